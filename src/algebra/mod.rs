@@ -1,0 +1,19 @@
+//! The algebra of section 4.4.1: answers, queries and configurations.
+//!
+//! It has two representations. The engines compute with [`Value`]s, which are shared handles into a
+//! [`Store`]. Whatever is printed, read or verified is a flat list of [`Token`]s, so no operation on
+//! it recurses however deep it nests.
+
+mod answer;
+mod hash;
+mod operator;
+mod rope;
+mod spelling;
+mod store;
+pub(crate) mod term;
+
+pub use answer::Answer;
+pub(crate) use operator::{Operator, Operators};
+pub(crate) use spelling::{Role, Sink, Speller, Style, abridge, escape_controls, quote, spell};
+pub(crate) use store::{Atom, Side, Store, Value};
+pub(crate) use term::Token;

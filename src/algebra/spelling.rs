@@ -1,0 +1,212 @@
+//! How terms are written down.
+
+use std::fmt::Write;
+
+use super::{Operators, Token};
+
+/// Which spelling to use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Style {
+    /// Terminals in quotes, so that the text can be read back.
+    pub quoted: bool,
+    /// `⟨ ⟩ λ` for `< > #`.
+    pub unicode: bool,
+}
+
+impl Style {
+    /// The thesis's spelling.
+    pub const PLAIN: Self = Self { quoted: false, unicode: false };
+    /// The spelling of source files and of values.
+    pub const QUOTED: Self = Self { quoted: true, unicode: false };
+}
+
+/// What a piece of spelled text stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Terminal,
+    Operator,
+    Punctuation,
+}
+
+/// Where spelled text goes.
+pub(crate) trait Sink {
+    fn put(&mut self, role: Role, text: &str);
+
+    fn put_terminal(&mut self, terminal: char) {
+        self.put(Role::Terminal, terminal.encode_utf8(&mut [0; 4]));
+    }
+}
+
+impl Sink for String {
+    #[inline]
+    fn put(&mut self, _: Role, text: &str) {
+        self.push_str(text);
+    }
+
+    #[inline]
+    fn put_terminal(&mut self, terminal: char) {
+        self.push(terminal);
+    }
+}
+
+/// What stands to the left, in the operand being written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Left {
+    Nothing,
+    Terminal,
+    Operator,
+    Other,
+}
+
+/// The brackets that are open.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bracket {
+    Arguments,
+    Query,
+    Pair,
+    Inverse,
+}
+
+/// Spells a term one token at a time.
+pub(crate) struct Speller<'a> {
+    operators: &'a Operators,
+    style: Style,
+    left: Left,
+    open: Vec<Bracket>,
+}
+
+impl<'a> Speller<'a> {
+    pub fn new(operators: &'a Operators, style: Style) -> Self {
+        Self { operators, style, left: Left::Nothing, open: Vec::new() }
+    }
+
+    #[inline]
+    pub fn token(&mut self, token: Token, out: &mut impl Sink) {
+        self.separate(token, out);
+        self.write(token, out);
+    }
+
+    /// Writes what goes between the last token and `token`, and belongs to neither.
+    #[inline]
+    pub fn separate(&mut self, token: Token, out: &mut impl Sink) {
+        let right = match token {
+            Token::Terminal(_) if self.left == Left::Terminal => return,
+            Token::Next | Token::Close => return self.finish(out),
+            Token::Terminal(_) => Left::Terminal,
+            Token::Constant(_) | Token::Operator(_) | Token::Unknown(_) => Left::Operator,
+            Token::Query | Token::Pair | Token::Inverse => Left::Other,
+        };
+        if self.left == Left::Nothing {
+            return;
+        }
+        self.finish(out);
+        if self.style.quoted || (self.left != Left::Other && right != Left::Other) {
+            out.put(Role::Punctuation, " ");
+        }
+    }
+
+    /// Writes `token` itself, after [`Self::separate`].
+    #[inline]
+    pub fn write(&mut self, token: Token, out: &mut impl Sink) {
+        let Style { quoted, unicode } = self.style;
+        let (mark, left) = match token {
+            Token::Terminal(terminal) => return self.terminal(terminal, out),
+            Token::Constant(operator) => {
+                out.put(Role::Operator, self.operators.name(operator));
+                ("", Left::Operator)
+            }
+            Token::Unknown(number) => {
+                out.put(Role::Operator, &format!("w{number}"));
+                ("", Left::Operator)
+            }
+            Token::Operator(operator) => {
+                out.put(Role::Operator, self.operators.name(operator));
+                self.opening(Bracket::Arguments, "[")
+            }
+            Token::Query => self.opening(Bracket::Query, "("),
+            Token::Pair => self.opening(Bracket::Pair, if unicode { "⟨" } else { "<" }),
+            Token::Inverse => self.opening(Bracket::Inverse, "!("),
+            Token::Next => match self.open.last() {
+                Some(Bracket::Query) => (if quoted { " ? " } else { "?" }, Left::Nothing),
+                _ => (", ", Left::Nothing),
+            },
+            Token::Close => match self.open.pop() {
+                Some(Bracket::Arguments) => ("]", Left::Operator),
+                Some(Bracket::Pair) => (if unicode { "⟩" } else { ">" }, Left::Other),
+                _ => (")", Left::Other),
+            },
+        };
+        out.put(Role::Punctuation, mark);
+        self.left = left;
+    }
+
+    /// Ends the operand, or the whole term.
+    #[inline]
+    pub fn finish(&mut self, out: &mut impl Sink) {
+        match self.left {
+            Left::Nothing => out.put(Role::Punctuation, if self.style.unicode { "λ" } else { "#" }),
+            Left::Terminal if self.style.quoted => out.put(Role::Terminal, "'"),
+            _ => {}
+        }
+    }
+
+    fn opening(&mut self, bracket: Bracket, mark: &'static str) -> (&'static str, Left) {
+        self.open.push(bracket);
+        (mark, Left::Nothing)
+    }
+
+    #[inline]
+    fn terminal(&mut self, terminal: char, out: &mut impl Sink) {
+        if self.style.quoted && self.left != Left::Terminal {
+            out.put(Role::Terminal, "'");
+        }
+        self.left = Left::Terminal;
+        match terminal {
+            '\'' if self.style.quoted => out.put(Role::Terminal, "\\'"),
+            '\\' if self.style.quoted => out.put(Role::Terminal, "\\\\"),
+            _ if terminal.is_control() => {
+                out.put(Role::Terminal, &escape_controls(terminal.encode_utf8(&mut [0; 4])));
+            }
+            _ => out.put_terminal(terminal),
+        }
+    }
+}
+
+pub(crate) fn spell(term: &[Token], operators: &Operators, style: Style) -> String {
+    let mut text = String::with_capacity(term.len());
+    let mut speller = Speller::new(operators, style);
+    for &token in term {
+        speller.token(token, &mut text);
+    }
+    speller.finish(&mut text);
+    text
+}
+
+/// `text` spelled as the value that it is.
+pub(crate) fn quote(text: &str) -> String {
+    let term: Vec<Token> = super::term::terminals(text).collect();
+    spell(&term, &Operators::default(), Style::QUOTED)
+}
+
+/// `text` with nothing left in it that a terminal would act on.
+pub(crate) fn escape_controls(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\n' => escaped.push_str("\\n"),
+            '\t' => escaped.push_str("\\t"),
+            '\r' => escaped.push_str("\\r"),
+            _ if c.is_control() => _ = write!(escaped, "\\u{{{:x}}}", u32::from(c)),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
+}
+
+/// `text`, cut to `width` characters for a message.
+pub(crate) fn abridge(text: &str, width: usize) -> String {
+    match text.char_indices().nth(width) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.to_owned(),
+    }
+}

@@ -1,0 +1,342 @@
+//! The store of values: answers that are shared, never copied.
+//!
+//! A [`Value`] is a slice of the store's atoms, one operator atom held inline, or a join of two
+//! values (see `rope.rs`). Applications of operators are interned, so two atoms are equal exactly
+//! when their numbers are, and comparing values never descends into arguments.
+
+use hashbrown::HashTable;
+
+use super::rope::Join;
+use super::{Operator, Operators, Speller, Style, Token, abridge};
+use crate::limits::{Limit, Limits, bytes_of};
+
+/// Marks an atom, and a value's `at`, as an application. Slices start below it.
+pub(super) const APPLICATION: u32 = 1 << 30;
+/// Marks a value's `at` as a join.
+pub(super) const JOIN: u32 = 1 << 31;
+
+/// A terminal, or an operator applied to answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Atom(pub u32);
+
+impl Atom {
+    #[inline]
+    pub fn terminal(self) -> Option<char> {
+        char::from_u32(self.0)
+    }
+
+    /// The atom's number among the store's applications, unless it is a terminal.
+    #[inline]
+    pub fn application(self) -> Option<usize> {
+        self.0.checked_sub(APPLICATION).map(|index| index as usize)
+    }
+}
+
+/// An answer in a [`Store`]. `==` means the same handle; [`Store::equal`] compares the answers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Value {
+    pub(super) at: u32,
+    pub(super) len: u32,
+}
+
+impl Value {
+    pub const EMPTY: Self = Self { at: 0, len: 0 };
+
+    /// The store's atoms from `start` up to `end`.
+    #[inline]
+    pub fn slice(start: u32, end: u32) -> Self {
+        if start == end { Self::EMPTY } else { Self { at: start, len: end - start } }
+    }
+
+    #[inline]
+    pub fn len(self) -> u32 {
+        self.len
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    /// Where a [flat](Store::flatten) value starts and ends among the store's atoms.
+    #[inline]
+    pub fn bounds(self) -> (u32, u32) {
+        (self.at, self.at + self.len)
+    }
+
+    #[inline]
+    pub fn to_words(self) -> [u32; 2] {
+        [self.at, self.len]
+    }
+
+    #[inline]
+    pub fn from_words(at: u32, len: u32) -> Self {
+        Self { at, len }
+    }
+
+    #[inline]
+    pub(super) fn is_slice(self) -> bool {
+        self.at < APPLICATION
+    }
+}
+
+/// An end of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Front,
+    Back,
+}
+
+#[derive(Clone, Copy)]
+struct Application {
+    operator: Operator,
+    /// Where its arguments start. They end where the next application's start.
+    arguments: u32,
+    hash: u32,
+}
+
+/// The atoms, joins and applications that values refer to. Nothing is freed until it is dropped.
+#[derive(Clone)]
+pub(crate) struct Store {
+    pub(super) atoms: Vec<Atom>,
+    pub(super) joins: Vec<Join>,
+    applications: Vec<Application>,
+    arguments: Vec<Value>,
+    interned: HashTable<u32>,
+    /// Hashes of ever longer prefixes of `atoms`, filled on demand.
+    pub(super) checkpoints: Vec<u64>,
+    pub(super) max_len: u32,
+    max_memory: usize,
+    /// Steps' worth of work on long values since the engine last took the count.
+    pub effort: u64,
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        Self {
+            atoms: Vec::new(),
+            joins: Vec::new(),
+            applications: Vec::new(),
+            arguments: Vec::new(),
+            interned: HashTable::new(),
+            checkpoints: vec![0],
+            max_len: APPLICATION,
+            max_memory: usize::MAX,
+            effort: 0,
+        }
+    }
+}
+
+impl Store {
+    /// A copy for one run, in which this store's values keep their meaning.
+    pub fn fork(&self, limits: &Limits) -> Self {
+        let max_len = limits.size.min(APPLICATION as usize) as u32;
+        Self { max_len, max_memory: limits.memory, effort: 0, ..self.clone() }
+    }
+
+    pub fn memory(&self) -> usize {
+        bytes_of(&self.atoms)
+            + bytes_of(&self.joins)
+            + bytes_of(&self.applications)
+            + bytes_of(&self.arguments)
+            + bytes_of(&self.checkpoints)
+            + self.interned.allocation_size()
+    }
+
+    /// Makes sure that `atoms` more atoms fit.
+    pub(super) fn admit(&self, atoms: usize) -> Result<(), Limit> {
+        let fits = self.atoms.len() + atoms < APPLICATION as usize
+            && self.memory() + atoms * size_of::<Atom>() <= self.max_memory;
+        if fits { Ok(()) } else { Err(Limit::Memory) }
+    }
+
+    #[inline]
+    pub fn atoms(&self) -> &[Atom] {
+        &self.atoms
+    }
+
+    /// `text` as a flat value.
+    pub fn text(&mut self, text: &str) -> Result<Value, Limit> {
+        self.admit(text.len())?;
+        let start = self.atoms.len() as u32;
+        if text.is_ascii() {
+            self.atoms.extend(text.bytes().map(|byte| Atom(byte.into())));
+        } else {
+            self.atoms.extend(text.chars().map(|c| Atom(c.into())));
+        }
+        Ok(Value::slice(start, self.atoms.len() as u32))
+    }
+
+    /// The one atom `operator[arguments]`.
+    pub fn apply(&mut self, operator: Operator, arguments: &[Value]) -> Result<Value, Limit> {
+        let hash = (self.hash_key(operator.0.into(), arguments) >> 32) as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let mut effort = 0;
+        let known = self.interned.find(spread(hash), |&index| {
+            let application = self.applications[index as usize];
+            application.hash == hash
+                && application.operator == operator
+                && (self.arguments[application.arguments as usize..].iter().zip(arguments))
+                    .all(|(&a, &b)| self.same_atoms(a, b, &mut effort))
+        });
+        let index = match known {
+            Some(&index) => index,
+            None if self.applications.len().max(self.arguments.len()) >= APPLICATION as usize => {
+                return Err(Limit::Memory);
+            }
+            None => {
+                let index = self.applications.len() as u32;
+                let start = self.arguments.len() as u32;
+                self.applications.push(Application { operator, arguments: start, hash });
+                self.arguments.extend_from_slice(arguments);
+                let applications = &self.applications;
+                let rehash = |&index: &u32| spread(applications[index as usize].hash);
+                self.interned.insert_unique(spread(hash), index, rehash);
+                index
+            }
+        };
+        self.effort += effort;
+        Ok(Value { at: APPLICATION | index, len: 1 })
+    }
+
+    /// The operator of an application.
+    #[inline]
+    pub fn operator(&self, application: usize) -> Operator {
+        self.applications[application].operator
+    }
+
+    /// The `arity` arguments of an application.
+    #[inline]
+    pub fn arguments(&self, application: usize, arity: usize) -> &[Value] {
+        let start = self.applications[application].arguments as usize;
+        &self.arguments[start..start + arity]
+    }
+
+    /// The arguments of an application whose arity is not known.
+    #[inline]
+    pub fn all_arguments(&self, application: usize) -> &[Value] {
+        let start = self.applications[application].arguments as usize;
+        let next = self.applications.get(application + 1);
+        &self.arguments[start..next.map_or(self.arguments.len(), |next| next.arguments as usize)]
+    }
+
+    /// The application that `value` is, if it is one atom and no terminal.
+    #[inline]
+    pub fn sole_application(&self, value: Value) -> Option<usize> {
+        if value.len == 1 { self.leaf_atom(value, 0).application() } else { None }
+    }
+
+    /// The value of `answer`, a term without pairs, queries or inverses.
+    pub fn intern(&mut self, answer: &[Token]) -> Result<Value, Limit> {
+        let mut open: Vec<(Operator, Value, usize)> = Vec::new();
+        let mut arguments = Vec::new();
+        let mut value = Value::EMPTY;
+        for &token in answer {
+            let atom = match token {
+                Token::Terminal(terminal) => self.text(terminal.encode_utf8(&mut [0; 4]))?,
+                Token::Constant(operator) => self.apply(operator, &[])?,
+                Token::Operator(operator) => {
+                    open.push((operator, std::mem::take(&mut value), arguments.len()));
+                    continue;
+                }
+                Token::Next => {
+                    arguments.push(std::mem::take(&mut value));
+                    continue;
+                }
+                _ => {
+                    let (operator, before, first) = open.pop().expect("an answer is balanced");
+                    arguments.push(std::mem::replace(&mut value, before));
+                    let atom = self.apply(operator, &arguments[first..])?;
+                    arguments.truncate(first);
+                    atom
+                }
+            };
+            value = self.concat(value, atom)?;
+        }
+        Ok(value)
+    }
+
+    /// Hands the tokens of `value` to `visit`, until that fails.
+    #[inline]
+    pub fn walk<E>(
+        &self,
+        value: Value,
+        mut visit: impl FnMut(Token) -> Result<(), E>,
+    ) -> Result<(), E> {
+        // No real value is empty yet starts elsewhere than at 0.
+        const NEXT: Value = Value { at: 1, len: 0 };
+        const CLOSE: Value = Value { at: 2, len: 0 };
+        let mut pending = vec![value];
+        while let Some(value) = pending.pop() {
+            match value {
+                Value::EMPTY => continue,
+                NEXT | CLOSE => {
+                    visit(if value == NEXT { Token::Next } else { Token::Close })?;
+                    continue;
+                }
+                _ => {}
+            }
+            if let Some(join) = self.join(value) {
+                pending.extend([join.back, join.front]);
+                continue;
+            }
+            for offset in 0..value.len {
+                let atom = self.leaf_atom(value, offset);
+                let Some(application) = atom.application() else {
+                    visit(Token::Terminal(atom.terminal().unwrap_or_default()))?;
+                    continue;
+                };
+                let arguments = self.all_arguments(application);
+                visit(Token::applying(self.operator(application), arguments.len()))?;
+                if let Some((last, others)) = arguments.split_last() {
+                    if offset + 1 < value.len {
+                        pending.push(Value::slice(value.at + offset + 1, value.at + value.len));
+                    }
+                    pending.extend([CLOSE, *last]);
+                    pending.extend(others.iter().rev().flat_map(|&argument| [NEXT, argument]));
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends the tokens of `value` to `term`, which may not grow past the limits.
+    pub fn write_tokens(&self, value: Value, term: &mut Vec<Token>) -> Result<(), Limit> {
+        self.walk(value, |token| {
+            term.push(token);
+            self.admit_term(term.len())
+        })
+    }
+
+    pub fn tokens(&self, value: Value) -> Result<Vec<Token>, Limit> {
+        let mut term = Vec::new();
+        self.write_tokens(value, &mut term).map(|()| term)
+    }
+
+    /// Makes sure that a term of `tokens` tokens is within the limits.
+    #[inline]
+    pub fn admit_term(&self, tokens: usize) -> Result<(), Limit> {
+        if tokens > self.max_len as usize {
+            Err(Limit::Size)
+        } else if tokens > super::term::max_tokens(self.max_memory) {
+            Err(Limit::Memory)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The spelling of `value`, cut to `width` characters.
+    pub fn glimpse(&self, value: Value, operators: &Operators, width: usize) -> String {
+        let mut text = String::new();
+        let mut speller = Speller::new(operators, Style::QUOTED);
+        let whole = self.walk(value, |token| {
+            speller.token(token, &mut text);
+            if text.len() > 4 * width + 4 { Err(()) } else { Ok(()) }
+        });
+        if whole.is_ok() {
+            speller.finish(&mut text);
+        }
+        abridge(&text, width)
+    }
+}

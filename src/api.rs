@@ -1,0 +1,240 @@
+//! The library's front door.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::{fmt, io};
+
+use crate::algebra::{Answer, Operators, Token};
+use crate::derivation::verify::{Verification, verify};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::engine::{Compiled, Engine, Outcome, Runner, Verdict};
+use crate::grammar::{Definition, Root};
+use crate::limits::Limits;
+
+/// A Recursive Adaptable Grammar, loaded and checked. Clones are cheap, and threads can share one.
+#[derive(Clone)]
+pub struct Grammar {
+    compiled: Arc<Compiled>,
+    operators: Arc<Operators>,
+    start: Option<Arc<[Token]>>,
+    engine: Engine,
+}
+
+impl Grammar {
+    /// Reads a `.rag` file and all that it imports. Files may be UTF-8, or UTF-16 with a byte-order mark.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, or the grammar has errors.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::new(Root { path: path.as_ref(), text: None, encoding: None })
+    }
+
+    /// As [`Self::load`], with a WHATWG label such as `latin1` for the files that are in neither encoding.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, or the grammar has errors.
+    pub fn load_with_encoding(path: impl AsRef<Path>, encoding: &str) -> Result<Self, Error> {
+        Self::new(Root { path: path.as_ref(), text: None, encoding: Some(encoding) })
+    }
+
+    /// Reads `text` as if it were the file at `path`, which messages name and imports are relative to.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has errors.
+    pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
+        Self::new(Root { path: path.as_ref(), text: Some(text), encoding: None })
+    }
+
+    fn new(root: Root) -> Result<Self, Error> {
+        let definition = Definition::load(root)?;
+        let (operators, start) =
+            (Arc::clone(&definition.operators), definition.start.as_deref().map(Arc::from));
+        Ok(Self {
+            compiled: Arc::new(Compiled::new(definition)),
+            operators,
+            start,
+            engine: Engine::default(),
+        })
+    }
+
+    /// Its `Name:`, or else its file's stem.
+    pub fn name(&self) -> &str {
+        &self.compiled.definition.name
+    }
+
+    /// The answer that inputs are checked against. A library has none.
+    pub fn start(&self) -> Option<Answer> {
+        self.start.as_ref().map(|start| Answer::new(start, &self.operators))
+    }
+
+    /// This grammar with another start answer.
+    #[must_use]
+    pub fn with_start(&self, start: &Answer) -> Self {
+        let mut operators = (*self.compiled.definition.operators).clone();
+        let start = Some(start.to_term(&mut operators).into());
+        Self { operators: Arc::new(operators), start, ..self.clone() }
+    }
+
+    /// This grammar, to be run by `engine`.
+    #[must_use]
+    pub fn with_engine(&self, engine: Engine) -> Self {
+        Self { engine, ..self.clone() }
+    }
+
+    /// Its `Accept:` and `Reject:` lines.
+    pub fn tests(&self) -> Vec<Test> {
+        let cases = self.compiled.definition.cases.iter();
+        cases
+            .map(|case| {
+                let mut values: Vec<Answer> =
+                    case.values.iter().map(|value| Answer::new(value, &self.operators)).collect();
+                values.sort();
+                values.dedup();
+                let verdict = if case.accept { Verdict::Accept } else { Verdict::Reject };
+                Test { line: case.line, input: case.input.clone(), verdict, values }
+            })
+            .collect()
+    }
+
+    fn runner_from(&self, start: Arc<[Token]>) -> Runner {
+        Runner {
+            compiled: Arc::clone(&self.compiled),
+            operators: Arc::clone(&self.operators),
+            start,
+            engine: self.engine,
+        }
+    }
+
+    fn runner(&self) -> Result<Runner, Error> {
+        let missing = || {
+            Diagnostic::about(
+                &self.compiled.definition.files[0].source.name,
+                "this grammar has no start answer",
+            )
+            .help("add a line such as `Start: S`, or pass --start")
+        };
+        Ok(self.runner_from(self.start.clone().ok_or_else(missing)?))
+    }
+
+    /// Finds every value of `input`.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no start answer.
+    pub fn check(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
+        Ok(self.runner()?.check(input, limits))
+    }
+
+    /// Finds every value of `input`, and one derivation for each.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no start answer.
+    pub fn derive(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
+        Ok(self.runner()?.derive(input, None, limits))
+    }
+
+    /// Finds every value of `input`, and up to `most` distinct derivations in all.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no start answer.
+    pub fn derive_all(&self, input: &str, most: usize, limits: &Limits) -> Result<Outcome, Error> {
+        Ok(self.runner()?.derive(input, Some(most), limits))
+    }
+
+    /// Checks `input` with the schema engine, and writes its candidate sets to `out` as it goes.
+    ///
+    /// # Errors
+    ///
+    /// The outer one if the grammar has no start answer, and the inner one if writing fails.
+    pub fn trace(
+        &self,
+        input: &str,
+        limits: &Limits,
+        mut out: impl io::Write,
+    ) -> Result<io::Result<Outcome>, Error> {
+        let mut written = Ok(());
+        let outcome = self.runner()?.trace(input, limits, &mut |line| {
+            written = writeln!(out, "{line}");
+            written.is_ok()
+        });
+        Ok(written.map(|()| outcome))
+    }
+
+    /// Finds every value of an expression without variables, such as `(I ? 's0')`.
+    ///
+    /// # Errors
+    ///
+    /// If `expression` is not one.
+    pub fn evaluate(&self, expression: &str, limits: &Limits) -> Result<Outcome, Error> {
+        self.runner_from(Arc::default()).evaluate(expression, limits)
+    }
+
+    /// Checks the derivations in `text` against Definition 21, without an engine. They may be
+    /// exported JSON or in the quoted spelling. `name` is what messages call the text.
+    ///
+    /// # Errors
+    ///
+    /// If `text` is in neither form.
+    pub fn verify(&self, name: &str, text: &str, limits: &Limits) -> Result<Verification, Error> {
+        verify(&self.compiled.definition, name, text, limits)
+    }
+}
+
+impl fmt::Debug for Grammar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Grammar")
+            .field("name", &self.name())
+            .field("start", &self.start())
+            .finish_non_exhaustive()
+    }
+}
+
+/// An `Accept:` or `Reject:` line of a grammar.
+#[derive(Clone, Debug)]
+pub struct Test {
+    line: usize,
+    input: String,
+    verdict: Verdict,
+    values: Vec<Answer>,
+}
+
+impl Test {
+    /// The line that it starts on, from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The input to check.
+    pub fn input(&self) -> &str {
+        &self.input
+    }
+
+    /// The verdict that it expects.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// The exact values that it expects, in order, if it names any.
+    pub fn values(&self) -> Option<&[Answer]> {
+        Some(self.values.as_slice()).filter(|values| !values.is_empty())
+    }
+
+    /// Whether `outcome` is what it expects, or `None` if a limit has left that open.
+    pub fn is_met_by(&self, outcome: &Outcome) -> Option<bool> {
+        match (outcome.verdict(), self.values()) {
+            (Verdict::Undecided, _) => None,
+            (Verdict::Accept, Some(values)) if outcome.is_complete() => {
+                Some(outcome.values() == values)
+            }
+            (Verdict::Accept, Some(values)) => {
+                outcome.values().iter().any(|value| !values.contains(value)).then_some(false)
+            }
+            (verdict, _) => Some(verdict == self.verdict),
+        }
+    }
+}

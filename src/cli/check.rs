@@ -1,0 +1,176 @@
+//! `rag check`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use rag::{Answer, Grammar, Outcome, Verdict};
+
+use super::console::{Console, Stop};
+use super::input::{Input, Origin, Sources};
+use super::options::Searching;
+use super::{batch, report};
+
+/// The most threads that a batch starts.
+const MAX_JOBS: usize = 256;
+
+/// Say whether inputs are in a grammar's language, and print their values
+#[derive(Args, Clone)]
+#[command(after_help = "\
+Examples:
+  rag check grammars/thesis/peano-add.rag 'ss0+s0'
+  rag check grammars/languages/json.rag --file data.json --quiet
+  rag check grammars/thesis/triple.rag --lines --format json < words.txt")]
+pub struct Check {
+    /// The .rag file
+    grammar: PathBuf,
+    /// The strings to check [default: standard input]
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<String>,
+    #[command(flatten)]
+    sources: Sources,
+    /// How to print the results
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Print nothing but errors; the exit status tells
+    #[arg(short, long)]
+    quiet: bool,
+    /// Check this many inputs at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    searching: Searching,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// The verdict and values of each input, on one line
+    Text,
+    /// One object for each input, on one line
+    Json,
+    /// Only the values, and those that are all terminals as bare text
+    Raw,
+}
+
+/// What to say about one input.
+struct Checked {
+    verdict: Verdict,
+    output: String,
+    reports: Vec<String>,
+}
+
+impl Check {
+    pub fn run(self, console: &mut Console) -> Result<(), Stop> {
+        let grammar = self.searching.load_started(&self.grammar)?;
+        let groups = self.sources.read(&self.inputs, self.searching.loading.encoding.as_deref());
+        if self.sources.is_batch(&self.inputs) {
+            if !self.quiet && !self.sources.is_typed(&self.inputs) {
+                console.begin_progress("checking");
+            }
+            let jobs = self
+                .jobs
+                .or(std::thread::available_parallelism().ok())
+                .map_or(1, NonZeroUsize::get);
+            return batch::run(
+                groups,
+                jobs.min(MAX_JOBS),
+                move |input| self.check(&grammar, input),
+                console,
+                emit,
+            );
+        }
+        for group in groups {
+            for input in group? {
+                if !self.quiet {
+                    console.begin_progress("checking");
+                }
+                let checked = self.check(&grammar, input);
+                console.end_progress();
+                emit(checked, console)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check(&self, grammar: &Grammar, mut input: Input) -> Result<Checked, Stop> {
+        let limits = &self.searching.limits;
+        let (outcome, note) =
+            input.try_forms(limits, |text, limits| grammar.check(text, limits))?;
+        if self.quiet {
+            return Ok(Checked {
+                verdict: outcome.verdict(),
+                output: String::new(),
+                reports: Vec::new(),
+            });
+        }
+        let is_told = self.format == Format::Json && outcome.is_complete();
+        let explanation = if is_told { None } else { report::explain(&outcome, &input, limits) };
+        let output = match self.format {
+            Format::Text if self.sources.is_batch(&self.inputs) => {
+                text(format!("{}: ", input.label()), &outcome)
+            }
+            Format::Text => text(String::new(), &outcome),
+            Format::Json => json(&input, &outcome),
+            Format::Raw => outcome.values().iter().map(raw).collect(),
+        };
+        Ok(Checked {
+            verdict: outcome.verdict(),
+            output,
+            reports: note.into_iter().chain(explanation).collect(),
+        })
+    }
+}
+
+/// An input that cannot be read is an error, but does not stop the others.
+fn emit(checked: Result<Checked, Stop>, console: &mut Console) -> Result<(), Stop> {
+    match checked {
+        Ok(Checked { verdict, output, reports }) => {
+            console.record(verdict);
+            console.print(&output)?;
+            reports.iter().for_each(|report| console.report(report));
+        }
+        Err(Stop::Error(report)) => console.fail(&report),
+        Err(stop) => return Err(stop),
+    }
+    Ok(())
+}
+
+/// The verdict and values, on a line that begins with `line`.
+pub fn text(mut line: String, outcome: &Outcome) -> String {
+    line.push_str(&outcome.verdict().to_string());
+    for (index, value) in outcome.values().iter().enumerate() {
+        line.push_str(if index == 0 { " " } else { " | " });
+        line.push_str(value.as_str());
+    }
+    line + "\n"
+}
+
+fn raw(value: &Answer) -> String {
+    let text = value.to_text().unwrap_or_else(|| value.to_string());
+    if text.ends_with('\n') { text } else { text + "\n" }
+}
+
+/// `text` as a JSON string. serde_json leaves DEL and the C1 controls, on which a terminal may act.
+pub fn json_string(text: &str) -> String {
+    let json = serde_json::Value::from(text).to_string();
+    if !json.contains(char::is_control) {
+        return json;
+    }
+    json.chars()
+        .map(|c| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() })
+        .collect()
+}
+
+fn json(input: &Input, outcome: &Outcome) -> String {
+    let mut line = "{".to_owned();
+    if let Origin::File(path) = &input.origin {
+        line += &format!(r#""file":{},"#, json_string(&path.to_string_lossy()));
+    }
+    if let Some(number) = input.line {
+        line += &format!(r#""line":{number},"#);
+    }
+    if input.line.is_some() || !matches!(input.origin, Origin::File(_)) {
+        line += &format!(r#""input":{},"#, json_string(&input.text));
+    }
+    line + &outcome.to_json()[1..] + "\n"
+}

@@ -1,0 +1,105 @@
+//! `rag derive`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use rag::{Rendering, Verdict};
+
+use super::console::{Console, Stop};
+use super::input::Sources;
+use super::options::Searching;
+use super::report;
+
+/// Print a formal derivation of an input, one for each of its values
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  rag derive grammars/thesis/peano-increment.rag ss0 --explain
+  rag derive grammars/thesis/triple.rag xyxyxy --format json > proof.json")]
+pub struct Derive {
+    /// The .rag file
+    grammar: PathBuf,
+    /// The string to derive [default: standard input]
+    input: Option<String>,
+    #[command(flatten)]
+    sources: Sources,
+    /// How to print the derivations
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Put terminals in quotes, so that `rag verify` can read the text
+    #[arg(long)]
+    quoted: bool,
+    /// Write ⟨ ⟩ λ ⇒ for < > # =>
+    #[arg(long)]
+    unicode: bool,
+    /// Give the axiom and rules beside each step
+    #[arg(long)]
+    explain: bool,
+    /// Print up to N distinct derivations, not one for each value
+    #[arg(long, value_name = "N")]
+    all: Option<NonZeroUsize>,
+    #[command(flatten)]
+    searching: Searching,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// One configuration on each line
+    Text,
+    /// One object, which `rag verify` can read
+    Json,
+}
+
+impl Derive {
+    pub fn run(self, console: &mut Console) -> Result<(), Stop> {
+        let (grammar, options) =
+            (self.searching.load_started(&self.grammar)?, &self.searching.limits);
+        let format = match self.format {
+            Format::Text => rag::Format::Text,
+            Format::Json => rag::Format::Json,
+        };
+        let rendering = Rendering::new(format)
+            .quoted(self.quoted)
+            .unicode(self.unicode)
+            .explain(self.explain)
+            .color(console.has_color());
+        let mut has_printed = false;
+        for group in
+            self.sources.read(self.input.as_slice(), self.searching.loading.encoding.as_deref())
+        {
+            for mut input in group? {
+                console.begin_progress("deriving");
+                let (outcome, note) = input.try_forms(options, |text, limits| match self.all {
+                    Some(most) => grammar.derive_all(text, most.get(), limits),
+                    None => grammar.derive(text, limits),
+                })?;
+                console.record(outcome.verdict());
+                let is_told = self.format == Format::Json && outcome.is_complete();
+                let explanation =
+                    if is_told { None } else { report::explain(&outcome, &input, options) };
+                if self.format != Format::Json
+                    && !outcome.derivations().is_empty()
+                    && std::mem::replace(&mut has_printed, true)
+                {
+                    console.print("\n")?;
+                }
+                let cut = outcome
+                    .write_derivations(&rendering, console.out())?
+                    .filter(|_| outcome.is_complete());
+                let cut = cut.map(|limit| {
+                    report::cut_short(
+                        &input.label(),
+                        Verdict::Accept,
+                        limit,
+                        Some("a derivation was being written"),
+                        options,
+                    )
+                });
+                [note, explanation, cut].iter().flatten().for_each(|report| console.report(report));
+                console.flush()?;
+            }
+        }
+        Ok(())
+    }
+}

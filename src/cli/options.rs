@@ -1,0 +1,147 @@
+//! Options that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use rag::{Answer, Engine, Grammar, Limits, TextReader};
+
+use super::console::{Stop, printable};
+
+/// How to load a grammar.
+#[derive(Args, Clone)]
+pub struct Loading {
+    /// Start from this answer, not from the grammar's own
+    #[arg(long, value_name = "ANSWER")]
+    pub start: Option<String>,
+    /// The encoding of files without a byte-order mark, such as latin1 [default: utf-8]
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<String>,
+}
+
+fn encoding(label: &str) -> std::io::Result<String> {
+    TextReader::new(std::io::empty(), Some(label)).map(|_| label.to_owned())
+}
+
+impl Loading {
+    pub fn start(&self) -> Result<Option<Answer>, Stop> {
+        let named =
+            |error: rag::Error| Stop::Error(error.to_string().replacen("answer", "--start", 1));
+        self.start.as_deref().map(str::parse).transpose().map_err(named)
+    }
+
+    pub fn load(&self, path: &Path) -> Result<Grammar, Stop> {
+        let grammar = match &self.encoding {
+            Some(encoding) => Grammar::load_with_encoding(path, encoding)?,
+            None => Grammar::load(path)?,
+        };
+        Ok(self.start()?.map(|start| grammar.with_start(&start)).unwrap_or(grammar))
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    /// Shares its candidates, and handles every kind of recursion
+    Chart,
+    /// The thesis's PARSE, FORK and ADVANCE
+    Schema,
+}
+
+/// How to load a grammar and search with it.
+#[derive(Args, Clone)]
+pub struct Searching {
+    #[command(flatten)]
+    pub loading: Loading,
+    /// The engine to search with
+    #[arg(long, value_name = "NAME", value_enum, default_value = "chart")]
+    engine: EngineName,
+    #[command(flatten)]
+    pub limits: LimitOptions,
+}
+
+impl Searching {
+    pub fn load(&self, path: &Path) -> Result<Grammar, Stop> {
+        Ok(self.loading.load(path)?.with_engine(match self.engine {
+            EngineName::Chart => Engine::Chart,
+            EngineName::Schema => Engine::Schema,
+        }))
+    }
+
+    /// As [`Self::load`], for a command that needs a start answer before it reads any input.
+    pub fn load_started(&self, path: &Path) -> Result<Grammar, Stop> {
+        let grammar = self.load(path)?;
+        if grammar.start().is_none() {
+            grammar.check("", &Limits::default())?;
+        }
+        Ok(grammar)
+    }
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Limits, for each input")]
+pub struct LimitOptions {
+    /// Stop after this many steps [default: no limit]
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Stop after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Stop at this much working memory
+    #[arg(long, value_name = "MIB", default_value_t = 1024)]
+    pub max_memory: usize,
+    /// Refuse values, derivations and traces that are larger than this
+    #[arg(long, value_name = "MIB", default_value_t = 256)]
+    pub max_size: usize,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0);
+    seconds
+        .map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        .ok_or("expected a number of seconds, such as 2.5")
+}
+
+impl LimitOptions {
+    pub fn limits(&self) -> Limits {
+        Limits::default()
+            .max_steps(self.max_steps.unwrap_or(u64::MAX))
+            .timeout(self.timeout)
+            .max_memory(self.max_memory.saturating_mul(1 << 20))
+            .max_size(self.max_size.saturating_mul(1 << 20))
+    }
+}
+
+/// The grammars that `paths` name: files as they are, and the `.rag` files anywhere in folders.
+pub fn grammar_files(paths: &[PathBuf]) -> Vec<Result<PathBuf, Stop>> {
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(Ok(path.clone()));
+            continue;
+        }
+        let (name, before) = (path.to_string_lossy(), files.len());
+        for entry in walkdir::WalkDir::new(path).sort_by_file_name() {
+            match entry.map(walkdir::DirEntry::into_path) {
+                Ok(file)
+                    if file.is_file()
+                        && file
+                            .extension()
+                            .is_some_and(|ending| ending.eq_ignore_ascii_case("rag")) =>
+                {
+                    files.push(Ok(file))
+                }
+                Ok(_) => {}
+                Err(error) => {
+                    files.push(Err(Stop::unreadable(&name, printable(&error.to_string()))))
+                }
+            }
+        }
+        if files.len() == before {
+            files.push(Err(Stop::Error(format!(
+                "{}: error: there is no .rag file in this folder",
+                printable(&name)
+            ))));
+        }
+    }
+    files
+}

@@ -1,0 +1,139 @@
+//! The shared record that a search keeps of how it found each value.
+//!
+//! A proof is written as the list of its rule instances, each before those that prove its premises.
+//! Lists share their parts, and where a result was reached in several ways, a choice holds them all.
+
+use crate::algebra::Value;
+use crate::grammar::RuleId;
+use crate::limits::{Budget, Limit, bytes_of};
+
+/// A list of rule instances in a [`Log`].
+pub(crate) type Entry = u32;
+
+/// The empty list.
+pub(crate) const NOTHING: Entry = 0;
+
+#[derive(Clone, Copy)]
+enum Node {
+    Nothing,
+    Then(Entry, Entry),
+    Instance {
+        rule: u32,
+        slots: u32,
+    },
+    /// `way` was made before the choice, so always taking it leads to a finite proof.
+    Choice {
+        way: Entry,
+        others: Entry,
+    },
+}
+
+pub(crate) struct Log {
+    nodes: Vec<Node>,
+    slots: Vec<Value>,
+}
+
+impl Default for Log {
+    fn default() -> Self {
+        Self { nodes: vec![Node::Nothing], slots: Vec::new() }
+    }
+}
+
+/// A rule, and where the values of its plan's slots are in the log.
+#[derive(Clone, Copy)]
+pub(crate) struct Instance {
+    pub rule: RuleId,
+    slots: usize,
+}
+
+/// Which proof to read from a log: for each choice met, in order, the way that is taken.
+#[derive(Default)]
+pub(crate) struct Selection(Vec<Entry>);
+
+impl Log {
+    pub fn memory(&self) -> usize {
+        // Past this, entries would not fit their type.
+        let is_full = self.nodes.len().max(self.slots.len()) > i32::MAX as usize;
+        if is_full { usize::MAX / 2 } else { bytes_of(&self.nodes) + bytes_of(&self.slots) }
+    }
+
+    fn add(&mut self, node: Node) -> Entry {
+        self.nodes.push(node);
+        self.nodes.len() as Entry - 1
+    }
+
+    pub fn then(&mut self, first: Entry, second: Entry) -> Entry {
+        match (first, second) {
+            (NOTHING, only) | (only, NOTHING) => only,
+            _ => self.add(Node::Then(first, second)),
+        }
+    }
+
+    /// An instance of `rule`, then its `premises`. The slot of a premise that is still to come
+    /// may hold anything.
+    pub fn instance(&mut self, rule: RuleId, slots: &[Value], premises: Entry) -> Entry {
+        let instance =
+            self.add(Node::Instance { rule: rule as u32, slots: self.slots.len() as u32 });
+        self.slots.extend_from_slice(slots);
+        self.then(instance, premises)
+    }
+
+    /// `way`, as a choice to which other ways can be added.
+    pub fn choice(&mut self, way: Entry) -> Entry {
+        self.add(Node::Choice { way, others: NOTHING })
+    }
+
+    pub fn add_way(&mut self, choice: Entry, way: Entry) {
+        if let Node::Choice { way: first, others } = self.nodes[choice as usize] {
+            let others = self.add(Node::Choice { way, others });
+            self.nodes[choice as usize] = Node::Choice { way: first, others };
+        }
+    }
+
+    pub fn slots(&self, instance: Instance, count: usize) -> &[Value] {
+        &self.slots[instance.slots..instance.slots + count]
+    }
+
+    /// The proof that `selection` picks from `entry`. Choices past its end take their first way.
+    pub fn read(
+        &self,
+        entry: Entry,
+        selection: &mut Selection,
+        budget: &mut Budget,
+    ) -> Result<Vec<Instance>, Limit> {
+        let (mut instances, mut pending, mut choices) = (Vec::new(), vec![entry], 0);
+        while let Some(entry) = pending.pop() {
+            budget.draw(1, self.memory() + bytes_of(&instances) + bytes_of(&pending))?;
+            match self.nodes[entry as usize] {
+                Node::Nothing => {}
+                Node::Then(first, second) => pending.extend([second, first]),
+                Node::Instance { rule, slots } => {
+                    instances.push(Instance { rule: rule as RuleId, slots: slots as usize });
+                }
+                Node::Choice { .. } => {
+                    if choices == selection.0.len() {
+                        selection.0.push(entry);
+                    }
+                    if let Node::Choice { way, .. } = self.nodes[selection.0[choices] as usize] {
+                        pending.push(way);
+                    }
+                    choices += 1;
+                }
+            }
+        }
+        Ok(instances)
+    }
+
+    /// Moves `selection`, which has just been read, to the next proof, if there is one.
+    pub fn advance(&self, selection: &mut Selection) -> bool {
+        while let Some(taken) = selection.0.pop() {
+            if let Node::Choice { others, .. } = self.nodes[taken as usize]
+                && others != NOTHING
+            {
+                selection.0.push(others);
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,196 @@
+//! Proof trees: which bound rules derive each pair and query.
+
+use super::log::{self, Log};
+use crate::algebra::{Store, Token, Value};
+use crate::grammar::matcher::Workspace;
+use crate::grammar::plan::{Origin, Plan};
+use crate::grammar::rule::{self, Element, Kind};
+use crate::grammar::{Definition, RuleId};
+use crate::limits::Limit;
+
+/// A place in [`Proof::nodes`].
+pub(crate) type NodeId = usize;
+
+/// `<left, value>` derives `text`. For a query, these are its left operand, value and right operand.
+#[derive(Clone, Default)]
+pub(crate) struct Node {
+    pub left: Value,
+    pub value: Value,
+    pub text: Value,
+    /// The number of tokens in `text`.
+    pub width: usize,
+    /// What the atoms of `left` are rewritten by, in order.
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Piece {
+    Terminals(Value),
+    Rule(BoundRule),
+}
+
+/// An instance of a rule, with the proofs of its premises.
+#[derive(Clone)]
+pub(crate) struct BoundRule {
+    pub rule: RuleId,
+    pub variables: Vec<Value>,
+    /// By place in the body. Text has no proof, and its entry means nothing.
+    pub pairs: Vec<NodeId>,
+    /// By the query's number.
+    pub queries: Vec<NodeId>,
+}
+
+/// A tree whose root is the first node. A node comes before those under it.
+#[derive(Clone)]
+pub(crate) struct Proof {
+    pub nodes: Vec<Node>,
+}
+
+/// About what a node takes, with one rule.
+pub(crate) const NODE_BYTES: usize = 400;
+
+/// A node that is being built.
+struct Building {
+    node: NodeId,
+    /// The atoms of its left component that have no piece yet.
+    rest: Value,
+    /// The piece in hand, its plan's slots, and how many of its premises have been begun.
+    current: Option<(BoundRule, Vec<Value>, usize)>,
+}
+
+impl Proof {
+    /// Rebuilds the tree from the `instances` of a proof for `start`.
+    pub fn build(
+        (definition, plans): (&Definition, &[Plan]),
+        (log, instances): (&Log, &[log::Instance]),
+        start: Value,
+        work: &mut Workspace,
+    ) -> Result<Self, Limit> {
+        let mut proof = Self { nodes: vec![Node { left: start, ..Node::default() }] };
+        let mut instances = instances.iter();
+        let mut path = vec![Building { node: 0, rest: start, current: None }];
+        while let Some(building) = path.last_mut() {
+            work.tick(log.memory() + proof.nodes.len() * NODE_BYTES)?;
+            let store = &mut work.store;
+            let Some((bound, slots, begun)) = &mut building.current else {
+                let run;
+                (run, building.rest) = store.peel_run(building.rest)?;
+                if run.is_empty() {
+                    path.pop();
+                } else if store.sole_application(run).is_none() {
+                    proof.add_piece(
+                        building.node,
+                        Piece::Terminals(run),
+                        (run, run, run.len() as usize),
+                        store,
+                    )?;
+                } else {
+                    let instance =
+                        *instances.next().expect("the log has an instance for each operator run");
+                    let (rule, plan) = (&definition.rules[instance.rule], &plans[instance.rule]);
+                    let (pairs, queries) = (vec![0; rule.elements().len()], vec![0; rule.queries]);
+                    let bound =
+                        BoundRule { rule: instance.rule, variables: Vec::new(), pairs, queries };
+                    building.current = Some((bound, log.slots(instance, plan.slots).to_vec(), 0));
+                }
+                continue;
+            };
+            let plan = &plans[bound.rule];
+            if let Some(premise) = plan.premises.get(*begun) {
+                let (node, left) = (proof.nodes.len(), premise.left.evaluate(slots, store)?);
+                *premise_node(bound, premise.origin) = node;
+                *begun += 1;
+                proof.nodes.push(Node { left, ..Node::default() });
+                path.push(Building { node, rest: left, current: None });
+            } else if let Some((mut bound, mut slots, _)) = building.current.take() {
+                // A rule is logged before the value of a pair in last position is known.
+                if let Some(last) = plan.premises.last() {
+                    slots[last.slot] = proof.nodes[*premise_node(&mut bound, last.origin)].value;
+                }
+                bound.variables = plan.variables.iter().map(|&slot| slots[slot]).collect();
+                let value = plan
+                    .value
+                    .as_ref()
+                    .map_or(Ok(Value::EMPTY), |value| value.evaluate(&slots, store))?;
+                let (text, width) = proof.text_of(&bound, definition, store)?;
+                proof.add_piece(building.node, Piece::Rule(bound), (value, text, width), store)?;
+            }
+        }
+        Ok(proof)
+    }
+
+    fn add_piece(
+        &mut self,
+        node: NodeId,
+        piece: Piece,
+        (value, text, width): (Value, Value, usize),
+        store: &mut Store,
+    ) -> Result<(), Limit> {
+        let node = &mut self.nodes[node];
+        (node.value, node.text) =
+            (store.concat(node.value, value)?, store.concat(node.text, text)?);
+        node.width += width;
+        node.pieces.reserve_exact(usize::from(node.pieces.is_empty()));
+        node.pieces.push(piece);
+        Ok(())
+    }
+
+    /// The text that a bound rule's body derives, and its width.
+    fn text_of(
+        &self,
+        bound: &BoundRule,
+        definition: &Definition,
+        store: &mut Store,
+    ) -> Result<(Value, usize), Limit> {
+        let (mut whole, mut whole_width) = (Value::EMPTY, 0);
+        for (element, &pair) in definition.rules[bound.rule].elements().iter().zip(&bound.pairs) {
+            let (text, width) = match element {
+                Element::Pair { .. } => (self.nodes[pair].text, self.nodes[pair].width),
+                Element::Text(part) => {
+                    let mut term = Vec::new();
+                    rule::write_term(
+                        std::slice::from_ref(part),
+                        &mut term,
+                        &mut self.substitution(bound, Queries::Written, store),
+                    )?;
+                    (store.intern(&term)?, term.len())
+                }
+            };
+            (whole, whole_width) = (store.concat(whole, text)?, whole_width + width);
+        }
+        Ok((whole, whole_width))
+    }
+
+    /// For [`rule::write_term`]: writes each variable as the value that it has in `bound`.
+    pub fn substitution(
+        &self,
+        bound: &BoundRule,
+        queries: Queries,
+        store: &Store,
+    ) -> impl FnMut(&Kind, &mut Vec<Token>) -> Result<bool, Limit> {
+        move |kind, term| {
+            let value = match (kind, queries) {
+                (Kind::Variable(variable), _) => bound.variables[*variable],
+                (Kind::Query { number, .. }, Queries::Evaluated) => {
+                    self.nodes[bound.queries[*number]].value
+                }
+                _ => return Ok(false),
+            };
+            store.write_tokens(value, term).map(|()| true)
+        }
+    }
+}
+
+/// How to write the queries of an expression.
+#[derive(Clone, Copy)]
+pub(crate) enum Queries {
+    Written,
+    Evaluated,
+}
+
+fn premise_node(bound: &mut BoundRule, origin: Origin) -> &mut NodeId {
+    match origin {
+        Origin::Element(element) => &mut bound.pairs[element],
+        Origin::Query(number) => &mut bound.queries[number],
+    }
+}

@@ -1,0 +1,146 @@
+//! One step of Definition 21.
+//!
+//! Axioms 1 and 4 rewrite a *redex*, a pair or a query. Axiom 2 lets that happen anywhere, and
+//! Axiom 3 turns it round under each inverse. So one of the two configurations holds a redex, under
+//! an even number of inverses if it is the first, and the other holds what the redex becomes.
+
+use std::ops::Range;
+
+use super::{Annotation, Stop, Verifier};
+use crate::algebra::{Token, term};
+use crate::derivation::Reason;
+use crate::limits::Limit;
+
+impl Verifier<'_> {
+    pub(super) fn check_step(
+        &mut self,
+        before: &[Token],
+        after: &[Token],
+        annotation: &Annotation,
+    ) -> Result<(), Stop> {
+        if self.justify(before, after, annotation, &mut None)?.is_some() {
+            return Ok(());
+        }
+        let mut objection = None;
+        let why = match self.justify(before, after, &Annotation::default(), &mut objection)? {
+            Some(reason) => format!("its annotation is false; it follows by {reason}"),
+            None if before == after => "it repeats the configuration before it".to_owned(),
+            None => objection.unwrap_or_else(|| {
+                "rewriting one pair or query does not make this change".to_owned()
+            }),
+        };
+        Err(Stop::Fault(
+            why,
+            vec![format!("   {}", self.show(before)), format!("=> {}", self.show(after))],
+        ))
+    }
+
+    /// A reason for the step that agrees with `annotation`. Failing that, `objection` may say why not.
+    fn justify(
+        &mut self,
+        before: &[Token],
+        after: &[Token],
+        annotation: &Annotation,
+        objection: &mut Option<String>,
+    ) -> Result<Option<Reason>, Limit> {
+        for (inverted, holder, other) in [(false, before, after), (true, after, before)] {
+            if annotation.inverted == Some(!inverted) {
+                continue;
+            }
+            for range in redexes(holder, other, inverted) {
+                self.draw(holder.len())?;
+                let redex = &holder[range.clone()];
+                let axiom = if redex[0] == Token::Pair { 1 } else { 4 };
+                if annotation.axiom.is_some_and(|claimed| claimed != u64::from(axiom)) {
+                    continue;
+                }
+                for result in results(holder, &range, other) {
+                    let rules = match axiom {
+                        1 => self.axiom_1(redex, result, annotation.rules.as_deref(), objection)?,
+                        _ => self.axiom_4(redex, result, objection).then(Vec::new),
+                    };
+                    if let Some(rules) = rules.filter(|rules| {
+                        annotation.rules.as_ref().is_none_or(|claimed| claimed == rules)
+                    }) {
+                        return Ok(Some(Reason { axiom, rules, inverted }));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether `query` is `(a ? !(<a, result>))`.
+    fn axiom_4(&self, query: &[Token], result: &[Token], objection: &mut Option<String>) -> bool {
+        let (meta, input) = term::operands(query);
+        let wanted =
+            [&[Token::Inverse][..], &term::binary(Token::Pair, meta, result), &[Token::Close]]
+                .concat();
+        let holds = input == wanted && term::is_answer(meta) && term::is_answer(result);
+        if !holds && objection.is_none() {
+            let query = self.show(query);
+            *objection = Some(format!(
+                "Axiom 4 takes (a ? !(<a, v>)) to v, and does not take {query} to {}",
+                self.show(result)
+            ));
+        }
+        holds
+    }
+}
+
+/// The pairs and queries of `holder`, under inverses of the right parity, whose rewriting could
+/// give `other`.
+fn redexes(holder: &[Token], other: &[Token], inverted: bool) -> Vec<Range<usize>> {
+    let same_before = holder.iter().zip(other).take_while(|(a, b)| a == b).count();
+    let same_after =
+        holder.iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count();
+    let (mut found, mut open, mut depth, mut pairs) = (Vec::new(), Vec::new(), 0, 0);
+    for (index, &token) in holder.iter().enumerate() {
+        if token.opens() {
+            open.push((index, pairs));
+            depth += usize::from(token == Token::Inverse);
+            pairs += usize::from(token == Token::Pair);
+        } else if token == Token::Close
+            && let Some((start, pairs_before)) = open.pop()
+        {
+            depth -= usize::from(holder[start] == Token::Inverse);
+            let (is_redex, end) = (matches!(holder[start], Token::Pair | Token::Query), index + 1);
+            // The change lies within the redex, unless an inverse around it is cancelled as well.
+            let is_local = start <= same_before && holder.len() - end <= same_after;
+            if is_redex
+                && pairs - pairs_before <= 1
+                && (depth % 2 == 1) == inverted
+                && (is_local || depth > 0)
+            {
+                found.push((!is_local, start.abs_diff(same_before), start..end));
+            }
+        }
+    }
+    found.sort_by_key(|&(is_remote, distance, _)| (is_remote, distance));
+    found.into_iter().map(|(.., range)| range).collect()
+}
+
+/// What the redex at `range` of `holder` could have become, for the whole to equal `other`.
+fn results<'a>(holder: &[Token], range: &Range<usize>, other: &'a [Token]) -> Vec<&'a [Token]> {
+    let (before, after) = (&holder[..range.start], &holder[range.end..]);
+    let between = |before: &[Token], after: &[Token]| {
+        other.strip_prefix(before)?.strip_suffix(after).filter(|term| is_term(term))
+    };
+    if let Some(result) = between(before, after) {
+        return vec![result];
+    }
+    // Where it became an answer, the inverses around it may be gone.
+    let hole = Token::Unknown(0);
+    let context = term::normal_form(&[before, &[hole], after].concat());
+    let at = context.iter().position(|&token| token == hole).unwrap_or_default();
+    let answer =
+        between(&context[..at], &context[at + 1..]).filter(|result| term::is_answer(result));
+    let nothing = (term::normal_form(&[before, after].concat()) == other).then_some(&[][..]);
+    answer.into_iter().chain(nothing).collect()
+}
+
+/// Whether `tokens` are whole items.
+fn is_term(tokens: &[Token]) -> bool {
+    let closed = [tokens, &[Token::Close]].concat();
+    term::operand_end(&closed, 0) == tokens.len()
+}

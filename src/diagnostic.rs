@@ -1,0 +1,251 @@
+//! Messages that point into a text.
+
+use std::fmt::{self, Write};
+use std::ops::Range;
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::algebra::escape_controls;
+
+/// A stretch of a [`Source`], in bytes.
+pub(crate) type Span = Range<usize>;
+
+/// Characters of a long line that are shown before and after the caret.
+const MARGIN: usize = 48;
+
+/// A named text.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+    line_starts: Vec<usize>,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str) -> Self {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text).to_owned();
+        let line_starts = std::iter::once(0).chain(line_ends(&text)).collect();
+        Self { name: name.to_owned(), text, line_starts }
+    }
+
+    /// The line, from 1, on which `offset` lies.
+    pub fn line(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// The text of `offset`'s line up to `offset`.
+    pub fn line_before(&self, offset: usize) -> &str {
+        &self.text[self.line_starts[self.line(offset) - 1]..offset]
+    }
+
+    /// `file:line:column`.
+    pub fn place(&self, offset: usize) -> String {
+        let column = self.line_before(offset).chars().count() + 1;
+        format!("{}:{}:{column}", escape_controls(&self.name), self.line(offset))
+    }
+
+    /// `note`, with the place and line of `span`.
+    pub fn note(&self, span: &Span, note: &str) -> String {
+        format!(
+            "{}: note: {}\n{}",
+            self.place(span.start),
+            escape_controls(note),
+            self.excerpt(span)
+        )
+    }
+
+    fn excerpt(&self, span: &Span) -> String {
+        let (before, after) = (self.line_before(span.start), &self.text[span.start..]);
+        excerpt(self.line(span.start), before, after, span.len())
+    }
+}
+
+/// The offsets just past each LF, CRLF or lone CR.
+fn line_ends(text: &str) -> impl Iterator<Item = usize> {
+    let ends_line = |(at, end): &(usize, &str)| *end == "\n" || !text[at + 1..].starts_with('\n');
+    text.match_indices(['\n', '\r']).filter(ends_line).map(|(at, _)| at + 1)
+}
+
+/// The line, from 1, on which byte `offset` of `text` lies, and that line's text up to there.
+pub(crate) fn locate(text: &str, offset: usize) -> (usize, &str) {
+    let before = &text[..offset];
+    (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or_default())
+}
+
+/// Line `number`, cut to fit, with carets under the first `marked` bytes of `after`.
+pub(crate) fn excerpt(number: usize, before: &str, after: &str, marked: usize) -> String {
+    let show = |text: &str| escape_controls(&text.replace('\t', "    "));
+    let before = match before.char_indices().nth_back(MARGIN) {
+        Some((cut, _)) => format!("…{}", show(&before[cut..])),
+        None => show(before),
+    };
+    let (cut, ellipsis) = match after.char_indices().enumerate().find(|&(count, (at, c))| {
+        c == '\n'
+            || after[at..].starts_with("\r\n")
+            || count > 2 * MARGIN - before.width().min(MARGIN)
+    }) {
+        Some((_, (at, '\n' | '\r'))) => (at, ""),
+        Some((_, (at, _))) => (at, "…"),
+        None => (after.len(), ""),
+    };
+    let carets = "^".repeat(show(&after[..marked.min(cut)]).width().max(1));
+    let (gutter, indent) = (number.to_string().len(), before.width());
+    let line = format!("  {number} | {before}{}{ellipsis}", show(&after[..cut]));
+    format!("{}\n  {:gutter$} | {:indent$}{carets}", line.trim_end(), "", "")
+}
+
+/// The candidate that `name` is most likely a slip for.
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    const LONGEST: usize = 64;
+    let (lower, tolerance) = (name.to_lowercase(), name.chars().count().div_ceil(3));
+    (candidates.into_iter())
+        .filter(|candidate| *candidate != name && candidate.len().max(name.len()) <= LONGEST)
+        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, candidate)| candidate)
+}
+
+/// An error or a warning about a text. It displays as a report: `file:line:column`, the cause, and
+/// the source line with a caret.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic(Box<Report>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Report {
+    is_error: bool,
+    file: String,
+    position: Option<(usize, usize)>,
+    message: String,
+    /// The lines under the first.
+    details: String,
+}
+
+impl Diagnostic {
+    /// An error about a file as a whole.
+    pub(crate) fn about(file: &str, message: impl AsRef<str>) -> Self {
+        let (file, message) = (file.to_owned(), escape_controls(message.as_ref()));
+        let details = String::new();
+        Self(Box::new(Report { is_error: true, file, position: None, message, details }))
+    }
+
+    /// An error at byte `offset` of a text that may be too large to index.
+    pub(crate) fn at(file: &str, text: &str, offset: usize, message: impl AsRef<str>) -> Self {
+        let (line, before) = locate(text, offset);
+        Self::about(file, message).placed(line, before)
+    }
+
+    /// As [`Self::at`], with the source line and a caret.
+    pub(crate) fn excerpted(file: &str, text: &str, span: &Span, message: impl AsRef<str>) -> Self {
+        let (line, before) = locate(text, span.start);
+        let mut error = Self::about(file, message).placed(line, before);
+        error.0.details = format!("\n{}", excerpt(line, before, &text[span.start..], span.len()));
+        error
+    }
+
+    pub(crate) fn error(source: &Source, span: &Span, message: impl AsRef<str>) -> Self {
+        let mut error = Self::about(&source.name, message)
+            .placed(source.line(span.start), source.line_before(span.start));
+        error.0.details = format!("\n{}", source.excerpt(span));
+        error
+    }
+
+    fn placed(mut self, line: usize, before: &str) -> Self {
+        self.0.position = Some((line, before.chars().count() + 1));
+        self
+    }
+
+    pub(crate) fn warning(source: &Source, span: &Span, message: impl AsRef<str>) -> Self {
+        let mut warning = Self::error(source, span, message);
+        warning.0.is_error = false;
+        warning
+    }
+
+    /// Adds a line that says what to do.
+    pub(crate) fn help(self, help: impl AsRef<str>) -> Self {
+        self.detail(format!("help: {}", help.as_ref()))
+    }
+
+    /// Adds a line.
+    pub(crate) fn detail(mut self, line: impl AsRef<str>) -> Self {
+        _ = write!(self.0.details, "\n  {}", escape_controls(line.as_ref()));
+        self
+    }
+
+    /// Adds a second place.
+    pub(crate) fn note(mut self, source: &Source, span: &Span, note: impl AsRef<str>) -> Self {
+        _ = write!(self.0.details, "\n{}", source.note(span, note.as_ref()));
+        self
+    }
+
+    /// Whether this is an error, not a warning.
+    pub fn is_error(&self) -> bool {
+        self.0.is_error
+    }
+
+    /// The cause, in one line.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The name of the text that it is about.
+    pub fn file(&self) -> &str {
+        &self.0.file
+    }
+
+    /// The line and column, both from 1, unless it is about the whole text.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        self.0.position
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Report { is_error, file, position, message, details } = &*self.0;
+        write!(f, "{}", escape_controls(file))?;
+        if let Some((line, column)) = position {
+            write!(f, ":{line}:{column}")?;
+        }
+        write!(f, ": {}: {message}{details}", if *is_error { "error" } else { "warning" })
+    }
+}
+
+/// The most errors reported about one text.
+pub(crate) const MAX_ERRORS: usize = 50;
+
+/// Why a grammar, an answer or a derivation could not be read: one or more [`Diagnostic`]s.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(Vec<Diagnostic>);
+
+impl Error {
+    /// Sorts `diagnostics` by place, and keeps the first at each.
+    pub(crate) fn new(mut diagnostics: Vec<Diagnostic>) -> Self {
+        diagnostics.sort_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
+        diagnostics.dedup_by(|a, b| (a.file(), a.position()) == (b.file(), b.position()));
+        diagnostics.truncate(MAX_ERRORS);
+        Self(diagnostics)
+    }
+
+    /// The errors, in the order of their places.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.0
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(vec![diagnostic])
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let reports: Vec<String> = self.0.iter().map(Diagnostic::to_string).collect();
+        f.write_str(&reports.join("\n\n"))
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,115 @@
+//! Reading text as people save it.
+
+use std::io::{self, Read};
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
+
+/// The bytes that are read at a time.
+const CHUNK: usize = 1 << 16;
+
+/// Decodes a stream of bytes, and refuses any that do not belong to its encoding.
+///
+/// A byte-order mark selects UTF-8 or UTF-16, and stays in the text as U+FEFF.
+pub struct TextReader<R> {
+    reader: R,
+    encoding: &'static Encoding,
+    /// `None` until the start of the stream has been seen.
+    decoder: Option<Decoder>,
+    offset: usize,
+    is_over: bool,
+    /// An error that comes after text which has been handed out.
+    error: Option<io::Error>,
+}
+
+fn invalid(message: String) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, message)
+}
+
+pub(crate) fn too_large(max_bytes: usize) -> io::Error {
+    invalid(format!("it is larger than the limit of {} MiB", max_bytes >> 20))
+}
+
+impl<R: Read> TextReader<R> {
+    /// Text without a mark is in `encoding`, a WHATWG label such as `latin1`, or else in UTF-8.
+    ///
+    /// # Errors
+    ///
+    /// If the label is unknown.
+    pub fn new(reader: R, encoding: Option<&str>) -> io::Result<Self> {
+        let encoding = encoding.map_or(Ok(UTF_8), |label| {
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+                invalid(format!("unknown encoding {label:?}; try utf-16le, latin1 or windows-1252"))
+            })
+        })?;
+        Ok(Self { reader, encoding, decoder: None, offset: 0, is_over: false, error: None })
+    }
+
+    /// Appends to `text` what one read gives, and says whether more may come.
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or a byte does not belong to the encoding.
+    pub fn read_some(&mut self, text: &mut String) -> io::Result<bool> {
+        if self.is_over {
+            return self.error.take().map_or(Ok(false), Err);
+        }
+        let mut bytes = self.read_bytes()?;
+        if self.decoder.is_none() {
+            while bytes.len() < 4
+                && !bytes.first().is_some_and(|byte| (1..0x80).contains(byte))
+                && !self.is_over
+            {
+                bytes.extend(self.read_bytes()?);
+            }
+            if bytes.starts_with(&[0xff, 0xfe, 0, 0]) || bytes.starts_with(&[0, 0, 0xfe, 0xff]) {
+                return Err(invalid(
+                    "it is UTF-32, which is not supported; save it as UTF-8".to_owned(),
+                ));
+            }
+            self.encoding = Encoding::for_bom(&bytes).map_or(self.encoding, |(marked, _)| marked);
+        }
+        let decoder =
+            self.decoder.get_or_insert_with(|| self.encoding.new_decoder_without_bom_handling());
+        // The decoder touches all spare capacity that it is given, so it gets a string of its own.
+        let mut decoded = String::with_capacity(
+            decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or_default(),
+        );
+        let (result, read) =
+            decoder.decode_to_string_without_replacement(&bytes, &mut decoded, self.is_over);
+        text.push_str(&decoded);
+        self.offset += read;
+        if let DecoderResult::Malformed(bad, after) = result {
+            let (offset, name) =
+                (self.offset - usize::from(bad) - usize::from(after), self.encoding.name());
+            self.error = Some(invalid(format!(
+                "the byte at offset {offset} is not {name}; name the encoding with --encoding"
+            )));
+            self.is_over = true;
+        }
+        Ok(!self.is_over || self.error.is_some())
+    }
+
+    /// All of the text.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::read_some`], or if there are more than `max_bytes` of it.
+    pub fn read_all(mut self, max_bytes: usize) -> io::Result<String> {
+        let mut text = String::new();
+        while self.read_some(&mut text)? && text.len() <= max_bytes {}
+        if text.len() > max_bytes { Err(too_large(max_bytes)) } else { Ok(text) }
+    }
+
+    fn read_bytes(&mut self) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0; CHUNK];
+        let len = loop {
+            match self.reader.read(&mut bytes) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                read => break read?,
+            }
+        };
+        bytes.truncate(len);
+        self.is_over = len == 0;
+        Ok(bytes)
+    }
+}

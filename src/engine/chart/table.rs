@@ -1,0 +1,105 @@
+//! A map from a tag and some values to a number. It hashes only once it holds more than a few.
+
+use hashbrown::HashTable;
+
+use crate::algebra::{Store, Value};
+
+/// The most entries that are searched one by one.
+const FEW: usize = 8;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    tag: u64,
+    /// Where its values start. All keys with one tag have as many.
+    values: u32,
+    number: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Table {
+    entries: Vec<Entry>,
+    values: Vec<Value>,
+    /// Each entry's hash and place, once there are more than [`FEW`].
+    index: HashTable<(u32, u32)>,
+    /// A bit for each tag that is in use, shared with some others.
+    tags: u64,
+}
+
+#[inline]
+fn bit(tag: u64) -> u64 {
+    1 << ((tag ^ tag >> 29) & 63)
+}
+
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Table {
+    pub fn memory(&self) -> usize {
+        self.entries.capacity() * size_of::<Entry>()
+            + self.values.capacity() * size_of::<Value>()
+            + self.index.allocation_size()
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        if self.entries.len() > FEW {
+            // Clearing takes as long as the index is large, which one busy position must not decide.
+            if self.index.capacity() > 16 * self.entries.len() {
+                self.index = HashTable::new();
+            }
+            self.index.clear();
+        }
+        self.entries.clear();
+        self.values.clear();
+        self.tags = 0;
+    }
+
+    /// Whether a key with `tag` might be here.
+    #[inline]
+    pub fn may_hold(&self, tag: u64) -> bool {
+        self.tags & bit(tag) != 0
+    }
+
+    #[inline]
+    pub fn get(&self, tag: u64, key: &[Value], store: &mut Store) -> Option<u32> {
+        if self.may_hold(tag) { self.search(tag, key, store) } else { None }
+    }
+
+    fn search(&self, tag: u64, key: &[Value], store: &mut Store) -> Option<u32> {
+        let hash = (self.entries.len() > FEW).then(|| store.hash_key(tag, key) as u32);
+        let mut is_key = |entry: &Entry| {
+            entry.tag == tag
+                && (self.values[entry.values as usize..].iter().zip(key))
+                    .all(|(&a, &b)| store.equal(a, b))
+        };
+        let Some(hash) = hash else {
+            return self.entries.iter().find(|entry| is_key(entry)).map(|entry| entry.number);
+        };
+        let found = self.index.find(spread(hash), |&(other, place)| {
+            other == hash && is_key(&self.entries[place as usize])
+        });
+        found.map(|&(_, place)| self.entries[place as usize].number)
+    }
+
+    /// Adds a key that is not here yet.
+    #[inline]
+    pub fn insert(&mut self, tag: u64, key: &[Value], number: u32, store: &mut Store) {
+        self.tags |= bit(tag);
+        self.entries.push(Entry { tag, values: self.values.len() as u32, number });
+        key.iter().for_each(|&value| self.values.push(value));
+        if self.entries.len() > FEW {
+            self.extend_index(store);
+        }
+    }
+
+    fn extend_index(&mut self, store: &mut Store) {
+        for place in self.index.len()..self.entries.len() {
+            let Entry { tag, values, .. } = self.entries[place];
+            let end =
+                self.entries.get(place + 1).map_or(self.values.len(), |next| next.values as usize);
+            let hash = store.hash_key(tag, &self.values[values as usize..end]) as u32;
+            self.index.insert_unique(spread(hash), (hash, place as u32), |&(hash, _)| spread(hash));
+        }
+    }
+}

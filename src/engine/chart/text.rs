@@ -1,0 +1,160 @@
+//! The operations that read the input.
+
+use super::lookahead::{First, Symbol, Symbols};
+use super::machine::{Cursor, Flow, Machine};
+use super::watch::Expected;
+use crate::algebra::{Atom, Value};
+use crate::grammar::template::{Slot, Template};
+use crate::grammar::types::TypeId;
+
+/// How running an answer's leading terminals went.
+pub(super) enum Terminals {
+    /// They were all of it, and have been read.
+    Read,
+    /// They fit, and an operator comes after them. Nothing has been read.
+    Fit,
+    Differ,
+}
+
+impl<const WATCHED: bool> Machine<'_, WATCHED> {
+    /// The symbol to look ahead at from position `at`.
+    #[inline]
+    pub fn symbol(&self, at: u32) -> Symbol {
+        if WATCHED && (!self.watch.shortcuts.lookahead || self.is_focus(at)) {
+            Symbol::WILD
+        } else if at < self.parse.end {
+            Symbol::of(self.work.store.atoms()[at as usize])
+        } else {
+            Symbol::END
+        }
+    }
+
+    #[inline]
+    pub fn literal(&mut self, literal: Value, c: &mut Cursor) -> bool {
+        let (atoms, (start, end)) = (self.work.store.atoms(), literal.bounds());
+        let input = &atoms[c.at as usize..self.parse.end as usize];
+        let shared = atoms[start as usize..end as usize]
+            .iter()
+            .zip(input)
+            .take_while(|(a, b)| a == b)
+            .count() as u32;
+        if WATCHED {
+            let rest = (shared < literal.len())
+                .then(|| Expected::Literal(Value::slice(start + shared, end)));
+            self.note_reading(c.at + shared, rest, c);
+        }
+        c.at += shared;
+        shared == literal.len()
+    }
+
+    #[inline(never)]
+    pub fn text(&mut self, text: &Template, c: &mut Cursor) -> Flow {
+        let text = text.evaluate(&self.slots, &mut self.work.store)?;
+        let (shared, differing) = self.work.store.shared_prefix(text, c.at, self.parse.end);
+        if WATCHED {
+            self.note_reading(
+                c.at + shared,
+                differing.and_then(Atom::terminal).map(Expected::Terminal),
+                c,
+            );
+        }
+        c.at += shared;
+        Ok(differing.is_none())
+    }
+
+    /// Runs the terminals that `answer` starts with: each generates itself.
+    #[inline]
+    pub fn terminals(&mut self, answer: Value, c: &mut Cursor) -> Terminals {
+        let (shared, differing) = self.work.store.shared_prefix(answer, c.at, self.parse.end);
+        let is_operator = |atom: &Atom| atom.application().is_some();
+        // An operator in the answer is run, even where a query's input holds that very operator.
+        let fitting = &self.work.store.atoms()[c.at as usize..(c.at + shared) as usize];
+        if differing.as_ref().is_some_and(is_operator)
+            || (!self.queries.is_outermost() && fitting.iter().any(is_operator))
+        {
+            return Terminals::Fit;
+        }
+        if WATCHED {
+            self.note_reading(
+                c.at + shared,
+                differing.and_then(Atom::terminal).map(Expected::Terminal),
+                c,
+            );
+        }
+        c.at += shared;
+        if differing.is_none() { Terminals::Read } else { Terminals::Differ }
+    }
+
+    #[inline(never)]
+    pub fn prefix(&mut self, slot: Slot, of: TypeId, after: &First, c: &mut Cursor) -> Flow {
+        let next = self.next_symbols(after, c.call);
+        let (mut state, mut at) = (self.work.automata.of(of).start(), c.at);
+        self.places.clear();
+        // The scan breaks off whenever the budget has to be audited.
+        loop {
+            let (store, automaton) = (&self.work.store, self.work.automata.of(of));
+            let (from, mut effort) = (at, 0);
+            let mut atoms = store.atoms()[at as usize..self.parse.end as usize].iter();
+            let is_over = loop {
+                let Some(&atom) = atoms.next() else { break true };
+                if state.is_final() && (WATCHED || next.has(Symbol::of(atom))) {
+                    self.places.push(at);
+                }
+                let after = automaton.step(state, atom, &mut effort);
+                if after.is_dead() {
+                    break true;
+                }
+                (state, at) = (after, at + 1);
+                if effort > 1024 {
+                    break false;
+                }
+            };
+            self.work.store.effort += effort + u64::from((at - from) / 8);
+            if is_over {
+                break;
+            }
+            self.tick(c.pc)?;
+        }
+        if at == self.parse.end && state.is_final() && (WATCHED || next.has(Symbol::END)) {
+            self.places.push(at);
+        }
+        if WATCHED {
+            self.note_type(of, at, c);
+            let mut ends = std::mem::take(&mut self.places);
+            ends.retain(|&end| next.has(self.symbol(end)));
+            self.places = ends;
+        }
+        self.take_each_prefix(slot, c)
+    }
+
+    #[inline(never)]
+    pub fn stretch(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
+        let after = self.program.sites[c.pc + 1].first.before_setting(slot, Symbols::ANY);
+        let next = self.next_symbols(&after, c.call);
+        let mut ends = std::mem::take(&mut self.places);
+        ends.clear();
+        ends.extend((c.at..=self.parse.end).filter(|&end| next.has(self.symbol(end))));
+        self.places = ends;
+        self.work.store.effort += u64::from((self.parse.end - c.at) / 8);
+        if WATCHED {
+            self.note_reading(self.parse.end, Some(Expected::Anything), c);
+        }
+        self.take_each_prefix(slot, c)
+    }
+
+    /// Goes on once for each end in `places`, with the input up to there in `slot`.
+    #[inline]
+    fn take_each_prefix(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
+        if let [end] = self.places[..] {
+            self.slots[slot] = Value::slice(std::mem::replace(&mut c.at, end), end);
+            return Ok(c.step());
+        }
+        for index in 0..self.places.len() {
+            self.tick(c.pc)?;
+            let end = self.places[index];
+            self.slots[slot] = Value::slice(c.at, end);
+            self.fork(c.pc + 1, end, c);
+        }
+        Ok(false)
+    }
+}

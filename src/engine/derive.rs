@@ -1,0 +1,105 @@
+//! Chooses the proofs that a run hands out as derivations.
+
+use std::collections::VecDeque;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use rustc_hash::FxHashMap;
+
+use super::outcome::{Proofs, Spelled};
+use super::{Outcome, Recording, Runner, Search};
+use crate::algebra::Value;
+use crate::derivation::json::weight;
+use crate::derivation::log::Selection;
+use crate::derivation::proof::{NODE_BYTES, Proof};
+use crate::derivation::steps::Steps;
+use crate::grammar::Timing;
+use crate::grammar::matcher::Workspace;
+use crate::limits::{Limit, Limits};
+
+/// At least the bytes that a step takes in JSON besides its term and text, and a rule cited in it.
+const STEP_BYTES: (usize, usize) = (80, 24);
+
+impl Runner {
+    /// Checks `input`, and finds one derivation for each value, or else up to `most` distinct ones.
+    pub fn derive(&self, input: &str, most: Option<usize>, limits: &Limits) -> Outcome {
+        let recording = if most.is_some() { Recording::AllProofs } else { Recording::OneProof };
+        self.outcome(input, limits, recording, None, |search, (start, spelled), proofs| {
+            self.choose(search, start, spelled, most.unwrap_or(spelled.len()), proofs)
+        })
+    }
+
+    /// Takes the values in turns, so that each has one derivation before any has two.
+    fn choose(
+        &self,
+        search: &mut Search,
+        start: Value,
+        spelled: &Spelled,
+        most: usize,
+        proofs: &mut Proofs,
+    ) -> Result<(), Limit> {
+        let grammar =
+            (&*self.compiled.definition, self.compiled.get(Timing::Late)?.0.plans.as_slice());
+        let Search { work, log, .. } = search;
+        let mut turns: VecDeque<_> =
+            (0..spelled.len()).map(|value| (value, Selection::default())).collect();
+        let mut seen: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
+        let (mut room, mut held) = (work.budget.limits.size, log.memory());
+        while proofs.len() < most
+            && let Some((value, mut selection)) = turns.pop_front()
+        {
+            let instances = log.read(spelled[value].1, &mut selection, &mut work.budget)?;
+            let proof = Proof::build(grammar, (log, &instances), start, work)?;
+            let (bytes, hash) = self.rehearse(&proof, room, held, work)?;
+            // Two rules can be the same, and so can two ways to match a pattern.
+            let alike = seen.entry(hash).or_default();
+            if !alike.iter().any(|&other| self.read_alike(&proof, &proofs[other].1, work)) {
+                alike.push(proofs.len());
+                (room, held) = (room - bytes, held + proof.nodes.len() * NODE_BYTES);
+                proofs.push((value, proof));
+            }
+            if log.advance(&mut selection) {
+                turns.push_back((value, selection));
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs through a derivation without writing it, so that one which is too large is refused
+    /// before any of it is printed. Returns a bound on its size in any format, and its hash.
+    fn rehearse(
+        &self,
+        proof: &Proof,
+        room: usize,
+        held: usize,
+        work: &mut Workspace,
+    ) -> Result<(usize, u64), Limit> {
+        let mut steps = Steps::new(&self.compiled.definition, &self.operators, &work.store, proof);
+        let (mut bytes, mut hasher) = (0, DefaultHasher::new());
+        while let Some(step) = steps.next()? {
+            let memory = held + work.store.memory() + proof.nodes.len() * NODE_BYTES;
+            work.budget.draw(1 + step.term.len() as u64 / 64, memory)?;
+            let cited =
+                step.rules().iter().map(|rule| STEP_BYTES.1 + rule.import().map_or(0, str::len));
+            let term: usize = step.term.iter().map(|&token| weight(token, &self.operators)).sum();
+            bytes += STEP_BYTES.0 + cited.sum::<usize>() + term;
+            if bytes > room {
+                return Err(Limit::Size);
+            }
+            // A sample is enough, since derivations that hash alike are compared in full.
+            let sample = step.term.iter().step_by(1 + step.term.len() / 64);
+            (step.term.len(), term).hash(&mut hasher);
+            sample.for_each(|token| token.hash(&mut hasher));
+        }
+        Ok((bytes, hasher.finish()))
+    }
+
+    /// Whether two rehearsed proofs give the same configurations.
+    fn read_alike(&self, a: &Proof, b: &Proof, work: &Workspace) -> bool {
+        let terms = |proof| {
+            let mut steps =
+                Steps::new(&self.compiled.definition, &self.operators, &work.store, proof);
+            std::iter::from_fn(move || steps.next().ok().flatten().map(|step| step.term))
+        };
+        terms(a).eq(terms(b))
+    }
+}

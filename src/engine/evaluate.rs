@@ -1,0 +1,111 @@
+//! The values of an expression that stands outside any rule.
+
+use std::sync::Arc;
+
+use super::{Activity, Loaded, Outcome, Recording, Runner, Search};
+use crate::algebra::Value;
+use crate::derivation::log::{Log, NOTHING};
+use crate::diagnostic::{Error, Source};
+use crate::grammar::rule::{Kind, Part};
+use crate::grammar::{Timing, closed_expression};
+use crate::limits::{Budget, Limit, Limits, bytes_of};
+
+impl Runner {
+    /// Evaluates the queries in `expression`. The start answer plays no part.
+    pub fn evaluate(&self, expression: &str, limits: &Limits) -> Result<Outcome, Error> {
+        let mut runner = self.clone();
+        let expression = closed_expression(
+            &Source::new("expression", expression),
+            Arc::make_mut(&mut runner.operators),
+        )?;
+        let search = runner.load(Timing::Late, "", Budget::new(limits)).and_then(
+            |Loaded { work, .. }| {
+                let mut last = Some(Search {
+                    work,
+                    values: Vec::new(),
+                    log: Log::default(),
+                    limit: None,
+                    activity: Activity::default(),
+                });
+                let values = runner.values_of(&expression, &mut last);
+                let mut search = last.ok_or(Limit::Memory)?;
+                search.limit = search.limit.or(values.as_ref().err().copied());
+                search.values =
+                    values.unwrap_or_default().into_iter().map(|value| (value, NOTHING)).collect();
+                Ok(search)
+            },
+        );
+        Ok(runner.conclude(search, limits, |_, _, _| Ok(())))
+    }
+
+    /// `last` is the latest search, which holds the workspace.
+    fn values_of(
+        &self,
+        expression: &[Part],
+        last: &mut Option<Search>,
+    ) -> Result<Vec<Value>, Limit> {
+        let mut wholes = vec![Value::EMPTY];
+        for Part { kind, .. } in expression {
+            let operands = match kind {
+                Kind::Operator(_, arguments) => arguments.iter().collect(),
+                Kind::Query { meta, input, .. } => vec![meta, input],
+                _ => Vec::new(),
+            };
+            let mut choices = vec![Vec::new()];
+            for operand in operands {
+                let values = self.values_of(operand, last)?;
+                let mut longer = Vec::new();
+                for (chosen, &value) in choices
+                    .iter()
+                    .flat_map(|chosen| values.iter().map(move |value| (chosen, value)))
+                {
+                    last.as_mut()
+                        .ok_or(Limit::Memory)?
+                        .work
+                        .tick(longer.len() * (32 + bytes_of(chosen)))?;
+                    longer.push([chosen.as_slice(), &[value]].concat());
+                }
+                choices = longer;
+            }
+            let mut parts = Vec::new();
+            for operands in choices {
+                parts.extend(self.apply(kind, &operands, last)?);
+            }
+            let work = &mut last.as_mut().ok_or(Limit::Memory)?.work;
+            let mut longer = Vec::new();
+            for (&whole, &part) in
+                wholes.iter().flat_map(|whole| parts.iter().map(move |part| (whole, part)))
+            {
+                let value = work.store.concat(whole, part)?;
+                work.store.effort += longer.len() as u64;
+                work.tick(0)?;
+                if !longer.iter().any(|&other| work.store.equal(value, other)) {
+                    longer.push(value);
+                }
+            }
+            wholes = longer;
+        }
+        Ok(wholes)
+    }
+
+    fn apply(
+        &self,
+        kind: &Kind,
+        operands: &[Value],
+        last: &mut Option<Search>,
+    ) -> Result<Vec<Value>, Limit> {
+        let store = &mut last.as_mut().ok_or(Limit::Memory)?.work.store;
+        match kind {
+            Kind::Terminals(text) => Ok(vec![store.text(text)?]),
+            Kind::Operator(operator, _) => Ok(vec![store.apply(*operator, operands)?]),
+            _ => {
+                let work = last.take().ok_or(Limit::Memory)?.work;
+                let loaded = Loaded { work, start: operands[0], input: operands[1] };
+                let search = last.insert(self.search(loaded, Recording::Nothing, None)?);
+                search
+                    .limit
+                    .map_or(Ok(search.values.iter().map(|&(value, _)| value).collect()), Err)
+            }
+        }
+    }
+}

@@ -1,0 +1,270 @@
+//! Why an input is rejected. It is found by two more runs: one to learn the furthest point that
+//! any candidate reaches, and one without lookahead there, to see what each candidate wants.
+
+use std::fmt::Write;
+
+use super::chart::{self, Expected, Findings, Obstacle, Watch};
+use super::{Loaded, Runner, Search};
+use crate::algebra::{Store, Value, abridge, escape_controls, quote};
+use crate::diagnostic::{excerpt, locate};
+use crate::grammar::{Citation, RuleId, Timing};
+use crate::limits::{Budget, Limit, Limits};
+
+/// The characters of a value that a guard's text keeps, and that a report shows.
+const WIDTH: (usize, usize) = (10_000, 32);
+/// The most expectations, guards and open rules that a report lists.
+const LISTED: (usize, usize, usize) = (24, 4, 4);
+
+/// The furthest point that a rejected input gets to, and what stops it there.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    offset: usize,
+    line: usize,
+    column: usize,
+    expected: Vec<String>,
+    guards: Vec<Guard>,
+    found: Option<char>,
+    /// The text of the line before the point and from it, as far as a report shows it.
+    context: (String, String),
+    /// The lines of a report that follow those above.
+    notes: Vec<String>,
+}
+
+/// A query with no value, or a condition that failed.
+#[derive(Clone, Debug)]
+pub struct Guard {
+    rule: Citation,
+    text: String,
+}
+
+impl Guard {
+    /// The rule that it belongs to.
+    pub fn rule(&self) -> &Citation {
+        &self.rule
+    }
+
+    /// The guard with its actual operands, such as `(IsTrue ? 'False')` or `'a' != 'a'`.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+impl Failure {
+    /// The number of characters in the longest prefix that some candidate matched.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// The line of that point, from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The column of that point, in characters from 1.
+    pub fn column(&self) -> usize {
+        self.column
+    }
+
+    /// What could have come next, in order: literals in quotes, types, or `end of input`.
+    pub fn expected(&self) -> &[String] {
+        &self.expected
+    }
+
+    /// The guards that stopped candidates at that point.
+    pub fn guards(&self) -> &[Guard] {
+        &self.guards
+    }
+
+    /// A report for a person to read, about an input that starts on line `first_line` of `file`.
+    pub fn report(&self, file: &str, first_line: usize) -> String {
+        let line = self.line + first_line.saturating_sub(1);
+        let found =
+            self.found.map_or("the end of input".to_owned(), |found| quote(&found.to_string()));
+        let cause = match (self.expected.as_slice(), self.guards.is_empty()) {
+            ([], false) => "the text fits up to here, but a guard fails".to_owned(),
+            ([], true) => "no rule can go on from here".to_owned(),
+            (expected, _) => format!("expected {}, found {found}", alternatives(expected)),
+        };
+        let (before, after) = &self.context;
+        let place = format!("{}:{line}:{}", escape_controls(file), self.column);
+        let mut report = format!("{place}: rejected: {cause}\n{}", excerpt(line, before, after, 0));
+        for note in &self.notes {
+            _ = write!(report, "\n{note}");
+        }
+        report
+    }
+}
+
+fn alternatives(all: &[String]) -> String {
+    let mut shown: Vec<String> =
+        all.iter().take(LISTED.0).map(|text| abridge(text, WIDTH.1)).collect();
+    shown.extend((all.len() > LISTED.0).then(|| format!("{} more", all.len() - LISTED.0)));
+    match shown.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => shown.concat(),
+    }
+}
+
+/// A watched run of the chart over an input.
+pub(crate) struct Probe {
+    pub search: Search,
+    /// The characters in the longest prefix that some candidate matched.
+    pub furthest: usize,
+    pub findings: Findings,
+}
+
+impl Runner {
+    /// Runs the chart, and keeps what its candidates want after `focus` characters.
+    pub(crate) fn probe(
+        &self,
+        timing: Timing,
+        input: &str,
+        focus: Option<usize>,
+        budget: Budget,
+    ) -> Result<Probe, Limit> {
+        let Loaded { work, start, input } = self.load(timing, input, budget)?;
+        let origin = input.bounds().0;
+        let watch = Watch {
+            focus: focus.map(|focus| origin + focus as u32),
+            furthest: origin,
+            ..Watch::default()
+        };
+        let (search, watch) =
+            chart::watch(&self.compiled.get(timing)?.1, work, watch, start, input);
+        Ok(Probe { search, furthest: (watch.furthest - origin) as usize, findings: watch.findings })
+    }
+
+    /// `steps` is what the search took to reject `input`.
+    pub(super) fn diagnose(&self, input: &str, limits: &Limits, steps: u64) -> Failure {
+        let limits = limits
+            .clone()
+            .max_steps(steps.saturating_mul(40).saturating_add(4_000_000))
+            .timeout(limits.time / 2);
+        let attempt = |timing| {
+            let first = self.probe(timing, input, None, Budget::new(&limits)).ok()?;
+            let (offset, budget) = (first.furthest, first.search.work.budget.clone());
+            if first.search.limit.is_some() {
+                return Some((offset, first));
+            }
+            drop(first);
+            Some((offset, self.probe(timing, input, Some(offset), budget).ok()?))
+        };
+        // Queries that are run early can cost much more than the search did, or never end.
+        let has_queries = self.compiled.definition.rules.iter().any(|rule| rule.queries > 0);
+        let eager = has_queries
+            .then(|| attempt(Timing::Eager))
+            .flatten()
+            .filter(|(_, probe)| probe.search.limit.is_none());
+        match eager.or_else(|| attempt(Timing::Late)) {
+            Some((offset, probe)) => self.failure(
+                input,
+                offset,
+                &probe.findings,
+                &probe.search.work.store,
+                probe.search.limit,
+            ),
+            None => {
+                self.failure(input, 0, &Findings::default(), &Store::default(), Some(Limit::Memory))
+            }
+        }
+    }
+
+    fn failure(
+        &self,
+        input: &str,
+        offset: usize,
+        findings: &Findings,
+        store: &Store,
+        limit: Option<Limit>,
+    ) -> Failure {
+        const CONTEXT: usize = 200;
+        let definition = &self.compiled.definition;
+        let at = input.char_indices().nth(offset).map_or(input.len(), |(at, _)| at);
+        let (line, before) = locate(input, at);
+        let column = before.chars().count() + 1;
+        let context = (
+            before.chars().skip(column.saturating_sub(CONTEXT)).collect(),
+            input[at..].chars().take(CONTEXT).collect(),
+        );
+        let mut expected: Vec<String> = findings
+            .expected
+            .iter()
+            .filter_map(|expected| self.expectation(expected, store))
+            .collect();
+        expected.sort();
+        expected.dedup();
+        let mut obstacles: Vec<_> = findings.guards.iter().copied().collect();
+        obstacles.sort_by_key(|&(rule, _)| rule);
+        let mut seen = rustc_hash::FxHashSet::default();
+        obstacles.retain(|&(rule, obstacle)| {
+            seen.insert((rule, self.obstacle(obstacle, store, WIDTH.0)))
+        });
+        let guard = |&(rule, obstacle): &(RuleId, Obstacle)| Guard {
+            rule: definition.cite(rule),
+            text: self.obstacle(obstacle, store, WIDTH.0),
+        };
+        let guards = obstacles.iter().map(guard).collect();
+        obstacles.extend(&findings.mismatches);
+        let open = findings
+            .open
+            .iter()
+            .take(LISTED.2)
+            .map(|&rule| format!("  inside {}", definition.describe(rule)));
+        let stops = obstacles
+            .iter()
+            .take(LISTED.1)
+            .map(|&(rule, obstacle)| self.obstacle_note(rule, obstacle, store));
+        let cut = limit.map(|limit| {
+            format!("  the verdict is sure, but the {limit} limit cut this explanation short")
+        });
+        let notes = open.chain(stops).chain(cut).collect();
+        Failure {
+            offset,
+            line,
+            column,
+            expected,
+            guards,
+            found: input[at..].chars().next(),
+            context,
+            notes,
+        }
+    }
+
+    fn expectation(&self, expected: &Expected, store: &Store) -> Option<String> {
+        match expected {
+            Expected::Literal(rest) => Some(store.glimpse(*rest, &self.operators, usize::MAX / 8)),
+            Expected::Terminal(terminal) => Some(quote(&terminal.to_string())),
+            Expected::Type(of, codes) => {
+                let of = &self.compiled.definition.types[*of];
+                of.first(codes).next().map(|_| of.name.clone())
+            }
+            // A deferred pair takes anything, and says what is wrong with it later, as a guard.
+            Expected::Anything => None,
+            Expected::End => Some("end of input".to_owned()),
+        }
+    }
+
+    fn obstacle(&self, obstacle: Obstacle, store: &Store, width: usize) -> String {
+        let show = |value: Value| store.glimpse(value, &self.operators, width);
+        match obstacle {
+            Obstacle::Query { meta, input, .. } => format!("({} ? {})", show(meta), show(input)),
+            Obstacle::Condition(_, value) => format!("{0} != {0}", show(value)),
+            Obstacle::Mismatch(value) => show(value),
+        }
+    }
+
+    fn obstacle_note(&self, id: RuleId, obstacle: Obstacle, store: &Store) -> String {
+        let definition = &self.compiled.definition;
+        let (rule, text) = (&definition.rules[id], self.obstacle(obstacle, store, WIDTH.1));
+        let (span, what) = match obstacle {
+            Obstacle::Query { origin, .. } => (origin.span(rule), format!("{text} has no value")),
+            Obstacle::Condition(condition, _) => {
+                (rule.conditions[condition].span.clone(), format!("{text} is false"))
+            }
+            Obstacle::Mismatch(_) => {
+                (rule.span.clone(), format!("the value {text} does not fit a pattern or type"))
+            }
+        };
+        definition.source(rule).note(&span, &format!("{what}, in rule {}", definition.cite(id)))
+    }
+}

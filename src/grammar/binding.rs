@@ -1,0 +1,185 @@
+//! Binding order: when each variable of a rule becomes known, and the errors if one never does.
+
+use std::sync::Arc;
+
+use super::rule::{Element, Kind, Part, Rule, variables};
+use super::types::{MAX_MEMBERS, Type};
+use crate::diagnostic::{Diagnostic, Source, Span, nearest};
+
+/// One move through a rule's body. Each names an element by its place.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Move {
+    /// Text or a pair, all of whose operands are known.
+    Run(usize),
+    /// A typed variable standing alone takes a prefix of the input.
+    Take { element: usize, variable: usize },
+    /// A pair that needs a later variable takes any stretch of the input.
+    Defer(usize),
+    /// That pair is checked against its stretch.
+    Resume(usize),
+}
+
+/// What stops a rule from having a binding order.
+pub(super) enum Stuck<'a> {
+    TextTooEarly(usize, &'a Span),
+    /// Pairs that wait for each other, each with the variable that it needs from the next.
+    Circle(Vec<(usize, &'a Span)>),
+}
+
+/// The variable that is all of `expression`, if it is typed.
+fn typed_alone(rule: &Rule, expression: &[Part]) -> Option<usize> {
+    match expression {
+        [Part { kind: Kind::Variable(variable), .. }] => {
+            Some(*variable).filter(|&variable| !rule.variables[variable].types.is_empty())
+        }
+        _ => None,
+    }
+}
+
+/// What `element` reads, and the pattern that it matches.
+pub(super) fn sides(element: &Element) -> (&[Part], &[Part]) {
+    match element {
+        Element::Text(part) => (std::slice::from_ref(part), &[]),
+        Element::Pair { left, right, .. } => (left, right),
+    }
+}
+
+/// For each variable, whether nothing in the rule binds it.
+pub(crate) fn free_variables(rule: &Rule) -> Vec<bool> {
+    let mut free = vec![true; rule.variables.len()];
+    let arguments = rule.arguments.iter().map(|argument| (&[][..], argument.as_slice()));
+    for (read, pattern) in arguments.chain(rule.elements().iter().map(sides)) {
+        let matched = variables(pattern).into_iter().map(|(variable, _)| variable);
+        matched.chain(typed_alone(rule, read)).for_each(|variable| free[variable] = false);
+    }
+    free
+}
+
+/// The answers over which a free variable ranges, if one of its types is small enough.
+pub(crate) fn range(rule: &Rule, variable: usize, types: &[Arc<Type>]) -> Option<Vec<String>> {
+    let types = || rule.variables[variable].types.iter().map(|&id| &types[id]);
+    let mut members = types().find_map(|of| of.members())?;
+    members.retain(|member| types().all(|of| of.contains(member)));
+    Some(members)
+}
+
+/// The order in which the body runs. A free variable counts as known from the start.
+pub(super) fn order(rule: &Rule) -> Result<Vec<Move>, Stuck<'_>> {
+    let mut known = free_variables(rule);
+    let learn = |known: &mut [bool], pattern| {
+        variables(pattern).into_iter().for_each(|(variable, _)| known[variable] = true);
+    };
+    let missing = |known: &[bool], element: usize| {
+        variables(sides(&rule.elements()[element]).0)
+            .into_iter()
+            .find(|(variable, _)| !known[*variable])
+    };
+    rule.arguments.iter().for_each(|argument| learn(&mut known, argument));
+    let mut moves = Vec::new();
+    // Each deferred pair, with a variable that it still waits for.
+    let mut deferred: Vec<(usize, (usize, &Span))> = Vec::new();
+    for (element, written) in rule.elements().iter().enumerate() {
+        let (read, pattern) = sides(written);
+        match (missing(&known, element), typed_alone(rule, read), written) {
+            (None, ..) => moves.push(Move::Run(element)),
+            (_, Some(variable), _) => {
+                known[variable] = true;
+                moves.push(Move::Take { element, variable });
+            }
+            (Some((variable, span)), _, Element::Text(_)) => {
+                return Err(Stuck::TextTooEarly(variable, span));
+            }
+            (Some(need), ..) => {
+                moves.push(Move::Defer(element));
+                deferred.push((element, need));
+                continue;
+            }
+        }
+        learn(&mut known, pattern);
+        while let Some(ready) = deferred.iter().position(|(_, (variable, _))| known[*variable]) {
+            let pair = deferred[ready].0;
+            if let Some(need) = missing(&known, pair) {
+                deferred[ready].1 = need;
+                continue;
+            }
+            deferred.remove(ready);
+            moves.push(Move::Resume(pair));
+            learn(&mut known, sides(&rule.elements()[pair]).1);
+        }
+    }
+    if deferred.is_empty() { Ok(moves) } else { Err(Stuck::Circle(circle(rule, &deferred))) }
+}
+
+/// Follows the needs of pairs that can never run, until one comes round again.
+fn circle<'a>(rule: &Rule, deferred: &[(usize, (usize, &'a Span))]) -> Vec<(usize, &'a Span)> {
+    let binds = |pair: usize, wanted: usize| {
+        variables(sides(&rule.elements()[pair]).1).iter().any(|(variable, _)| *variable == wanted)
+    };
+    let mut path = indexmap::IndexSet::new();
+    let mut at = 0;
+    while path.insert(at) {
+        let (_, (need, _)) = deferred[at];
+        at = deferred.iter().position(|&(pair, _)| binds(pair, need)).unwrap_or(at);
+    }
+    path.iter().skip_while(|&&step| step != at).map(|&step| deferred[step].1).collect()
+}
+
+/// Everything that is wrong with how `rule` binds its variables.
+pub(super) fn check(rule: &Rule, types: &[Arc<Type>], source: &Source) -> Vec<Diagnostic> {
+    let free = free_variables(rule);
+    let name = |variable: usize| format!("&{}", rule.variables[variable].name);
+    let mut errors = Vec::new();
+    let unranged = |&variable: &usize| free[variable] && range(rule, variable, types).is_none();
+    for variable in (0..free.len()).filter(unranged).take(crate::diagnostic::MAX_ERRORS) {
+        let (name, span) = (name(variable), &rule.variables[variable].span);
+        let (message, help) = match rule.variables[variable].types.first() {
+            Some(&id) => (
+                format!(
+                    "nothing binds {name}, and its type {} has more than {MAX_MEMBERS} members to range over",
+                    types[id].name
+                ),
+                format!("to read it from the input, let {name} stand alone in the body"),
+            ),
+            None => (
+                format!("nothing binds {name}"),
+                format!(
+                    "bind it in the head's arguments or as a pair's value, as in <A, {name}>, or give it a type"
+                ),
+            ),
+        };
+        let help =
+            likely(rule, variable, &free).map_or(help, |meant| format!("did you mean &{meant}?"));
+        errors.push(Diagnostic::error(source, span, message).help(help));
+    }
+    match order(rule) {
+        Ok(_) => {}
+        Err(Stuck::TextTooEarly(variable, span)) => {
+            let name = name(variable);
+            let message = format!("this text needs {name}, which is not known until later");
+            let help = format!("only a pair can wait for a later variable, as in <{name}, &text>");
+            errors.push(Diagnostic::error(source, span, message).help(help));
+        }
+        Err(Stuck::Circle(circle)) => {
+            let round = circle.iter().chain(circle.first()).map(|(variable, _)| name(*variable));
+            let round = round.collect::<Vec<_>>().join(" needs ");
+            let message = format!("these variables depend on each other in a circle: {round}");
+            let help = "a pair's value is known only once its left component is";
+            errors.push(Diagnostic::error(source, circle[0].1, message).help(help));
+        }
+    }
+    errors
+}
+
+/// The bound variable that `unbound` is most likely a slip for.
+fn likely<'a>(rule: &'a Rule, unbound: usize, free: &[bool]) -> Option<&'a str> {
+    let elements = rule.elements().iter().map(sides).flat_map(|(read, pattern)| [read, pattern]);
+    let conditions = rule.conditions.iter().map(|condition| &condition.other);
+    let others = rule.arguments.iter().chain([&rule.value]).chain(conditions).map(Vec::as_slice);
+    let mut uses = vec![0; free.len()];
+    elements.chain(others).flat_map(variables).for_each(|(variable, _)| uses[variable] += 1);
+    // One that nothing reads is likelier than one in use, and a later one than an earlier.
+    let mut bound: Vec<usize> = (0..free.len()).rev().filter(|&variable| !free[variable]).collect();
+    bound.sort_by_key(|&variable| uses[variable] > 1);
+    let names = bound.into_iter().map(|variable| rule.variables[variable].name.as_str());
+    nearest(&rule.variables[unbound].name, names)
+}

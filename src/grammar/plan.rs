@@ -1,0 +1,132 @@
+//! Rules as the engines run them: a line of actions on slots.
+
+use super::Definition;
+use super::matcher::Test;
+use super::rule::{Element, Kind, Rule, for_each_part};
+use super::template::{Slot, Template};
+use super::types::TypeId;
+use crate::algebra::{Store, Value};
+use crate::diagnostic::Span;
+use crate::limits::Limit;
+
+/// When a rule's queries run. The values are the same either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Timing {
+    /// Just before the pair that needs it, or for the rule's value, after the body.
+    Late,
+    /// As soon as its operands are known. A rejection's offset is defined by this.
+    Eager,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Action {
+    /// A head pattern, a value pattern or a type.
+    Match(Vec<Test>),
+    /// A condition, by its place in the rule.
+    Differ {
+        left: Slot,
+        right: Template,
+        condition: usize,
+    },
+    /// A free variable takes each of its type's members.
+    Range {
+        slot: Slot,
+        members: Vec<Value>,
+    },
+    /// A string of the body.
+    Literal(Value),
+    /// A variable or operator standing in the body.
+    Text(Template),
+    /// A typed variable takes each prefix of the input in a type.
+    Prefix {
+        slot: Slot,
+        of: TypeId,
+    },
+    /// A deferred pair takes each prefix of the input.
+    Stretch {
+        slot: Slot,
+    },
+    Pair {
+        left: Template,
+        slot: Slot,
+    },
+    /// A query, or the check of a deferred pair against its stretch.
+    Query {
+        meta: Template,
+        input: Template,
+        slot: Slot,
+        origin: Origin,
+    },
+}
+
+/// A pair or query of a rule, as a proof needs to know it.
+#[derive(Clone, Debug)]
+pub(crate) struct Premise {
+    pub origin: Origin,
+    /// The left component, or the query's left operand.
+    pub left: Template,
+    /// Where its value is.
+    pub slot: Slot,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Origin {
+    /// A pair, by its place in the body.
+    Element(usize),
+    /// A query, by its number.
+    Query(usize),
+}
+
+impl Origin {
+    /// Where it is written in `rule`.
+    pub fn span(self, rule: &Rule) -> Span {
+        let mut found = rule.span.clone();
+        let pairs =
+            rule.elements().iter().enumerate().filter_map(|(index, element)| match element {
+                Element::Pair { left, span, .. } => Some((Some((index, span)), left)),
+                Element::Text(_) => None,
+            });
+        for (pair, expression) in pairs.chain([(None, &rule.value)]) {
+            if let Some((_, span)) = pair.filter(|&(index, _)| self == Self::Element(index)) {
+                return span.clone();
+            }
+            for_each_part(expression, &mut |part| {
+                if matches!(part.kind, Kind::Query { number, .. } if self == Self::Query(number)) {
+                    found = part.span.clone();
+                }
+            });
+        }
+        found
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan {
+    /// Each with the place in the body that it has reached. There are none for `{}`.
+    pub actions: Vec<(Action, usize)>,
+    /// `None` for `{}`.
+    pub value: Option<Template>,
+    pub slots: usize,
+    /// Each variable's slot.
+    pub variables: Vec<Slot>,
+    /// Each query's slot.
+    pub queries: Vec<Slot>,
+    /// In the order in which they run.
+    pub premises: Vec<Premise>,
+}
+
+/// A plan for each rule of a grammar.
+pub(crate) struct Plans {
+    pub plans: Vec<Plan>,
+    /// Holds the values that the plans mention.
+    pub store: Store,
+}
+
+impl Plans {
+    pub fn new(definition: &Definition, timing: Timing) -> Result<Self, Limit> {
+        let mut store = Store::default();
+        let plan = |rule| super::planner::plan(rule, &definition.types, timing, &mut store);
+        let plans = definition.rules.iter().map(plan).collect::<Result<_, _>>()?;
+        Ok(Self { plans, store })
+    }
+}

@@ -1,0 +1,183 @@
+//! Unbound rules (Definition 15), with every name resolved.
+
+use std::convert::Infallible;
+
+use super::types::TypeId;
+use crate::algebra::{Operator, Token, term};
+use crate::diagnostic::Span;
+
+/// A rule's place in its grammar's list.
+pub(crate) type RuleId = usize;
+
+/// A concatenation, with no `#` in it.
+pub(crate) type Expression = Vec<Part>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    /// At least one.
+    Terminals(String),
+    /// By its place in [`Rule::variables`].
+    Variable(usize),
+    Operator(Operator, Vec<Expression>),
+    /// A rule's queries are numbered from 0.
+    Query {
+        number: usize,
+        meta: Expression,
+        input: Expression,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Element {
+    Text(Part),
+    Pair { left: Expression, right: Expression, span: Span },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    /// Without its `&`.
+    pub name: String,
+    /// Where it first appears.
+    pub span: Span,
+    /// It takes only what belongs to all of these.
+    pub types: Vec<TypeId>,
+}
+
+/// `&variable != other`.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub variable: usize,
+    pub other: Expression,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    /// By its place in [`super::Definition::files`].
+    pub file: usize,
+    /// Within its file, from 1.
+    pub number: usize,
+    pub span: Span,
+    pub head_span: Span,
+    pub operator: Operator,
+    pub arguments: Vec<Expression>,
+    pub value: Expression,
+    /// `None` for `{}`.
+    pub body: Option<Vec<Element>>,
+    pub variables: Vec<Variable>,
+    pub conditions: Vec<Condition>,
+    pub queries: usize,
+}
+
+impl Rule {
+    pub fn elements(&self) -> &[Element] {
+        self.body.as_deref().unwrap_or_default()
+    }
+
+    /// The head's left component, with each variable as the [`Token::Unknown`] of its number.
+    pub fn head_term(&self) -> Vec<Token> {
+        let kind = Kind::Operator(self.operator, self.arguments.clone());
+        open_term(&[Part { kind, span: self.head_span.clone() }])
+    }
+
+    /// The body, with each variable as the [`Token::Unknown`] of its number.
+    pub fn body_term(&self) -> Vec<Token> {
+        let mut term = Vec::new();
+        let Ok(()) =
+            write_elements::<Infallible>(self.elements(), &mut term, &mut |_, _| Ok(false));
+        term
+    }
+}
+
+/// Calls `visit` on every part of `expression` at any depth, a part before what it holds.
+pub(crate) fn for_each_part<'a>(expression: &'a [Part], visit: &mut impl FnMut(&'a Part)) {
+    for part in expression {
+        visit(part);
+        match &part.kind {
+            Kind::Operator(_, arguments) => {
+                arguments.iter().for_each(|argument| for_each_part(argument, visit));
+            }
+            Kind::Query { meta, input, .. } => {
+                for_each_part(meta, visit);
+                for_each_part(input, visit);
+            }
+            Kind::Terminals(_) | Kind::Variable(_) => {}
+        }
+    }
+}
+
+/// Each occurrence of a variable in `expression`.
+pub(crate) fn variables(expression: &[Part]) -> Vec<(usize, &Span)> {
+    let mut found = Vec::new();
+    for_each_part(expression, &mut |part| {
+        if let Kind::Variable(variable) = part.kind {
+            found.push((variable, &part.span));
+        }
+    });
+    found
+}
+
+/// Appends `expression` to `term`. `substitute` sees each variable and query first, and says
+/// whether it has written something in its place.
+pub(crate) fn write_term<E>(
+    expression: &[Part],
+    term: &mut Vec<Token>,
+    substitute: &mut impl FnMut(&Kind, &mut Vec<Token>) -> Result<bool, E>,
+) -> Result<(), E> {
+    for Part { kind, .. } in expression {
+        match kind {
+            Kind::Terminals(text) => term.extend(term::terminals(text)),
+            Kind::Operator(operator, arguments) => {
+                term.push(Token::applying(*operator, arguments.len()));
+                for (index, argument) in arguments.iter().enumerate() {
+                    write_term(argument, term, substitute)?;
+                    term.push(if index + 1 < arguments.len() { Token::Next } else { Token::Close });
+                }
+            }
+            _ if substitute(kind, term)? => {}
+            Kind::Variable(variable) => term.push(Token::Unknown(*variable as u32)),
+            Kind::Query { meta, input, .. } => {
+                term.push(Token::Query);
+                write_term(meta, term, substitute)?;
+                term.push(Token::Next);
+                write_term(input, term, substitute)?;
+                term.push(Token::Close);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// As [`write_term`], for the elements of a body.
+pub(crate) fn write_elements<E>(
+    elements: &[Element],
+    term: &mut Vec<Token>,
+    substitute: &mut impl FnMut(&Kind, &mut Vec<Token>) -> Result<bool, E>,
+) -> Result<(), E> {
+    for element in elements {
+        match element {
+            Element::Text(part) => write_term(std::slice::from_ref(part), term, substitute)?,
+            Element::Pair { left, right, .. } => {
+                term.push(Token::Pair);
+                write_term(left, term, substitute)?;
+                term.push(Token::Next);
+                write_term(right, term, substitute)?;
+                term.push(Token::Close);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// `expression` with each variable as the [`Token::Unknown`] of its number.
+pub(crate) fn open_term(expression: &[Part]) -> Vec<Token> {
+    let mut term = Vec::new();
+    let Ok(()) = write_term::<Infallible>(expression, &mut term, &mut |_, _| Ok(false));
+    term
+}

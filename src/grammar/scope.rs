@@ -1,0 +1,139 @@
+//! Which type a name means in each file.
+
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::files::Parsed;
+use super::types::{Type, TypeId};
+use crate::diagnostic::{Diagnostic, Source, Span, nearest};
+use crate::syntax::tree::{Item, Name};
+
+const BUILT_IN: [(&str, &str); 2] = [("LETTER", "[A-Za-z]"), ("WORD", "[A-Za-z]*")];
+/// The name that means no type at all.
+const ANY: &str = "ANSWER";
+/// The most codes and ranges in all of a grammar's types.
+const MAX_SIZE: usize = 2_000_000;
+
+/// What a type's name stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Type(TypeId),
+    Any,
+    /// Something that an error was reported about.
+    Broken,
+}
+
+pub(super) struct Scopes {
+    pub types: Vec<Arc<Type>>,
+    /// Each file's own definitions.
+    defined: Vec<IndexMap<String, (Meaning, Span)>>,
+    /// Each file, then all that it imports, directly or not.
+    visible: Vec<IndexSet<usize>>,
+    has_gaps: bool,
+}
+
+impl Scopes {
+    pub fn new(files: &mut [Parsed], errors: &mut Vec<Diagnostic>) -> Self {
+        let built_in = BUILT_IN.iter().flat_map(|(name, regex)| Type::new(name, regex));
+        let mut scopes = Self {
+            types: built_in.map(Arc::new).collect(),
+            defined: Vec::new(),
+            visible: (0..files.len()).map(|file| visible_from(file, files)).collect(),
+            has_gaps: files.iter().any(|parsed| parsed.has_gaps),
+        };
+        let mut size = 0;
+        for Parsed { file, items, .. } in files {
+            let mut defined: IndexMap<String, (Meaning, Span)> = IndexMap::new();
+            for (item, _) in items.iter() {
+                let Item::Type { name, regex } = item else { continue };
+                if let Some((_, first)) = defined.get(&name.text) {
+                    let message = format!("the type &{} is defined twice", name.text);
+                    let error = Diagnostic::error(&file.source, &name.span, message);
+                    errors.push(error.note(&file.source, first, "it is first defined here"));
+                    continue;
+                }
+                let meaning = match read(name, regex, &file.source, &mut size) {
+                    Ok(read) => {
+                        file.types.push((scopes.types.len(), name.span.clone()));
+                        scopes.types.push(Arc::new(read));
+                        Meaning::Type(scopes.types.len() - 1)
+                    }
+                    Err(error) => {
+                        errors.extend(error);
+                        Meaning::Broken
+                    }
+                };
+                defined.insert(name.text.clone(), (meaning, name.span.clone()));
+            }
+            scopes.defined.push(defined);
+        }
+        scopes
+    }
+
+    pub fn find(&self, name: &Name, file: usize, files: &[Parsed]) -> Result<Meaning, Diagnostic> {
+        let source = |file: usize| &files[file].file.source;
+        let mut definitions = (self.visible[file].iter())
+            .filter_map(|&other| Some((other, self.defined[other].get(&name.text)?)));
+        let error = |message: String| Diagnostic::error(source(file), &name.span, message);
+        match (definitions.next(), definitions.next()) {
+            (Some((first, (_, here))), Some((second, (_, there)))) if first != file => {
+                Err(error(format!("the type &{} is imported twice", name.text))
+                    .help("define it in this file, where its own definition wins")
+                    .note(source(first), here, "one definition is here")
+                    .note(source(second), there, "the other is here"))
+            }
+            (Some((_, (meaning, _))), _) => Ok(*meaning),
+            _ => {
+                match BUILT_IN.iter().position(|(built_in, _)| *built_in == name.text) {
+                    Some(id) => Ok(Meaning::Type(id)),
+                    None if name.text == ANY => Ok(Meaning::Any),
+                    None if self.has_gaps => Ok(Meaning::Broken),
+                    None => Err(error(format!("there is no type &{}", name.text))
+                        .help(self.advice(name, file))),
+                }
+            }
+        }
+    }
+
+    fn advice(&self, name: &Name, file: usize) -> String {
+        let defined = self.visible[file].iter().flat_map(|&other| self.defined[other].keys());
+        let known = defined.map(String::as_str).chain(BUILT_IN.map(|(name, _)| name)).chain([ANY]);
+        match nearest(&name.text, known) {
+            Some(near) => format!("did you mean &{near}?"),
+            None => format!("define it with a regex, as in &{} ::= /[a-z]+/", name.text),
+        }
+    }
+}
+
+/// Reads a type, and counts it into `size`. There is no second error about the total.
+fn read(
+    name: &Name,
+    regex: &Name,
+    source: &Source,
+    size: &mut usize,
+) -> Result<Type, Option<Diagnostic>> {
+    if *size > MAX_SIZE {
+        return Err(None);
+    }
+    let inside = regex.span.start + 1;
+    let read = Type::new(&name.text, &regex.text).map_err(|(span, message)| {
+        Diagnostic::error(source, &(inside + span.start..inside + span.end), message)
+    })?;
+    *size += read.size();
+    if *size > MAX_SIZE {
+        let message = format!("the grammar's types have more than the limit of {MAX_SIZE} parts");
+        return Err(Some(Diagnostic::error(source, &name.span, message)));
+    }
+    Ok(read)
+}
+
+fn visible_from(file: usize, files: &[Parsed]) -> IndexSet<usize> {
+    let mut visible = IndexSet::from([file]);
+    let mut next = 0;
+    while let Some(&importer) = visible.get_index(next) {
+        visible.extend(files[importer].file.imports.iter().map(|(imported, _)| *imported));
+        next += 1;
+    }
+    visible
+}

@@ -1,0 +1,84 @@
+//! Expressions compiled for evaluation: variables and queries have become slots.
+
+use smallvec::SmallVec;
+
+use crate::algebra::{Operator, Store, Value};
+use crate::limits::Limit;
+
+/// A place for one value while a rule runs. The head's arguments come first. Each is set once.
+pub(crate) type Slot = usize;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Template {
+    Known(Value),
+    Slot(Slot),
+    Apply(Operator, Vec<Template>),
+    /// Of two or more, none of them a concatenation.
+    Concat(Vec<Template>),
+}
+
+impl Template {
+    pub const EMPTY: Self = Self::Known(Value::EMPTY);
+
+    pub fn concat(mut parts: Vec<Self>) -> Self {
+        match parts.len() {
+            0 | 1 => parts.pop().unwrap_or(Self::EMPTY),
+            _ => Self::Concat(parts),
+        }
+    }
+
+    /// The parts of the concatenation that this is.
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::Concat(parts) => parts,
+            Self::Known(Value::EMPTY) => &[],
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Appends the slots that it reads.
+    pub fn reads(&self, slots: &mut Vec<Slot>) {
+        match self {
+            Self::Known(_) => {}
+            Self::Slot(slot) => slots.push(*slot),
+            Self::Apply(_, parts) | Self::Concat(parts) => {
+                parts.iter().for_each(|part| part.reads(slots))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn evaluate(&self, slots: &[Value], store: &mut Store) -> Result<Value, Limit> {
+        match self {
+            Self::Known(value) => Ok(*value),
+            Self::Slot(slot) => Ok(slots[*slot]),
+            Self::Apply(operator, arguments) => apply(*operator, arguments, slots, store),
+            Self::Concat(parts) => concat(parts, slots, store),
+        }
+    }
+}
+
+#[inline(never)]
+fn apply(
+    operator: Operator,
+    arguments: &[Template],
+    slots: &[Value],
+    store: &mut Store,
+) -> Result<Value, Limit> {
+    let mut values = SmallVec::<[Value; 6]>::new();
+    for argument in arguments {
+        values.push(argument.evaluate(slots, store)?);
+    }
+    store.apply(operator, &values)
+}
+
+#[inline(never)]
+fn concat(parts: &[Template], slots: &[Value], store: &mut Store) -> Result<Value, Limit> {
+    // From the back, so that `&list &item ','` adds one join to the list and not two.
+    let mut value = Value::EMPTY;
+    for part in parts.iter().rev() {
+        let front = part.evaluate(slots, store)?;
+        value = store.concat(front, value)?;
+    }
+    Ok(value)
+}

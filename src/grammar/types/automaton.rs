@@ -1,0 +1,180 @@
+//! A type's automaton, built from `rest` one transition at a time as the input asks for it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Codes, Type, TypeId};
+use crate::algebra::{Atom, Side, Store, Value};
+
+/// The words an automaton may hold before it forgets its states and starts again.
+const MAX_WORDS: usize = 1 << 19;
+/// The terminals that have a column in the table.
+const ROW: u32 = 128;
+
+/// A set of codes: its row in the table, plus one if it is final.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct State(u32);
+
+impl State {
+    const DEAD: Self = Self(0);
+    const UNEXPLORED: Self = Self(u32::MAX);
+
+    #[inline]
+    pub fn is_dead(self) -> bool {
+        self == Self::DEAD
+    }
+
+    #[inline]
+    pub fn is_final(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+/// A step may forget every state but the one that it returns, so one scan runs at a time.
+pub(crate) struct Automaton {
+    of: Arc<Type>,
+    start: State,
+    states: IndexSet<Codes, FxBuildHasher>,
+    table: Vec<State>,
+    beyond_ascii: FxHashMap<(State, Atom), State>,
+    words: usize,
+    /// A slice of the current store that is known to be a member.
+    member: Range<u32>,
+}
+
+impl Automaton {
+    pub fn new(of: &Arc<Type>) -> Self {
+        let mut automaton = Self {
+            of: Arc::clone(of),
+            start: State::DEAD,
+            states: IndexSet::default(),
+            table: Vec::new(),
+            beyond_ascii: FxHashMap::default(),
+            words: 0,
+            member: 0..0,
+        };
+        automaton.state(Codes::new());
+        automaton.start = automaton.state(of.start());
+        automaton
+    }
+
+    fn state(&mut self, codes: Codes) -> State {
+        let (is_final, words) = (Type::is_final(&codes), codes.len());
+        let (index, is_new) = self.states.insert_full(codes);
+        if is_new {
+            self.words += words + ROW as usize;
+            self.table.extend([State::UNEXPLORED; ROW as usize]);
+        }
+        State(index as u32 * ROW + u32::from(is_final))
+    }
+
+    #[inline]
+    pub fn start(&self) -> State {
+        self.start
+    }
+
+    pub fn codes(&self, state: State) -> &[u32] {
+        &self.states[(state.0 / ROW) as usize]
+    }
+
+    /// The state after `atom`. Work on a new transition is added to `effort`.
+    #[inline]
+    pub fn step(&mut self, state: State, atom: Atom, effort: &mut u64) -> State {
+        if atom.0 < ROW {
+            let next = self.table[((state.0 & !1) + atom.0) as usize];
+            if next != State::UNEXPLORED {
+                return next;
+            }
+        }
+        self.explore(state, atom, effort)
+    }
+
+    fn explore(&mut self, state: State, atom: Atom, effort: &mut u64) -> State {
+        let Some(terminal) = atom.terminal() else { return State::DEAD };
+        if let Some(&next) = self.beyond_ascii.get(&(state, atom)) {
+            return next;
+        }
+        let rest = self.of.rest(terminal, self.codes(state));
+        *effort += 1 + (self.codes(state).len() + rest.len()) as u64 / 8;
+        if self.words > MAX_WORDS {
+            *self = Self::new(&self.of);
+            return self.state(rest);
+        }
+        let next = self.state(rest);
+        if atom.0 < ROW {
+            self.table[((state.0 & !1) + atom.0) as usize] = next;
+        } else {
+            self.beyond_ascii.insert((state, atom), next);
+            self.words += 4;
+        }
+        next
+    }
+}
+
+/// The automata of a grammar's types, each made when it is first used.
+pub(crate) struct Automata {
+    types: Arc<[Arc<Type>]>,
+    automata: Vec<Option<Automaton>>,
+}
+
+impl Automata {
+    pub fn new(types: &Arc<[Arc<Type>]>) -> Self {
+        Self { types: Arc::clone(types), automata: types.iter().map(|_| None).collect() }
+    }
+
+    #[inline]
+    pub fn of(&mut self, id: TypeId) -> &mut Automaton {
+        self.automata[id].get_or_insert_with(|| Automaton::new(&self.types[id]))
+    }
+
+    pub fn memory(&self) -> usize {
+        self.automata.iter().flatten().map(|automaton| automaton.words * size_of::<u32>()).sum()
+    }
+
+    /// Makes the automata ready for use with another store.
+    pub fn forget_store(&mut self) {
+        self.automata.iter_mut().flatten().for_each(|automaton| automaton.member = 0..0);
+    }
+
+    /// Whether `value` is a member of a type. `audit` is asked to go on whenever effort has piled up.
+    pub fn contains<E>(
+        &mut self,
+        id: TypeId,
+        value: Value,
+        store: &mut Store,
+        mut audit: impl FnMut(&mut Store) -> Result<(), E>,
+    ) -> Result<bool, E> {
+        let automaton = self.of(id);
+        if !automaton.of.lengths.contains(&value.len()) {
+            return Ok(false);
+        }
+        let (mut state, mut rest) = (automaton.start, value);
+        while !rest.is_empty() {
+            let leaf;
+            (leaf, rest) = store.peel_leaf(rest, Side::Front);
+            // Rules that peel a typed value an atom at a time would otherwise scan it every time.
+            let (start, end) = leaf.bounds();
+            let is_whole_run = automaton.of.is_run && leaf.len() == value.len();
+            if is_whole_run && automaton.member.start <= start && end <= automaton.member.end {
+                return Ok(true);
+            }
+            for offset in 0..leaf.len() {
+                state = automaton.step(state, store.leaf_atom(leaf, offset), &mut store.effort);
+                if state.is_dead() {
+                    return Ok(false);
+                }
+                if store.effort > 1024 {
+                    audit(store)?;
+                }
+            }
+            store.effort += u64::from(leaf.len() / 8);
+            if is_whole_run && state.is_final() {
+                automaton.member = start..end;
+            }
+        }
+        Ok(state.is_final())
+    }
+}

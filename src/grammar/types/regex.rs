@@ -1,0 +1,144 @@
+//! From the notation of the `regex` crate to codes.
+
+use regex_syntax::hir::{self, Hir, HirKind};
+use rustc_hash::FxHashMap;
+
+use super::{Class, Code, EMPTY, Type};
+use crate::diagnostic::Span;
+
+/// The longest regex, in bytes.
+const MAX_LENGTH: usize = 10_000;
+/// How deep a regex may nest.
+const MAX_NESTING: u32 = 100;
+/// The most parts a regex may have once its counted repetitions are written out.
+const MAX_PARTS: usize = 100_000;
+
+impl Type {
+    /// Reads `regex`. An error's span is within it.
+    pub fn new(name: &str, regex: &str) -> Result<Self, (Span, String)> {
+        let whole = 0..regex.len();
+        if regex.len() > MAX_LENGTH {
+            return Err((
+                whole,
+                format!("this regex is longer than the limit of {MAX_LENGTH} bytes"),
+            ));
+        }
+        let mut parser = regex_syntax::ParserBuilder::new().nest_limit(MAX_NESTING).build();
+        let hir = parser.parse(regex).map_err(|error| {
+            let (span, cause) = match &error {
+                regex_syntax::Error::Parse(error) => (error.span(), error.kind().to_string()),
+                regex_syntax::Error::Translate(error) => (error.span(), error.kind().to_string()),
+                _ => return (whole.clone(), error.to_string()),
+            };
+            (span.start.offset..span.end.offset, format!("in this regex: {cause}"))
+        })?;
+        if !hir.properties().look_set().is_empty() {
+            let cause = "a type takes no anchor such as ^, $ or \\b: it describes whole members";
+            return Err((whole, cause.to_owned()));
+        }
+        if parts(&hir) > MAX_PARTS {
+            let cause =
+                format!("written out, this regex has more than the limit of {MAX_PARTS} parts");
+            return Err((whole, cause));
+        }
+        let mut builder = Builder { codes: vec![Code::Empty], ..Builder::default() };
+        let whole = builder.code(&hir, EMPTY);
+        let is_run = matches!(hir.kind(), HirKind::Repetition(repetition)
+            if repetition.max.is_none() && lengths(&repetition.sub) == (1, 1));
+        let ((shortest, longest), name) = (lengths(&hir), format!("&{name}"));
+        let Builder { codes, classes, .. } = builder;
+        Ok(Self { name, codes, classes, whole, lengths: shortest..=longest, is_run })
+    }
+}
+
+fn literal(literal: &hir::Literal) -> impl DoubleEndedIterator<Item = char> {
+    // The parser refuses any regex that could match bytes which are not UTF-8.
+    std::str::from_utf8(&literal.0).unwrap_or_default().chars()
+}
+
+fn parts(hir: &Hir) -> usize {
+    match hir.kind() {
+        HirKind::Literal(text) => text.0.len(),
+        HirKind::Repetition(repetition) => {
+            let copies = repetition.max.unwrap_or(repetition.min.saturating_add(1));
+            parts(&repetition.sub).saturating_mul(copies as usize).saturating_add(1)
+        }
+        kind => kind.subs().iter().map(parts).fold(1, usize::saturating_add),
+    }
+}
+
+/// Bounds on the length, in terminals, of what `hir` matches.
+fn lengths(hir: &Hir) -> (u32, u32) {
+    let subs = hir.kind().subs().iter().map(lengths);
+    match hir.kind() {
+        HirKind::Literal(text) => (literal(text).count() as u32, literal(text).count() as u32),
+        HirKind::Class(_) => (1, 1),
+        HirKind::Repetition(repetition) => {
+            let (shortest, longest) = lengths(&repetition.sub);
+            let most = repetition.max.unwrap_or(u32::MAX);
+            (shortest.saturating_mul(repetition.min), longest.saturating_mul(most))
+        }
+        HirKind::Alternation(_) => subs.fold((u32::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1))),
+        _ => subs.fold((0, 0), |a, b| (a.0.saturating_add(b.0), a.1.saturating_add(b.1))),
+    }
+}
+
+#[derive(Default)]
+struct Builder {
+    codes: Vec<Code>,
+    classes: Vec<Class>,
+    /// The class made for each node of the regex, which repetition visits many times.
+    made: FxHashMap<*const Hir, usize>,
+}
+
+impl Builder {
+    fn add(&mut self, code: Code) -> u32 {
+        self.codes.push(code);
+        self.codes.len() as u32 - 1
+    }
+
+    /// The code for `hir · then`, unless that matches nothing.
+    fn code(&mut self, hir: &Hir, then: u32) -> Option<u32> {
+        match hir.kind() {
+            HirKind::Literal(text) => Some(literal(text).rev().fold(then, |then, c| {
+                self.classes.push(vec![c..=c]);
+                self.add(Code::Terminal { class: self.classes.len() - 1, then })
+            })),
+            HirKind::Class(class) if class.is_empty() => None,
+            HirKind::Class(class) => {
+                let class = *self.made.entry(hir).or_insert_with(|| {
+                    self.classes.push(ranges(class));
+                    self.classes.len() - 1
+                });
+                Some(self.add(Code::Terminal { class, then }))
+            }
+            HirKind::Alternation(subs) => {
+                let codes: Vec<u32> = subs.iter().filter_map(|sub| self.code(sub, then)).collect();
+                (!codes.is_empty()).then(|| self.add(Code::Either(codes)))
+            }
+            HirKind::Repetition(hir::Repetition { min, max, sub, .. }) => {
+                let mut optional = then;
+                for _ in *min..max.unwrap_or(min + 1) {
+                    let choice = self.add(Code::Empty);
+                    let again = self.code(sub, if max.is_some() { optional } else { choice });
+                    self.codes[choice as usize] =
+                        Code::Either(again.into_iter().chain([then]).collect());
+                    optional = choice;
+                }
+                (0..*min).try_fold(optional, |then, _| self.code(sub, then))
+            }
+            kind => kind.subs().iter().try_rfold(then, |then, sub| self.code(sub, then)),
+        }
+    }
+}
+
+fn ranges(class: &hir::Class) -> Class {
+    match class {
+        hir::Class::Unicode(class) => {
+            class.iter().map(|range| range.start()..=range.end()).collect()
+        }
+        hir::Class::Bytes(class) => {
+            class.iter().map(|range| range.start().into()..=range.end().into()).collect()
+        }
+    }
+}

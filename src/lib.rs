@@ -1,0 +1,50 @@
+//! Recursive Adaptable Grammars (RAGs): check strings against them, and print and verify formal
+//! derivations.
+//!
+//! In a RAG one algebra serves as syntax, meta-syntax and meaning. Here the value of `W` is run as
+//! meta-syntax twice, which gives the language of strings `www`:
+//!
+//! ```
+//! use rag::{Grammar, Limits, Verdict};
+//!
+//! let grammar = Grammar::parse(
+//!     "triple.rag",
+//!     "<S, &w> -> <W, &w> <&w, &second> <&w, &third>
+//!      &w : &WORD; <W, &w> -> &w",
+//! )?;
+//! let limits = Limits::default();
+//!
+//! let outcome = grammar.derive("hahaha", &limits)?;
+//! assert_eq!(outcome.values()[0].as_str(), "'ha'");
+//! let steps: Vec<String> = outcome.derivations()[0].steps().map(|step| step.to_quoted()).collect();
+//! assert_eq!(steps[1], "<W, 'ha'> <'ha', 'ha'> <'ha', 'ha'>");
+//! assert!(grammar.verify("proof", &steps.join(" => "), &limits)?.is_valid());
+//!
+//! assert_eq!(grammar.check("haha", &limits)?.verdict(), Verdict::Reject);
+//! # Ok::<(), rag::Error>(())
+//! ```
+//!
+//! The library prints nothing and keeps no global state. RAGs are Turing-powerful, so every run takes
+//! [`Limits`], and one that is cut short is [`Verdict::Undecided`], never a rejection.
+
+mod algebra;
+mod api;
+mod derivation;
+mod diagnostic;
+mod encoding;
+mod engine;
+mod grammar;
+mod limits;
+mod render;
+mod syntax;
+
+pub use algebra::Answer;
+pub use api::{Grammar, Test};
+pub use derivation::verify::{Claim, Fault, Verification};
+pub use derivation::{Derivation, Step};
+pub use diagnostic::{Diagnostic, Error};
+pub use encoding::TextReader;
+pub use engine::{Engine, Failure, Guard, Outcome, Verdict};
+pub use grammar::Citation;
+pub use limits::{Cancel, Limit, Limits};
+pub use render::{Format, Rendering};

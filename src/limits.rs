@@ -1,0 +1,188 @@
+//! Limits on a run, and the budget that every long loop draws on.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+const MIB: usize = 1 << 20;
+
+/// How much one input may cost. The default is 10 seconds, 1 GiB of working memory,
+/// 256 MiB of output and any number of steps.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub(crate) steps: u64,
+    pub(crate) time: Duration,
+    pub(crate) memory: usize,
+    pub(crate) size: usize,
+    cancel: Option<Cancel>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            steps: u64::MAX,
+            time: Duration::from_secs(10),
+            memory: 1024 * MIB,
+            size: 256 * MIB,
+            cancel: None,
+        }
+    }
+}
+
+impl Limits {
+    /// Stops after this many steps of the engine. The count is the same on every machine.
+    #[must_use]
+    pub fn max_steps(self, steps: u64) -> Self {
+        Self { steps, ..self }
+    }
+
+    /// Stops after this much time on the clock.
+    #[must_use]
+    pub fn timeout(self, time: Duration) -> Self {
+        Self { time, ..self }
+    }
+
+    /// Stops when the engine's tables hold this many bytes.
+    #[must_use]
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// Refuses to build a value, or to write values or derivations, of more than this many bytes.
+    #[must_use]
+    pub fn max_size(self, bytes: usize) -> Self {
+        Self { size: bytes, ..self }
+    }
+
+    /// Stops once `cancel` is triggered.
+    #[must_use]
+    pub fn cancelled_by(self, cancel: &Cancel) -> Self {
+        Self { cancel: Some(cancel.clone()), ..self }
+    }
+}
+
+/// A switch that stops runs from another thread. Clones share the switch.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A switch that has not been triggered.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops every run whose [`Limits`] name this switch, now and later.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Why a run was cut short. It displays as its name in JSON, such as `steps`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::max_steps`] was reached.
+    Steps,
+    /// [`Limits::timeout`] was reached.
+    Time,
+    /// [`Limits::max_memory`] was reached.
+    Memory,
+    /// [`Limits::max_size`] was reached.
+    Size,
+    /// A [`Cancel`] was triggered.
+    Cancelled,
+    /// The schema engine met something that it cannot run.
+    Unsupported,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Steps => "steps",
+            Self::Time => "time",
+            Self::Memory => "memory",
+            Self::Size => "size",
+            Self::Cancelled => "cancelled",
+            Self::Unsupported => "unsupported",
+        })
+    }
+}
+
+impl std::error::Error for Limit {}
+
+/// Steps between looks at the clock. Prime, so that samples do not fall in step with a loop.
+const STRIDE: u64 = 1021;
+
+/// What is left of some [`Limits`].
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    pub limits: Limits,
+    started: Instant,
+    spent: u64,
+    next_audit: u64,
+}
+
+impl Budget {
+    pub fn new(limits: &Limits) -> Self {
+        Self { limits: limits.clone(), started: Instant::now(), spent: 0, next_audit: 0 }
+    }
+
+    /// Counts `steps`, and says whether [`Self::audit`] is due.
+    #[inline]
+    #[must_use]
+    pub fn spend(&mut self, steps: u64) -> bool {
+        self.spent += steps;
+        self.spent > self.next_audit
+    }
+
+    /// The one place where limits are enforced. `memory` is what the caller holds now.
+    pub fn audit(&mut self, memory: usize) -> Result<(), Limit> {
+        self.next_audit = (self.spent + STRIDE).min(self.limits.steps);
+        let cancel = self.limits.cancel.as_ref();
+        if cancel.is_some_and(|cancel| cancel.0.load(Ordering::Relaxed)) {
+            Err(Limit::Cancelled)
+        } else if self.spent > self.limits.steps {
+            Err(Limit::Steps)
+        } else if memory > self.limits.memory {
+            Err(Limit::Memory)
+        } else if self.elapsed() > self.limits.time {
+            Err(Limit::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// [`Self::spend`] and [`Self::audit`] together, for loops that know their memory cheaply.
+    #[inline]
+    pub fn draw(&mut self, steps: u64, memory: usize) -> Result<(), Limit> {
+        if self.spend(steps) { self.audit(memory) } else { Ok(()) }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// The limits for work that follows on this run. Steps measure the search alone.
+    pub fn remainder(&self) -> Limits {
+        let time = self.limits.time.saturating_sub(self.elapsed());
+        self.limits.clone().max_steps(u64::MAX).timeout(time)
+    }
+
+    /// Runs `wait` off the clock: a reader who is slow to take the output is not a slow run.
+    pub fn pause<T>(&mut self, wait: impl FnOnce() -> T) -> T {
+        let before = Instant::now();
+        let result = wait();
+        self.started += before.elapsed();
+        result
+    }
+}
+
+/// The bytes that a slice's elements take.
+pub(crate) fn bytes_of<T>(items: &[T]) -> usize {
+    size_of_val(items)
+}

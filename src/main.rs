@@ -1,0 +1,7 @@
+//! The `rag` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,114 @@
+//! Writing outcomes and their derivations.
+
+mod json;
+mod text;
+
+use std::io::{self, Write};
+
+use crate::algebra::Style;
+use crate::engine::Outcome;
+use crate::limits::{Budget, Limit};
+
+/// A way to write derivations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One configuration on each line.
+    #[default]
+    Text,
+    /// One JSON object on one line, which [`Grammar::verify`](crate::Grammar::verify) reads.
+    Json,
+}
+
+/// A [`Format`] and its options, all of which start off.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rendering {
+    format: Format,
+    style: Style,
+    explain: bool,
+    color: bool,
+}
+
+impl Rendering {
+    /// Writes in `format`.
+    pub fn new(format: Format) -> Self {
+        Self { format, ..Self::default() }
+    }
+
+    /// Puts terminals in quotes, so that the text can be read back.
+    #[must_use]
+    pub fn quoted(self, quoted: bool) -> Self {
+        Self { style: Style { quoted, ..self.style }, ..self }
+    }
+
+    /// Writes `⟨ ⟩ λ ⇒` for `< > # =>`.
+    #[must_use]
+    pub fn unicode(self, unicode: bool) -> Self {
+        Self { style: Style { unicode, ..self.style }, ..self }
+    }
+
+    /// Gives the axiom and rules beside each step.
+    #[must_use]
+    pub fn explain(self, explain: bool) -> Self {
+        Self { explain, ..self }
+    }
+
+    /// Colours what is meant for a terminal.
+    #[must_use]
+    pub fn color(self, color: bool) -> Self {
+        Self { color, ..self }
+    }
+}
+
+impl Outcome {
+    /// Writes the derivations to `out`, one step at a time, within what is left of the run's limits.
+    /// Returns the limit that cut the output short, if one did.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails.
+    pub fn write_derivations(
+        &self,
+        rendering: &Rendering,
+        mut out: impl Write,
+    ) -> io::Result<Option<Limit>> {
+        let mut page = Page {
+            text: String::new(),
+            out: &mut out,
+            budget: Budget::new(&self.remainder),
+            limit: None,
+            written: 0,
+        };
+        match rendering.format {
+            Format::Text => text::write(self, rendering, &mut page)?,
+            Format::Json => json::write(self, rendering, &mut page)?,
+        }
+        page.out.write_all(page.text.as_bytes())?;
+        Ok(page.limit)
+    }
+}
+
+/// Output that is sent on as it grows, and that counts against the limits.
+struct Page<'a> {
+    /// What has not been sent yet.
+    text: String,
+    out: &'a mut dyn Write,
+    budget: Budget,
+    limit: Option<Limit>,
+    written: usize,
+}
+
+impl Page<'_> {
+    /// Sends the text on if there is enough of it, and says whether the limits allow more.
+    /// If not, the writer should close what it has open, so that the output stays well-formed.
+    fn has_room(&mut self) -> io::Result<bool> {
+        if self.text.len() >= 1 << 15 {
+            self.budget.pause(|| self.out.write_all(self.text.as_bytes()))?;
+            self.written += self.text.len();
+            self.text.clear();
+            let too_large = (self.written > self.budget.limits.size).then_some(Limit::Size);
+            self.limit = self.limit.or(too_large).or(self.budget.audit(0).err());
+        }
+        Ok(self.limit.is_none())
+    }
+}

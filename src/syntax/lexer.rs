@@ -1,0 +1,202 @@
+//! Splits text into lexemes. It works lazily, since a derivation can be very long.
+
+use std::fmt;
+
+use super::Mistake;
+use crate::algebra::abridge;
+use crate::diagnostic::Span;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Lexeme<'a> {
+    Name(&'a str),
+    Variable(&'a str),
+    String(String),
+    Regex(&'a str),
+    /// Punctuation, in its ASCII form.
+    Mark(&'static str),
+    /// Stands in for text that was already reported.
+    Invalid,
+}
+
+impl fmt::Display for Lexeme<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => write!(f, "`{}`", abridge(name, 40)),
+            Self::Variable(name) => write!(f, "`&{}`", abridge(name, 40)),
+            Self::String(_) => f.write_str("a string"),
+            Self::Regex(_) => f.write_str("a regex"),
+            Self::Mark(mark) => write!(f, "`{mark}`"),
+            Self::Invalid => f.write_str("something unreadable"),
+        }
+    }
+}
+
+/// Each mark comes before any that it starts with.
+const MARKS: [&str; 19] = [
+    "<", ">", ",", "[", "]", "(", ")", "#", "?", "->", "=>", "::=", ":", "!=", "!", ";", "|", "{",
+    "}",
+];
+
+fn in_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+/// White space, and the invisible characters that come along with pasted text.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
+}
+
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+    regex_allowed: bool,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, at: 0, regex_allowed: false }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let taken = &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())];
+        self.at += taken.len();
+        taken
+    }
+
+    /// Takes the next character, unless it ends the line.
+    fn take_on_line(&mut self) -> Option<char> {
+        let c = self.rest().chars().next().filter(|c| !matches!(c, '\n' | '\r'))?;
+        self.at += c.len_utf8();
+        Some(c)
+    }
+
+    fn lexeme(&mut self) -> Option<Result<Lexeme<'a>, Mistake>> {
+        let start = self.at;
+        if let Some(mark) = MARKS.iter().find(|mark| self.rest().starts_with(**mark)) {
+            self.at += mark.len();
+            return Some(Ok(Lexeme::Mark(mark)));
+        }
+        let first = self.take_on_line()?;
+        Some(match first {
+            '⟨' | '〈' | '\u{2329}' => Ok(Lexeme::Mark("<")),
+            '⟩' | '〉' | '\u{232a}' => Ok(Lexeme::Mark(">")),
+            '→' => Ok(Lexeme::Mark("->")),
+            '⇒' => Ok(Lexeme::Mark("=>")),
+            '≠' => Ok(Lexeme::Mark("!=")),
+            '\'' | '"' => self.string(start, first),
+            '‘' | '’' => self.string(start, '’'),
+            '“' | '”' => self.string(start, '”'),
+            '/' if self.regex_allowed => self.regex(start),
+            '&' => match self.take_while(in_name) {
+                name if name.is_empty() || name == "λ" || name.starts_with(char::is_numeric) => {
+                    Err(Mistake::new(start..self.at, "expected a name after `&`")
+                        .help("a name is letters, digits and `_`, and starts with no digit"))
+                }
+                name => Ok(Lexeme::Variable(name)),
+            },
+            _ if in_name(first) => {
+                self.take_while(in_name);
+                match &self.text[start..self.at] {
+                    "λ" => Ok(Lexeme::Mark("#")),
+                    _ if first.is_numeric() => {
+                        Err(Mistake::new(start..self.at, "a name cannot start with a digit")
+                            .help("terminals go in quotes, as in '0'"))
+                    }
+                    name => Ok(Lexeme::Name(name)),
+                }
+            }
+            '\0' => {
+                self.at = self.text.len();
+                Err(Mistake::new(start..start + 1, "unexpected NUL character")
+                    .help("if the file is UTF-16 without a byte-order mark, pass --encoding"))
+            }
+            _ => {
+                let code = u32::from(first);
+                let message = format!("unexpected character `{first}` (U+{code:04X})");
+                Err(Mistake::new(start..self.at, message).help(match first {
+                    '-' | '=' | '–' | '—' | '−' => {
+                        "a rule's arrow is `->`; terminals go in quotes"
+                    }
+                    '/' => "a comment starts with `//`; terminals go in quotes",
+                    _ => "terminals go in quotes, as in '+'",
+                }))
+            }
+        })
+    }
+
+    fn string(&mut self, start: usize, closing: char) -> Result<Lexeme<'a>, Mistake> {
+        let (mut text, mut mistake) = (String::new(), None);
+        while let Some(c) = self.take_on_line() {
+            match c {
+                _ if c == closing => return mistake.map_or(Ok(Lexeme::String(text)), Err),
+                '\\' => match self.escape() {
+                    Ok(c) => text.push(c),
+                    Err(bad) => mistake = mistake.or(Some(bad)),
+                },
+                _ => text.push(c),
+            }
+        }
+        Err(Mistake::new(start..self.at, format!("this string has no closing {closing}"))
+            .help("a string ends on its own line; write a line break as \\n"))
+    }
+
+    fn escape(&mut self) -> Result<char, Mistake> {
+        let start = self.at - 1;
+        let escaped = match self.take_on_line() {
+            Some('n') => Some('\n'),
+            Some('t') => Some('\t'),
+            Some('r') => Some('\r'),
+            Some(c @ ('\\' | '\'' | '"')) => Some(c),
+            Some('u') if self.rest().starts_with('{') => {
+                self.at += 1;
+                let digits = self.take_while(|c| c.is_ascii_hexdigit());
+                let closed = self.rest().starts_with('}');
+                self.at += usize::from(closed);
+                u32::from_str_radix(digits, 16).ok().filter(|_| closed).and_then(char::from_u32)
+            }
+            _ => None,
+        };
+        escaped.ok_or_else(|| {
+            let escape = abridge(&self.text[start..self.at], 16);
+            Mistake::new(start..self.at, format!("`{escape}` is not an escape"))
+                .help(r#"the escapes are \n \t \r \\ \' \" and \u{…} with a Unicode scalar in hex"#)
+        })
+    }
+
+    fn regex(&mut self, start: usize) -> Result<Lexeme<'a>, Mistake> {
+        while let Some(c) = self.take_on_line() {
+            match c {
+                '/' => return Ok(Lexeme::Regex(&self.text[start + 1..self.at - 1])),
+                '\\' => _ = self.take_on_line(),
+                _ => {}
+            }
+        }
+        Err(Mistake::new(start..self.at, "this regex has no closing /"))
+    }
+}
+
+impl<'a> Iterator for Lexer<'a> {
+    type Item = Result<(Lexeme<'a>, Span), Mistake>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.take_while(is_blank);
+        while self.rest().starts_with("//") {
+            self.take_while(|c| !matches!(c, '\n' | '\r'));
+            self.take_while(is_blank);
+        }
+        let start = self.at;
+        let lexeme = self.lexeme()?;
+        self.regex_allowed = matches!(lexeme, Ok(Lexeme::Mark("::=")));
+        Some(lexeme.map(|lexeme| (lexeme, start..self.at)))
+    }
+}
+
+/// Whether `text` is a name as a grammar would write it.
+pub(crate) fn is_name(text: &str) -> bool {
+    matches!(Lexer::new(text).next(), Some(Ok((Lexeme::Name(name), _))) if name == text)
+}

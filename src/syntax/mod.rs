@@ -1,0 +1,36 @@
+//! Text to trees: `.rag` files, and configurations in the quoted spelling.
+
+mod answer;
+mod lexer;
+mod parser;
+mod reader;
+pub(crate) mod tree;
+
+pub(crate) use lexer::is_name;
+pub(crate) use parser::{parse, parse_expression};
+pub(crate) use reader::{Reader, read_answer};
+
+use crate::diagnostic::{Diagnostic, Source, Span};
+
+/// Something wrong with a text, before it is known what the text is called.
+#[derive(Clone, Debug)]
+pub(crate) struct Mistake {
+    pub span: Span,
+    pub message: String,
+    pub help: Option<&'static str>,
+}
+
+impl Mistake {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { span, message: message.into(), help: None }
+    }
+
+    fn help(self, help: &'static str) -> Self {
+        Self { help: Some(help), ..self }
+    }
+
+    pub fn report(self, source: &Source) -> Diagnostic {
+        let error = Diagnostic::error(source, &self.span, self.message);
+        self.help.into_iter().fold(error, Diagnostic::help)
+    }
+}

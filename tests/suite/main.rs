@@ -1,0 +1,4 @@
+//! The tests of the library and the command, as one program so that they link once.
+
+mod corpus;
+mod support;

@@ -1,0 +1,67 @@
+//! What the tests share.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rag::{Format, Grammar, Limits, Outcome, Rendering};
+
+/// The default limits without the clock, so that a slow machine fails no test.
+pub fn limits() -> Limits {
+    Limits::default().timeout(Duration::MAX)
+}
+
+/// The grammar at `path`, from the top of the project.
+pub fn load(path: impl AsRef<Path>) -> Grammar {
+    Grammar::load(path).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn parse(text: &str) -> Grammar {
+    Grammar::parse("test.rag", text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The `.rag` files anywhere in `folder`.
+pub fn grammars_in(folder: &str) -> Vec<PathBuf> {
+    let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter();
+    let paths = entries.map(|entry| entry.unwrap().into_path());
+    let found: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|ending| ending == "rag")).collect();
+    assert!(!found.is_empty(), "no grammars in {folder}");
+    found
+}
+
+/// The spellings of all values of `input`.
+pub fn values(grammar: &Grammar, input: &str) -> Vec<String> {
+    let outcome = grammar.check(input, &limits()).unwrap();
+    assert_eq!(outcome.limit(), None, "on {input:?}");
+    outcome.values().iter().map(ToString::to_string).collect()
+}
+
+pub fn render(outcome: &Outcome, rendering: Rendering) -> String {
+    let mut out = Vec::new();
+    assert_eq!(outcome.write_derivations(&rendering, &mut out).unwrap(), None);
+    String::from_utf8(out).unwrap()
+}
+
+/// Asserts that `outcome` has derivations, and that they verify both as JSON and as text.
+pub fn assert_verifies(grammar: &Grammar, outcome: &Outcome) {
+    assert_eq!(outcome.limit(), None);
+    for rendering in
+        [Rendering::new(Format::Json), Rendering::new(Format::Text).quoted(true).explain(true)]
+    {
+        let verification = grammar.verify("proof", &render(outcome, rendering), &limits()).unwrap();
+        assert!(
+            verification.is_valid(),
+            "{}: {:?}",
+            grammar.name(),
+            verification.fault().map(ToString::to_string)
+        );
+        let proved = verification.claims().iter().map(rag::Claim::value);
+        assert!(proved.eq(outcome.derivations().iter().map(rag::Derivation::value)));
+    }
+}
+
+/// The objects in a file of JSON lines.
+pub fn json_lines(path: &str) -> Vec<serde_json::Value> {
+    let text = std::fs::read_to_string(path).unwrap();
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
