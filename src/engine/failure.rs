@@ -3,8 +3,8 @@
 
 use std::fmt::Write;
 
-use super::chart::{self, Expected, Findings, Obstacle, Watch};
-use super::{Loaded, Runner, Search};
+use super::Runner;
+use super::chart::{Expected, Findings, Obstacle};
 use crate::algebra::{Store, Value, abridge, escape_controls, quote};
 use crate::diagnostic::{excerpt, locate};
 use crate::grammar::{Citation, RuleId, Timing};
@@ -105,35 +105,7 @@ fn alternatives(all: &[String]) -> String {
     }
 }
 
-/// A watched run of the chart over an input.
-pub(crate) struct Probe {
-    pub search: Search,
-    /// The characters in the longest prefix that some candidate matched.
-    pub furthest: usize,
-    pub findings: Findings,
-}
-
 impl Runner {
-    /// Runs the chart, and keeps what its candidates want after `focus` characters.
-    pub(crate) fn probe(
-        &self,
-        timing: Timing,
-        input: &str,
-        focus: Option<usize>,
-        budget: Budget,
-    ) -> Result<Probe, Limit> {
-        let Loaded { work, start, input } = self.load(timing, input, budget)?;
-        let origin = input.bounds().0;
-        let watch = Watch {
-            focus: focus.map(|focus| origin + focus as u32),
-            furthest: origin,
-            ..Watch::default()
-        };
-        let (search, watch) =
-            chart::watch(&self.compiled.get(timing)?.1, work, watch, start, input);
-        Ok(Probe { search, furthest: (watch.furthest - origin) as usize, findings: watch.findings })
-    }
-
     /// `steps` is what the search took to reject `input`.
     pub(super) fn diagnose(&self, input: &str, limits: &Limits, steps: u64) -> Failure {
         let limits = limits

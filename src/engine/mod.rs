@@ -5,6 +5,7 @@ mod derive;
 mod evaluate;
 mod failure;
 mod outcome;
+mod probe;
 mod schema;
 
 use std::sync::{Arc, Mutex, OnceLock};
