@@ -1,6 +1,8 @@
 //! The tests of the library and the command, as one program so that they link once.
 
+mod arithmetic;
 mod corpus;
 mod snobol4;
+mod standard_library;
 mod support;
 mod typed_lambda;
