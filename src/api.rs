@@ -8,7 +8,7 @@ use crate::algebra::{Answer, Operators, Token};
 use crate::derivation::verify::{Verification, verify};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{Compiled, Engine, Outcome, Runner, Verdict};
-use crate::grammar::{Definition, Root};
+use crate::grammar::{Definition, Root, lint};
 use crate::limits::Limits;
 
 /// A Recursive Adaptable Grammar, loaded and checked. Clones are cheap, and threads can share one.
@@ -17,6 +17,8 @@ pub struct Grammar {
     compiled: Arc<Compiled>,
     operators: Arc<Operators>,
     start: Option<Arc<[Token]>>,
+    /// Whether `start` has replaced the grammar's own.
+    is_restarted: bool,
     engine: Engine,
 }
 
@@ -56,6 +58,7 @@ impl Grammar {
             compiled: Arc::new(Compiled::new(definition)),
             operators,
             start,
+            is_restarted: false,
             engine: Engine::default(),
         })
     }
@@ -75,7 +78,7 @@ impl Grammar {
     pub fn with_start(&self, start: &Answer) -> Self {
         let mut operators = (*self.compiled.definition.operators).clone();
         let start = Some(start.to_term(&mut operators).into());
-        Self { operators: Arc::new(operators), start, ..self.clone() }
+        Self { operators: Arc::new(operators), start, is_restarted: true, ..self.clone() }
     }
 
     /// This grammar, to be run by `engine`.
@@ -97,6 +100,23 @@ impl Grammar {
                 Test { line: case.line, input: case.input.clone(), verdict, values }
             })
             .collect()
+    }
+
+    /// Warnings about likely slips, in the order of their places: operators that are run but have no
+    /// rules, rules that are unreachable or can never finish, and the like.
+    pub fn lint(&self) -> Vec<Diagnostic> {
+        lint::warnings(
+            &self.compiled.definition,
+            self.start().filter(|_| self.is_restarted).as_ref(),
+        )
+    }
+
+    /// The warning of [`Self::lint`] that is likeliest to make inputs be rejected, if any can.
+    pub fn suspect(&self) -> Option<Diagnostic> {
+        lint::suspect(
+            &self.compiled.definition,
+            self.start().filter(|_| self.is_restarted).as_ref(),
+        )
     }
 
     fn runner_from(&self, start: Arc<[Token]>) -> Runner {

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use rag::{Answer, Grammar, Outcome, Verdict};
 
+use super::batch;
 use super::console::{Console, Stop};
 use super::input::{Input, Origin, Sources};
 use super::options::Searching;
-use super::{batch, report};
+use super::report::{self, Hint};
 
 /// The most threads that a batch starts.
 const MAX_JOBS: usize = 256;
@@ -63,6 +64,7 @@ impl Check {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
         let grammar = self.searching.load_started(&self.grammar)?;
         let groups = self.sources.read(&self.inputs, self.searching.loading.encoding.as_deref());
+        let hint = &mut Hint::new(&grammar, !self.quiet);
         if self.sources.is_batch(&self.inputs) {
             if !self.quiet && !self.sources.is_typed(&self.inputs) {
                 console.begin_progress("checking");
@@ -76,7 +78,7 @@ impl Check {
                 jobs.min(MAX_JOBS),
                 move |input| self.check(&grammar, input),
                 console,
-                emit,
+                |checked, console| emit(checked, hint, console),
             );
         }
         for group in groups {
@@ -86,7 +88,7 @@ impl Check {
                 }
                 let checked = self.check(&grammar, input);
                 console.end_progress();
-                emit(checked, console)?;
+                emit(checked, hint, console)?;
             }
         }
         Ok(())
@@ -122,12 +124,17 @@ impl Check {
 }
 
 /// An input that cannot be read is an error, but does not stop the others.
-fn emit(checked: Result<Checked, Stop>, console: &mut Console) -> Result<(), Stop> {
+fn emit(
+    checked: Result<Checked, Stop>,
+    hint: &mut Hint,
+    console: &mut Console,
+) -> Result<(), Stop> {
     match checked {
         Ok(Checked { verdict, output, reports }) => {
             console.record(verdict);
             console.print(&output)?;
             reports.iter().for_each(|report| console.report(report));
+            hint.after(verdict, console);
         }
         Err(Stop::Error(report)) => console.fail(&report),
         Err(stop) => return Err(stop),

@@ -65,6 +65,7 @@ impl Derive {
             .explain(self.explain)
             .color(console.has_color());
         let mut has_printed = false;
+        let mut hint = report::Hint::new(&grammar, true);
         for group in
             self.sources.read(self.input.as_slice(), self.searching.loading.encoding.as_deref())
         {
@@ -97,6 +98,7 @@ impl Derive {
                     )
                 });
                 [note, explanation, cut].iter().flatten().for_each(|report| console.report(report));
+                hint.after(outcome.verdict(), console);
                 console.flush()?;
             }
         }

@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod derive;
 mod input;
+mod lint;
 mod options;
 mod report;
 mod test;
@@ -48,6 +49,7 @@ enum Command {
     Verify(verify::Verify),
     Trace(trace::Trace),
     Test(test::Test),
+    Lint(lint::Lint),
 }
 
 pub fn main() -> ExitCode {
@@ -59,6 +61,7 @@ pub fn main() -> ExitCode {
         Command::Verify(command) => command.run(console),
         Command::Trace(command) => command.run(console),
         Command::Test(command) => command.run(console),
+        Command::Lint(command) => command.run(console),
     };
     match result.and_then(|()| console.flush()) {
         Ok(()) | Err(Stop::ClosedPipe) => {}

@@ -30,11 +30,16 @@ impl Loading {
         self.start.as_deref().map(str::parse).transpose().map_err(named)
     }
 
+    /// The grammar with its own start.
+    pub fn read(&self, path: &Path) -> Result<Grammar, rag::Error> {
+        match &self.encoding {
+            Some(encoding) => Grammar::load_with_encoding(path, encoding),
+            None => Grammar::load(path),
+        }
+    }
+
     pub fn load(&self, path: &Path) -> Result<Grammar, Stop> {
-        let grammar = match &self.encoding {
-            Some(encoding) => Grammar::load_with_encoding(path, encoding)?,
-            None => Grammar::load(path)?,
-        };
+        let grammar = self.read(path)?;
         Ok(self.start()?.map(|start| grammar.with_start(&start)).unwrap_or(grammar))
     }
 }

@@ -1,7 +1,8 @@
 //! What standard error is told about an outcome.
 
-use rag::{Limit, Outcome, Verdict};
+use rag::{Grammar, Limit, Outcome, Verdict};
 
+use super::console::Console;
 use super::input::Input;
 use super::options::LimitOptions;
 
@@ -62,6 +63,24 @@ pub fn explain(outcome: &Outcome, input: &Input, options: &LimitOptions) -> Opti
         }
         None => {
             outcome.failure().map(|failure| failure.report(&input.file(), input.line.unwrap_or(1)))
+        }
+    }
+}
+
+/// Follows the first rejection of a run with a warning about the grammar that may be its cause.
+pub struct Hint(Option<Grammar>);
+
+impl Hint {
+    pub fn new(grammar: &Grammar, is_wanted: bool) -> Self {
+        Self(is_wanted.then(|| grammar.clone()))
+    }
+
+    pub fn after(&mut self, verdict: Verdict, console: &mut Console) {
+        let grammar = self.0.take_if(|_| verdict == Verdict::Reject);
+        if let Some(warning) = grammar.as_ref().and_then(Grammar::suspect) {
+            console.report(&format!(
+                "{warning}\nrag: note: this warning may be why the input is rejected; `rag lint` lists all"
+            ));
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::syntax::tree::{Import, Item};
 const MAX_BYTES: usize = 4 << 20;
 
 /// The built-in libraries. Derivations cite their rules by number, so they only grow at the end.
-const LIBRARIES: [(&str, &str); 4] = [
+pub(super) const LIBRARIES: [(&str, &str); 4] = [
     ("Combinators", include_str!("../../grammars/std/combinators.rag")),
     ("Lists", include_str!("../../grammars/std/lists.rag")),
     ("Maps", include_str!("../../grammars/std/maps.rag")),

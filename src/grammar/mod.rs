@@ -2,6 +2,8 @@
 
 mod binding;
 mod files;
+mod layout;
+pub(crate) mod lint;
 pub(crate) mod matcher;
 pub(crate) mod plan;
 mod planner;
@@ -50,8 +52,8 @@ pub(crate) struct Case {
 pub(crate) struct Definition {
     pub name: String,
     pub start: Option<Vec<Token>>,
-    /// The place of the `Start:` line, if there is one.
-    pub start_span: Option<Span>,
+    /// The answer on the `Start:` line, if there is one.
+    pub written_start: Option<rule::Expression>,
     pub files: Vec<File>,
     pub operators: Arc<Operators>,
     pub types: Arc<[Arc<Type>]>,

@@ -39,11 +39,11 @@ pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> D
     let first_head = rules.first().filter(|rule| rule.file == 0).map(Rule::head_term);
     let is_closed =
         |head: &Vec<Token>| !head.iter().any(|token| matches!(token, Token::Unknown(_)));
-    let (start, start_span) = header.start.unzip();
+    let written_start = header.start.map(|(start, _)| start);
     Definition {
         name: header.name.map_or_else(|| root.file.label.clone(), |(name, _)| name),
-        start: start.or(first_head.filter(is_closed)),
-        start_span,
+        start: written_start.as_deref().map(rule::open_term).or(first_head.filter(is_closed)),
+        written_start,
         files: files.into_iter().map(|parsed| parsed.file).collect(),
         operators: Arc::new(operators),
         types: scopes.types.into(),
@@ -99,7 +99,7 @@ fn rule_function(
 #[derive(Default)]
 struct Header {
     name: Option<(String, Span)>,
-    start: Option<(Vec<Token>, Span)>,
+    start: Option<(Expression, Span)>,
     cases: Vec<Case>,
 }
 
@@ -120,8 +120,9 @@ impl Header {
                         Expectation::Accept(values) => (true, values.as_slice()),
                         Expectation::Reject => (false, &[][..]),
                     };
-                    let answer =
-                        |value: &tree::Expression| resolver.answer(value, "a test's value");
+                    let answer = |value: &tree::Expression| {
+                        rule::open_term(&resolver.answer(value, "a test's value"))
+                    };
                     let (line, input) = (root.file.source.line(span.start), input.clone());
                     header.cases.push(Case {
                         line,
@@ -218,12 +219,12 @@ impl<'a> Resolver<'a> {
         pattern
     }
 
-    fn answer(&mut self, written: &[tree::Part], place: &str) -> Vec<Token> {
+    fn answer(&mut self, written: &[tree::Part], place: &str) -> Expression {
         let answer = self.pattern(written, place);
         for (_, span) in rule::variables(&answer) {
             self.error(span, format!("{place} cannot hold a variable"), "write out its value");
         }
-        rule::open_term(&answer)
+        answer
     }
 
     fn rule(

@@ -18,6 +18,24 @@ pub(crate) struct Part {
     pub span: Span,
 }
 
+impl Part {
+    /// The operator that it applies, if it is an application.
+    pub fn operator(&self) -> Option<Operator> {
+        match self.kind {
+            Kind::Operator(operator, _) => Some(operator),
+            _ => None,
+        }
+    }
+
+    /// The arguments that it applies an operator to.
+    pub fn arguments(&self) -> &[Expression] {
+        match &self.kind {
+            Kind::Operator(_, arguments) => arguments,
+            _ => &[],
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     /// At least one.
@@ -37,6 +55,14 @@ pub(crate) enum Kind {
 pub(crate) enum Element {
     Text(Part),
     Pair { left: Expression, right: Expression, span: Span },
+}
+
+impl Element {
+    pub fn span(&self) -> &Span {
+        match self {
+            Self::Text(Part { span, .. }) | Self::Pair { span, .. } => span,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -1,0 +1,29 @@
+//! Layout is free, so a rule whose `->` is forgotten is read as more of the rule above it.
+
+use crate::diagnostic::{Source, Span};
+
+/// Those `elements` of the body of `rule` that start a line, and no further in than the rule does.
+pub(super) fn unindented<'a>(
+    source: &'a Source,
+    rule: &'a Span,
+    elements: impl Iterator<Item = &'a Span>,
+) -> impl Iterator<Item = &'a Span> {
+    let is_margin = |c: &char| matches!(c, ' ' | '\t');
+    elements.filter(move |element| {
+        let before = source.line_before(element.start);
+        // A tab and spaces cannot be compared, so the margin must be the rule's own or part of it.
+        before.chars().rev().all(|c| is_margin(&c))
+            && source.line_before(rule.start).starts_with(before)
+    })
+}
+
+/// What to do about the unindented line that starts with `element`.
+pub(super) fn advice(source: &Source, element: &Span) -> String {
+    let (line, text) = (source.line(element.start), &source.text[element.clone()]);
+    let cure = match text {
+        "Name" | "Start" | "Import" | "Accept" | "Reject" => format!("put `:` after {text}"),
+        _ if text.ends_with(['>', '⟩']) => "put `->` after its head".to_owned(),
+        _ => "give it a head, as in <A, #> ->".to_owned(),
+    };
+    format!("if line {line} starts something new, {cure}; if not, indent it")
+}

@@ -1,0 +1,60 @@
+//! Warnings about a grammar that loads. A false one is worse than a missed one, so in doubt each
+//! lint keeps quiet.
+
+mod duplicate;
+mod fit;
+mod flow;
+mod survey;
+mod undefined;
+mod unfinished;
+mod unmatched;
+mod unused;
+
+use super::rule::Element;
+use super::{Definition, layout};
+use crate::algebra::Answer;
+use crate::diagnostic::{Diagnostic, MAX_ERRORS};
+use survey::{Scope, Survey};
+
+type Lint = for<'a> fn(&'a Survey) -> Warnings<'a>;
+/// Lazy, since a suggestion costs a look at every name.
+type Warnings<'a> = Box<dyn Iterator<Item = Diagnostic> + 'a>;
+
+/// The lints whose warnings can make a grammar reject. An earlier one's may explain a later one's.
+const HARMFUL: [Lint; 5] = [
+    unindented_lines,
+    undefined::operators,
+    unmatched::text,
+    unmatched::patterns,
+    unfinished::operators,
+];
+const HARMLESS: [Lint; 4] = [unused::operators, unused::types, unused::imports, duplicate::rules];
+
+/// Every warning, in the order of their places. `start` replaces the grammar's own.
+pub(crate) fn warnings(definition: &Definition, start: Option<&Answer>) -> Vec<Diagnostic> {
+    let survey = Survey::new(definition, start, Scope::File);
+    let lints = HARMFUL.iter().chain(&HARMLESS);
+    let mut warnings: Vec<_> = lints.flat_map(|lint| lint(&survey).take(MAX_ERRORS)).collect();
+    warnings.sort_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
+    warnings
+}
+
+/// The warning that is likeliest to be why an input was rejected.
+pub(crate) fn suspect(definition: &Definition, start: Option<&Answer>) -> Option<Diagnostic> {
+    let survey = Survey::new(definition, start, Scope::Start);
+    HARMFUL.iter().find_map(|lint| lint(&survey).next())
+}
+
+fn unindented_lines<'a>(survey: &'a Survey) -> Warnings<'a> {
+    // The rule that is lost may be a live one, whichever rule has swallowed it.
+    let rules = survey.definition.rules.iter();
+    let rules = rules.filter(|rule| rule.file == 0 || survey.covers(rule));
+    Box::new(rules.flat_map(|rule| {
+        let source = survey.definition.source(rule);
+        let spans = rule.elements().iter().map(Element::span);
+        layout::unindented(source, &rule.span, spans).map(move |span| {
+            let message = "this line is not indented, but is read as part of the rule above";
+            Diagnostic::warning(source, span, message).help(layout::advice(source, span))
+        })
+    }))
+}

@@ -1,0 +1,211 @@
+//! What the lints share: where operators are written, and which rules are in play.
+
+use crate::algebra::{Answer, Operator, Operators, Token};
+use crate::diagnostic::{Source, nearest};
+use crate::grammar::rule::{Element, Expression, Kind, Part, for_each_part};
+use crate::grammar::{Definition, Rule, RuleId, closed_expression};
+
+/// The rules to look at, besides those that the start can reach.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    /// All of the loaded file's, and those that they can reach.
+    File,
+    Start,
+}
+
+pub(super) struct Survey<'a> {
+    pub definition: &'a Definition,
+    /// The grammar's, and any others that the start mentions.
+    pub operators: Operators,
+    /// The start, if a `Start:` line or the user gives one.
+    pub start: Option<Expression>,
+    /// The text of a start that the user gives.
+    given: Option<Source>,
+    /// By operator, whether its rules are looked at.
+    covered: Vec<bool>,
+    /// By operator, how often it is written, not counting the heads of its own rules.
+    pub mentions: Vec<usize>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(definition: &'a Definition, start: Option<&Answer>, scope: Scope) -> Self {
+        let mut operators = (*definition.operators).clone();
+        let given = start.map(|start| Source::new("--start", start.as_str()));
+        let start = match &given {
+            // One that nests deeper than a grammar may is left unchecked.
+            Some(source) => closed_expression(source, &mut operators).ok(),
+            None => definition.written_start.clone(),
+        };
+        let mut mentions = vec![0; operators.len()];
+        let written = definition.rules.iter().flat_map(expressions).chain(start.as_deref());
+        let tested = definition.cases.iter().flat_map(|case| case.values.iter().flatten());
+        for operator in written.flat_map(operators_in).chain(tested.filter_map(operator_of)) {
+            mentions[operator.index()] += 1;
+        }
+        let mut survey = Self { definition, operators, start, given, covered: vec![], mentions };
+        let own = definition.rules.iter().filter(|rule| rule.file == 0 && scope == Scope::File);
+        survey.covered = survey.reach(own.map(|rule| rule.operator), built_by);
+        survey
+    }
+
+    pub fn covers(&self, rule: &Rule) -> bool {
+        self.covered[rule.operator.index()]
+    }
+
+    /// The rules that are looked at.
+    pub fn rules(&self) -> impl Iterator<Item = (RuleId, &'a Rule)> {
+        self.definition.rules.iter().enumerate().filter(|(_, rule)| self.covers(rule))
+    }
+
+    /// The first rule of `operator`, if it has any.
+    pub fn first_rule(&self, operator: Operator) -> Option<&'a Rule> {
+        self.definition.rules_of(operator).first().map(|&id| &self.definition.rules[id])
+    }
+
+    /// The text that `rule` is written in, or for `None`, the start.
+    pub fn source(&self, rule: Option<RuleId>) -> &Source {
+        match rule {
+            Some(id) => self.definition.source(&self.definition.rules[id]),
+            None => self.given.as_ref().unwrap_or(&self.definition.files[0].source),
+        }
+    }
+
+    /// By operator, whether the start or `roots` lead to it, if a rule leads to what `next` says.
+    pub fn reach(
+        &self,
+        roots: impl IntoIterator<Item = Operator>,
+        next: fn(&Rule) -> Vec<Operator>,
+    ) -> Vec<bool> {
+        let start = match &self.start {
+            Some(start) => operators_in(start),
+            None => self.definition.start.iter().flatten().filter_map(operator_of).collect(),
+        };
+        let facts = start.into_iter().chain(roots).map(|root| (root, Vec::new()));
+        let steps = (self.definition.rules.iter())
+            .flat_map(|rule| next(rule).into_iter().map(|next| (next, vec![rule.operator])));
+        self.closure(facts.chain(steps))
+    }
+
+    /// By operator, whether it follows from `clauses`: one holds if all that are listed with it do.
+    pub fn closure(&self, clauses: impl Iterator<Item = (Operator, Vec<Operator>)>) -> Vec<bool> {
+        let mut holds = vec![false; self.operators.len()];
+        let mut waiting = vec![Vec::new(); holds.len()];
+        let (mut missing, mut pending) = (Vec::new(), Vec::new());
+        for (conclusion, premises) in clauses {
+            premises.iter().for_each(|premise| waiting[premise.index()].push(missing.len()));
+            pending.extend(premises.is_empty().then_some(conclusion));
+            missing.push((conclusion, premises.len()));
+        }
+        while let Some(operator) = pending.pop() {
+            holds[operator.index()] = true;
+            for clause in std::mem::take(&mut waiting[operator.index()]) {
+                let (conclusion, count) = &mut missing[clause];
+                *count -= 1;
+                pending.extend((*count == 0).then_some(*conclusion));
+            }
+        }
+        holds
+    }
+
+    /// The `eligible` operator that `slip` most likely stands for: one of the same name, or else
+    /// one of a near name that takes as many arguments.
+    pub fn meant(&self, slip: Operator, eligible: impl Fn(Operator) -> bool) -> Option<Operator> {
+        let operators = &self.operators;
+        let (name, arity) = (operators.name(slip), operators.arity(slip));
+        let others = || operators.iter().filter(|&other| other != slip && eligible(other));
+        let alike = || others().filter(|&other| operators.arity(other) == arity);
+        let namesakes = others().filter(|&other| operators.name(other) == name);
+        namesakes.min_by_key(|&other| operators.arity(other).abs_diff(arity)).or_else(|| {
+            let near = nearest(name, alike().map(|other| operators.name(other)))?;
+            alike().find(|&other| operators.name(other) == near)
+        })
+    }
+}
+
+fn operator_of(token: &Token) -> Option<Operator> {
+    match token {
+        Token::Constant(operator) | Token::Operator(operator) => Some(*operator),
+        _ => None,
+    }
+}
+
+/// Every operator in `expression` at any depth, with the part that applies it.
+pub(super) fn applications(expression: &[Part]) -> Vec<(Operator, &Part)> {
+    let mut found = Vec::new();
+    for_each_part(expression, &mut |part| {
+        found.extend(part.operator().map(|operator| (operator, part)));
+    });
+    found
+}
+
+pub(super) fn operators_in(expression: &[Part]) -> Vec<Operator> {
+    applications(expression).into_iter().map(|(operator, _)| operator).collect()
+}
+
+/// The left and right components of the pairs in the body of `rule`.
+pub(super) fn pairs(rule: &Rule) -> impl Iterator<Item = (&[Part], &[Part])> {
+    rule.elements().iter().filter_map(|element| match element {
+        Element::Pair { left, right, .. } => Some((left.as_slice(), right.as_slice())),
+        Element::Text(_) => None,
+    })
+}
+
+/// The text in the body of `rule`.
+pub(super) fn texts(rule: &Rule) -> impl Iterator<Item = &Part> {
+    rule.elements().iter().filter_map(|element| match element {
+        Element::Text(part) => Some(part),
+        Element::Pair { .. } => None,
+    })
+}
+
+/// The expressions of `rule` that answers are matched against.
+pub(super) fn patterns(rule: &Rule) -> impl Iterator<Item = &[Part]> {
+    rule.arguments.iter().map(Vec::as_slice).chain(pairs(rule).map(|(_, right)| right))
+}
+
+/// The expressions of `rule` that build answers.
+pub(super) fn built(rule: &Rule) -> impl Iterator<Item = &[Part]> {
+    pairs(rule).map(|(left, _)| left).chain([rule.value.as_slice()])
+}
+
+pub(super) fn built_by(rule: &Rule) -> Vec<Operator> {
+    built(rule).flat_map(operators_in).collect()
+}
+
+pub(super) fn expressions(rule: &Rule) -> impl Iterator<Item = &[Part]> {
+    let conditions = rule.conditions.iter().map(|condition| condition.other.as_slice());
+    patterns(rule).chain(built(rule)).chain(texts(rule).map(std::slice::from_ref)).chain(conditions)
+}
+
+/// The operands of every query in `expression`.
+pub(super) fn queries(expression: &[Part]) -> Vec<(&[Part], &[Part])> {
+    let mut found = Vec::new();
+    for_each_part(expression, &mut |part| {
+        if let Kind::Query { meta, input, .. } = &part.kind {
+            found.push((meta.as_slice(), input.as_slice()));
+        }
+    });
+    found
+}
+
+/// The parts that `rule` runs as meta-syntax: those of left components, and of left operands.
+pub(super) fn run_by(rule: &Rule) -> impl Iterator<Item = &Part> {
+    let metas = built(rule).flat_map(queries).map(|(meta, _)| meta);
+    pairs(rule).map(|(left, _)| left).chain(metas).flatten()
+}
+
+/// Marks the nodes of a graph that `from` leads to, and returns those that were not marked before.
+pub(super) fn visit<I: Iterator<Item = usize>>(
+    from: usize,
+    seen: &mut [bool],
+    next: impl Fn(usize) -> I,
+) -> Vec<usize> {
+    let (mut found, mut pending) = (Vec::new(), vec![from]);
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut seen[node], true) {
+            found.push(node);
+            pending.extend(next(node));
+        }
+    }
+    found
+}

@@ -1,0 +1,97 @@
+//! Operators that a rule waits for, and that nothing can bring it.
+
+use super::Warnings;
+use super::survey::{
+    self, Survey, applications, built, built_by, operators_in, pairs, queries, texts,
+};
+use crate::algebra::{Operator, quote};
+use crate::diagnostic::Diagnostic;
+use crate::grammar::Rule;
+use crate::grammar::rule::{Kind, Part, variables};
+
+/// The most unbuilt operators that are compared with every name.
+const MOST_UNBUILT: usize = 200;
+
+/// An operator standing in a body, as a nonterminal would in BNF. Only a query's input can match it.
+pub(super) fn text<'a>(survey: &'a Survey) -> Warnings<'a> {
+    let reads_input = survey.reach([], |rule| built(rule).flat_map(outside_queries).collect());
+    let is_asked = in_queries(survey);
+    let rules = survey.rules().filter(move |(_, rule)| reads_input[rule.operator.index()]);
+    let standing = rules.flat_map(|(_, rule)| {
+        texts(rule).filter_map(move |part| Some((rule, part.operator()?, part)))
+    });
+    let unmatched = standing.filter(move |(_, operator, _)| !is_asked[operator.index()]);
+    Box::new(unmatched.map(|(rule, operator, part)| {
+        let outline = survey.operators.outline(operator);
+        let help = match survey.first_rule(operator) {
+            Some(_) => format!("to run it, put it in a pair: <{outline}, &value>"),
+            None => format!(
+                "terminals go in quotes, as in {}; an operator is run in a pair, as in <{outline}, &value>",
+                quote(survey.operators.name(operator))
+            ),
+        };
+        let message = format!("{outline} stands here as text, which no input can match");
+        Diagnostic::warning(survey.definition.source(rule), &part.span, message).help(help)
+    }))
+}
+
+fn outside_queries(expression: &[Part]) -> Vec<Operator> {
+    let mut found = Vec::new();
+    for part in expression {
+        if let Kind::Operator(operator, arguments) = &part.kind {
+            found.push(*operator);
+            found.extend(arguments.iter().flat_map(|argument| outside_queries(argument)));
+        }
+    }
+    found
+}
+
+/// By operator, whether it could be in the input of some query.
+fn in_queries(survey: &Survey) -> Vec<bool> {
+    let (mut found, mut is_computed) = (Vec::new(), false);
+    for (_, rule) in survey.rules() {
+        for (_, input) in built(rule).flat_map(queries) {
+            found.extend(operators_in(input));
+            is_computed |= !queries(input).is_empty()
+                || variables(input).iter().any(|(at, _)| rule.variables[*at].types.is_empty());
+        }
+    }
+    if is_computed {
+        found.extend(survey.rules().flat_map(|(_, rule)| passed_on(rule)));
+        found.extend(survey.start.iter().flat_map(|start| in_arguments(start)));
+    }
+    survey.closure(found.into_iter().map(|operator| (operator, Vec::new())))
+}
+
+/// The operators that `rule` can put in a variable: those in its value, and in arguments.
+fn passed_on(rule: &Rule) -> Vec<Operator> {
+    let arguments = pairs(rule).flat_map(|(left, _)| in_arguments(left));
+    arguments.chain(operators_in(&rule.value)).collect()
+}
+
+fn in_arguments(expression: &[Part]) -> Vec<Operator> {
+    let arguments = applications(expression).into_iter().flat_map(|(_, part)| part.arguments());
+    arguments.flatten().filter_map(Part::operator).collect()
+}
+
+/// A pattern that names an operator which nothing builds. A case to spare is no fault, so it must
+/// also be almost the name of one that is built.
+pub(super) fn patterns<'a>(survey: &'a Survey) -> Warnings<'a> {
+    let Some(start) = &survey.start else { return Box::new(std::iter::empty()) };
+    let rules = &survey.definition.rules;
+    let facts = |operators: Vec<Operator>| operators.into_iter().map(|fact| (fact, Vec::new()));
+    let all = rules.iter().flat_map(built_by).chain(operators_in(start));
+    let is_built = survey.closure(facts(all.collect()));
+    let data = rules.iter().flat_map(passed_on).chain(in_arguments(start));
+    let is_data = survey.closure(facts(data.collect()));
+    let own = survey.rules().filter(|(_, rule)| rule.file == 0 && rule.body.is_some());
+    let named = own.flat_map(|(_, rule)| survey::patterns(rule).flat_map(applications));
+    let unbuilt = named.filter(move |(operator, _)| !is_built[operator.index()]);
+    Box::new(unbuilt.take(MOST_UNBUILT).filter_map(move |(operator, part)| {
+        let meant = survey.meant(operator, |other| is_data[other.index()])?;
+        let [outline, meant] = [operator, meant].map(|named| survey.operators.outline(named));
+        let message = format!("this pattern can never match: nothing builds {outline}");
+        let warning = Diagnostic::warning(&survey.definition.files[0].source, &part.span, message);
+        Some(warning.help(format!("the grammar builds {meant}; is one of the two a slip?")))
+    }))
+}
