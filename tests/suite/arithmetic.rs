@@ -1,4 +1,4 @@
-//! The library Numbers, and valued reduction on top of it, against the big integers of `num-bigint`.
+//! The library Numbers, and valued reduction on top of it, against `num-bigint`.
 
 use std::fmt;
 
@@ -88,7 +88,7 @@ fn digits(random: &mut Rng, alphabet: &str, count: usize) -> String {
     (0..count).map(|_| char::from(*random.choice(alphabet.as_bytes()).unwrap())).collect()
 }
 
-/// A number with up to `most` digits on each side of its point. Many have runs of 0 and 9, for long carries.
+/// A number with up to `most` digits each side of its point. Runs of 0 and 9 make long carries.
 fn operand(random: &mut Rng, most: usize) -> String {
     let mut run = || {
         let alphabet = random.choice(["0123456789", "0123456789", "09", "0001", "0"]).unwrap();
@@ -228,10 +228,10 @@ fn expression() -> impl Strategy<Value = Expression> {
     });
     integer.prop_recursive(6, 40, 2, |inner| {
         let sign = prop::sample::select(&SIGNS[..4]);
-        prop_oneof![
-            5 => (inner.clone(), sign, inner.clone()).prop_map(|(a, sign, b)| Expression::binary(a, sign, b)),
-            1 => inner.prop_map(|inside| inside.binding_at_least(u8::MAX)),
-        ]
+        let binary = (inner.clone(), sign, inner.clone())
+            .prop_map(|(left, sign, right)| Expression::binary(left, sign, right));
+        let bracketed = inner.prop_map(|inside| inside.binding_at_least(u8::MAX));
+        prop_oneof![5 => binary, 1 => bracketed]
     })
 }
 
