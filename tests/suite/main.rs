@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod corpus;
+mod extensible;
 mod snobol4;
 mod standard_library;
 mod support;
