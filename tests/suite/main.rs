@@ -7,3 +7,4 @@ mod snobol4;
 mod standard_library;
 mod support;
 mod typed_lambda;
+mod xml;
