@@ -3,6 +3,7 @@
 mod arithmetic;
 mod corpus;
 mod extensible;
+mod random;
 mod snobol4;
 mod standard_library;
 mod support;

@@ -18,6 +18,8 @@ mod parse;
 mod program;
 mod queries;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod watch;
 

@@ -1,0 +1,34 @@
+//! Properties of random grammars, against oracles that share no code with the library.
+
+mod bindings;
+mod engines;
+mod grammars;
+mod naive;
+
+use grammars::tree::{Rule, source};
+use rag::{Grammar, Limits, Outcome};
+
+use crate::support::{limits, parse};
+
+/// The steps in which nearly every search that ends at all does end.
+const STEPS: u64 = 20_000;
+
+fn within(steps: u64) -> Limits {
+    limits().max_steps(steps).max_size(1 << 18)
+}
+
+fn load(rules: &[Rule]) -> Grammar {
+    parse(&source(rules))
+}
+
+/// Each of `inputs` with the chart's outcome, up to the second that runs away.
+fn outcomes<'a>(
+    grammar: &'a Grammar,
+    inputs: &'a [String],
+) -> impl Iterator<Item = (&'a str, Outcome)> {
+    inputs.iter().scan(0, |runaways, input| {
+        let outcome = (*runaways < 2).then(|| grammar.check(input, &within(STEPS)).unwrap())?;
+        *runaways += usize::from(!outcome.is_complete());
+        Some((input.as_str(), outcome))
+    })
+}
