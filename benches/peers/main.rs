@@ -1,0 +1,150 @@
+//! `cargo bench [WORKLOAD…]`: `rag check` against Prolog DCGs and two JSON parsers, and how it grows.
+
+mod process;
+mod workloads;
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use process::{Contender, Cost, race};
+use workloads::{Case, WORKLOADS, Workload};
+
+const ROUNDS: usize = 9;
+/// The larger size at which a linear workload's growth is measured. The smaller is a tenth of it.
+const LARGE: usize = 2_000_000;
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["measure", output, ..] => process::measure(output, &arguments[2..]),
+        ["pest_vm", file] => {
+            let (_, rules) = pest_meta::parse_and_optimize(include_str!("json.pest")).unwrap();
+            let (machine, text) = (pest_vm::Vm::new(rules), std::fs::read_to_string(file).unwrap());
+            println!(
+                "{}",
+                machine.parse("document", &text).unwrap().next().unwrap().into_inner().count()
+            );
+        }
+        ["serde_json", file] => println!("{}", records(&std::fs::read_to_string(file).unwrap())),
+        // `cargo test --benches` runs this too, in a build that is not worth timing.
+        _ if !arguments.iter().any(|argument| argument == "--bench") => {}
+        _ => {
+            let named =
+                |workload: &&Workload| arguments.iter().any(|argument| argument == workload.name);
+            let chosen: Vec<&Workload> = WORKLOADS
+                .iter()
+                .filter(|workload| arguments.len() == 1 || named(workload))
+                .collect();
+            let folder = tempfile::tempdir().unwrap();
+            compare(&chosen, folder.path());
+            grow(&chosen, folder.path());
+        }
+    }
+}
+
+fn records(json: &str) -> usize {
+    serde_json::from_str::<serde_json::Value>(json).unwrap().as_array().unwrap().len()
+}
+
+/// Writes the input of `workload` at `size`. Returns it, its file, and `rag check` on it.
+fn prepare(workload: &Workload, size: usize, folder: &Path) -> (Case, String, Contender) {
+    let (case, file) = (
+        workload.case(size),
+        folder.join(format!("{}-{size}", workload.name)).display().to_string(),
+    );
+    std::fs::write(&file, &case.input).unwrap();
+    let command = [env!("CARGO_BIN_EXE_rag"), "check", workload.grammar, "--file", &file]
+        .map(String::from)
+        .into();
+    let contender = Contender { command, output: format!("accept {}\n", case.value) };
+    (case, file, contender)
+}
+
+fn has_prolog() -> bool {
+    let goal = "read_file_to_codes('Cargo.toml', _, [])";
+    let status =
+        Command::new("swipl").args(["-g", goal, "-t", "halt"]).stdin(Stdio::null()).output();
+    status.is_ok_and(|output| output.status.success())
+}
+
+fn show(cost: Cost) -> String {
+    format!("{:.3} s, {:.0} MB", cost.seconds, cost.megabytes)
+}
+
+fn compare(workloads: &[&Workload], folder: &Path) {
+    let has_prolog = has_prolog();
+    if !has_prolog {
+        println!(
+            "The DCGs are skipped: SWI-Prolog is missing. On Debian, install swi-prolog-core and swi-prolog-core-packages.\n"
+        );
+    }
+    println!(
+        "| workload | size | rag | peer | its cost | rag is faster by |\n|---|--:|--:|---|--:|--:|"
+    );
+    let mut ratios = Vec::new();
+    for workload in workloads {
+        let dcg = format!("benches/dcg/{}.pl", workload.name);
+        if !Path::new(&dcg).exists() {
+            continue;
+        }
+        let (case, file, rag) = prepare(workload, workload.size, folder);
+        let (mut names, mut contenders) = (Vec::new(), vec![rag]);
+        if has_prolog {
+            // The DCGs print a value only where it is text.
+            let text = case.value.strip_prefix('\'').and_then(|text| text.strip_suffix('\''));
+            let output = text.map_or(String::new(), |text| format!("{text}\n"));
+            names.push("DCG");
+            contenders.push(Contender {
+                command: ["swipl", "-O", &dcg, &file].map(String::from).into(),
+                output,
+            });
+        }
+        for peer in ["pest_vm", "serde_json"].into_iter().filter(|_| workload.name == "json") {
+            let command = vec![
+                std::env::current_exe().unwrap().display().to_string(),
+                peer.to_owned(),
+                file.clone(),
+            ];
+            names.push(peer);
+            contenders.push(Contender { command, output: format!("{}\n", records(&case.input)) });
+        }
+        let costs = race(&contenders, ROUNDS, folder);
+        let row = format!("| {} | {} | {} |", workload.name, workload.size, show(costs[0]));
+        if names.is_empty() {
+            println!("{row} | | |");
+        }
+        for (name, &cost) in names.into_iter().zip(&costs[1..]) {
+            let ratio = cost.seconds / costs[0].seconds;
+            println!("{row} {name} | {} | {ratio:.1} |", show(cost));
+            ratios.extend((name == "DCG").then_some(ratio.ln()));
+        }
+    }
+    if !ratios.is_empty() {
+        println!(
+            "\nGeometric mean against the DCGs: {:.1}",
+            (ratios.iter().sum::<f64>() / ratios.len() as f64).exp()
+        );
+    }
+}
+
+fn grow(workloads: &[&Workload], folder: &Path) {
+    println!(
+        "\n| workload | sizes | smaller | larger | time grows | memory grows |\n|---|--:|--:|--:|--:|--:|"
+    );
+    for workload in workloads {
+        let large = if workload.degree == 1 { LARGE } else { 2 * workload.size };
+        let contenders = [large / 10, large].map(|size| prepare(workload, size, folder).2);
+        let [small_cost, large_cost] = race(&contenders, ROUNDS, folder)[..] else {
+            unreachable!()
+        };
+        let (time, memory) =
+            (large_cost.seconds / small_cost.seconds, large_cost.megabytes / small_cost.megabytes);
+        println!(
+            "| {} | {} to {large} | {} | {} | {time:.1} | {memory:.1} |",
+            workload.name,
+            large / 10,
+            show(small_cost),
+            show(large_cost)
+        );
+    }
+}
