@@ -3,6 +3,7 @@
 mod arithmetic;
 mod corpus;
 mod extensible;
+mod llang;
 mod random;
 mod snobol4;
 mod standard_library;
