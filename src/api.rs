@@ -166,6 +166,17 @@ impl Grammar {
         Ok(self.runner()?.derive(input, Some(most), limits))
     }
 
+    /// As [`Self::derive`], but without first making sure that the steps can be written within the
+    /// limits. Their text is quadratic, so this goes much further for the formats that show only
+    /// the proof tree, [`Format::Tree`](crate::Format::Tree) and [`Format::Dot`](crate::Format::Dot).
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no start answer.
+    pub fn prove(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
+        Ok(self.runner()?.prove(input, limits))
+    }
+
     /// Checks `input` with the schema engine, and writes its candidate sets to `out` as it goes.
     ///
     /// # Errors

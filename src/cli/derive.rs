@@ -16,6 +16,7 @@ use super::report;
 #[command(after_help = "\
 Examples:
   rag derive grammars/thesis/peano-increment.rag ss0 --explain
+  rag derive grammars/thesis/peano-add.rag s0+s0 --format html > proof.html
   rag derive grammars/thesis/triple.rag xyxyxy --format json > proof.json")]
 pub struct Derive {
     /// The .rag file
@@ -49,6 +50,14 @@ enum Format {
     Text,
     /// One object, which `rag verify` can read
     Json,
+    /// The proof tree, with each pair's span and value
+    Tree,
+    /// An amsmath block
+    Latex,
+    /// The proof tree, for Graphviz
+    Dot,
+    /// A page that steps through the derivation, in one file
+    Html,
 }
 
 impl Derive {
@@ -58,7 +67,16 @@ impl Derive {
         let format = match self.format {
             Format::Text => rag::Format::Text,
             Format::Json => rag::Format::Json,
+            Format::Tree => rag::Format::Tree,
+            Format::Latex => rag::Format::Latex,
+            Format::Dot => rag::Format::Dot,
+            Format::Html => rag::Format::Html,
         };
+        if self.format == Format::Html && self.sources.is_batch(self.input.as_slice()) {
+            let message = "rag: error: --format html makes one page, so it takes one input";
+            return Err(Stop::Error(message.to_owned()));
+        }
+        let shows_steps = !matches!(self.format, Format::Tree | Format::Dot);
         let rendering = Rendering::new(format)
             .quoted(self.quoted)
             .unicode(self.unicode)
@@ -73,7 +91,8 @@ impl Derive {
                 console.begin_progress("deriving");
                 let (outcome, note) = input.try_forms(options, |text, limits| match self.all {
                     Some(most) => grammar.derive_all(text, most.get(), limits),
-                    None => grammar.derive(text, limits),
+                    None if shows_steps => grammar.derive(text, limits),
+                    None => grammar.prove(text, limits),
                 })?;
                 console.record(outcome.verdict());
                 let is_told = self.format == Format::Json && outcome.is_complete();

@@ -37,11 +37,17 @@ impl Derivation {
     }
 
     /// Its configurations, from the start pair to the input. Each is made when it is asked for.
+    ///
+    /// They were all found to be within the run's limits, unless that run was
+    /// [`Grammar::prove`](crate::Grammar::prove). Then they end before the first that is not.
     pub fn steps(&self) -> impl Iterator<Item = Step> + '_ {
-        let Context { definition, operators, store } = &*self.context;
-        let mut steps = steps::Steps::new(definition, operators, store, &self.proof);
-        // These very steps were run within the limits when the derivation was made.
+        let mut steps = self.flatten();
         std::iter::from_fn(move || steps.next().ok().flatten())
+    }
+
+    pub(crate) fn flatten(&self) -> steps::Steps<'_> {
+        let Context { definition, operators, store } = &*self.context;
+        steps::Steps::new(definition, operators, store, &self.proof)
     }
 }
 
@@ -63,14 +69,20 @@ pub(crate) struct Reason {
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Axiom {}", self.axiom)?;
-        let rules: Vec<String> = self.rules.iter().map(Citation::to_string).collect();
-        match rules.as_slice() {
-            [] if self.axiom == 1 => write!(f, ", terminals")?,
-            [] => {}
-            [rule] => write!(f, ", rule {rule}")?,
-            _ => write!(f, ", rules {}", rules.join(" "))?,
+        if self.axiom == 1 {
+            write!(f, ", {}", list_rules(&self.rules))?;
         }
         f.write_str(if self.inverted { ", inverted" } else { "" })
+    }
+}
+
+/// What Axiom 1 was applied with: `rule 3`, `rules 3 4` or `terminals`.
+pub(crate) fn list_rules(rules: &[Citation]) -> String {
+    let rules: Vec<String> = rules.iter().map(Citation::to_string).collect();
+    match rules.as_slice() {
+        [] => "terminals".to_owned(),
+        [rule] => format!("rule {rule}"),
+        _ => format!("rules {}", rules.join(" ")),
     }
 }
 
@@ -83,6 +95,8 @@ pub struct Step {
     pub(crate) reason: Option<Reason>,
     /// The part of `term` that the step wrote.
     pub(crate) rewritten: Range<usize>,
+    /// The part of the configuration before that it wrote over, if that was asked for.
+    pub(crate) replaced: Option<Range<usize>>,
     /// How many inverses it was made under.
     pub(crate) depth: usize,
     /// The pair or query that it rewrote.

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::proof::{BoundRule, NodeId, Piece, Proof, Queries};
+use super::proof::{BoundRule, Node, NodeId, Piece, Proof, Queries};
 use super::{Reason, Step};
 use crate::algebra::{Operators, Store, Token, term};
 use crate::grammar::Definition;
@@ -36,6 +36,16 @@ struct Task {
     depth: usize,
 }
 
+impl Node {
+    /// The rules that Axiom 1 rewrites it by.
+    pub fn bound_rules(&self) -> impl Iterator<Item = &BoundRule> {
+        self.pieces.iter().filter_map(|piece| match piece {
+            Piece::Rule(bound) => Some(bound),
+            Piece::Terminals(_) => None,
+        })
+    }
+}
+
 pub(crate) struct Steps<'a> {
     definition: &'a Definition,
     operators: &'a Arc<Operators>,
@@ -45,6 +55,7 @@ pub(crate) struct Steps<'a> {
     configuration: Vec<Token>,
     /// The next is last. `None` until the first step.
     tasks: Option<Vec<Task>>,
+    finds_replaced: bool,
 }
 
 impl<'a> Steps<'a> {
@@ -54,7 +65,13 @@ impl<'a> Steps<'a> {
         store: &'a Store,
         proof: &'a Proof,
     ) -> Self {
-        Self { definition, operators, store, proof, configuration: Vec::new(), tasks: None }
+        let (configuration, tasks, finds_replaced) = Default::default();
+        Self { definition, operators, store, proof, configuration, tasks, finds_replaced }
+    }
+
+    /// Fills in [`Step::replaced`], which takes one more pass over each configuration.
+    pub fn finding_replaced(self) -> Self {
+        Self { finds_replaced: true, ..self }
     }
 
     pub fn next(&mut self) -> Result<Option<Step>, Limit> {
@@ -114,14 +131,16 @@ impl<'a> Steps<'a> {
         let (from, to) = if inverted { (to, from) } else { (from, to) };
         debug_assert!(self.configuration[at..].starts_with(&from));
         let written = at..at + to.len();
+        let replaced = (self.finds_replaced)
+            .then(|| shift(at..at + from.len(), &term::redundant_inverses(&self.configuration)));
         self.configuration.splice(at..at + from.len(), to);
         self.store.admit_term(self.configuration.len())?;
-        let rules = self
-            .bound_rules(node)
+        let rules = self.proof.nodes[node]
+            .bound_rules()
             .filter(|_| axiom == 1)
             .map(|bound| self.definition.cite(bound.rule));
         let reason = Reason { axiom, rules: rules.collect(), inverted };
-        Ok(Some(self.step(Some(reason), written, depth, node)))
+        Ok(Some(Step { replaced, ..self.step(Some(reason), written, depth, node) }))
     }
 
     fn step(
@@ -132,24 +151,10 @@ impl<'a> Steps<'a> {
         node: NodeId,
     ) -> Step {
         let dropped = term::redundant_inverses(&self.configuration);
-        let shifted = |index: usize| index - dropped.partition_point(|&gone| gone < index);
         let (term, operators) =
             (term::without(&self.configuration, &dropped), Arc::clone(self.operators));
-        Step {
-            term,
-            operators,
-            reason,
-            rewritten: shifted(written.start)..shifted(written.end),
-            depth,
-            node,
-        }
-    }
-
-    fn bound_rules(&self, node: NodeId) -> impl Iterator<Item = &'a BoundRule> + use<'a> {
-        self.proof.nodes[node].pieces.iter().filter_map(|piece| match piece {
-            Piece::Rule(bound) => Some(bound),
-            Piece::Terminals(_) => None,
-        })
+        let rewritten = shift(written, &dropped);
+        Step { term, operators, reason, rewritten, replaced: None, depth, node }
     }
 
     fn written(
@@ -331,4 +336,10 @@ impl<'a> Steps<'a> {
 
 fn inverse(term: &[Token]) -> Vec<Token> {
     [&[Token::Inverse][..], term, &[Token::Close]].concat()
+}
+
+/// Where `range` lies once the tokens at the sorted indices `dropped` are gone.
+fn shift(range: Range<usize>, dropped: &[usize]) -> Range<usize> {
+    let shifted = |index: usize| index - dropped.partition_point(|&gone| gone < index);
+    shifted(range.start)..shifted(range.end)
 }

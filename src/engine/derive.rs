@@ -9,7 +9,7 @@ use super::outcome::{Proofs, Spelled};
 use super::{Outcome, Recording, Runner, Search};
 use crate::algebra::Value;
 use crate::derivation::json::weight;
-use crate::derivation::log::Selection;
+use crate::derivation::log::{Entry, Selection};
 use crate::derivation::proof::{NODE_BYTES, Proof};
 use crate::derivation::steps::Steps;
 use crate::grammar::Timing;
@@ -28,6 +28,39 @@ impl Runner {
         })
     }
 
+    /// Checks `input`, and finds one proof for each value, whose steps are not rehearsed.
+    pub fn prove(&self, input: &str, limits: &Limits) -> Outcome {
+        self.outcome(
+            input,
+            limits,
+            Recording::OneProof,
+            None,
+            |search, (start, spelled), proofs| {
+                let mut held = search.log.memory();
+                for (value, &(_, entry)) in spelled.iter().enumerate() {
+                    let proof = self.build(search, start, entry, &mut Selection::default())?;
+                    held += proof.nodes.len() * NODE_BYTES;
+                    search.work.budget.audit(held + search.work.store.memory())?;
+                    proofs.push((value, proof));
+                }
+                Ok(())
+            },
+        )
+    }
+
+    /// The proof that `selection` picks from `entry`.
+    fn build(
+        &self,
+        Search { work, log, .. }: &mut Search,
+        start: Value,
+        entry: Entry,
+        selection: &mut Selection,
+    ) -> Result<Proof, Limit> {
+        let plans = self.compiled.get(Timing::Late)?.0.plans.as_slice();
+        let instances = log.read(entry, selection, &mut work.budget)?;
+        Proof::build((&self.compiled.definition, plans), (log, &instances), start, work)
+    }
+
     /// Takes the values in turns, so that each has one derivation before any has two.
     fn choose(
         &self,
@@ -37,18 +70,15 @@ impl Runner {
         most: usize,
         proofs: &mut Proofs,
     ) -> Result<(), Limit> {
-        let grammar =
-            (&*self.compiled.definition, self.compiled.get(Timing::Late)?.0.plans.as_slice());
-        let Search { work, log, .. } = search;
         let mut turns: VecDeque<_> =
             (0..spelled.len()).map(|value| (value, Selection::default())).collect();
         let mut seen: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
-        let (mut room, mut held) = (work.budget.limits.size, log.memory());
+        let (mut room, mut held) = (search.work.budget.limits.size, search.log.memory());
         while proofs.len() < most
             && let Some((value, mut selection)) = turns.pop_front()
         {
-            let instances = log.read(spelled[value].1, &mut selection, &mut work.budget)?;
-            let proof = Proof::build(grammar, (log, &instances), start, work)?;
+            let proof = self.build(search, start, spelled[value].1, &mut selection)?;
+            let Search { work, log, .. } = search;
             let (bytes, hash) = self.rehearse(&proof, room, held, work)?;
             // Two rules can be the same, and so can two ways to match a pattern.
             let alike = seen.entry(hash).or_default();
@@ -65,7 +95,7 @@ impl Runner {
     }
 
     /// Runs through a derivation without writing it, so that one which is too large is refused
-    /// before any of it is printed. Returns a bound on its size in any format, and its hash.
+    /// before any of it is printed. Returns a bound on its size as text or JSON, and its hash.
     fn rehearse(
         &self,
         proof: &Proof,

@@ -1,11 +1,19 @@
 //! Writing outcomes and their derivations.
 
+mod dot;
+mod html;
 mod json;
+mod latex;
+mod line;
+mod outline;
 mod text;
+mod tree;
 
 use std::io::{self, Write};
 
 use crate::algebra::Style;
+use crate::derivation::Step;
+use crate::derivation::steps::Steps;
 use crate::engine::Outcome;
 use crate::limits::{Budget, Limit};
 
@@ -18,6 +26,14 @@ pub enum Format {
     Text,
     /// One JSON object on one line, which [`Grammar::verify`](crate::Grammar::verify) reads.
     Json,
+    /// The proof tree, with one pair or query on each line.
+    Tree,
+    /// The proof tree as a graph for Graphviz.
+    Dot,
+    /// An `align*` block that needs only the `amsmath` package.
+    Latex,
+    /// A page that steps through the derivation, in one file that loads nothing.
+    Html,
 }
 
 /// A [`Format`] and its options, all of which start off.
@@ -58,11 +74,17 @@ impl Rendering {
     pub fn color(self, color: bool) -> Self {
         Self { color, ..self }
     }
+
+    /// The style of remarks on a terminal.
+    fn dim(&self) -> anstyle::Style {
+        if self.color { anstyle::Style::new().dimmed() } else { anstyle::Style::new() }
+    }
 }
 
 impl Outcome {
     /// Writes the derivations to `out`, one step at a time, within what is left of the run's limits.
-    /// Returns the limit that cut the output short, if one did.
+    /// Returns the limit that cut the output short, if one did. The output is well-formed even
+    /// then. Without a derivation it is empty, except in JSON.
     ///
     /// # Errors
     ///
@@ -80,8 +102,13 @@ impl Outcome {
             written: 0,
         };
         match rendering.format {
-            Format::Text => text::write(self, rendering, &mut page)?,
             Format::Json => json::write(self, rendering, &mut page)?,
+            _ if self.derivations().is_empty() => {}
+            Format::Text => text::write(self, rendering, &mut page)?,
+            Format::Tree => tree::write(self, rendering, &mut page)?,
+            Format::Dot => dot::write(self, rendering, &mut page)?,
+            Format::Latex => latex::write(self, rendering, &mut page)?,
+            Format::Html => html::write(self, rendering, &mut page)?,
         }
         page.out.write_all(page.text.as_bytes())?;
         Ok(page.limit)
@@ -110,5 +137,15 @@ impl Page<'_> {
             self.limit = self.limit.or(too_large).or(self.budget.audit(0).err());
         }
         Ok(self.limit.is_none())
+    }
+
+    /// The next of `steps`, if there is one and the limits allow it.
+    fn next_step(&mut self, steps: &mut Steps) -> io::Result<Option<Step>> {
+        if !self.has_room()? {
+            return Ok(None);
+        }
+        let step = steps.next();
+        self.limit = step.as_ref().err().copied();
+        Ok(step.ok().flatten())
     }
 }

@@ -3,11 +3,12 @@
 use std::fmt::Write;
 use std::io;
 
-use anstyle::{AnsiColor, Style};
+use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
+use super::line::{Spelled, paint};
 use super::{Page, Rendering};
-use crate::algebra::{Role, Sink, Speller, spell};
+use crate::algebra::spell;
 use crate::derivation::Step;
 use crate::engine::Outcome;
 
@@ -15,9 +16,11 @@ use crate::engine::Outcome;
 const MAX_COLUMN: usize = 72;
 /// The steps that are looked at to find the widest.
 const MEASURED: usize = 2000;
+/// How the part that a step rewrote is marked.
+const MARK: Style = Style::new().bold().underline();
 
 pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -> io::Result<()> {
-    let arrow = if rendering.style.unicode { "⇒ " } else { "=> " };
+    let arrow = if rendering.style.unicode { "⇒" } else { "=>" };
     let width = |step: &Step| match step.term.len() {
         0..=MAX_COLUMN => {
             spell(&step.term, &step.operators, rendering.style).width().min(MAX_COLUMN)
@@ -25,74 +28,53 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
         _ => MAX_COLUMN,
     };
     for (index, derivation) in outcome.derivations().iter().enumerate() {
+        if !page.has_room()? {
+            break;
+        }
         page.text.push_str(if index > 0 { "\n" } else { "" });
         let measured = derivation.steps().take(if rendering.explain { MEASURED } else { 0 });
-        let column = measured.map(|step| width(&step)).max().unwrap_or_default();
-        for step in derivation.steps() {
-            if !page.has_room()? {
-                return Ok(());
-            }
-            page.text.push_str(if step.reason.is_some() { arrow } else { "" });
-            match rendering.color {
-                true => paint(&step, rendering, &mut page.text),
-                false => page.text.push_str(&spell(&step.term, &step.operators, rendering.style)),
+        let widths = measured.map(|step| width(&step));
+        let column = widest(widths, MAX_COLUMN);
+        let mut steps = derivation.flatten();
+        while let Some(step) = page.next_step(&mut steps)? {
+            let (out, arrow) = (&mut page.text, step.reason.as_ref().map(|_| arrow));
+            if rendering.color {
+                write_in_color(arrow, &step, rendering, out);
+            } else {
+                out.extend(arrow.into_iter().flat_map(|arrow| [arrow, " "]));
+                out.push_str(&spell(&step.term, &step.operators, rendering.style));
             }
             if let Some(reason) = step.reason.as_ref().filter(|_| rendering.explain) {
-                let (gap, dim) = (column.saturating_sub(width(&step)), Style::new().dimmed());
-                let style = if rendering.color { dim } else { Style::new() };
-                _ = write!(page.text, "{:gap$}  {style}// {reason}{style:#}", "");
+                let (gap, dim) = (column.saturating_sub(width(&step)), rendering.dim());
+                _ = write!(out, "{:gap$}  {dim}// {reason}{dim:#}", "");
             }
-            page.text.push('\n');
+            out.push('\n');
         }
     }
     Ok(())
 }
 
-/// Writes text in the colour of its role.
-pub(super) struct Painter<'a> {
-    pub out: &'a mut String,
-    /// Whether the text is part of what a step rewrote.
-    pub is_marked: bool,
-    current: Style,
-}
-
-impl<'a> Painter<'a> {
-    pub fn new(out: &'a mut String) -> Self {
-        Self { out, is_marked: false, current: Style::new() }
-    }
-
-    pub fn switch(&mut self, style: Style) {
-        if style != self.current {
-            _ = write!(self.out, "{:#}{style}", self.current);
-            self.current = style;
+/// The greatest of `widths`, up to `most`, at which it stops looking.
+pub(super) fn widest(widths: impl Iterator<Item = usize>, most: usize) -> usize {
+    let mut widest = 0;
+    for width in widths {
+        if width >= most {
+            return most;
         }
+        widest = widest.max(width);
     }
+    widest
 }
 
-impl Sink for Painter<'_> {
-    fn put(&mut self, role: Role, text: &str) {
-        let style = match role {
-            Role::Terminal => AnsiColor::Green.on_default(),
-            Role::Operator => AnsiColor::Blue.on_default(),
-            Role::Punctuation => Style::new(),
-        };
-        if !text.is_empty() {
-            self.switch(if self.is_marked { style.bold().underline() } else { style });
-            self.out.push_str(text);
-        }
+fn write_in_color(arrow: Option<&str>, step: &Step, rendering: &Rendering, out: &mut String) {
+    let spelled = Spelled::new(&step.term, &step.operators, rendering.style);
+    let (cells, marked) = (&spelled.line.0, spelled.extent(&step.rewritten));
+    if let Some(arrow) = arrow {
+        // Colour never changes the text, so where a step leaves nothing to mark, its arrow is marked.
+        let style = if marked.is_empty() { MARK } else { Style::new() };
+        _ = write!(out, "{style}{arrow}{style:#} ");
     }
-}
-
-fn paint(step: &Step, rendering: &Rendering, out: &mut String) {
-    let (mut speller, mut painter) =
-        (Speller::new(&step.operators, rendering.style), Painter::new(out));
-    for (index, &token) in step.term.iter().enumerate() {
-        let is_marked = step.rewritten.contains(&index);
-        painter.is_marked &= is_marked;
-        speller.separate(token, &mut painter);
-        painter.is_marked = is_marked;
-        speller.write(token, &mut painter);
-    }
-    speller.finish(&mut painter);
-    painter.switch(Style::new());
+    paint(&cells[..marked.start], Some(Style::new()), out);
+    paint(&cells[marked.clone()], Some(MARK), out);
+    paint(&cells[marked.end..], Some(Style::new()), out);
 }

@@ -1,0 +1,148 @@
+//! Derivations as a page that steps through them.
+//!
+//! The page is `page.html` with its style, its scripts and one JSON object put in. The types of
+//! that object are in `derivation.js`. Each step is sent as an edit of the one before it.
+
+use std::fmt::Write;
+use std::io;
+use std::ops::Range;
+
+use indexmap::IndexSet;
+use serde_json::{Value as Json, json};
+
+use super::line::{Cell, Spelled, runs};
+use super::outline::{Entry, Outline};
+use super::{Page, Rendering};
+use crate::algebra::{Role, Style, Token, escape_controls};
+use crate::derivation::{Derivation, Step};
+use crate::engine::Outcome;
+use crate::grammar::{Definition, RuleId};
+
+const TEMPLATE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str =
+    concat!(include_str!("derivation.js"), include_str!("list.js"), include_str!("page.js"));
+
+/// The rules that are shown for one pair, whose left component can have any number of operators.
+const MAX_RULES: usize = 16;
+
+pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -> io::Result<()> {
+    let template = TEMPLATE.replace("/* style */", STYLE).replace("/* script */", SCRIPT);
+    let (opening, closing) =
+        template.split_once("/* data */").expect("the page has a place for it");
+    let definition = &*outcome.runner.compiled.definition;
+    let (style, mut rules) = (Style { unicode: true, ..rendering.style }, IndexSet::new());
+    let input = outcome.input.as_deref().unwrap_or_default();
+    let input: Json = input.chars().map(|c| escape_controls(c.encode_utf8(&mut [0; 4]))).collect();
+    let name = embed(&escape_controls(&definition.name).into());
+    _ = write!(page.text, r#"{opening}{{"grammar":{name},"input":{},"#, embed(&input));
+    page.text.push_str(r#""derivations":["#);
+    for (index, derivation) in outcome.derivations().iter().enumerate() {
+        if !page.has_room()? {
+            break;
+        }
+        page.text.push_str(if index > 0 { "," } else { "" });
+        write_derivation((derivation, definition), style, &mut rules, page)?;
+    }
+    let rules = embed(&rules.into_iter().map(|rule| describe_rule(rule, definition)).collect());
+    let limit = embed(&outcome.limit().or(page.limit).map(|limit| limit.to_string()).into());
+    _ = write!(page.text, r#"],"rules":{rules},"limit":{limit}}}{closing}"#);
+    Ok(())
+}
+
+/// `json` with no `<` in it, so that nothing can end its element or start a comment.
+fn embed(json: &Json) -> String {
+    json.to_string().replace('<', r"\u003c")
+}
+
+/// `cells` as strings, each led by the initial of its role.
+fn encode(cells: &[Cell]) -> Json {
+    let initial = |role| match role {
+        Role::Terminal => 't',
+        Role::Operator => 'o',
+        Role::Punctuation => 'p',
+    };
+    runs(cells).map(|(role, text)| format!("{}{text}", initial(role))).collect()
+}
+
+fn describe_rule(id: RuleId, definition: &Definition) -> Json {
+    let rule = &definition.rules[id];
+    let lines = definition.source(rule).text[rule.span.clone()].lines();
+    let source: Vec<String> = lines.map(|line| escape_controls(line.trim())).collect();
+    json!({"citation": definition.cite(id).to_string(), "source": source.join("\n  ")})
+}
+
+fn write_derivation(
+    (derivation, definition): (&Derivation, &Definition),
+    style: Style,
+    rules: &mut IndexSet<RuleId>,
+    page: &mut Page,
+) -> io::Result<()> {
+    let outline = Outline::new(derivation, style);
+    let value = outline.glimpse(derivation.proof.nodes[0].value, Style { quoted: true, ..style });
+    _ = write!(page.text, r#"{{"value":{},"nodes":["#, embed(&encode(&value.0)));
+    let mut places = vec![0; outline.entries.len()];
+    for (place, entry) in outline.entries.iter().enumerate() {
+        if !page.has_room()? {
+            break;
+        }
+        places[entry.node] = place;
+        page.text.push_str(if place > 0 { ",\n" } else { "\n" });
+        page.text.push_str(&embed(&describe_node((&outline, definition), entry, style, rules)));
+    }
+    page.text.push_str(r#"],"steps":["#);
+    let (mut steps, mut before) = (derivation.flatten().finding_replaced(), Spelled::default());
+    while let Some(step) = page.next_step(&mut steps)? {
+        let after = Spelled::new(&step.term, &step.operators, style);
+        page.text.push_str(if step.reason.is_some() { ",\n" } else { "\n" });
+        page.text.push_str(&embed(&describe_step(&step, places[step.node], &before, &after)));
+        before = after;
+    }
+    page.text.push_str("]}");
+    Ok(())
+}
+
+fn describe_node(
+    (outline, definition): (&Outline, &Definition),
+    entry: &Entry,
+    style: Style,
+    rules: &mut IndexSet<RuleId>,
+) -> Json {
+    let instances = outline.bound_rules(entry).take(MAX_RULES).map(|bound| {
+        let variables = definition.rules[bound.rule].variables.iter().zip(&bound.variables);
+        let bindings = variables.map(|(variable, &value)| {
+            json!([variable.name, encode(&outline.glimpse(value, style).0)])
+        });
+        json!([rules.insert_full(bound.rule).0, bindings.collect::<Json>()])
+    });
+    json!({
+        "parent": entry.parent,
+        "query": entry.is_query,
+        "label": encode(&outline.label(entry).0),
+        "span": [entry.span.start, entry.span.end],
+        "text": encode(&outline.text(entry).0),
+        "cites": outline.citation(entry),
+        "rules": instances.collect::<Json>(),
+    })
+}
+
+fn describe_step(step: &Step, node: usize, before: &Spelled, after: &Spelled) -> Json {
+    let (old, new) = (&before.line.0, &after.line.0);
+    let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
+    let ends = old[head..].iter().rev().zip(new[head..].iter().rev());
+    let tail = ends.take_while(|(a, b)| a == b).count();
+    let margins = |spelled: &Spelled, tokens: &Range<usize>| {
+        let extent = spelled.extent(tokens);
+        [extent.start, spelled.line.0.len() - extent.end]
+    };
+    json!({
+        "keep": [head, tail],
+        "put": encode(&new[head..new.len() - tail]),
+        "old": step.replaced.as_ref().map(|replaced| margins(before, replaced)),
+        "new": step.reason.as_ref().map(|_| margins(after, &step.rewritten)),
+        "axiom": step.axiom(),
+        "node": node,
+        "depth": step.depth,
+        "matched": step.term.iter().take_while(|token| matches!(token, Token::Terminal(_))).count(),
+    })
+}

@@ -1,0 +1,115 @@
+//! Any character, in ASCII that compiles with pdflatex's own fonts.
+
+use std::borrow::Cow;
+
+use crate::algebra::Role;
+use crate::render::line::Cell;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Font {
+    Math,
+    Teletype,
+    Italic,
+    Roman,
+}
+
+pub(super) struct Glyph {
+    pub source: Cow<'static, str>,
+    pub font: Font,
+    /// About the points that it takes in 10-point Computer Modern.
+    pub width: f32,
+}
+
+const TELETYPE_WIDTH: f32 = 5.25;
+
+/// Letters that an accent makes: the accent's command, the letters, and what each is made from.
+const ACCENTED: [(&str, &str, &str); 8] = [
+    ("`", "àèòùÀÈÌÒÙ", "aeouAEIOU"),
+    ("'", "áéóúýćńśźÁÉÍÓÚÝ", "aeouycnszAEIOUY"),
+    ("^", "âêôûÂÊÎÔÛ", "aeouAEIOU"),
+    ("\"", "äëöüÿÄËÏÖÜ", "aeouyAEIOU"),
+    ("~", "ãñõÃÑÕ", "anoANO"),
+    ("c", "çşÇŞ", "csCS"),
+    ("v", "čěňřšžČĚŇŘŠŽ", "cenrszCENRSZ"),
+    ("=", "āēōūĀĒĪŌŪ", "aeouAEIOU"),
+];
+
+/// Other letters of the text fonts, each followed by its command without the backslash.
+const LETTERS: &str = r#"ßss æae ÆAE œoe ŒOE øo ØO ıi ì`\i í'\i î^\i ï"\i"#;
+
+/// Symbols of the math fonts, in the same form.
+const SYMBOLS: &str = "\
+    ¬lnot ∧wedge ∨vee ⊤top ⊥bot ⊢vdash ⊣dashv ⊨models ∀forall ∃exists ∅emptyset ∈in ∉notin ∩cap \
+    ∪cup ⊂subset ⊃supset ⊆subseteq ⊇supseteq ≠neq ≤leq ≥geq ≡equiv ≈approx ∼sim ×times ÷div ±pm \
+    ·cdot ∘circ •bullet ⊕oplus ⊗otimes ∞infty ∂partial ∇nabla √surd ∑Sigma ∏Pi …ldots →rightarrow \
+    ←leftarrow ↔leftrightarrow ⇒Rightarrow ⇐Leftarrow ⇔Leftrightarrow ↦mapsto ↑uparrow ↓downarrow \
+    ⇓Downarrow ⟨langle ⟩rangle ⌊lfloor ⌋rfloor ⌈lceil ⌉rceil αalpha βbeta γgamma δdelta εvarepsilon \
+    ϵepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho σsigma ςvarsigma τtau \
+    υupsilon φvarphi ϕphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΥUpsilon \
+    ΦPhi ΨPsi ΩOmega";
+
+fn command(table: &'static str, c: char) -> Option<&'static str> {
+    table.split(' ').find_map(|entry| entry.strip_prefix(c))
+}
+
+fn accented(c: char) -> Option<String> {
+    ACCENTED.iter().find_map(|(accent, letters, bases)| {
+        let (_, base) = letters.chars().zip(bases.chars()).find(|&(letter, _)| letter == c)?;
+        Some(format!(r"\{accent}{{{base}}}"))
+    })
+}
+
+pub(super) fn of_cell(&(role, c): &Cell) -> Glyph {
+    let (source, width) = match (role, c) {
+        (Role::Terminal, _) => return of(c, Font::Teletype),
+        (Role::Operator, _) => return of(c, Font::Italic),
+        (_, '⟨') => (r"\langle ".into(), 3.9),
+        (_, '⟩') => (r"\rangle ".into(), 3.9),
+        (_, 'λ') => (r"\lambda ".into(), 5.9),
+        (_, ' ') => (r"\,".into(), 1.7),
+        (_, '?') => (r"\,?\,".into(), 8.1),
+        (_, ',') => (",".into(), 4.5),
+        (_, '(' | ')') => (c.to_string().into(), 3.9),
+        _ => (c.to_string().into(), 2.8),
+    };
+    Glyph { source, font: Font::Math, width }
+}
+
+/// `c` in the text font `font` if that has it, else as a symbol, and else as its escape `\u{…}`.
+pub(super) fn of(c: char, font: Font) -> Glyph {
+    let width = match font {
+        Font::Teletype => TELETYPE_WIDTH,
+        _ if c.is_uppercase() || matches!(c, 'm' | 'w') => 8.5,
+        _ => 5.5,
+    };
+    let glyph = |source: String| Glyph { source: source.into(), font, width };
+    match c {
+        ' ' if font == Font::Teletype => glyph(r"\textvisiblespace{}".to_owned()),
+        '_' if font != Font::Teletype => glyph(r"\_".to_owned()),
+        '\\' | '{' | '}' | '$' | '%' | '_' | '^' | '&' | '#' | '~' | '"' => {
+            Glyph { font: Font::Teletype, ..glyph(format!(r"\symbol{{{}}}", u32::from(c))) }
+        }
+        // Braces keep these out of ligatures, such as the one that makes ¡ of !`.
+        '`' | '\'' | '-' | '<' | '>' | ',' if font == Font::Teletype => glyph(format!("{{{c}}}")),
+        ' '..='~' => glyph(c.to_string()),
+        _ => {
+            let letter = || command(LETTERS, c).map(|letter| format!(r"{{\{letter}}}"));
+            accented(c).or_else(letter).map_or_else(|| symbol(c, font), glyph)
+        }
+    }
+}
+
+fn symbol(c: char, font: Font) -> Glyph {
+    let Some(name) = command(SYMBOLS, c) else {
+        let code = format!("{:x}", u32::from(c));
+        let source = format!(r"\symbol{{92}}u\symbol{{123}}{code}\symbol{{125}}").into();
+        let width = (code.len() + 4) as f32 * TELETYPE_WIDTH;
+        return Glyph { source, font: Font::Teletype, width };
+    };
+    // Bold tells the terminals λ, ⟨ and ⇒ from the notation's own.
+    let source = match font {
+        Font::Teletype => format!(r"{{\boldsymbol{{\{name}}}}}"),
+        _ => format!(r"{{\{name}}}"),
+    };
+    Glyph { source: source.into(), font: Font::Math, width: 10.0 }
+}

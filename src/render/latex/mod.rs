@@ -1,0 +1,121 @@
+//! Derivations as `align*` blocks, in the typography of the thesis's section 4.3.3.
+//!
+//! TeX breaks no line in a display and holds a whole block in memory, so wide configurations are
+//! broken into rows here, and long derivations into blocks.
+
+mod glyph;
+
+use std::fmt::Write;
+use std::io;
+
+use super::line::{Cell, Spelled};
+use super::{Page, Rendering};
+use crate::algebra::{Role, Style};
+use crate::derivation::{Derivation, Step};
+use crate::engine::Outcome;
+use glyph::{Font, Glyph};
+
+/// The points that a row's configuration may take on the page of a 10-point `article`: beside a
+/// step's number, and beside its reason too.
+const WIDTHS: (f32, f32) = (290.0, 215.0);
+/// The characters of a reason on one row.
+const REASON_WIDTH: usize = 20;
+const BLOCK_ROWS: usize = 400;
+
+pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -> io::Result<()> {
+    page.text.push_str("% Needs \\usepackage{amsmath}.\n\\begingroup\\allowdisplaybreaks\n");
+    for derivation in outcome.derivations() {
+        write_derivation(derivation, rendering, page)?;
+    }
+    page.text.push_str("\\endgroup\n");
+    Ok(())
+}
+
+fn write_derivation(
+    derivation: &Derivation,
+    rendering: &Rendering,
+    page: &mut Page,
+) -> io::Result<()> {
+    let style = Style { unicode: true, ..rendering.style };
+    let width = if rendering.explain { WIDTHS.1 } else { WIDTHS.0 };
+    let (mut steps, mut number, mut rows) = (derivation.flatten(), 0, 0);
+    while let Some(step) = page.next_step(&mut steps)? {
+        let spelled = Spelled::new(&step.term, &step.operators, style);
+        let (mut rest, mut remarks) = (spelled.line.0.as_slice(), remarks(&step, rendering));
+        let (mut lead, mut tag) = match number {
+            0 => ("", String::new()),
+            _ => (r"\Rightarrow ", format!(" && {number}")),
+        };
+        while (!rest.is_empty() || !remarks.is_empty()) && page.has_room()? {
+            page.text.push_str(match rows {
+                0 => "\\begin{align*}\n",
+                _ if rows % BLOCK_ROWS == 0 => "\n\\end{align*}\n\\begin{align*}\n",
+                _ => " \\\\\n",
+            });
+            let row;
+            (row, rest) = rest.split_at(row_length(rest, width));
+            _ = write!(page.text, "& {lead}{}{tag}", typeset(row.iter().map(glyph::of_cell)));
+            if let Some(remark) = remarks.pop() {
+                let glyphs = remark.chars().map(|c| glyph::of(c, Font::Roman));
+                let gap = if tag.is_empty() { " &&" } else { "" };
+                _ = write!(page.text, r"{gap} \quad {}", typeset(glyphs));
+            }
+            (lead, tag, rows) = (r"\qquad ", String::new(), rows + 1);
+        }
+        number += 1;
+    }
+    page.text.push_str(if rows > 0 { "\n\\end{align*}\n" } else { "" });
+    Ok(())
+}
+
+/// The rows of a step's reason, if that is wanted, from the last to the first.
+fn remarks(step: &Step, rendering: &Rendering) -> Vec<String> {
+    let reason = step.reason.as_ref().filter(|_| rendering.explain).map(ToString::to_string);
+    let mut rows: Vec<String> = Vec::new();
+    for word in reason.iter().flat_map(|reason| reason.split(' ')) {
+        match rows.last_mut() {
+            Some(row) if row.len() + word.len() < REASON_WIDTH => _ = write!(row, " {word}"),
+            _ => rows.push(word.to_owned()),
+        }
+    }
+    rows.reverse();
+    rows
+}
+
+/// How many of `cells` go on a row of `width` points. If there is a choice, the row ends where a
+/// pair, a query or an operand starts.
+fn row_length(cells: &[Cell], width: f32) -> usize {
+    let mut used = 0.0;
+    let overflows = |cell| {
+        used += glyph::of_cell(cell).width;
+        used > width
+    };
+    let Some(most) = cells.iter().position(overflows) else { return cells.len() };
+    let choices = || (most / 2 + 1..=most).rev();
+    let starts_item = |&at: &usize| match (cells[at - 1], cells[at]) {
+        ((Role::Punctuation, '!' | '('), _) => false,
+        (before, cell) => {
+            before == (Role::Punctuation, ' ')
+                || matches!(cell, (Role::Punctuation, '⟨' | '(' | '!'))
+        }
+    };
+    let changes_role = |&at: &usize| cells[at - 1].0 != cells[at].0;
+    choices().find(starts_item).or_else(|| choices().find(changes_role)).unwrap_or(most)
+}
+
+/// `glyphs` as a formula, each run in the command of its font.
+fn typeset(glyphs: impl Iterator<Item = Glyph>) -> String {
+    let glyphs: Vec<Glyph> = glyphs.collect();
+    let mut formula = String::new();
+    for run in glyphs.chunk_by(|a, b| a.font == b.font) {
+        let source: String = run.iter().map(|glyph| &*glyph.source).collect();
+        _ = match run[0].font {
+            Font::Math => write!(formula, "{source}"),
+            Font::Teletype => write!(formula, r"\texttt{{{source}}}"),
+            Font::Italic => write!(formula, r"\textit{{{source}}}"),
+            Font::Roman => write!(formula, r"\text{{\footnotesize {source}}}"),
+        };
+    }
+    formula.truncate(formula.trim_end().len());
+    formula
+}

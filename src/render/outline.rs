@@ -1,0 +1,164 @@
+//! A proof as the list of its pairs and queries, which the tree, the drawing and the page all show.
+
+use std::ops::Range;
+
+use super::line::Line;
+use crate::algebra::{Speller, Style, Value};
+use crate::derivation::proof::{BoundRule, Node, NodeId, Piece};
+use crate::derivation::{Context, Derivation};
+use crate::grammar::rule::{Element, Kind, Part};
+
+/// Answers are cut to this many characters, which keeps a tree's size in proportion to its nodes.
+const MAX_ANSWER: usize = 72;
+
+/// A pair or a query, and its place in the tree.
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub node: NodeId,
+    /// By its place in the list. The root is its own parent.
+    pub parent: usize,
+    pub depth: usize,
+    /// Whether no sibling follows it.
+    pub is_last: bool,
+    pub is_query: bool,
+    /// The atoms that it derives: of the nearest query's right operand, or else of the input.
+    pub span: Range<usize>,
+}
+
+pub(super) struct Outline<'a> {
+    context: &'a Context,
+    nodes: &'a [Node],
+    style: Style,
+    /// Each comes before those under it, and siblings come in the order in which they are known.
+    pub entries: Vec<Entry>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(derivation: &'a Derivation, style: Style) -> Self {
+        let (context, nodes) = (&*derivation.context, derivation.proof.nodes.as_slice());
+        let mut outline = Self { context, nodes, style, entries: Vec::with_capacity(nodes.len()) };
+        let span = 0..nodes[0].text.len() as usize;
+        let root = Entry { node: 0, parent: 0, depth: 0, is_last: true, is_query: false, span };
+        let mut pending = vec![root];
+        while let Some(entry) = pending.pop() {
+            let (parent, depth) = (outline.entries.len(), entry.depth + 1);
+            let premises = outline.premises(&entry).into_iter().rev().enumerate();
+            pending.extend(premises.map(|(from_last, (node, start))| {
+                let (is_query, start) = (start.is_none(), start.unwrap_or(0));
+                let span = start..start + nodes[node].text.len() as usize;
+                Entry { node, parent, depth, is_last: from_last == 0, is_query, span }
+            }));
+            outline.entries.push(entry);
+        }
+        outline
+    }
+
+    /// The nodes right under `entry`: each pair with where it starts, and each query with `None`.
+    fn premises(&self, entry: &Entry) -> Vec<(NodeId, Option<usize>)> {
+        let (mut premises, mut at) = (Vec::new(), entry.span.start);
+        for piece in &self.nodes[entry.node].pieces {
+            let bound = match piece {
+                Piece::Rule(bound) => bound,
+                Piece::Terminals(terminals) => {
+                    at += terminals.len() as usize;
+                    continue;
+                }
+            };
+            let rule = &self.context.definition.rules[bound.rule];
+            for (element, &pair) in rule.elements().iter().zip(&bound.pairs) {
+                at += match element {
+                    Element::Text(part) => atoms(part, bound),
+                    Element::Pair { left, .. } => {
+                        list_queries(left, bound, &mut premises);
+                        premises.push((pair, Some(at)));
+                        self.nodes[pair].text.len() as usize
+                    }
+                };
+            }
+            list_queries(&rule.value, bound, &mut premises);
+        }
+        premises
+    }
+
+    /// `<a, v>` for a pair, and `(a?s) => v` for a query.
+    pub fn label(&self, entry: &Entry) -> Line {
+        let (Node { left, value, text, .. }, style) = (&self.nodes[entry.node], self.style);
+        let parts: &[(&str, Value)] = match (entry.is_query, style.unicode) {
+            (false, unicode) => &[(if unicode { "⟨" } else { "<" }, *left), (", ", *value)],
+            (true, unicode) => &[
+                ("(", *left),
+                (if style.quoted { " ? " } else { "?" }, *text),
+                (if unicode { ") ⇒ " } else { ") => " }, *value),
+            ],
+        };
+        let mut line = Line::default();
+        for &(mark, answer) in parts {
+            line.punctuation(mark);
+            line.0.extend(self.glimpse(answer, style).0);
+        }
+        if !entry.is_query {
+            line.punctuation(if style.unicode { "⟩" } else { ">" });
+        }
+        line
+    }
+
+    /// What `entry` derives, in quotes.
+    pub fn text(&self, entry: &Entry) -> Line {
+        self.glimpse(self.nodes[entry.node].text, Style { quoted: true, ..self.style })
+    }
+
+    pub fn bound_rules(&self, entry: &Entry) -> impl Iterator<Item = &'a BoundRule> + use<'a> {
+        self.nodes[entry.node].bound_rules()
+    }
+
+    /// `rule 3`, `rules 3 4` or `terminals`.
+    pub fn citation(&self, entry: &Entry) -> String {
+        let rules = self.bound_rules(entry).map(|bound| self.context.definition.cite(bound.rule));
+        let cited = crate::derivation::list_rules(&rules.take(MAX_ANSWER).collect::<Vec<_>>());
+        crate::algebra::abridge(&cited, MAX_ANSWER)
+    }
+
+    /// The spelling of `answer`, cut if it is long.
+    pub fn glimpse(&self, answer: Value, style: Style) -> Line {
+        let (mut line, mut speller) =
+            (Line::default(), Speller::new(&self.context.operators, style));
+        let whole = self.context.store.walk(answer, |token| {
+            if line.0.len() >= MAX_ANSWER {
+                return Err(());
+            }
+            speller.token(token, &mut line);
+            Ok(())
+        });
+        match whole {
+            Ok(()) => speller.finish(&mut line),
+            Err(()) => line.punctuation("…"),
+        }
+        line
+    }
+}
+
+/// How many atoms `part` is, where it stands as text in `bound`.
+fn atoms(part: &Part, bound: &BoundRule) -> usize {
+    match &part.kind {
+        Kind::Terminals(text) => text.chars().count(),
+        Kind::Variable(variable) => bound.variables[*variable].len() as usize,
+        Kind::Operator(..) | Kind::Query { .. } => 1,
+    }
+}
+
+/// Lists the queries of `expression`, innermost first.
+fn list_queries(expression: &[Part], bound: &BoundRule, list: &mut Vec<(NodeId, Option<usize>)>) {
+    for part in expression {
+        match &part.kind {
+            Kind::Operator(_, arguments) => {
+                arguments.iter().for_each(|argument| list_queries(argument, bound, list));
+            }
+            Kind::Query { number, meta, input } => {
+                list_queries(meta, bound, list);
+                list_queries(input, bound, list);
+                list.push((bound.queries[*number], None));
+            }
+            Kind::Terminals(_) | Kind::Variable(_) => {}
+        }
+    }
+}
