@@ -64,6 +64,11 @@ impl Store {
         value.at.checked_sub(JOIN).map(|index| self.joins[index as usize])
     }
 
+    /// The front and back of `value`, unless it is a leaf.
+    pub fn halves(&self, value: Value) -> Option<(Value, Value)> {
+        self.join(value).map(|join| (join.front, join.back))
+    }
+
     #[inline]
     pub fn leaf_atom(&self, leaf: Value, offset: u32) -> Atom {
         if leaf.is_slice() { self.atoms[(leaf.at + offset) as usize] } else { Atom(leaf.at) }

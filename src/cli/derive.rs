@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use rag::{Rendering, Verdict};
+use rag::{Limit, Rendering, Verdict};
 
 use super::console::{Console, Stop};
 use super::input::Sources;
@@ -98,6 +98,14 @@ impl Derive {
                 let is_told = self.format == Format::Json && outcome.is_complete();
                 let explanation =
                     if is_told { None } else { report::explain(&outcome, &input, options) };
+                let is_too_long = shows_steps
+                    && self.all.is_none()
+                    && outcome.limit() == Some(Limit::Size)
+                    && outcome.derivations().len() < outcome.values().len();
+                let explanation = explanation.map(|report| match is_too_long {
+                    true => report + "\n  help: --format tree needs far less room",
+                    false => report,
+                });
                 if self.format != Format::Json
                     && !outcome.derivations().is_empty()
                     && std::mem::replace(&mut has_printed, true)

@@ -1,6 +1,7 @@
 //! Writing outcomes and their derivations.
 
 mod dot;
+mod glimpse;
 mod html;
 mod json;
 mod latex;

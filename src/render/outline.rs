@@ -2,17 +2,15 @@
 
 use std::ops::Range;
 
+use super::glimpse::{Glimpses, WIDTH};
 use super::line::Line;
-use crate::algebra::{Speller, Style, Value};
+use crate::algebra::{Style, Value, abridge};
 use crate::derivation::proof::{BoundRule, Node, NodeId, Piece};
-use crate::derivation::{Context, Derivation};
+use crate::derivation::{Derivation, list_rules};
+use crate::grammar::Definition;
 use crate::grammar::rule::{Element, Kind, Part};
 
-/// Answers are cut to this many characters, which keeps a tree's size in proportion to its nodes.
-const MAX_ANSWER: usize = 72;
-
 /// A pair or a query, and its place in the tree.
-#[derive(Clone)]
 pub(super) struct Entry {
     pub node: NodeId,
     /// By its place in the list. The root is its own parent.
@@ -26,17 +24,19 @@ pub(super) struct Entry {
 }
 
 pub(super) struct Outline<'a> {
-    context: &'a Context,
+    pub definition: &'a Definition,
+    pub glimpses: Glimpses<'a>,
     nodes: &'a [Node],
-    style: Style,
+    pub style: Style,
     /// Each comes before those under it, and siblings come in the order in which they are known.
     pub entries: Vec<Entry>,
 }
 
 impl<'a> Outline<'a> {
     pub fn new(derivation: &'a Derivation, style: Style) -> Self {
-        let (context, nodes) = (&*derivation.context, derivation.proof.nodes.as_slice());
-        let mut outline = Self { context, nodes, style, entries: Vec::with_capacity(nodes.len()) };
+        let (definition, nodes) = (&*derivation.context.definition, &*derivation.proof.nodes);
+        let (glimpses, entries) = (Glimpses::new(&derivation.context), Vec::new());
+        let mut outline = Self { definition, glimpses, nodes, style, entries };
         let span = 0..nodes[0].text.len() as usize;
         let root = Entry { node: 0, parent: 0, depth: 0, is_last: true, is_query: false, span };
         let mut pending = vec![root];
@@ -64,7 +64,7 @@ impl<'a> Outline<'a> {
                     continue;
                 }
             };
-            let rule = &self.context.definition.rules[bound.rule];
+            let rule = &self.definition.rules[bound.rule];
             for (element, &pair) in rule.elements().iter().zip(&bound.pairs) {
                 at += match element {
                     Element::Text(part) => atoms(part, bound),
@@ -94,7 +94,7 @@ impl<'a> Outline<'a> {
         let mut line = Line::default();
         for &(mark, answer) in parts {
             line.punctuation(mark);
-            line.0.extend(self.glimpse(answer, style).0);
+            line.0.extend(self.glimpses.spell(answer, style).0);
         }
         if !entry.is_query {
             line.punctuation(if style.unicode { "⟩" } else { ">" });
@@ -104,7 +104,7 @@ impl<'a> Outline<'a> {
 
     /// What `entry` derives, in quotes.
     pub fn text(&self, entry: &Entry) -> Line {
-        self.glimpse(self.nodes[entry.node].text, Style { quoted: true, ..self.style })
+        self.glimpses.spell(self.nodes[entry.node].text, Style { quoted: true, ..self.style })
     }
 
     pub fn bound_rules(&self, entry: &Entry) -> impl Iterator<Item = &'a BoundRule> + use<'a> {
@@ -113,27 +113,9 @@ impl<'a> Outline<'a> {
 
     /// `rule 3`, `rules 3 4` or `terminals`.
     pub fn citation(&self, entry: &Entry) -> String {
-        let rules = self.bound_rules(entry).map(|bound| self.context.definition.cite(bound.rule));
-        let cited = crate::derivation::list_rules(&rules.take(MAX_ANSWER).collect::<Vec<_>>());
-        crate::algebra::abridge(&cited, MAX_ANSWER)
-    }
-
-    /// The spelling of `answer`, cut if it is long.
-    pub fn glimpse(&self, answer: Value, style: Style) -> Line {
-        let (mut line, mut speller) =
-            (Line::default(), Speller::new(&self.context.operators, style));
-        let whole = self.context.store.walk(answer, |token| {
-            if line.0.len() >= MAX_ANSWER {
-                return Err(());
-            }
-            speller.token(token, &mut line);
-            Ok(())
-        });
-        match whole {
-            Ok(()) => speller.finish(&mut line),
-            Err(()) => line.punctuation("…"),
-        }
-        line
+        let rules = self.bound_rules(entry).map(|bound| self.definition.cite(bound.rule));
+        let cited = list_rules(&rules.take(WIDTH).collect::<Vec<_>>());
+        abridge(&cited, WIDTH)
     }
 }
 

@@ -5,6 +5,8 @@ mod corpus;
 mod extensible;
 mod llang;
 mod random;
+mod render;
+mod render_tools;
 mod snobol4;
 mod standard_library;
 mod support;

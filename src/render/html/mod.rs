@@ -42,7 +42,7 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
             break;
         }
         page.text.push_str(if index > 0 { "," } else { "" });
-        write_derivation((derivation, definition), style, &mut rules, page)?;
+        write_derivation(derivation, style, &mut rules, page)?;
     }
     let rules = embed(&rules.into_iter().map(|rule| describe_rule(rule, definition)).collect());
     let limit = embed(&outcome.limit().or(page.limit).map(|limit| limit.to_string()).into());
@@ -73,13 +73,13 @@ fn describe_rule(id: RuleId, definition: &Definition) -> Json {
 }
 
 fn write_derivation(
-    (derivation, definition): (&Derivation, &Definition),
+    derivation: &Derivation,
     style: Style,
     rules: &mut IndexSet<RuleId>,
     page: &mut Page,
 ) -> io::Result<()> {
     let outline = Outline::new(derivation, style);
-    let value = outline.glimpse(derivation.proof.nodes[0].value, Style { quoted: true, ..style });
+    let value = outline.glimpses.spell(derivation.proof.nodes[0].value, style);
     _ = write!(page.text, r#"{{"value":{},"nodes":["#, embed(&encode(&value.0)));
     let mut places = vec![0; outline.entries.len()];
     for (place, entry) in outline.entries.iter().enumerate() {
@@ -88,7 +88,7 @@ fn write_derivation(
         }
         places[entry.node] = place;
         page.text.push_str(if place > 0 { ",\n" } else { "\n" });
-        page.text.push_str(&embed(&describe_node((&outline, definition), entry, style, rules)));
+        page.text.push_str(&embed(&describe_node(&outline, entry, rules)));
     }
     page.text.push_str(r#"],"steps":["#);
     let (mut steps, mut before) = (derivation.flatten().finding_replaced(), Spelled::default());
@@ -102,16 +102,11 @@ fn write_derivation(
     Ok(())
 }
 
-fn describe_node(
-    (outline, definition): (&Outline, &Definition),
-    entry: &Entry,
-    style: Style,
-    rules: &mut IndexSet<RuleId>,
-) -> Json {
+fn describe_node(outline: &Outline, entry: &Entry, rules: &mut IndexSet<RuleId>) -> Json {
     let instances = outline.bound_rules(entry).take(MAX_RULES).map(|bound| {
-        let variables = definition.rules[bound.rule].variables.iter().zip(&bound.variables);
+        let variables = outline.definition.rules[bound.rule].variables.iter().zip(&bound.variables);
         let bindings = variables.map(|(variable, &value)| {
-            json!([variable.name, encode(&outline.glimpse(value, style).0)])
+            json!([variable.name, encode(&outline.glimpses.spell(value, outline.style).0)])
         });
         json!([rules.insert_full(bound.rule).0, bindings.collect::<Json>()])
     });

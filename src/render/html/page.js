@@ -1,11 +1,13 @@
-/* global Derivation, List, ROLES, decode */
-
-/** The cells of a long configuration that are shown around its marked part: before, and from its start. */
-const VIEWS = { row: [40, 200], whole: [1500, 3000] };
+/** The most cells of a configuration that the current step shows. */
+const STEP_VIEW = 4000;
+/** About the width of a character in a fixed-width font, in em. */
+const CHARACTER = 0.62;
 /** The terminals of a long input that are shown on either side of where the match has got to. */
 const INPUT_VIEW = 28;
-/** The levels of the tree that are indented, from the outermost row in view. */
+/** The most levels by which the outermost row in view of the tree is indented. */
 const LEVELS = 4;
+/** As in the style sheet. */
+const NARROW = matchMedia("(max-width: 52rem)");
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -35,6 +37,10 @@ function make(tag, className, ...children) {
   return element;
 }
 
+/** @type {(element: HTMLElement) => number} */
+const columnsOf = (element) =>
+  Math.floor(element.clientWidth / (CHARACTER * parseFloat(getComputedStyle(element).fontSize)));
+
 /** @type {(cells: Cells) => string} */
 const textOf = (cells) => cells.map((cell) => String.fromCodePoint(cell >> 2)).join("");
 
@@ -58,17 +64,19 @@ function paint(cells) {
 const term = (runs) => make("span", "term", ...paint(decode(runs)));
 
 /**
- * The configuration of step `index`, cut to `view`, with the part within `margins` marked.
+ * The configuration of step `index`, with the part within `margins` marked. If it has more cells
+ * than `view`, it is cut to those around the start of that part.
  * @param {number} index
  * @param {Margins | null} margins
- * @param {number[]} view
+ * @param {number} view
  * @param {string} markClass
  * @returns {(HTMLElement | string)[]}
  */
 function marked(index, margins, view, markClass = "") {
   const cells = derivation.configuration(index);
   const start = margins?.[0] ?? 0;
-  const [from, to] = [Math.max(0, start - view[0]), Math.min(cells.length, start + view[1])];
+  const from = Math.max(0, Math.min(start - Math.floor(view / 2), cells.length - view));
+  const to = Math.min(cells.length, from + view);
   const end = margins ? Math.min(to, cells.length - margins[1]) : start;
   return [
     from > 0 ? "…" : "",
@@ -111,6 +119,8 @@ function twisty(query) {
 
 /** @type {(first: number, end: number) => HTMLElement[]} */
 function makeStepRows(first, end) {
+  // The rest of a row holds its number and, on a wide page, its reason.
+  const view = Math.max(24, columnsOf(stepList.element) - (NARROW.matches ? 10 : 28));
   return derivation.moves.slice(first, end).map((move, offset) => {
     const { step, last } = move;
     const row = make(
@@ -118,7 +128,7 @@ function makeStepRows(first, end) {
       "row",
       make("span", "number", String(last)),
       twisty(step.axiom === 4 ? step.node : undefined),
-      make("span", "term", ...marked(last, step.new, VIEWS.row)),
+      make("span", "term", ...marked(last, step.new, view)),
       make("span", "faint", reasonOf(move)),
     );
     row.setAttribute("role", "option");
@@ -162,7 +172,7 @@ function explain({ first, last, step }) {
   }
   if (node.rules.length === 0) return ["Terminals generate themselves, and λ generates nothing."];
   return node.rules.flatMap(([rule, bindings]) => {
-    const values = bindings.flatMap(([name, value], index) => [`${index ? ", " : ""}&${name} = `, term(value)]);
+    const values = bindings.flatMap(([name, value]) => [", ", `&${name} = `, term(value)]).slice(1);
     return [make("div", "term", data.rules[rule].source), make("div", "term faint", ...values)];
   });
 }
@@ -203,8 +213,8 @@ function draw() {
   for (const id of ["first", "back"]) enable(id, index > 0);
   for (const id of ["next", "last"]) enable(id, index < moves.length - 1);
 
-  drawConfiguration("before", marked(Math.max(0, first - 1), step.old, VIEWS.whole, "old"));
-  drawConfiguration("after", index > 0 ? marked(last, step.new, VIEWS.whole) : []);
+  drawConfiguration("before", marked(Math.max(0, first - 1), step.old, STEP_VIEW, "old"));
+  drawConfiguration("after", index > 0 ? marked(last, step.new, STEP_VIEW) : []);
   byId("arrow").textContent = index === 0 ? "" : first < last ? "⇒*" : "⇒";
   byId("reason").textContent = reasonOf(moves[index]);
   byId("rule").replaceChildren(...explain(moves[index]));
@@ -284,11 +294,10 @@ const keys = {
  */
 function fit() {
   const [rewrite, box] = [byId("rewrite"), byId("before")];
-  /** @type {() => number} A character of a fixed-width font is about 0.62 em wide. */
-  const lines = () => (derivation.widest * 0.62 * parseFloat(getComputedStyle(box).fontSize)) / box.clientWidth;
   rewrite.classList.remove("long");
-  rewrite.classList.toggle("long", lines() > 1);
-  rewrite.style.setProperty("--lines", String(Math.min(3, Math.ceil(lines()))));
+  rewrite.classList.toggle("long", derivation.widest > columnsOf(box));
+  const lines = Math.ceil(derivation.widest / columnsOf(box));
+  rewrite.style.setProperty("--lines", String(Math.min(3, lines)));
 }
 
 /** @type {(index: number) => void} */

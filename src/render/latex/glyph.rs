@@ -84,7 +84,8 @@ pub(super) fn of(c: char, font: Font) -> Glyph {
     };
     let glyph = |source: String| Glyph { source: source.into(), font, width };
     match c {
-        ' ' if font == Font::Teletype => glyph(r"\textvisiblespace{}".to_owned()),
+        // This is the font's visible space.
+        ' ' if font == Font::Teletype => glyph(r"\symbol{32}".to_owned()),
         '_' if font != Font::Teletype => glyph(r"\_".to_owned()),
         '\\' | '{' | '}' | '$' | '%' | '_' | '^' | '&' | '#' | '~' | '"' => {
             Glyph { font: Font::Teletype, ..glyph(format!(r"\symbol{{{}}}", u32::from(c))) }

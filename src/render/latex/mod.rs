@@ -17,7 +17,7 @@ use glyph::{Font, Glyph};
 
 /// The points that a row's configuration may take on the page of a 10-point `article`: beside a
 /// step's number, and beside its reason too.
-const WIDTHS: (f32, f32) = (290.0, 215.0);
+const WIDTHS: (f32, f32) = (290.0, 220.0);
 /// The characters of a reason on one row.
 const REASON_WIDTH: usize = 20;
 const BLOCK_ROWS: usize = 400;
@@ -44,7 +44,7 @@ fn write_derivation(
         let (mut rest, mut remarks) = (spelled.line.0.as_slice(), remarks(&step, rendering));
         let (mut lead, mut tag) = match number {
             0 => ("", String::new()),
-            _ => (r"\Rightarrow ", format!(" && {number}")),
+            _ => (r"\Rightarrow ", format!(" & {number}")),
         };
         while (!rest.is_empty() || !remarks.is_empty()) && page.has_room()? {
             page.text.push_str(match rows {
@@ -57,8 +57,8 @@ fn write_derivation(
             _ = write!(page.text, "& {lead}{}{tag}", typeset(row.iter().map(glyph::of_cell)));
             if let Some(remark) = remarks.pop() {
                 let glyphs = remark.chars().map(|c| glyph::of(c, Font::Roman));
-                let gap = if tag.is_empty() { " &&" } else { "" };
-                _ = write!(page.text, r"{gap} \quad {}", typeset(glyphs));
+                let gap = if tag.is_empty() { "&&" } else { "&" };
+                _ = write!(page.text, r" {gap} \quad {}", typeset(glyphs));
             }
             (lead, tag, rows) = (r"\qquad ", String::new(), rows + 1);
         }
@@ -83,7 +83,7 @@ fn remarks(step: &Step, rendering: &Rendering) -> Vec<String> {
 }
 
 /// How many of `cells` go on a row of `width` points. If there is a choice, the row ends where a
-/// pair, a query or an operand starts.
+/// pair, a query or an inverse starts.
 fn row_length(cells: &[Cell], width: f32) -> usize {
     let mut used = 0.0;
     let overflows = |cell| {
@@ -92,12 +92,9 @@ fn row_length(cells: &[Cell], width: f32) -> usize {
     };
     let Some(most) = cells.iter().position(overflows) else { return cells.len() };
     let choices = || (most / 2 + 1..=most).rev();
-    let starts_item = |&at: &usize| match (cells[at - 1], cells[at]) {
-        ((Role::Punctuation, '!' | '('), _) => false,
-        (before, cell) => {
-            before == (Role::Punctuation, ' ')
-                || matches!(cell, (Role::Punctuation, '⟨' | '(' | '!'))
-        }
+    let starts_item = |&at: &usize| {
+        matches!(cells[at], (Role::Punctuation, '⟨' | '(' | '!'))
+            && !matches!(cells[at - 1], (Role::Punctuation, '!' | '('))
     };
     let changes_role = |&at: &usize| cells[at - 1].0 != cells[at].0;
     choices().find(starts_item).or_else(|| choices().find(changes_role)).unwrap_or(most)
