@@ -79,7 +79,7 @@ impl Hint {
         let grammar = self.0.take_if(|_| verdict == Verdict::Reject);
         if let Some(warning) = grammar.as_ref().and_then(Grammar::suspect) {
             console.report(&format!(
-                "{warning}\nrag: note: this warning may be why the input is rejected; `rag lint` lists all"
+                "rag: note: a slip in the grammar may be the cause; `rag lint` shows all its warnings\n{warning}"
             ));
         }
     }

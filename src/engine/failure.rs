@@ -22,6 +22,8 @@ pub struct Failure {
     line: usize,
     column: usize,
     expected: Vec<String>,
+    /// The expected types of which a member has begun before the point.
+    begun: Vec<String>,
     guards: Vec<Guard>,
     found: Option<char>,
     /// The text of the line before the point and from it, as far as a report shows it.
@@ -83,7 +85,7 @@ impl Failure {
         let cause = match (self.expected.as_slice(), self.guards.is_empty()) {
             ([], false) => "the text fits up to here, but a guard fails".to_owned(),
             ([], true) => "no rule can go on from here".to_owned(),
-            (expected, _) => format!("expected {}, found {found}", alternatives(expected)),
+            _ => format!("expected {}, found {found}", self.alternatives()),
         };
         let (before, after) = &self.context;
         let place = format!("{}:{line}:{}", escape_controls(file), self.column);
@@ -93,15 +95,21 @@ impl Failure {
         }
         report
     }
-}
 
-fn alternatives(all: &[String]) -> String {
-    let mut shown: Vec<String> =
-        all.iter().take(LISTED.0).map(|text| abridge(text, WIDTH.1)).collect();
-    shown.extend((all.len() > LISTED.0).then(|| format!("{} more", all.len() - LISTED.0)));
-    match shown.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
-        _ => shown.concat(),
+    fn alternatives(&self) -> String {
+        let all = &self.expected;
+        let show = |text: &String| {
+            let more = if self.begun.contains(text) { "more of " } else { "" };
+            format!("{more}{}", abridge(text, WIDTH.1))
+        };
+        let mut shown: Vec<String> = all.iter().take(LISTED.0).map(show).collect();
+        shown.extend((all.len() > LISTED.0).then(|| format!("{} more", all.len() - LISTED.0)));
+        match shown.split_last() {
+            Some((last, others)) if !others.is_empty() => {
+                format!("{} or {last}", others.join(", "))
+            }
+            _ => shown.concat(),
+        }
     }
 }
 
@@ -165,6 +173,12 @@ impl Runner {
             .collect();
         expected.sort();
         expected.dedup();
+        let begun = findings.expected.iter().filter_map(|expected| match expected {
+            Expected::Type(of, codes) if *codes != definition.types[*of].start() => {
+                Some(definition.types[*of].name.clone())
+            }
+            _ => None,
+        });
         let mut obstacles: Vec<_> = findings.guards.iter().copied().collect();
         obstacles.sort_by_key(|&(rule, _)| rule);
         let mut seen = rustc_hash::FxHashSet::default();
@@ -195,6 +209,7 @@ impl Runner {
             line,
             column,
             expected,
+            begun: begun.collect(),
             guards,
             found: input[at..].chars().next(),
             context,

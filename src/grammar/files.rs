@@ -109,9 +109,12 @@ impl Reader<'_> {
             let imported = match item {
                 Item::Import(Import::Library(name)) => self.library(name),
                 Item::Import(Import::Path(path)) => {
+                    let is_library = LIBRARIES.iter().any(|(name, _)| name == path);
+                    let help =
+                        is_library.then(|| format!("for the library, write `Import: {path}`"));
                     let path = self.files[importer].1.join(path);
                     let cannot = |cause| format!("cannot import {}: {cause}", path.display());
-                    self.file(&path).map_err(|cause| (cannot(cause), None))
+                    self.file(&path).map_err(|cause| (cannot(cause), help))
                 }
                 _ => continue,
             };

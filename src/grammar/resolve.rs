@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::files::Parsed;
 use super::rule::{self, Condition, Element, Expression, Kind, Part, Rule, Variable};
 use super::scope::{Meaning, Scopes};
-use super::{Case, Definition, binding};
+use super::{Case, Definition, binding, layout};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
 use crate::syntax::tree::{self, Expectation, Item, Premise};
@@ -25,11 +25,15 @@ pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> D
             if errors.len() >= MAX_ERRORS {
                 break;
             }
-            let mut resolver = Resolver::new(&parsed.file.source, &mut operators, errors);
+            let (source, earlier) = (&parsed.file.source, errors.len());
+            let mut resolver = Resolver::new(source, &mut operators, errors);
             let find_type = |name: &tree::Name| scopes.find(name, file, &files);
             if let Some(rule) = resolver.rule(written, (file, index + 1), span, find_type) {
-                errors.extend(binding::check(&rule, &scopes.types, &parsed.file.source));
+                errors.extend(binding::check(&rule, &scopes.types, source));
                 rules.push(rule);
+            }
+            if errors.len() > earlier {
+                layout::blame(&mut errors[earlier], source, written, span);
             }
         }
     }

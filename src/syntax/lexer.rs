@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Mistake;
+use super::{Mistake, advice};
 use crate::algebra::abridge;
 use crate::diagnostic::Span;
 
@@ -118,13 +118,8 @@ impl<'a> Lexer<'a> {
             _ => {
                 let code = u32::from(first);
                 let message = format!("unexpected character `{first}` (U+{code:04X})");
-                Err(Mistake::new(start..self.at, message).help(match first {
-                    '-' | '=' | '–' | '—' | '−' => {
-                        "a rule's arrow is `->`; terminals go in quotes"
-                    }
-                    '/' => "a comment starts with `//`; terminals go in quotes",
-                    _ => "terminals go in quotes, as in '+'",
-                }))
+                let help = advice::on_character(first, &self.text[..start]);
+                Err(Mistake::new(start..self.at, message).help(help))
             }
         })
     }
@@ -142,7 +137,7 @@ impl<'a> Lexer<'a> {
             }
         }
         Err(Mistake::new(start..self.at, format!("this string has no closing {closing}"))
-            .help("a string ends on its own line; write a line break as \\n"))
+            .help(r"a string ends on the line where it starts; in it, a line break is \n and a quote is \'"))
     }
 
     fn escape(&mut self) -> Result<char, Mistake> {

@@ -1,11 +1,13 @@
 //! Text to trees: `.rag` files, and configurations in the quoted spelling.
 
+mod advice;
 mod answer;
 mod lexer;
 mod parser;
 mod reader;
 pub(crate) mod tree;
 
+pub(crate) use advice::KEYWORDS;
 pub(crate) use lexer::is_name;
 pub(crate) use parser::{parse, parse_expression};
 pub(crate) use reader::{Reader, read_answer};

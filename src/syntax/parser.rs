@@ -5,6 +5,7 @@ use chumsky::input::MappedInput;
 use chumsky::prelude::*;
 
 use super::Mistake;
+use super::advice::{self, KEYWORDS};
 use super::lexer::{Lexeme, Lexer};
 use super::tree::{Element, Expectation, Expression, Import, Item, Kind, Name, Pair, Part};
 use super::tree::{Premise, Rule};
@@ -14,6 +15,8 @@ use crate::diagnostic::{MAX_ERRORS, Span};
 const MAX_NESTING: usize = 256;
 /// The most lexemes in one rule or item. Compiling a rule is quadratic in its length.
 const MAX_ITEM: usize = 20_000;
+/// What a file is made of.
+const ITEM: &str = "a rule, a type or a keyword such as `Start:`";
 
 type Spanned<'a> = (Lexeme<'a>, SimpleSpan);
 type Lexemes<'a> = MappedInput<'a, Lexeme<'a>, SimpleSpan, &'a [Spanned<'a>]>;
@@ -23,7 +26,11 @@ type Extra<'a> = extra::Err<Rich<'a, Lexeme<'a>>>;
 pub(crate) fn parse(text: &str) -> (Vec<(Item, Span)>, Vec<Mistake>) {
     let (lexemes, mut mistakes) = lex(text);
     let (items, errors) = file(text).parse(input(&lexemes)).into_output_errors();
-    mistakes.extend(errors.iter().filter_map(explain).take(MAX_ERRORS));
+    let explained = errors.iter().filter_map(|error| explain(error, text, &lexemes));
+    mistakes.extend(explained.take(MAX_ERRORS));
+    // What follows a mistake on its line is mostly more of the same.
+    mistakes.sort_by_key(|mistake| mistake.span.start);
+    mistakes.dedup_by(|next, first| !has_line_end(&text[first.span.start..next.span.start]));
     (items.unwrap_or_default(), mistakes)
 }
 
@@ -32,7 +39,7 @@ pub(crate) fn parse_expression(text: &str) -> Result<Expression, Vec<Mistake>> {
     let (lexemes, mut mistakes) = lex(text);
     let whole = part().repeated().collect().then_ignore(end());
     let (expression, errors) = whole.parse(input(&lexemes)).into_output_errors();
-    mistakes.extend(errors.iter().filter_map(explain));
+    mistakes.extend(errors.iter().filter_map(|error| explain(error, text, &lexemes)));
     expression.filter(|_| mistakes.is_empty()).ok_or(mistakes)
 }
 
@@ -75,16 +82,51 @@ fn lex(text: &str) -> (Vec<Spanned<'_>>, Vec<Mistake>) {
     (lexemes, mistakes)
 }
 
-fn explain(error: &Rich<'_, Lexeme<'_>>) -> Option<Mistake> {
-    let span = error.span().into_range();
+fn has_line_end(text: &str) -> bool {
+    text.contains(['\n', '\r'])
+}
+
+fn explain(error: &Rich<'_, Lexeme<'_>>, text: &str, lexemes: &[Spanned]) -> Option<Mistake> {
     if let RichReason::Custom(message) = error.reason() {
-        return Some(Mistake::new(span, message));
+        return Some(Mistake::new(error.span().into_range(), message));
     }
-    let found = match error.found() {
-        Some(Lexeme::Invalid) => return None,
-        Some(lexeme) => lexeme.to_string(),
-        None => "the end".to_owned(),
+    let mut expected = expectations(error);
+    let mut at = lexemes.partition_point(|(_, span)| span.start < error.span().start);
+    let previous = at.checked_sub(1).map(|previous| &lexemes[previous]);
+    // These are only wanted by the look ahead for the next item.
+    if expected == ["`<`", "a name"] {
+        expected.clear();
+    } else if expected == ["`:`"]
+        && matches!(previous, Some((Lexeme::Name(name), _)) if !KEYWORDS.contains(name))
+    {
+        (at, expected) = (at - 1, Vec::new());
+    }
+    let starts_line =
+        |at: usize| at == 0 || has_line_end(&text[lexemes[at - 1].1.end..lexemes[at].1.start]);
+    let (span, found, is_past_line) = match (lexemes.get(at), previous) {
+        (Some((Lexeme::Invalid, _)), _) => return None,
+        // What is missing belongs at the end of the line above.
+        (Some((Lexeme::Mark("<") | Lexeme::Name(_) | Lexeme::Variable(_), _)), Some((_, last)))
+            if starts_line(at) && !expected.is_empty() && expected != [ITEM] =>
+        {
+            (last.end..last.end, "the end of the line".to_owned(), true)
+        }
+        (Some((lexeme, span)), _) => (span.into_range(), lexeme.to_string(), false),
+        (None, _) => (error.span().into_range(), "the end".to_owned(), true),
     };
+    let message = match expected.as_slice() {
+        [only] => format!("expected {only}, found {found}"),
+        [first, second] => format!("expected {first} or {second}, found {found}"),
+        _ => format!("did not expect {found} here"),
+    };
+    let first = (0..at + usize::from(!is_past_line)).rfind(|&at| starts_line(at)).unwrap_or(0);
+    let before: Vec<_> = lexemes[first..at].iter().map(|(lexeme, _)| lexeme).collect();
+    let from = lexemes[at..].iter().take(if is_past_line { 0 } else { 3 });
+    let from: Vec<_> = from.map(|(lexeme, _)| lexeme).collect();
+    Some(Mistake { span, message, help: advice::on_lexeme(&before, &from, &expected) })
+}
+
+fn expectations(error: &Rich<'_, Lexeme<'_>>) -> Vec<String> {
     let mut expected: Vec<String> = (error.expected())
         .filter_map(|pattern| match pattern {
             RichPattern::Token(lexeme) => Some(lexeme.to_string()),
@@ -99,20 +141,7 @@ fn explain(error: &Rich<'_, Lexeme<'_>>) -> Option<Mistake> {
     }
     expected.sort();
     expected.dedup();
-    let mistake = Mistake::new(
-        span,
-        match expected.split_last() {
-            Some((only, [])) => format!("expected {only}, found {found}"),
-            Some((last, [first])) => format!("expected {first} or {last}, found {found}"),
-            _ => format!("did not expect {found} here"),
-        },
-    );
-    Some(match error.found() {
-        Some(Lexeme::Mark("|")) => mistake.help("write one rule for each alternative"),
-        Some(Lexeme::Mark("?")) => mistake.help("a query goes in parentheses: (A ? 'text')"),
-        Some(Lexeme::Mark("=>")) => mistake.help("a rule's arrow is `->`"),
-        _ => mistake,
-    })
+    if expected.len() > 2 { Vec::new() } else { expected }
 }
 
 fn mark<'a>(mark: &'static str) -> impl Parser<'a, Lexemes<'a>, (), Extra<'a>> + Clone {
@@ -215,7 +244,7 @@ fn item<'a>() -> impl Parser<'a, Lexemes<'a>, Item, Extra<'a>> + Clone {
             .map(|(name, regex)| Item::Type { name, regex }),
         rule().map(Item::Rule),
     ))
-    .labelled("a rule, a type, or one of Name: Start: Import: Accept: Reject:")
+    .labelled(ITEM)
     .boxed()
 }
 
@@ -230,10 +259,26 @@ fn file<'a>(text: &'a str) -> impl Parser<'a, Lexemes<'a>, Vec<(Item, Span)>, Ex
     let skip = (premise.then(mark(";")).repeated().at_least(1).then(any().or_not()).ignored())
         .or(any().ignored())
         .then(any().and_is(restart.not()).repeated());
-    (item().map_with(|item, extra| Some((item, SimpleSpan::into_range(extra.span())))))
+    let skipped = skip.map_with(|_, extra| (None, SimpleSpan::into_range(extra.span())));
+    (item().map_with(|item, extra| (Some(item), SimpleSpan::into_range(extra.span()))))
         .then_ignore(boundary().rewind())
-        .recover_with(via_parser(skip.to(None)))
+        .recover_with(via_parser(skipped))
         .repeated()
         .collect()
-        .map(|items: Vec<Option<_>>| items.into_iter().flatten().collect())
+        .map(move |items| whole_items(text, items))
+}
+
+/// The items that were read, less any rule whose types or conditions were skipped: without them it
+/// would seem to have errors of its own.
+fn whole_items(text: &str, items: Vec<(Option<Item>, Span)>) -> Vec<(Item, Span)> {
+    let (mut whole, mut lacks_premises) = (Vec::new(), false);
+    for (item, span) in items {
+        let written = &text[span.clone()];
+        let is_premise =
+            item.is_none() && written.starts_with('&') && !written.contains(['>', '→', '/']);
+        let is_partial = lacks_premises && matches!(item, Some(Item::Rule(_)));
+        whole.extend(item.filter(|_| !is_partial).map(|item| (item, span)));
+        lacks_premises = is_premise;
+    }
+    whole
 }

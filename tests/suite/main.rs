@@ -2,9 +2,13 @@
 
 mod arithmetic;
 mod corpus;
+mod diagnostics;
 mod extensible;
+mod imports;
+mod lint;
 mod llang;
 mod random;
+mod rejections;
 mod render;
 mod render_tools;
 mod snobol4;

@@ -65,3 +65,39 @@ pub fn json_lines(path: &str) -> Vec<serde_json::Value> {
     let text = std::fs::read_to_string(path).unwrap();
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
+
+/// Reports under their titles, for a snapshot.
+pub fn gallery<'a>(reports: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    let entry = |(title, report): (&str, String)| {
+        assert!(!report.is_empty(), "there is no report for {title}");
+        format!("==== {title}\n{}\n", report.trim_end())
+    };
+    reports.into_iter().map(entry).collect::<Vec<_>>().join("\n")
+}
+
+/// A temporary folder of files.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for (name, text) in files {
+            std::fs::create_dir_all(folder.path(name).parent().unwrap()).unwrap();
+            std::fs::write(folder.path(name), text).unwrap();
+        }
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// The exit status, standard output and standard error of the command, run in this folder.
+    pub fn rag(&self, arguments: &[&str]) -> (i32, String, String) {
+        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_rag"));
+        command.current_dir(self.0.path()).args(arguments).args(["--color", "never"]);
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    }
+}

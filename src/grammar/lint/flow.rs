@@ -13,7 +13,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::fit::{Binder, Fit, Roles, roles};
-use super::survey::{Survey, operators_in, run_by};
+use super::survey::{Survey, operators_in, patterns, run_by};
 use crate::algebra::Operator;
 use crate::grammar::RuleId;
 use crate::grammar::rule::{Expression, Kind, Part, for_each_part, variables};
@@ -108,6 +108,8 @@ struct Flow<'a> {
     roles: Vec<Roles<'a>>,
     /// Each operator with those that the heads of its rules name.
     cases: FxHashSet<(Operator, Operator)>,
+    /// The operators that some pattern names.
+    matched: FxHashSet<Operator>,
     applications: IndexSet<Application<'a>, FxBuildHasher>,
     /// The call of each application that has been run.
     calls: FxHashMap<usize, Call>,
@@ -132,6 +134,7 @@ pub(super) fn arrivals<'a>(survey: &'a Survey) -> Vec<Arrival<'a>> {
         survey,
         roles: roles(survey),
         cases: cases.collect(),
+        matched: rules.iter().flat_map(patterns).flat_map(operators_in).collect(),
         applications: IndexSet::default(),
         calls: FxHashMap::default(),
         copies: vec![0; survey.operators.len()],
@@ -202,7 +205,8 @@ impl<'a> Flow<'a> {
             }
             Question::Variable(instance, variable) => self.variable(instance, variable),
             Question::Values(operator, call, input) => self.values(operator, call, input),
-            Question::Sharers(_) => return self.wake(index),
+            // Calls add to it.
+            Question::Sharers(_) => return,
         };
         let atoms = settle(atoms);
         if atoms != self.table[index].atoms {
@@ -224,7 +228,7 @@ impl<'a> Flow<'a> {
         for (id, fit) in self.evaluate(std::slice::from_ref(part), instance) {
             let Application { operator, part: written, within } = self.applications[id];
             if self.survey.first_rule(operator).is_some() {
-                self.call(id);
+                self.call(id, fit);
                 continue;
             }
             let is_sure = fit == Fit::Yes;
@@ -237,15 +241,18 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// The call that runs an application, which is begun if it is new.
-    fn call(&mut self, id: usize) -> Call {
+    /// The call that runs an application, which is begun if it is new. There is none for an
+    /// operator without rules, or for one that is in doubt and is used as data too.
+    fn call(&mut self, id: usize, fit: Fit) -> Option<Call> {
         let operator = self.applications[id].operator;
-        if self.survey.operators.arity(operator) == 0 {
-            return Call::Open;
-        } else if let Some(&call) = self.calls.get(&id) {
-            return call;
-        }
         let rules = self.survey.definition.rules_of(operator);
+        if rules.is_empty() || (fit == Fit::Maybe && self.matched.contains(&operator)) {
+            return None;
+        } else if self.survey.operators.arity(operator) == 0 {
+            return Some(Call::Open);
+        } else if let Some(&call) = self.calls.get(&id) {
+            return Some(call);
+        }
         let (call, is_new) = if self.copies[operator.index()] < COPIES {
             self.copies[operator.index()] += rules.len();
             (Call::Own(id), true)
@@ -259,7 +266,7 @@ impl<'a> Flow<'a> {
             rules.iter().for_each(|&rule| _ = self.pose(Question::Runs((rule, call))));
         }
         self.calls.insert(id, call);
-        call
+        Some(call)
     }
 
     fn evaluate(&mut self, expression: &'a [Part], instance: Option<Instance>) -> Atoms {
@@ -314,9 +321,8 @@ impl<'a> Flow<'a> {
     ) -> Atoms {
         let mut atoms = Atoms::new();
         for (id, fit) in self.evaluate(meta, Some(instance)) {
-            let operator = self.applications[id].operator;
-            if self.survey.first_rule(operator).is_some() {
-                let question = Question::Values(operator, self.call(id), input);
+            if let Some(call) = self.call(id, fit) {
+                let question = Question::Values(self.applications[id].operator, call, input);
                 atoms.extend(at_most(fit, self.read(question)));
             }
         }
@@ -365,10 +371,13 @@ impl<'a> Flow<'a> {
             }
         };
         let mut atoms = self.take_apart(&rule.arguments, (id, variable), callers);
-        // An operator that has a case of its own among these rules is meant for that case.
-        for (atom, fit) in &mut atoms {
-            if self.cases.contains(&(rule.operator, self.applications[*atom].operator)) {
-                *fit = Fit::Maybe;
+        // An operator that has a case of its own among these rules is not meant for a catch-all.
+        let is_whole = |pattern: &Expression| matches!(pattern[..], [Part { kind: Kind::Variable(whole), .. }] if whole == variable);
+        if rule.arguments.iter().any(is_whole) {
+            for (atom, fit) in &mut atoms {
+                if self.cases.contains(&(rule.operator, self.applications[*atom].operator)) {
+                    *fit = Fit::Maybe;
+                }
             }
         }
         atoms

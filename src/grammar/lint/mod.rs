@@ -21,11 +21,12 @@ type Lint = for<'a> fn(&'a Survey) -> Warnings<'a>;
 type Warnings<'a> = Box<dyn Iterator<Item = Diagnostic> + 'a>;
 
 /// The lints whose warnings can make a grammar reject. An earlier one's may explain a later one's.
-const HARMFUL: [Lint; 5] = [
+const HARMFUL: [Lint; 6] = [
     unindented_lines,
     undefined::operators,
     unmatched::text,
     unmatched::patterns,
+    unmatched::pairs,
     unfinished::operators,
 ];
 const HARMLESS: [Lint; 4] = [unused::operators, unused::types, unused::imports, duplicate::rules];
@@ -36,6 +37,7 @@ pub(crate) fn warnings(definition: &Definition, start: Option<&Answer>) -> Vec<D
     let lints = HARMFUL.iter().chain(&HARMLESS);
     let mut warnings: Vec<_> = lints.flat_map(|lint| lint(&survey).take(MAX_ERRORS)).collect();
     warnings.sort_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
+    warnings.dedup_by(|a, b| (a.file(), a.position()) == (b.file(), b.position()));
     warnings
 }
 

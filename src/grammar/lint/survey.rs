@@ -117,7 +117,10 @@ impl<'a> Survey<'a> {
         let namesakes = others().filter(|&other| operators.name(other) == name);
         namesakes.min_by_key(|&other| operators.arity(other).abs_diff(arity)).or_else(|| {
             let near = nearest(name, alike().map(|other| operators.name(other)))?;
-            alike().find(|&other| operators.name(other) == near)
+            // Any short name is near any other, so only a small share of a name may differ.
+            let distance = strsim::osa_distance(&name.to_lowercase(), &near.to_lowercase());
+            let is_close = 3 * distance <= name.chars().count().max(near.chars().count());
+            alike().find(|&other| is_close && operators.name(other) == near)
         })
     }
 }

@@ -1,9 +1,8 @@
-//! Operators that a rule waits for, and that nothing can bring it.
+//! Text, patterns and pairs that nothing can match.
 
 use super::Warnings;
-use super::survey::{
-    self, Survey, applications, built, built_by, operators_in, pairs, queries, texts,
-};
+use super::fit::{Fit, roles};
+use super::survey::{self, Survey, applications, built, built_by, operators_in, queries, texts};
 use crate::algebra::{Operator, quote};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Rule;
@@ -11,6 +10,8 @@ use crate::grammar::rule::{Kind, Part, variables};
 
 /// The most unbuilt operators that are compared with every name.
 const MOST_UNBUILT: usize = 200;
+/// The most rules that a pair is compared with.
+const MOST_RULES: usize = 256;
 
 /// An operator standing in a body, as a nonterminal would in BNF. Only a query's input can match it.
 pub(super) fn text<'a>(survey: &'a Survey) -> Warnings<'a> {
@@ -65,7 +66,7 @@ fn in_queries(survey: &Survey) -> Vec<bool> {
 
 /// The operators that `rule` can put in a variable: those in its value, and in arguments.
 fn passed_on(rule: &Rule) -> Vec<Operator> {
-    let arguments = pairs(rule).flat_map(|(left, _)| in_arguments(left));
+    let arguments = survey::pairs(rule).flat_map(|(left, _)| in_arguments(left));
     arguments.chain(operators_in(&rule.value)).collect()
 }
 
@@ -93,5 +94,47 @@ pub(super) fn patterns<'a>(survey: &'a Survey) -> Warnings<'a> {
         let message = format!("this pattern can never match: nothing builds {outline}");
         let warning = Diagnostic::warning(&survey.definition.files[0].source, &part.span, message);
         Some(warning.help(format!("the grammar builds {meant}; is one of the two a slip?")))
+    }))
+}
+
+/// A pair whose arguments fit no head of its operator, or whose pattern fits none of its values.
+pub(super) fn pairs<'a>(survey: &'a Survey) -> Warnings<'a> {
+    let (definition, roles) = (survey.definition, roles(survey));
+    let own = survey.rules().filter(|(_, rule)| rule.file == 0);
+    let pairs = own.flat_map(|(id, rule)| survey::pairs(rule).map(move |pair| (id, pair)));
+    Box::new(pairs.filter_map(move |(id, (left, right))| {
+        let [call] = left else { return None };
+        let operator = call.operator()?;
+        let callees = Some(definition.rules_of(operator)).filter(|all| all.len() <= MOST_RULES)?;
+        let first = &definition.rules[*callees.first()?];
+        let applies = |&&callee: &&usize| {
+            roles[callee].fit_all(&definition.rules[callee].arguments, call.arguments()) != Fit::No
+        };
+        let mut applying = callees.iter().filter(applies).map(|&callee| &definition.rules[callee]);
+        let (source, outline) = (survey.source(Some(id)), survey.operators.outline(operator));
+        let (message, shown, note) = match applying.clone().next() {
+            None => (
+                format!("no rule for {outline} takes these arguments"),
+                first,
+                "its rules start here",
+            ),
+            Some(_)
+                if applying.any(|rule| {
+                    rule.body.is_none() || roles[id].fit(right, &rule.value) != Fit::No
+                }) =>
+            {
+                return None;
+            }
+            Some(rule) => (
+                format!("no value of {outline} can match this pair's right component"),
+                rule,
+                "one of its values is here; a variable such as &value takes any",
+            ),
+        };
+        Some(Diagnostic::warning(source, &call.span, message).note(
+            definition.source(shown),
+            &shown.head_span,
+            note,
+        ))
     }))
 }
