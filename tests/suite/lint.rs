@@ -61,7 +61,7 @@ fn each_warning_says_where_what_and_how_to_mend_it() {
         ("unused import", "Import: Maps\n<S, #> -> 'a'"),
         ("second import", "Import: Combinators\nImport: Combinators\n<S, #> -> <Spaces, #>"),
         ("duplicate", "<S, &a> -> <'x', &a>\n<S, &b> -> <'x', &b>"),
-        ("forgotten arrow", "<S, #> -> 'a' <B, #>\n<B, #> 'b'\n<B, #> -> 'c'"),
+        ("forgotten arrow", "<Bit, '0'> -> '0'\n<Bit, '1'> '1'"),
         ("forgotten colon", "<S, #> -> 'a'\nAccept 'a'"),
     ];
     assert_snapshot!(gallery(cases.map(|(title, text)| (title, reports(text)))));

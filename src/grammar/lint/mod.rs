@@ -34,10 +34,13 @@ const HARMLESS: [Lint; 4] = [unused::operators, unused::types, unused::imports, 
 /// Every warning, in the order of their places. `start` replaces the grammar's own.
 pub(crate) fn warnings(definition: &Definition, start: Option<&Answer>) -> Vec<Diagnostic> {
     let survey = Survey::new(definition, start, Scope::File);
-    let lints = HARMFUL.iter().chain(&HARMLESS);
-    let mut warnings: Vec<_> = lints.flat_map(|lint| lint(&survey).take(MAX_ERRORS)).collect();
+    let line = |warning: &Diagnostic| (warning.file().to_owned(), warning.position().unzip().0);
+    let mut warnings: Vec<_> = unindented_lines(&survey).take(MAX_ERRORS).collect();
+    // Whatever else is wrong on a line that is misread may well follow from that.
+    let misread: Vec<_> = warnings.iter().map(line).collect();
+    let others = HARMFUL.iter().chain(&HARMLESS).flat_map(|lint| lint(&survey).take(MAX_ERRORS));
+    warnings.extend(others.filter(|warning| !misread.contains(&line(warning))));
     warnings.sort_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
-    warnings.dedup_by(|a, b| (a.file(), a.position()) == (b.file(), b.position()));
     warnings
 }
 
