@@ -32,11 +32,13 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
         template.split_once("/* data */").expect("the page has a place for it");
     let definition = &*outcome.runner.compiled.definition;
     let (style, mut rules) = (Style { unicode: true, ..rendering.style }, IndexSet::new());
-    let input = outcome.input.as_deref().unwrap_or_default();
-    let input: Json = input.chars().map(|c| escape_controls(c.encode_utf8(&mut [0; 4]))).collect();
     let name = embed(&escape_controls(&definition.name).into());
-    _ = write!(page.text, r#"{opening}{{"grammar":{name},"input":{},"#, embed(&input));
-    page.text.push_str(r#""derivations":["#);
+    _ = write!(page.text, r#"{opening}{{"grammar":{name},"input":["#);
+    for (offset, terminal) in outcome.input.as_deref().unwrap_or_default().char_indices() {
+        page.text.push_str(if offset > 0 { "," } else { "" });
+        page.text.push_str(&embed(&escape_controls(terminal.encode_utf8(&mut [0; 4])).into()));
+    }
+    page.text.push_str(r#"],"derivations":["#);
     for (index, derivation) in outcome.derivations().iter().enumerate() {
         if !page.has_room()? {
             break;
