@@ -108,7 +108,8 @@ fn data_is_not_reported_even_inside_what_is_run() {
          <Record[&d, &c], &d> -> 'data'  <Record[&d, &c], &c> -> 'code'",
         "<S, #> -> <Maybe[None], #>  <Maybe[None], #> -> #  &x != None; <Maybe[&x], #> -> <&x, &v>",
         "<S, #> -> <Run[Quote 'a'], #>  <Run[Quote &x], #> -> <&x, &v>",
-        "Import: Maps  <S, &v> -> <Get[Entry['env', Entry['x', True]] Entry['n', Zero] Entry['g', 'a'], 'g'], &g> <&g, &v>",
+        "Import: Maps  <S, &v> -> <Get[Entry['env', Entry['x', True]] Entry['n', Zero] Entry['g', 'a'], 'g'], &g>
+         <&g, &v>",
         "<S, &v> -> <Find['g', Bind['n', Zero, Bind['g', 'a', Nil]]], &g> <&g, &v>  <Same[&x, &x], #> -> #
          <Find[&k, Bind[&key, &x, &more]], &x> -> <Same[&k, &key], #>
          <Find[&k, Bind[&key, &x, &more]], &y> -> <Find[&k, &more], &y>",

@@ -372,7 +372,10 @@ impl<'a> Flow<'a> {
         };
         let mut atoms = self.take_apart(&rule.arguments, (id, variable), callers);
         // An operator that has a case of its own among these rules is not meant for a catch-all.
-        let is_whole = |pattern: &Expression| matches!(pattern[..], [Part { kind: Kind::Variable(whole), .. }] if whole == variable);
+        let is_whole = |pattern: &Expression| match pattern[..] {
+            [Part { kind: Kind::Variable(whole), .. }] => whole == variable,
+            _ => false,
+        };
         if rule.arguments.iter().any(is_whole) {
             for (atom, fit) in &mut atoms {
                 if self.cases.contains(&(rule.operator, self.applications[*atom].operator)) {

@@ -107,34 +107,35 @@ pub(super) fn pairs<'a>(survey: &'a Survey) -> Warnings<'a> {
         let operator = call.operator()?;
         let callees = Some(definition.rules_of(operator)).filter(|all| all.len() <= MOST_RULES)?;
         let first = &definition.rules[*callees.first()?];
-        let applies = |&&callee: &&usize| {
-            roles[callee].fit_all(&definition.rules[callee].arguments, call.arguments()) != Fit::No
+        let applying: Vec<&Rule> = (callees.iter())
+            .map(|&callee| (&definition.rules[callee], &roles[callee]))
+            .filter(|(rule, roles)| roles.fit_all(&rule.arguments, call.arguments()) != Fit::No)
+            .map(|(rule, _)| rule)
+            .collect();
+        let may_match =
+            |rule: &&Rule| rule.body.is_none() || roles[id].fit(right, &rule.value) != Fit::No;
+        if applying.iter().any(may_match) {
+            return None;
+        }
+        let outline = survey.operators.outline(operator);
+        let warn = |message: String, shown: &Rule, note: &str| {
+            let warning = Diagnostic::warning(survey.source(Some(id)), &call.span, message);
+            warning.note(definition.source(shown), &shown.head_span, note)
         };
-        let mut applying = callees.iter().filter(applies).map(|&callee| &definition.rules[callee]);
-        let (source, outline) = (survey.source(Some(id)), survey.operators.outline(operator));
-        let (message, shown, note) = match applying.clone().next() {
-            None => (
-                format!("no rule for {outline} takes these arguments"),
-                first,
-                "its rules start here",
-            ),
-            Some(_)
-                if applying.any(|rule| {
-                    rule.body.is_none() || roles[id].fit(right, &rule.value) != Fit::No
-                }) =>
-            {
-                return None;
+        Some(match applying.first() {
+            None => {
+                let message = format!("no rule for {outline} takes these arguments");
+                warn(message, first, "its rules start here")
             }
-            Some(rule) => (
-                format!("no value of {outline} can match this pair's right component"),
-                rule,
-                "one of its values is here; a variable such as &value takes any",
-            ),
-        };
-        Some(Diagnostic::warning(source, &call.span, message).note(
-            definition.source(shown),
-            &shown.head_span,
-            note,
-        ))
+            Some(rule) => {
+                let message =
+                    format!("no value of {outline} can match this pair's right component");
+                warn(
+                    message,
+                    rule,
+                    "one of its values is here; a variable such as &value takes any",
+                )
+            }
+        })
     }))
 }
