@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use indexmap::IndexMap;
 
-use super::Verifier;
+use super::{Finding, Verifier};
 use crate::algebra::{Atom, Token, term};
 use crate::grammar::rule::{Rule, open_term};
 use crate::grammar::{Citation, RuleId};
@@ -37,22 +37,22 @@ impl Verifier<'_> {
         pair: &[Token],
         body: &[Token],
         claimed: Option<&[Citation]>,
-        objection: &mut Option<String>,
-    ) -> Result<Option<Vec<Citation>>, Limit> {
+    ) -> Result<Finding, Limit> {
         let (left, right) = term::operands(pair);
         let value = match right {
             [Token::Inverse, inner @ .., _] if term::item_end(right, 0) == right.len() => inner,
             _ if term::is_answer(right) => right,
-            _ => return Ok(None),
+            _ => {
+                let why =
+                    format!("a rule needs the value {} to be all under `!`", self.show(right));
+                return Ok(Err(why));
+            }
         };
         if !term::is_answer(left) {
-            objection.get_or_insert_with(|| {
-                format!(
-                    "the queries in {} must be evaluated before a rule applies",
-                    self.show(left)
-                )
-            });
-            return Ok(None);
+            let left = self.show(left);
+            return Ok(Err(format!(
+                "the queries in {left} must be evaluated before a rule applies"
+            )));
         }
         // Each way to account for the atoms so far, with the last of its rules in `used`.
         let mut ways: IndexMap<Progress, Option<usize>> = IndexMap::from([((0, 0), None)]);
@@ -93,14 +93,13 @@ impl Verifier<'_> {
         let Some(&last) = ways.get(&(body.len(), value.len())) else {
             let unexplained =
                 || format!("no rule rewrites {} to {}", self.show(pair), self.show(body));
-            objection.get_or_insert_with(|| near_miss.unwrap_or_else(unexplained));
-            return Ok(None);
+            return Ok(Err(near_miss.unwrap_or_else(unexplained)));
         };
         let chain = std::iter::successors(last, |&place| used[place].1);
         let mut rules: Vec<Citation> =
             chain.map(|place| self.definition.cite(used[place].0)).collect();
         rules.reverse();
-        Ok(Some(rules))
+        Ok(Ok(rules))
     }
 
     /// How much of the subject's body and value each instance of a rule takes. If `whole`, it has to take all.

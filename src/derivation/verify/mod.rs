@@ -100,6 +100,9 @@ struct Annotation {
     inverted: Option<bool>,
 }
 
+/// The rules by which an axiom rewrites a redex to a result, or why it does not.
+type Finding = Result<Vec<Citation>, String>;
+
 /// Why the check ends early.
 enum Stop {
     /// The step in hand is wrong: why, and some lines of detail.
@@ -204,7 +207,9 @@ impl Verifier<'_> {
 
     /// `term`, for a message.
     fn show(&self, term: &[Token]) -> String {
-        abridge(&spell(term, &self.operators, Style::QUOTED), 160)
+        // Each token takes a character at least, so the rest would be cut off anyway.
+        const WIDTH: usize = 160;
+        abridge(&spell(&term[..term.len().min(WIDTH + 1)], &self.operators, Style::QUOTED), WIDTH)
     }
 
     /// Takes the first configuration of a derivation.

@@ -6,10 +6,14 @@
 
 use std::ops::Range;
 
-use super::{Annotation, Stop, Verifier};
+use super::{Annotation, Finding, Stop, Verifier};
 use crate::algebra::{Token, term};
 use crate::derivation::Reason;
 use crate::limits::Limit;
+
+/// Why a redex does not give what is in its place, after the size of the two. The smallest is
+/// likeliest to be what the writer meant, since every redex around it has changed as well.
+type Objection = Option<(usize, String)>;
 
 impl Verifier<'_> {
     pub(super) fn check_step(
@@ -25,9 +29,10 @@ impl Verifier<'_> {
         let why = match self.justify(before, after, &Annotation::default(), &mut objection)? {
             Some(reason) => format!("its annotation is false; it follows by {reason}"),
             None if before == after => "it repeats the configuration before it".to_owned(),
-            None => objection.unwrap_or_else(|| {
-                "rewriting one pair or query does not make this change".to_owned()
-            }),
+            None => objection.map_or_else(
+                || "rewriting one pair or query does not make this change".to_owned(),
+                |(_, why)| why,
+            ),
         };
         Err(Stop::Fault(
             why,
@@ -41,7 +46,7 @@ impl Verifier<'_> {
         before: &[Token],
         after: &[Token],
         annotation: &Annotation,
-        objection: &mut Option<String>,
+        objection: &mut Objection,
     ) -> Result<Option<Reason>, Limit> {
         for (inverted, holder, other) in [(false, before, after), (true, after, before)] {
             if annotation.inverted == Some(!inverted) {
@@ -55,14 +60,19 @@ impl Verifier<'_> {
                     continue;
                 }
                 for result in results(holder, &range, other) {
+                    let (claimed, size) = (annotation.rules.as_deref(), redex.len() + result.len());
                     let rules = match axiom {
-                        1 => self.axiom_1(redex, result, annotation.rules.as_deref(), objection)?,
-                        _ => self.axiom_4(redex, result, objection).then(Vec::new),
+                        1 => self.axiom_1(redex, result, claimed)?,
+                        _ => self.axiom_4(redex, result),
                     };
-                    if let Some(rules) = rules.filter(|rules| {
-                        annotation.rules.as_ref().is_none_or(|claimed| claimed == rules)
-                    }) {
-                        return Ok(Some(Reason { axiom, rules, inverted }));
+                    match rules {
+                        Ok(rules) if claimed.is_none_or(|claimed| claimed == rules) => {
+                            return Ok(Some(Reason { axiom, rules, inverted }));
+                        }
+                        Err(why) if objection.as_ref().is_none_or(|(least, _)| size < *least) => {
+                            *objection = Some((size, why));
+                        }
+                        _ => {}
                     }
                 }
             }
@@ -71,20 +81,16 @@ impl Verifier<'_> {
     }
 
     /// Whether `query` is `(a ? !(<a, result>))`.
-    fn axiom_4(&self, query: &[Token], result: &[Token], objection: &mut Option<String>) -> bool {
+    fn axiom_4(&self, query: &[Token], result: &[Token]) -> Finding {
         let (meta, input) = term::operands(query);
         let wanted =
             [&[Token::Inverse][..], &term::binary(Token::Pair, meta, result), &[Token::Close]]
                 .concat();
-        let holds = input == wanted && term::is_answer(meta) && term::is_answer(result);
-        if !holds && objection.is_none() {
-            let query = self.show(query);
-            *objection = Some(format!(
-                "Axiom 4 takes (a ? !(<a, v>)) to v, and does not take {query} to {}",
-                self.show(result)
-            ));
+        if input == wanted && term::is_answer(meta) && term::is_answer(result) {
+            return Ok(Vec::new());
         }
-        holds
+        let (query, result) = (self.show(query), self.show(result));
+        Err(format!("Axiom 4 takes (a ? !(<a, v>)) to v, and does not take {query} to {result}"))
     }
 }
 
