@@ -3,11 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use proptest::test_runner::{Config, RngSeed};
 use rag::{Format, Grammar, Limits, Outcome, Rendering};
 
 /// The default limits without the clock, so that a slow machine fails no test.
 pub fn limits() -> Limits {
     Limits::default().timeout(Duration::MAX)
+}
+
+/// Makes a property test try the same cases on every run.
+pub fn seeded() -> Config {
+    Config { rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default() }
 }
 
 /// The grammar at `path`, from the top of the project.

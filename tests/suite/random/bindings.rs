@@ -92,7 +92,7 @@ impl<'a> Bindings<'a> {
         let mut ways = vec![self.clone()];
         for variable in variables.into_iter().filter(|&variable| self.values[variable].is_none()) {
             let of = self.rule.variables[variable];
-            if let Some(of) = of.filter(|of| FINITE_TYPES.iter().any(|it| it.name == of.name)) {
+            if let Some(of) = of.filter(|of| FINITE_TYPES.contains(of)) {
                 let with_each = |way: Self| {
                     of.members.iter().filter_map(move |it| way.with(variable, &terminals(it)))
                 };

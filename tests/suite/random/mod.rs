@@ -1,9 +1,14 @@
 //! Properties of random grammars, against oracles that share no code with the library.
 
 mod bindings;
+mod derivations;
 mod engines;
+mod failures;
 mod grammars;
 mod naive;
+mod proof;
+mod spelling;
+mod steps;
 
 use grammars::tree::{Rule, source};
 use rag::{Grammar, Limits, Outcome};

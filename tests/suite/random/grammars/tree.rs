@@ -101,6 +101,12 @@ pub struct Type {
     pub members: &'static [&'static str],
 }
 
+impl PartialEq for Type {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
 pub const ONE: Type =
     Type { name: "ONE", regex: "[ab]", contains: |s| s == "a" || s == "b", members: &["a", "b"] };
 
@@ -137,7 +143,7 @@ pub const TYPES: [&Type; 6] = [
     &Type { name: "ANY", regex: "(?s).*", contains: |_| true, members: &["", "a", "bé", "abab"] },
 ];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Rule {
     pub variables: Vec<Option<&'static Type>>,
     /// Each variable with what it must differ from.
@@ -176,10 +182,9 @@ pub fn start() -> Item {
 
 /// The `.rag` file of `rules`.
 pub fn source(rules: &[Rule]) -> String {
-    let is_used = |of: &&&Type| {
-        rules.iter().flat_map(|rule| &rule.variables).flatten().any(|used| used.name == of.name)
-    };
-    let types = TYPES.iter().filter(is_used).map(|of| format!("&{} ::= /{}/\n", of.name, of.regex));
+    let is_used = |of: &&'static Type| rules.iter().any(|rule| rule.variables.contains(&Some(*of)));
+    let types =
+        TYPES.into_iter().filter(is_used).map(|of| format!("&{} ::= /{}/\n", of.name, of.regex));
     let rules = rules.iter().map(|rule| format!("{rule}\n"));
     std::iter::once("Start: S\n".to_owned()).chain(types).chain(rules).collect()
 }

@@ -1,0 +1,157 @@
+//! A rejection points at the end of the longest prefix that some candidate matched.
+
+use std::collections::BTreeSet;
+use std::slice::from_ref;
+
+use rag::{Answer, Verdict};
+
+use super::bindings::Bindings;
+use super::grammars::for_each_grammar;
+use super::grammars::tree::{Item, Kind, Rule, Type, holds, start, terminals, text};
+use super::naive::{Naive, typed_alone};
+use super::{load, outcomes};
+
+const FUEL: usize = 20_000;
+/// The longest input whose offset is worked out.
+const LONGEST: usize = 8;
+
+/// Follows every candidate from left to right. Its methods give `None` at a query or a forward
+/// reference, and when the fuel runs out.
+struct Reach<'a> {
+    rules: &'a [Rule],
+    naive: Naive<'a>,
+    input: &'a [Item],
+    started: BTreeSet<(Item, usize)>,
+    furthest: usize,
+}
+
+impl Reach<'_> {
+    fn answer(&mut self, answer: &[Item], at: usize) -> Option<()> {
+        for (place, atom) in answer.iter().enumerate() {
+            for end in at..=self.input.len() {
+                if !self.naive.values(&answer[..place], &self.input[at..end]).ok()?.is_empty() {
+                    self.atom(atom, end)?;
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn atom(&mut self, atom: &Item, at: usize) -> Option<()> {
+        self.text(from_ref(atom), at);
+        if !self.started.insert((atom.clone(), at)) {
+            return Some(());
+        }
+        for rule in self.rules.iter().filter(|rule| rule.is_for(atom)) {
+            let Some(body) = &rule.body else { continue };
+            let is_query = |item: &Item| matches!(item, Item::Node(Kind::Query, _));
+            if self.started.len() > 100 || holds(body, &is_query) || holds(&rule.value, &is_query) {
+                return None;
+            }
+            let free = || (0..rule.variables.len()).filter(|&it| !binds(rule, body, it));
+            let heads = Bindings::new(rule).matching(from_ref(&rule.head), from_ref(atom));
+            for bindings in heads.iter().flat_map(|head| head.ranging(free())) {
+                self.body(body, at, &bindings)?;
+            }
+        }
+        Some(())
+    }
+
+    fn text(&mut self, text: &[Item], at: usize) {
+        let matched = text.iter().zip(&self.input[at..]).take_while(|(a, b)| a == b).count();
+        self.furthest = self.furthest.max(at + matched);
+    }
+
+    fn body(&mut self, body: &[Item], at: usize, bindings: &Bindings) -> Option<()> {
+        let Some((element, body)) = body.split_first() else { return Some(()) };
+        let (read, pattern) = sides(element);
+        for end in at..=self.input.len() {
+            let stretch = &self.input[at..end];
+            let ways = match (read, pattern) {
+                _ if !bindings.knows(read) => {
+                    let [Item::Variable(variable)] = read else { return None };
+                    if starts_a_member(bindings.rule.variables[*variable]?, &text(stretch)?) {
+                        self.text(stretch, at);
+                    }
+                    bindings.matching_all([(read, stretch), (pattern.unwrap_or(read), stretch)])
+                }
+                (_, None) => {
+                    self.text(&bindings.substitute(read), at);
+                    bindings.matching(read, stretch)
+                }
+                (_, Some(pattern)) => {
+                    let left = bindings.substitute(read);
+                    if end == at {
+                        self.answer(&left, at)?;
+                    }
+                    let values = self.naive.values(&left, stretch).ok()?;
+                    values.iter().flat_map(|value| bindings.matching(pattern, value)).collect()
+                }
+            };
+            ways.iter().try_for_each(|way| self.body(body, end, way))?;
+        }
+        Some(())
+    }
+}
+
+/// What an element of a body reads, and its right component if it is a pair.
+fn sides(element: &Item) -> (&[Item], Option<&[Item]>) {
+    match element {
+        Item::Node(Kind::Pair, sides) => (&sides[0], Some(&sides[1])),
+        _ => (from_ref(element), None),
+    }
+}
+
+fn binds(rule: &Rule, body: &[Item], variable: usize) -> bool {
+    let binders = body.iter().map(sides).flat_map(|(read, it)| [typed_alone(rule, read), it]);
+    binders.flatten().any(|binder| holds(binder, &|item| *item == Item::Variable(variable)))
+}
+
+fn starts_a_member(of: &Type, prefix: &str) -> bool {
+    let mut endings = (of.members.iter())
+        .flat_map(|member| member.char_indices().map(|(at, _)| &member[at..]).chain([""]));
+    endings.any(|ending| (of.contains)(&format!("{prefix}{ending}")))
+}
+
+/// The offset at which `input` fails, and whether the text before that is accepted.
+fn expected_failure(rules: &[Rule], input: &[Item]) -> Option<(usize, bool)> {
+    let naive = Naive::new(rules, FUEL);
+    let mut reach = Reach { rules, naive, input, started: BTreeSet::new(), furthest: 0 };
+    reach.atom(&start(), 0)?;
+    let values = reach.naive.values(&[start()], &input[..reach.furthest]).ok()?;
+    Some((reach.furthest, !values.is_empty()))
+}
+
+#[test]
+fn a_failure_is_at_the_furthest_point_that_a_candidate_reaches() {
+    let (mut failures, mut exact) = (0, 0);
+    let count = for_each_grammar(100, |rules, inputs| {
+        let grammar = load(rules);
+        // From the longest, since those get furthest.
+        let all: Vec<_> = outcomes(&grammar, inputs).collect();
+        let rejected = all.iter().rev().filter(|(_, outcome)| outcome.verdict() == Verdict::Reject);
+        for (input, outcome) in rejected.step_by(3) {
+            let (failure, length) = (outcome.failure().unwrap(), input.chars().count());
+            let (offset, expected) = (failure.offset(), failure.expected());
+            assert!(offset <= length, "on {input:?}");
+            assert_eq!((failure.line(), failure.column()), (1, offset + 1));
+            assert!(expected.is_sorted_by(|a, b| a < b), "{expected:?} on {input:?}");
+            let literals = expected.iter().filter_map(|it| it.parse::<Answer>().ok()?.to_text());
+            for literal in literals {
+                assert!(!literal.is_empty(), "on {input:?}");
+                assert_ne!(literal.chars().next(), input.chars().nth(offset), "on {input:?}");
+            }
+            failures += 1;
+            let input = terminals(input);
+            if let Some(wanted) =
+                (length <= LONGEST).then(|| expected_failure(rules, &input)).flatten()
+            {
+                let may_end = expected.iter().any(|it| it == "end of input");
+                assert_eq!((offset, may_end), wanted, "on {:?}", text(&input));
+                exact += 1;
+            }
+        }
+    });
+    println!("failures, {count} grammars: {failures} consistent, {exact} of them worked out");
+    assert!(exact >= count / 4, "too little was tested");
+}
