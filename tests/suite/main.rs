@@ -15,4 +15,6 @@ mod snobol4;
 mod standard_library;
 mod support;
 mod typed_lambda;
+mod types;
+mod verify;
 mod xml;

@@ -1,0 +1,77 @@
+//! `rag verify`: its exit codes, and what goes to which stream.
+
+use assert_cmd::cargo::cargo_bin_cmd;
+
+const OR: &str = "grammars/thesis/or.rag";
+const RIGHT: &str = "<OR, 'T'>\n=> 'F∨' <BOOL, 'T'>\n=> 'F∨T'\n";
+const VALID: &str = "valid: <OR, 'T'> derives 'F∨T' in 2 steps\n";
+
+/// The exit code, standard output and standard error.
+fn rag(arguments: &[&str], input: impl Into<Vec<u8>>) -> (i32, String, String) {
+    let mut command = cargo_bin_cmd!("rag");
+    let output =
+        command.args(arguments).args(["--timeout", "600"]).write_stdin(input).output().unwrap();
+    let [out, error] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+    (output.status.code().unwrap(), out, error)
+}
+
+#[test]
+fn what_derive_prints_is_valid_and_exits_0() {
+    for options in
+        [&["--format", "json"][..], &["--quoted"], &["--quoted", "--unicode", "--explain"]]
+    {
+        let (_, derivation, _) = rag(&[&["derive", OR, "F∨T"], options].concat(), "");
+        assert_eq!(rag(&["verify", OR, "-"], derivation), (0, VALID.into(), String::new()));
+    }
+}
+
+#[test]
+fn a_file_saved_as_utf_16_with_crlf_is_read() {
+    let text = format!("\u{feff}{}", RIGHT.replace('\n', "\r\n"));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
+    let path = file.path().to_str().unwrap();
+    assert_eq!(rag(&["verify", OR, path], ""), (0, VALID.into(), String::new()));
+}
+
+#[test]
+fn a_bad_step_is_named_and_exits_1() {
+    let (code, out, error) = rag(&["verify", OR, "-"], RIGHT.replace("'F∨T'", "'F∨F'"));
+    assert_eq!((code, out.as_str()), (1, "invalid at step 2\n"));
+    let why = ":3:4: error: step 2 is wrong: no rule rewrites <BOOL, 'T'> to 'F'";
+    assert!(error.contains(why), "{error}");
+}
+
+#[test]
+fn a_file_with_no_derivation_exits_1() {
+    let (code, out, error) = rag(&["verify", OR, "-"], "");
+    assert_eq!((code, out.as_str()), (1, "invalid\n"));
+    assert!(error.contains("there is no derivation"), "{error}");
+}
+
+#[test]
+fn a_file_that_cannot_be_read_exits_2() {
+    for (file, input) in [("no-such-file", &b""[..]), ("-", b"<OR,"), ("-", b"{"), ("-", b"'\xff'")]
+    {
+        let (code, out, error) = rag(&["verify", OR, file], input);
+        assert_eq!((code, out.as_str()), (2, ""));
+        assert!(error.contains("error"), "{error}");
+    }
+}
+
+#[test]
+fn the_start_is_taken_from_the_file_unless_one_is_required() {
+    let text = "<BOOL, 'T'> => 'T'";
+    let (code, out, error) = rag(&["verify", OR, "-"], text);
+    assert_eq!((code, out.as_str()), (0, "valid: <BOOL, 'T'> derives 'T' in 1 step\n"));
+    assert!(error.contains("it starts from BOOL, while the grammar's start is OR"), "{error}");
+    let (code, out, _) = rag(&["verify", OR, "-", "--start", "OR"], text);
+    assert_eq!((code, out.as_str()), (1, "invalid at step 0\n"));
+}
+
+#[test]
+fn a_check_that_a_limit_stops_exits_3() {
+    let (code, out, error) = rag(&["verify", OR, "-", "--max-steps", "1"], RIGHT);
+    assert_eq!((code, out.as_str()), (3, "undecided\n"));
+    assert!(error.contains("--max-steps"), "{error}");
+}
