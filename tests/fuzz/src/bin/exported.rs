@@ -1,0 +1,16 @@
+//! Verifies derivations in JSON.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use rag::{Format, Rendering};
+use rag_fuzz::{seed_with_derivations, split, verify};
+
+fuzz_target!(
+    init: seed_with_derivations("exported", &[Rendering::new(Format::Json)]),
+    |data: &[u8]| {
+        if let Some((grammar, text)) = split(data).filter(|(_, text)| text.starts_with('{')) {
+            verify(grammar, text);
+        }
+    }
+);
