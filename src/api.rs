@@ -8,6 +8,7 @@ use crate::algebra::{Answer, Operators, Token};
 use crate::derivation::verify::{Verification, verify};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{Compiled, Engine, Outcome, Runner, Verdict};
+use crate::generate::Sentences;
 use crate::grammar::{Definition, Root, lint};
 use crate::limits::Limits;
 
@@ -66,6 +67,11 @@ impl Grammar {
     /// Its `Name:`, or else its file's stem.
     pub fn name(&self) -> &str {
         &self.compiled.definition.name
+    }
+
+    /// Its own path, and those of all the files that it imports. Built-in libraries have none.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.compiled.definition.files.iter().filter_map(|file| file.path.as_deref())
     }
 
     /// The answer that inputs are checked against. A library has none.
@@ -203,6 +209,24 @@ impl Grammar {
     /// If `expression` is not one.
     pub fn evaluate(&self, expression: &str, limits: &Limits) -> Result<Outcome, Error> {
         self.runner_from(Arc::default()).evaluate(expression, limits)
+    }
+
+    /// Its sentences, shortest first and then in the order of code points. The chart engine finds them.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no start answer.
+    pub fn sentences(&self, limits: &Limits) -> Result<Sentences, Error> {
+        Ok(Sentences::new(self.runner()?, None, limits))
+    }
+
+    /// Its sentences in a random order, which is the same for one `seed` on every machine.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no start answer.
+    pub fn random_sentences(&self, seed: u64, limits: &Limits) -> Result<Sentences, Error> {
+        Ok(Sentences::new(self.runner()?, Some(seed), limits))
     }
 
     /// Checks the derivations in `text` against Definition 21, without an engine. They may be

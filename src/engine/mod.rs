@@ -1,5 +1,6 @@
 //! The two engines, and what a search with either one yields.
 
+mod bench;
 mod chart;
 mod derive;
 mod evaluate;
@@ -10,8 +11,10 @@ mod schema;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
+pub(crate) use bench::Bench;
 pub use failure::{Failure, Guard};
 pub use outcome::{Outcome, Verdict};
+pub(crate) use probe::Prospect;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::{Operators, Store, Token, Value};

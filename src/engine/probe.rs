@@ -1,8 +1,10 @@
 //! A run of the chart that reports what its candidates want at one point of the input.
 
-use super::chart::{self, Findings, Watch};
+use super::chart::{self, Expected, Findings, Watch};
 use super::{Loaded, Runner, Search};
+use crate::algebra::Atom;
 use crate::grammar::Timing;
+use crate::grammar::types::{Class, holds};
 use crate::limits::{Budget, Limit};
 
 /// A watched run of the chart over an input.
@@ -13,7 +15,50 @@ pub(crate) struct Probe {
     pub findings: Findings,
 }
 
+/// What the chart makes of a prefix of its input.
+pub(crate) struct Prospect {
+    pub is_sentence: bool,
+    /// Between them, they hold every character that some candidate can read next.
+    next: Vec<Class>,
+}
+
+impl Prospect {
+    pub fn admits(&self, terminal: char) -> bool {
+        self.next.iter().any(|class| holds(class, terminal))
+    }
+}
+
 impl Runner {
+    /// The prospect of `prefix`, unless a limit cut the run short, and the steps that it took.
+    pub(crate) fn prospect(
+        &self,
+        timing: Timing,
+        prefix: &str,
+        budget: Budget,
+    ) -> Result<(Option<Prospect>, u64), Limit> {
+        let Probe { search: Search { mut work, values, limit, .. }, findings, .. } =
+            self.probe(timing, prefix, Some(prefix.chars().count()), budget)?;
+        let mut next = Vec::new();
+        for expected in &findings.expected {
+            match expected {
+                Expected::Literal(rest) => {
+                    let first = work.store.first_atom(*rest).and_then(Atom::terminal);
+                    next.extend(first.map(|first| vec![first..=first]));
+                }
+                Expected::Terminal(terminal) => next.push(vec![*terminal..=*terminal]),
+                Expected::Type(of, codes) => {
+                    next.extend(self.compiled.definition.types[*of].first(codes).cloned());
+                }
+                Expected::Anything => next.push(vec![char::MIN..=char::MAX]),
+                Expected::End => {}
+            }
+        }
+        self.compiled.recycle(work.automata);
+        let prospect =
+            limit.is_none().then_some(Prospect { is_sentence: !values.is_empty(), next });
+        Ok((prospect, work.budget.spent()))
+    }
+
     /// Runs the chart, and keeps what its candidates want after `focus` characters.
     pub(crate) fn probe(
         &self,

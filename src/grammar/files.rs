@@ -97,7 +97,8 @@ impl Reader<'_> {
         let has_gaps = !mistakes.is_empty();
         self.errors.extend(mistakes.into_iter().map(|mistake| mistake.report(&source)));
         let label = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let file = File { source, label, imports: Vec::new(), types: Vec::new() };
+        let own = matches!(identity, Identity::Path(_)).then(|| path.to_owned());
+        let file = File { source, path: own, label, imports: Vec::new(), types: Vec::new() };
         let folder = path.parent().map(Path::to_owned).unwrap_or_default();
         self.files.push((Parsed { file, items, has_gaps }, folder));
         Ok(self.identities.insert_full(identity).0)

@@ -14,6 +14,7 @@ pub(crate) mod template;
 pub(crate) mod types;
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use files::Root;
@@ -29,6 +30,8 @@ use types::Type;
 #[derive(Debug)]
 pub(crate) struct File {
     pub source: Source,
+    /// `None` for a built-in library.
+    pub path: Option<PathBuf>,
     /// What its rules are cited by: the library's name, or the file's stem.
     pub label: String,
     /// The files it imports, each with its `Import:` line.

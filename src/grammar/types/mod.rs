@@ -136,7 +136,7 @@ impl Type {
     }
 }
 
-fn holds(class: &Class, terminal: char) -> bool {
+pub(crate) fn holds(class: &Class, terminal: char) -> bool {
     let index = class.partition_point(|range| *range.end() < terminal);
     class.get(index).is_some_and(|range| range.contains(&terminal))
 }
