@@ -66,6 +66,11 @@ pub fn name_of(path: &Path) -> String {
 }
 
 impl Sources {
+    /// Each line of standard input.
+    pub fn lines() -> Self {
+        Self { files: Vec::new(), lines: true, exact: false }
+    }
+
     /// Whether there can be more than one input.
     pub fn is_batch(&self, arguments: &[String]) -> bool {
         self.lines || arguments.len() + self.files.len() > 1
@@ -168,6 +173,10 @@ impl Sources {
 }
 
 impl Input {
+    pub fn argument(text: String) -> Self {
+        Self { text, origin: Origin::Argument, line: None, is_exact: true }
+    }
+
     /// What a report calls its text.
     pub fn file(&self) -> String {
         match &self.origin {

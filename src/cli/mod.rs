@@ -2,11 +2,15 @@
 
 mod batch;
 mod check;
+mod completions;
 mod console;
 mod derive;
+mod generate;
 mod input;
 mod lint;
+mod man;
 mod options;
+mod repl;
 mod report;
 mod test;
 mod trace;
@@ -50,6 +54,10 @@ enum Command {
     Trace(trace::Trace),
     Test(test::Test),
     Lint(lint::Lint),
+    Generate(generate::Generate),
+    Repl(repl::Repl),
+    Completions(completions::Completions),
+    Man(man::Man),
 }
 
 pub fn main() -> ExitCode {
@@ -62,6 +70,10 @@ pub fn main() -> ExitCode {
         Command::Trace(command) => command.run(console),
         Command::Test(command) => command.run(console),
         Command::Lint(command) => command.run(console),
+        Command::Generate(command) => command.run(console),
+        Command::Repl(command) => command.run(console),
+        Command::Completions(command) => command.run(console),
+        Command::Man(command) => command.run(console),
     };
     match result.and_then(|()| console.flush()) {
         Ok(()) | Err(Stop::ClosedPipe) => {}

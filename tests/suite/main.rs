@@ -1,9 +1,12 @@
 //! The tests of the library and the command, as one program so that they link once.
 
+mod all_derivations;
 mod arithmetic;
 mod corpus;
 mod diagnostics;
 mod extensible;
+mod generate;
+mod help;
 mod imports;
 mod lint;
 mod llang;
@@ -11,6 +14,7 @@ mod random;
 mod rejections;
 mod render;
 mod render_tools;
+mod repl;
 mod snobol4;
 mod standard_library;
 mod support;

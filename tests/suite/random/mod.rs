@@ -7,6 +7,7 @@ mod failures;
 mod grammars;
 mod naive;
 mod proof;
+mod sentences;
 mod spelling;
 mod steps;
 

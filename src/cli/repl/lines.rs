@@ -1,0 +1,115 @@
+//! Where the REPL's lines come from, and what Ctrl-C does.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rag::Cancel;
+use rustyline::error::ReadlineError;
+use rustyline::{Config, DefaultEditor};
+
+use super::command::mistake;
+use crate::cli::console::{Console, Stop, printable};
+use crate::cli::input::Sources;
+
+/// How many lines the history keeps.
+const HISTORY: usize = 1000;
+/// The exit status that shells give a program which Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
+
+pub enum Lines {
+    /// With the file of its history, for as long as that can be written.
+    Typed(Box<DefaultEditor>, Option<PathBuf>),
+    Piped(Box<dyn Iterator<Item = Result<String, Stop>>>),
+}
+
+fn unreadable(error: ReadlineError) -> Stop {
+    Stop::unreadable("<stdin>", error)
+}
+
+impl Lines {
+    pub fn open(encoding: Option<&str>) -> Result<Self, Stop> {
+        if !io::stdin().is_terminal() {
+            let lines = Sources::lines().read(&[], encoding).flat_map(|group| match group {
+                Ok(inputs) => inputs.into_iter().map(|input| Ok(input.text)).collect(),
+                Err(stop) => vec![Err(stop)],
+            });
+            return Ok(Self::Piped(Box::new(lines)));
+        }
+        let config = Config::builder().max_history_size(HISTORY).map_err(unreadable)?;
+        // The prompt stays on the terminal even if the results go to a file.
+        let config = config.behavior(rustyline::Behavior::PreferTerm).auto_add_history(true);
+        let mut editor = DefaultEditor::with_config(config.build()).map_err(unreadable)?;
+        let folder = dirs::state_dir().or_else(dirs::data_local_dir);
+        let history = folder.map(|folder| folder.join("rag").join("history"));
+        if let Some(history) = &history {
+            // There is none the first time.
+            _ = editor.load_history(history);
+        }
+        Ok(Self::Typed(Box::new(editor), history))
+    }
+
+    pub fn is_typed(&self) -> bool {
+        matches!(self, Self::Typed(..))
+    }
+
+    /// `None` at the end of the input.
+    pub fn next(&mut self, console: &mut Console) -> Result<Option<String>, Stop> {
+        let (editor, history) = match self {
+            Self::Piped(lines) => return lines.next().transpose(),
+            Self::Typed(editor, history) => (editor, history),
+        };
+        let line = loop {
+            match editor.readline("> ") {
+                Ok(line) => break line,
+                Err(ReadlineError::Interrupted) => {}
+                Err(ReadlineError::Eof) => return Ok(None),
+                Err(error) => return Err(unreadable(error)),
+            }
+        };
+        if let Some(path) = history {
+            let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+            if let Err(error) =
+                folder.map_err(ReadlineError::Io).and_then(|()| editor.append_history(path))
+            {
+                let place = printable(&path.to_string_lossy());
+                console.report(&format!("{place}: warning: cannot keep the history: {error}"));
+                *history = None;
+            }
+        }
+        Ok(Some(line))
+    }
+}
+
+/// The switch of the run that is under way, which Ctrl-C throws.
+#[derive(Clone, Default)]
+pub struct Interrupt(Arc<Mutex<Option<Cancel>>>);
+
+impl Interrupt {
+    /// Between runs, Ctrl-C ends a REPL that reads a pipe, which has no other way to be left.
+    pub fn install(is_typed: bool) -> Result<Self, Stop> {
+        let interrupt = Self::default();
+        let shared = interrupt.clone();
+        let handler = move || match shared.replace(None) {
+            Some(cancel) => cancel.cancel(),
+            None if is_typed => {}
+            None => std::process::exit(INTERRUPTED),
+        };
+        ctrlc::set_handler(handler)
+            .map_err(|error| mistake(&format!("cannot catch Ctrl-C: {error}")))?;
+        Ok(interrupt)
+    }
+
+    /// Runs `work`, which Ctrl-C cancels.
+    pub fn during<T>(&self, work: impl FnOnce(&Cancel) -> T) -> T {
+        let cancel = Cancel::new();
+        self.replace(Some(cancel.clone()));
+        let result = work(&cancel);
+        self.replace(None);
+        result
+    }
+
+    fn replace(&self, cancel: Option<Cancel>) -> Option<Cancel> {
+        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), cancel)
+    }
+}
