@@ -12,6 +12,7 @@ use crate::algebra::{Operator, Token};
 use crate::engine::Runner;
 use crate::grammar::rule::open_term;
 use crate::grammar::types::{Class, MAX_MEMBERS, holds};
+use crate::limits::{Budget, Limit};
 
 /// A kind's place in its [`Alphabet`].
 pub(super) type KindId = usize;
@@ -30,7 +31,7 @@ pub(super) struct Alphabet {
 }
 
 impl Alphabet {
-    pub fn new(runner: &Runner) -> Self {
+    pub fn new(runner: &Runner, budget: &mut Budget) -> Result<Self, Limit> {
         let (terminals, classes) = mentions(runner);
         let ranges = classes.iter().flat_map(|class| class.iter().cloned());
         let ranges = ranges.chain(terminals.iter().map(|&c| c..=c));
@@ -40,6 +41,7 @@ impl Alphabet {
         let mut kinds = IndexMap::<_, Class>::new();
         let mut runs = Vec::new();
         for (index, &start) in starts.iter().enumerate() {
+            budget.draw(classes.len() as u64 / 4, kinds.len() * classes.len())?;
             let end = starts.get(index + 1).and_then(|&next| (start..next).next_back());
             let memberships: Vec<bool> = classes.iter().map(|class| holds(class, start)).collect();
             let kind = kinds.entry((terminals.get(&start), memberships));
@@ -50,7 +52,7 @@ impl Alphabet {
             members: plainest(&class),
             is_large: class.into_iter().flatten().nth(MAX_MEMBERS).is_some(),
         };
-        Self { kinds: kinds.into_values().map(kind).collect(), runs }
+        Ok(Self { kinds: kinds.into_values().map(kind).collect(), runs })
     }
 
     pub fn kind_of(&self, terminal: char) -> KindId {

@@ -79,6 +79,7 @@ impl Earley {
         let mut needs = vec![NEVER; kinds];
         for &(item, set) in &self.columns[prefix.len()].readers {
             let need = self.need(item);
+            budget.draw(self.skeleton.sets[set].len() as u64 / 16, self.memory())?;
             self.skeleton.sets[set].iter().for_each(|&kind| needs[kind] = needs[kind].min(need));
         }
         Ok(needs)

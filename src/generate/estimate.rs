@@ -3,6 +3,7 @@
 use crate::algebra::Operator;
 use crate::grammar::rule::{Element, Kind, Part};
 use crate::grammar::{Definition, Rule};
+use crate::limits::{Budget, Limit};
 
 /// The size of a rule that no derivation can finish.
 pub(super) const ENDLESS: u64 = u64::MAX;
@@ -17,12 +18,13 @@ pub(super) struct Estimates {
 }
 
 impl Estimates {
-    pub fn new(definition: &Definition) -> Self {
+    pub fn new(definition: &Definition, budget: &mut Budget) -> Result<Self, Limit> {
         let mut sizes = vec![ENDLESS; definition.rules.len()];
         let mut least = vec![ENDLESS; definition.operators.len()];
         let mut speaks = vec![false; definition.operators.len()];
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
+            budget.draw(sizes.len() as u64, 0)?;
             for (rule, size) in definition.rules.iter().zip(&mut sizes).rev() {
                 let head = rule.operator.index();
                 let is_text = |element: &Element| matches!(element, Element::Text(_));
@@ -36,7 +38,7 @@ impl Estimates {
                 speaks[head] |= is_heard;
             }
         }
-        Self { sizes, speaks }
+        Ok(Self { sizes, speaks })
     }
 
     /// Whether `operator` surely generates no text but the empty one.

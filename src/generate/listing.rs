@@ -59,7 +59,7 @@ pub(super) struct Listing {
 
 impl Listing {
     pub fn new(runner: &Runner, budget: &mut Budget) -> Result<Self, Limit> {
-        let alphabet = Alphabet::new(runner);
+        let alphabet = Alphabet::new(runner, budget)?;
         let earley = Earley::new(Skeleton::new(runner, &alphabet, budget)?, budget)?;
         let has_queries = runner.compiled.definition.rules.iter().any(|rule| rule.queries > 0);
         Ok(Self {

@@ -72,7 +72,8 @@ pub struct Sentences {
     /// What is left of the limits, or `None` once it has ended.
     limits: Option<Limits>,
     max_length: usize,
-    /// Made when it is first needed, since that counts against the limits.
+    seed: Option<u64>,
+    /// These two are made when they are first needed, since that counts against the limits.
     listing: Option<Listing>,
     proposer: Option<Proposer>,
     /// The texts that were decided, if they come at random. The listing never repeats itself.
@@ -88,11 +89,12 @@ impl Sentences {
     /// They come at random if there is a `seed`.
     pub(crate) fn new(runner: Runner, seed: Option<u64>, limits: &Limits) -> Self {
         Self {
-            proposer: seed.map(|seed| Proposer::new(&runner, seed)),
             runner: Runner { engine: Engine::Chart, ..runner },
             limits: Some(limits.clone()),
             max_length: usize::MAX,
+            seed,
             listing: None,
+            proposer: None,
             seen: FxHashSet::default(),
             seen_bytes: 0,
             misses: MISSES.1,
@@ -119,6 +121,9 @@ impl Sentences {
     }
 
     fn find(&mut self, budget: &mut Budget) -> Result<Option<Sentence>, Limit> {
+        if let (Some(seed), None) = (self.seed, &self.proposer) {
+            self.proposer = Some(Proposer::new(&self.runner, seed, budget)?);
+        }
         let mut misses = if self.proposer.is_some() { self.misses } else { 0 };
         loop {
             if let Some(sentence) = self.try_at_random(budget)? {

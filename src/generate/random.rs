@@ -81,15 +81,15 @@ struct Try<'a> {
 }
 
 impl Proposer {
-    pub fn new(runner: &Runner, seed: u64) -> Self {
-        let estimates = Estimates::new(&runner.compiled.definition);
-        Self {
+    pub fn new(runner: &Runner, seed: u64, budget: &mut Budget) -> Result<Self, Limit> {
+        let estimates = Estimates::new(&runner.compiled.definition, budget)?;
+        Ok(Self {
             dice: Dice(seed),
             reach: REACH,
             failures: 0,
             estimates,
             classes: FxHashMap::default(),
-        }
+        })
     }
 
     /// Aims at longer sentences from now on.

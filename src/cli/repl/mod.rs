@@ -55,6 +55,9 @@ impl Repl {
                 Ok(Command::Quit) => break,
                 Ok(command) => interrupt.during(|cancel| {
                     session.source.refresh(console);
+                    if lines.is_typed() {
+                        console.begin_progress("running");
+                    }
                     session.obey(command, &session.options.limits().cancelled_by(cancel), console)
                 }),
                 Err(stop) => Err(stop),
@@ -95,14 +98,12 @@ impl Session<'_> {
         match command {
             Command::Check(input) => {
                 let input = self.input(input)?;
-                console.begin_progress("checking");
                 let outcome = grammar.check(&input, limits)?;
                 console.print(&check::text(String::new(), &outcome))?;
                 Ok(self.explain(&outcome, &input, console))
             }
             Command::Derive(input) => {
                 let input = self.input(input)?;
-                console.begin_progress("deriving");
                 let outcome = grammar.derive(&input, limits)?;
                 let rendering = Rendering::default().explain(true).color(console.has_color());
                 let cut = outcome.write_derivations(&rendering, console.out())?;
@@ -126,7 +127,6 @@ impl Session<'_> {
                 Ok(self.explain(&outcome, &input, console))
             }
             Command::Evaluate(expression) => {
-                console.begin_progress("evaluating");
                 let outcome = grammar.evaluate(expression, limits)?;
                 let values: Vec<&str> = outcome.values().iter().map(rag::Answer::as_str).collect();
                 match outcome.verdict() {
