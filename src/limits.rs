@@ -159,6 +159,11 @@ impl Budget {
         if self.spend(steps) { self.audit(memory) } else { Ok(()) }
     }
 
+    /// How many steps can be spent before the next audit is due.
+    pub fn allowance(&self) -> u64 {
+        self.next_audit.saturating_sub(self.spent)
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent
     }

@@ -50,15 +50,16 @@ fn mix(hash: u64, word: u64) -> u64 {
 impl Store {
     #[inline]
     pub(super) fn hash(&mut self, value: Value) -> u64 {
-        let polynomial = if value.at >= JOIN {
+        let polynomial = if value.at() >= JOIN {
             self.hash_join(value)
         } else if !value.is_slice() {
-            u64::from(value.at) + 1
-        } else if value.len as usize <= 2 * BLOCK {
+            u64::from(value.at()) + 1
+        } else if value.len() as usize <= 2 * BLOCK {
             extend(0, self.slice_atoms(value))
         } else {
-            let before = self.hash_prefix(value.at as usize);
-            self.hash_prefix((value.at + value.len) as usize).wrapping_sub(shift(before, value.len))
+            let before = self.hash_prefix(value.at() as usize);
+            self.hash_prefix((value.at() + value.len()) as usize)
+                .wrapping_sub(shift(before, value.len()))
         };
         polynomial | KNOWN
     }
@@ -83,7 +84,7 @@ impl Store {
         let mut parents = Vec::new();
         let mut value = root;
         loop {
-            let index = (value.at - JOIN) as usize;
+            let index = (value.at() - JOIN) as usize;
             if let Some(join) = unhashed(self, value) {
                 let halves = [join.front, join.back];
                 if let Some(half) = halves.into_iter().find(|&half| unhashed(self, half).is_some())
@@ -91,7 +92,7 @@ impl Store {
                     parents.push(std::mem::replace(&mut value, half));
                     continue;
                 }
-                let hash = shift(self.hash(join.front), join.back.len);
+                let hash = shift(self.hash(join.front), join.back.len());
                 self.joins[index].hash = hash.wrapping_add(self.hash(join.back)) | KNOWN;
             }
             match parents.pop() {

@@ -15,5 +15,5 @@ pub(crate) mod term;
 pub use answer::Answer;
 pub(crate) use operator::{Operator, Operators};
 pub(crate) use spelling::{Role, Sink, Speller, Style, abridge, escape_controls, quote, spell};
-pub(crate) use store::{Atom, Side, Store, Value};
+pub(crate) use store::{Atom, Run, Side, Store, Value};
 pub(crate) use term::Token;

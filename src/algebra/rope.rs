@@ -61,7 +61,7 @@ impl Leaves {
 impl Store {
     #[inline]
     pub(super) fn join(&self, value: Value) -> Option<Join> {
-        value.at.checked_sub(JOIN).map(|index| self.joins[index as usize])
+        value.at().checked_sub(JOIN).map(|index| self.joins[index as usize])
     }
 
     /// The front and back of `value`, unless it is a leaf.
@@ -71,12 +71,12 @@ impl Store {
 
     #[inline]
     pub fn leaf_atom(&self, leaf: Value, offset: u32) -> Atom {
-        if leaf.is_slice() { self.atoms[(leaf.at + offset) as usize] } else { Atom(leaf.at) }
+        if leaf.is_slice() { self.atoms[(leaf.at() + offset) as usize] } else { Atom(leaf.at()) }
     }
 
     #[inline]
     pub(super) fn slice_atoms(&self, slice: Value) -> &[Atom] {
-        &self.atoms[slice.at as usize..(slice.at + slice.len) as usize]
+        &self.atoms[slice.at() as usize..(slice.at() + slice.len()) as usize]
     }
 
     /// `front` followed by `back`, in constant time.
@@ -86,16 +86,18 @@ impl Store {
             Ok(back)
         } else if back.is_empty() {
             Ok(front)
-        } else if back.is_slice() && front.at.wrapping_add(front.len) == back.at && front.is_slice()
+        } else if back.is_slice()
+            && front.at().wrapping_add(front.len()) == back.at()
+            && front.is_slice()
         {
-            Ok(Value { at: front.at, len: front.len + back.len })
+            Ok(Value::new(front.at(), front.len() + back.len()))
         } else {
             self.concat_apart(front, back)
         }
     }
 
     fn concat_apart(&mut self, front: Value, back: Value) -> Result<Value, Limit> {
-        let len = front.len + back.len;
+        let len = front.len() + back.len();
         if len > self.max_len {
             return Err(Limit::Size);
         }
@@ -103,27 +105,27 @@ impl Store {
         if top + SHORT >= APPLICATION || self.joins.len() >= APPLICATION as usize {
             return Err(Limit::Memory);
         }
-        if front.at < JOIN && back.at < JOIN {
-            if front.is_slice() && back.len <= SHORT {
-                let end = front.at + front.len;
+        if front.at() < JOIN && back.at() < JOIN {
+            if front.is_slice() && back.len() <= SHORT {
+                let end = front.at() + front.len();
                 if end == top {
                     self.push_leaf(back);
-                    return Ok(Value { at: front.at, len });
+                    return Ok(Value::new(front.at(), len));
                 }
                 if self.stands_at(back, end) {
-                    return Ok(Value { at: front.at, len });
+                    return Ok(Value::new(front.at(), len));
                 }
             }
             if back.is_slice()
-                && front.len <= SHORT.min(back.at)
-                && self.stands_at(front, back.at - front.len)
+                && front.len() <= SHORT.min(back.at())
+                && self.stands_at(front, back.at() - front.len())
             {
-                return Ok(Value { at: back.at - front.len, len });
+                return Ok(Value::new(back.at() - front.len(), len));
             }
             if len <= SHORT {
                 self.push_leaf(front);
                 self.push_leaf(back);
-                return Ok(Value { at: top, len });
+                return Ok(Value::new(top, len));
             }
         }
         Ok(self.new_join(front, back))
@@ -131,38 +133,38 @@ impl Store {
 
     #[inline]
     pub fn is_short_leaf(&self, value: Value) -> bool {
-        value.len <= SHORT && value.at < JOIN
+        value.len() <= SHORT && value.at() < JOIN
     }
 
     /// Whether the store's atoms from `start` on begin with those of a short `leaf`.
     #[inline]
     pub fn stands_at(&self, leaf: Value, start: u32) -> bool {
-        (0..leaf.len).all(|offset| {
+        (0..leaf.len()).all(|offset| {
             self.atoms.get((start + offset) as usize) == Some(&self.leaf_atom(leaf, offset))
         })
     }
 
     #[inline]
     fn push_leaf(&mut self, leaf: Value) {
-        if leaf.len <= SHORT {
-            for offset in 0..leaf.len {
+        if leaf.len() <= SHORT {
+            for offset in 0..leaf.len() {
                 self.atoms.push(self.leaf_atom(leaf, offset));
             }
         } else {
-            self.atoms.extend_from_within(leaf.at as usize..(leaf.at + leaf.len) as usize);
+            self.atoms.extend_from_within(leaf.at() as usize..(leaf.at() + leaf.len()) as usize);
         }
     }
 
     #[inline]
     fn new_join(&mut self, front: Value, back: Value) -> Value {
         self.joins.push(Join { front, back, hash: 0 });
-        Value { at: JOIN | (self.joins.len() - 1) as u32, len: front.len + back.len }
+        Value::new(JOIN | (self.joins.len() - 1) as u32, front.len() + back.len())
     }
 
     /// The leaf on `side` of `value`, and the rest of it.
     #[inline]
     pub fn peel_leaf(&mut self, value: Value, side: Side) -> (Value, Value) {
-        if value.at < JOIN { (value, Value::EMPTY) } else { self.splay(value, side) }
+        if value.at() < JOIN { (value, Value::EMPTY) } else { self.splay(value, side) }
     }
 
     /// Rotates every other join on the way to the end leaf, until that leaf hangs from the root.
@@ -184,7 +186,7 @@ impl Store {
                     (front, back) => self.new_join(front, back),
                 };
                 let (front, back) = in_order(side, nearest, rest);
-                self.joins[(value.at - JOIN) as usize] = Join { front, back, hash: join.hash };
+                self.joins[(value.at() - JOIN) as usize] = Join { front, back, hash: join.hash };
                 self.effort += 1;
                 value = nearest;
             }
@@ -216,19 +218,19 @@ impl Store {
         side: Side,
         count: u32,
     ) -> Result<(Value, Value), Limit> {
-        if count == rest.len {
+        if count == rest.len() {
             return Ok((rest, Value::EMPTY));
         }
-        if count > ATOMS_PER_STEP && count > rest.len / 8 {
+        if count > ATOMS_PER_STEP && count > rest.len() / 8 {
             return Ok(peel_slice(self.flatten(rest)?, side, count));
         }
         let mut part = Value::EMPTY;
-        while part.len < count {
+        while part.len() < count {
             let mut leaf;
             (leaf, rest) = self.peel_leaf(rest, side);
-            if part.len + leaf.len > count {
+            if part.len() + leaf.len() > count {
                 let spare;
-                (leaf, spare) = peel_slice(leaf, side, count - part.len);
+                (leaf, spare) = peel_slice(leaf, side, count - part.len());
                 let (front, back) = in_order(side, spare, rest);
                 rest = self.concat(front, back)?;
             }
@@ -247,14 +249,14 @@ impl Store {
             let leaf;
             (leaf, rest) = self.peel_leaf(rest, Side::Front);
             let is_terminal = |&offset: &u32| self.leaf_atom(leaf, offset).terminal().is_some();
-            let run = (0..leaf.len).take_while(is_terminal).count() as u32;
+            let run = (0..leaf.len()).take_while(is_terminal).count() as u32;
             terminals += run;
-            if run < leaf.len {
+            if run < leaf.len() {
                 break;
             }
         }
         self.effort += u64::from(terminals / ATOMS_PER_STEP);
-        self.peel(answer, Side::Front, terminals.max(1).min(answer.len))
+        self.peel(answer, Side::Front, terminals.max(1).min(answer.len()))
     }
 
     /// `value` as one slice. A join remembers its slice, so it is copied once at most.
@@ -265,14 +267,14 @@ impl Store {
         if let Some(join) = self.join(value).filter(|join| join.back.is_empty()) {
             return Ok(join.front);
         }
-        self.admit(value.len as usize)?;
-        let flat = Value { at: self.atoms.len() as u32, len: value.len };
+        self.admit(value.len() as usize)?;
+        let flat = Value::new(self.atoms.len() as u32, value.len());
         let mut leaves = Leaves(smallvec![value]);
         while let Some(leaf) = leaves.next(self) {
             self.push_leaf(leaf);
         }
-        self.effort += u64::from(value.len / ATOMS_PER_STEP);
-        if let Some(index) = value.at.checked_sub(JOIN) {
+        self.effort += u64::from(value.len() / ATOMS_PER_STEP);
+        if let Some(index) = value.at().checked_sub(JOIN) {
             let join = &mut self.joins[index as usize];
             (join.front, join.back) = (flat, Value::EMPTY);
         }
@@ -280,20 +282,24 @@ impl Store {
     }
 
     /// Whether two values are the same answer, however each was put together.
-    #[inline]
+    #[inline(always)]
     pub fn equal(&mut self, a: Value, b: Value) -> bool {
-        if a.len != b.len {
+        if a.len() != b.len() {
             false
-        } else if a.at == b.at {
+        } else if a.at() == b.at() {
             true
-        } else if a.len <= SHORT && a.at < JOIN && b.at < JOIN {
-            (0..a.len).all(|offset| self.leaf_atom(a, offset) == self.leaf_atom(b, offset))
+        } else if a.is_slice() && b.is_slice() && self.leaf_atom(a, 0) != self.leaf_atom(b, 0) {
+            false
         } else {
-            self.equal_long(a, b)
+            self.equal_apart(a, b)
         }
     }
 
-    fn equal_long(&mut self, a: Value, b: Value) -> bool {
+    fn equal_apart(&mut self, a: Value, b: Value) -> bool {
+        if self.is_short_leaf(a) && self.is_short_leaf(b) {
+            return (0..a.len())
+                .all(|offset| self.leaf_atom(a, offset) == self.leaf_atom(b, offset));
+        }
         // Joins keep their hashes, which spares walking them again and again.
         if !(a.is_slice() && b.is_slice()) && self.hash(a) != self.hash(b) {
             return false;
@@ -305,13 +311,13 @@ impl Store {
     }
 
     pub(super) fn same_atoms(&self, a: Value, b: Value, effort: &mut u64) -> bool {
-        if a.len != b.len || a.at == b.at {
-            return a.len == b.len;
+        if a.len() != b.len() || a.at() == b.at() {
+            return a.len() == b.len();
         }
         if a.is_slice() && b.is_slice() {
             let same = common_prefix(self.slice_atoms(a), self.slice_atoms(b)) as u32;
             *effort += u64::from(same / ATOMS_PER_STEP);
-            return same == a.len;
+            return same == a.len();
         }
         // Two stacks of what is left to compare, always of one total length.
         let mut left: SmallVec<[Value; 8]> = smallvec![a];
@@ -322,7 +328,7 @@ impl Store {
                 continue;
             }
             // Opening the longer one first lets shared parts meet whole.
-            if b.at >= JOIN && (a.at < JOIN || b.len > a.len) {
+            if b.at() >= JOIN && (a.at() < JOIN || b.len() > a.len()) {
                 std::mem::swap(&mut left, &mut right);
                 std::mem::swap(&mut a, &mut b);
             }
@@ -331,14 +337,14 @@ impl Store {
                 right.push(b);
                 continue;
             }
-            let len = a.len.min(b.len);
+            let len = a.len().min(b.len());
             if !(0..len).all(|offset| self.leaf_atom(a, offset) == self.leaf_atom(b, offset)) {
                 return false;
             }
             *effort += u64::from(len / ATOMS_PER_STEP);
             for (leaf, stack) in [(a, &mut left), (b, &mut right)] {
-                if leaf.len > len {
-                    stack.push(Value { at: leaf.at + len, len: leaf.len - len });
+                if leaf.len() > len {
+                    stack.push(Value::new(leaf.at() + len, leaf.len() - len));
                 }
             }
         }
@@ -357,10 +363,10 @@ impl Store {
             let shared = if leaf.is_slice() {
                 common_prefix(self.slice_atoms(leaf), input) as u32
             } else {
-                u32::from(input.first() == Some(&Atom(leaf.at)))
+                u32::from(input.first() == Some(&Atom(leaf.at())))
             };
             at += shared;
-            differing = (shared < leaf.len).then(|| self.leaf_atom(leaf, shared));
+            differing = (shared < leaf.len()).then(|| self.leaf_atom(leaf, shared));
         }
         self.effort += u64::from((at - start) / ATOMS_PER_STEP);
         (at - start, differing)

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Operators, Token};
+use super::{Atom, Operators, Run, Token};
 
 /// Which spelling to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -80,10 +80,28 @@ impl<'a> Speller<'a> {
         Self { operators, style, left: Left::Nothing, open: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn token(&mut self, token: Token, out: &mut impl Sink) {
         self.separate(token, out);
         self.write(token, out);
+    }
+
+    /// As [`Self::token`] for each token of `run`.
+    #[inline]
+    pub fn run(&mut self, run: Run, out: &mut String) {
+        let mut atoms = match run {
+            Run::Token(token) => return self.token(token, out),
+            Run::Terminals(atoms) => atoms,
+        };
+        let is_plain = |atom: &&Atom| {
+            (0x20..0x7f).contains(&atom.0) && atom.0 != u32::from('\'') && atom.0 != u32::from('\\')
+        };
+        while let Some((first, rest)) = atoms.split_first() {
+            self.token(Token::Terminal(first.terminal().unwrap_or_default()), out);
+            let plain;
+            (plain, atoms) = rest.split_at(rest.iter().take_while(is_plain).count());
+            out.extend(plain.iter().map(|atom| char::from(atom.0 as u8 & 0x7f)));
+        }
     }
 
     /// Writes what goes between the last token and `token`, and belongs to neither.
@@ -106,7 +124,7 @@ impl<'a> Speller<'a> {
     }
 
     /// Writes `token` itself, after [`Self::separate`].
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, token: Token, out: &mut impl Sink) {
         let Style { quoted, unicode } = self.style;
         let (mark, left) = match token {

@@ -34,54 +34,68 @@ impl Atom {
 
 /// An answer in a [`Store`]. `==` means the same handle; [`Store::equal`] compares the answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Value {
-    pub(super) at: u32,
-    pub(super) len: u32,
-}
+pub(crate) struct Value(u64);
 
 impl Value {
-    pub const EMPTY: Self = Self { at: 0, len: 0 };
+    pub const EMPTY: Self = Self(0);
+
+    #[inline]
+    pub(super) const fn new(at: u32, len: u32) -> Self {
+        Self((len as u64) << 32 | at as u64)
+    }
 
     /// The store's atoms from `start` up to `end`.
     #[inline]
     pub fn slice(start: u32, end: u32) -> Self {
-        if start == end { Self::EMPTY } else { Self { at: start, len: end - start } }
+        if start == end { Self::EMPTY } else { Self::new(start, end - start) }
+    }
+
+    #[inline]
+    pub(super) fn at(self) -> u32 {
+        self.0 as u32
     }
 
     #[inline]
     pub fn len(self) -> u32 {
-        self.len
+        (self.0 >> 32) as u32
     }
 
     #[inline]
     pub fn is_empty(self) -> bool {
-        self.len == 0
+        self.0 == 0
     }
 
     /// Where a [flat](Store::flatten) value starts and ends among the store's atoms.
     #[inline]
     pub fn bounds(self) -> (u32, u32) {
-        (self.at, self.at + self.len)
+        (self.at(), self.at().wrapping_add(self.len()))
     }
 
     #[inline]
-    pub fn to_words(self) -> [u32; 2] {
-        [self.at, self.len]
+    pub fn to_word(self) -> u64 {
+        self.0
     }
 
     #[inline]
-    pub fn from_words(at: u32, len: u32) -> Self {
-        Self { at, len }
+    pub fn from_word(word: u64) -> Self {
+        Self(word)
     }
 
     #[inline]
     pub(super) fn is_slice(self) -> bool {
-        self.at < APPLICATION
+        self.at() < APPLICATION
     }
 }
 
+/// What a walk over a value meets.
+pub(crate) enum Run<'a> {
+    /// At least one.
+    Terminals(&'a [Atom]),
+    Token(Token),
+}
+
 /// An end of a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Side {
     Front,
     Back,
@@ -107,7 +121,7 @@ pub(crate) struct Store {
     pub(super) checkpoints: Vec<u64>,
     pub(super) max_len: u32,
     max_memory: usize,
-    /// Steps' worth of work on long values since the engine last took the count.
+    /// Steps' worth of work since the engine last drew on its budget.
     pub effort: u64,
 }
 
@@ -196,7 +210,7 @@ impl Store {
             }
         };
         self.effort += effort;
-        Ok(Value { at: APPLICATION | index, len: 1 })
+        Ok(Value::new(APPLICATION | index, 1))
     }
 
     /// The operator of an application.
@@ -223,7 +237,7 @@ impl Store {
     /// The application that `value` is, if it is one atom and no terminal.
     #[inline]
     pub fn sole_application(&self, value: Value) -> Option<usize> {
-        if value.len == 1 { self.leaf_atom(value, 0).application() } else { None }
+        if value.len() == 1 { self.leaf_atom(value, 0).application() } else { None }
     }
 
     /// The value of `answer`, a term without pairs, queries or inverses.
@@ -263,39 +277,59 @@ impl Store {
         value: Value,
         mut visit: impl FnMut(Token) -> Result<(), E>,
     ) -> Result<(), E> {
+        self.walk_runs(value, |run| match run {
+            Run::Token(token) => visit(token),
+            Run::Terminals(atoms) => atoms
+                .iter()
+                .filter_map(|atom| atom.terminal())
+                .map(Token::Terminal)
+                .try_for_each(&mut visit),
+        })
+    }
+
+    /// As [`Self::walk`], with terminals that lie side by side handed over together.
+    #[inline]
+    pub fn walk_runs<E>(
+        &self,
+        value: Value,
+        mut visit: impl FnMut(Run) -> Result<(), E>,
+    ) -> Result<(), E> {
+        /// The longest run, so that a visitor which wants only a few terminals pays for few.
+        const LONGEST: usize = 256;
         // No real value is empty yet starts elsewhere than at 0.
-        const NEXT: Value = Value { at: 1, len: 0 };
-        const CLOSE: Value = Value { at: 2, len: 0 };
+        const NEXT: Value = Value::new(1, 0);
+        const CLOSE: Value = Value::new(2, 0);
         let mut pending = vec![value];
-        while let Some(value) = pending.pop() {
-            match value {
+        while let Some(mut value) = pending.pop() {
+            while let Some(join) = self.join(value) {
+                pending.push(join.back);
+                value = join.front;
+            }
+            let application = match value {
                 Value::EMPTY => continue,
                 NEXT | CLOSE => {
-                    visit(if value == NEXT { Token::Next } else { Token::Close })?;
+                    visit(Run::Token(if value == NEXT { Token::Next } else { Token::Close }))?;
                     continue;
                 }
-                _ => {}
-            }
-            if let Some(join) = self.join(value) {
-                pending.extend([join.back, join.front]);
-                continue;
-            }
-            for offset in 0..value.len {
-                let atom = self.leaf_atom(value, offset);
-                let Some(application) = atom.application() else {
-                    visit(Token::Terminal(atom.terminal().unwrap_or_default()))?;
-                    continue;
-                };
-                let arguments = self.all_arguments(application);
-                visit(Token::applying(self.operator(application), arguments.len()))?;
-                if let Some((last, others)) = arguments.split_last() {
-                    if offset + 1 < value.len {
-                        pending.push(Value::slice(value.at + offset + 1, value.at + value.len));
+                _ if value.is_slice() => {
+                    let (atoms, (start, end)) = (self.slice_atoms(value), value.bounds());
+                    let run =
+                        atoms.iter().take(LONGEST).take_while(|atom| atom.0 < APPLICATION).count();
+                    if run.max(1) < atoms.len() {
+                        pending.push(Value::slice(start + run.max(1) as u32, end));
                     }
-                    pending.extend([CLOSE, *last]);
-                    pending.extend(others.iter().rev().flat_map(|&argument| [NEXT, argument]));
-                    break;
+                    if run > 0 {
+                        visit(Run::Terminals(&atoms[..run]))?;
+                        continue;
+                    }
+                    atoms[0].0 - APPLICATION
                 }
+                _ => value.at() - APPLICATION,
+            } as usize;
+            let arguments = self.all_arguments(application);
+            visit(Run::Token(Token::applying(self.operator(application), arguments.len())))?;
+            for (index, &argument) in arguments.iter().rev().enumerate() {
+                pending.extend([if index == 0 { CLOSE } else { NEXT }, argument]);
             }
         }
         Ok(())

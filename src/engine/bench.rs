@@ -20,10 +20,10 @@ pub(crate) struct Bench<'a> {
 impl Runner {
     /// A bench, and the start answer in its store.
     pub(crate) fn bench(&self, budget: Budget) -> Result<(Bench<'_>, Value), Limit> {
-        let (plans, program) = self.compiled.get(Timing::Late)?;
+        let (plans, program) = (self.compiled.plans(Timing::Late)?, self.compiled.rewritten()?);
         // Automata that earlier runs have filled in would make the count of steps depend on those.
         let automata = Automata::new(&self.compiled.definition.types);
-        let mut work = Workspace { store: program.store.fork(&budget.limits), automata, budget };
+        let mut work = Workspace { store: plans.store.fork(&budget.limits), automata, budget };
         let start = work.store.intern(&self.start)?;
         Ok((Bench { plans: &plans.plans, work, program }, start))
     }

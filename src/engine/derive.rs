@@ -56,7 +56,7 @@ impl Runner {
         entry: Entry,
         selection: &mut Selection,
     ) -> Result<Proof, Limit> {
-        let plans = self.compiled.get(Timing::Late)?.0.plans.as_slice();
+        let plans = self.compiled.plans(Timing::Late)?.plans.as_slice();
         let instances = log.read(entry, selection, &mut work.budget)?;
         Proof::build((&self.compiled.definition, plans), (log, &instances), start, work)
     }

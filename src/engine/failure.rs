@@ -25,6 +25,8 @@ pub struct Failure {
     /// The expected types of which a member has begun before the point.
     begun: Vec<String>,
     guards: Vec<Guard>,
+    /// Whether the notes name a guard, a pair or a pattern that failed.
+    has_cause: bool,
     found: Option<char>,
     /// The text of the line before the point and from it, as far as a report shows it.
     context: (String, String),
@@ -82,8 +84,8 @@ impl Failure {
         let line = self.line + first_line.saturating_sub(1);
         let found =
             self.found.map_or("the end of input".to_owned(), |found| quote(&found.to_string()));
-        let cause = match (self.expected.as_slice(), self.guards.is_empty()) {
-            ([], false) => "the text fits up to here, but a guard fails".to_owned(),
+        let cause = match (self.expected.as_slice(), !self.has_cause) {
+            ([], false) => "the text fits up to here, but a guard or a pattern fails".to_owned(),
             ([], true) => "no rule can go on from here".to_owned(),
             _ => format!("expected {}, found {found}", self.alternatives()),
         };
@@ -190,14 +192,19 @@ impl Runner {
             text: self.obstacle(obstacle, store, WIDTH.0),
         };
         let guards = obstacles.iter().map(guard).collect();
-        obstacles.extend(&findings.mismatches);
-        let open = findings
-            .open
-            .iter()
+        seen.clear();
+        // The inner rules of a built-in library would crowd out the user's own.
+        let is_own = |&&rule: &&RuleId| {
+            definition.rules[rule].file == 0
+                || definition.files[definition.rules[rule].file].path.is_some()
+        };
+        let open = (findings.open.iter().filter(is_own))
             .take(LISTED.2)
             .map(|&rule| format!("  inside {}", definition.describe(rule)));
-        let stops = obstacles
-            .iter()
+        let stops = (findings.causes.iter())
+            .filter(|&&(rule, obstacle)| {
+                seen.insert((rule, self.obstacle(obstacle, store, WIDTH.1)))
+            })
             .take(LISTED.1)
             .map(|&(rule, obstacle)| self.obstacle_note(rule, obstacle, store));
         let cut = limit.map(|limit| {
@@ -211,6 +218,7 @@ impl Runner {
             expected,
             begun: begun.collect(),
             guards,
+            has_cause: !findings.causes.is_empty(),
             found: input[at..].chars().next(),
             context,
             notes,
@@ -236,7 +244,7 @@ impl Runner {
         match obstacle {
             Obstacle::Query { meta, input, .. } => format!("({} ? {})", show(meta), show(input)),
             Obstacle::Condition(_, value) => format!("{0} != {0}", show(value)),
-            Obstacle::Mismatch(value) => show(value),
+            Obstacle::Mismatch(value, _) | Obstacle::Pair(value, _) => show(value),
         }
     }
 
@@ -244,11 +252,16 @@ impl Runner {
         let definition = &self.compiled.definition;
         let (rule, text) = (&definition.rules[id], self.obstacle(obstacle, store, WIDTH.1));
         let (span, what) = match obstacle {
-            Obstacle::Query { origin, .. } => (origin.span(rule), format!("{text} has no value")),
+            Obstacle::Query { origin, .. } | Obstacle::Pair(_, origin) => {
+                (origin.span(rule), format!("{text} has no value"))
+            }
             Obstacle::Condition(condition, _) => {
                 (rule.conditions[condition].span.clone(), format!("{text} is false"))
             }
-            Obstacle::Mismatch(_) => {
+            Obstacle::Mismatch(_, Some(origin)) => {
+                (origin.span(rule), format!("the value {text} does not fit this pair"))
+            }
+            Obstacle::Mismatch(_, None) => {
                 (rule.span.clone(), format!("the value {text} does not fit a pattern or type"))
             }
         };

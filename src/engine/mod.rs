@@ -23,7 +23,7 @@ use crate::grammar::matcher::Workspace;
 use crate::grammar::types::Automata;
 use crate::grammar::{Definition, Plans, RuleId, Timing};
 use crate::limits::{Budget, Limit, Limits};
-use chart::{Program, Watch};
+use chart::{Program, Rewrites, Watch};
 
 /// A way to search for an input's values. Where both finish, they agree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,26 +72,39 @@ pub(crate) type Tracer<'a> = &'a mut dyn FnMut(&str) -> bool;
 /// A grammar with what the engines make of it, each part made when it is first needed.
 pub(crate) struct Compiled {
     pub definition: Arc<Definition>,
-    late: OnceLock<Result<(Plans, Program), Limit>>,
-    eager: OnceLock<Result<(Plans, Program), Limit>>,
+    /// With late queries, and with eager ones.
+    plans: [OnceLock<Result<Plans, Limit>>; 2],
+    /// For each of those, the program that keeps to the rules as they are written.
+    faithful: [OnceLock<Program>; 2],
+    /// The program that `check` runs.
+    rewritten: OnceLock<Program>,
     /// Automata from finished runs, with the transitions that those found.
     automata: Mutex<Vec<Automata>>,
 }
 
 impl Compiled {
     pub fn new(definition: Definition) -> Self {
-        let (late, eager) = Default::default();
-        Self { definition: Arc::new(definition), late, eager, automata: Mutex::default() }
+        let (plans, faithful, rewritten, automata) = Default::default();
+        Self { definition: Arc::new(definition), plans, faithful, rewritten, automata }
     }
 
-    fn get(&self, timing: Timing) -> Result<&(Plans, Program), Limit> {
-        let cell = if timing == Timing::Late { &self.late } else { &self.eager };
-        let compile = || {
-            let plans = Plans::new(&self.definition, timing)?;
-            let program = Program::new(&self.definition, &plans);
-            Ok((plans, program))
-        };
-        cell.get_or_init(compile).as_ref().map_err(|limit| *limit)
+    fn plans(&self, timing: Timing) -> Result<&Plans, Limit> {
+        let plans =
+            self.plans[timing as usize].get_or_init(|| Plans::new(&self.definition, timing));
+        plans.as_ref().map_err(|limit| *limit)
+    }
+
+    /// The program for a run that is watched.
+    fn faithful(&self, timing: Timing) -> Result<&Program, Limit> {
+        let plans = self.plans(timing)?;
+        Ok(self.faithful[timing as usize]
+            .get_or_init(|| Program::new(&self.definition, plans, Rewrites::FAITHFUL)))
+    }
+
+    /// The program for a run that only finds values.
+    fn rewritten(&self) -> Result<&Program, Limit> {
+        let plans = self.plans(Timing::Late)?;
+        Ok(self.rewritten.get_or_init(|| Program::new(&self.definition, plans, Rewrites::ALL)))
     }
 
     fn workspace(&self, store: &Store, budget: Budget) -> Workspace {
@@ -137,7 +150,7 @@ impl Runner {
     }
 
     fn load(&self, timing: Timing, input: &str, budget: Budget) -> Result<Loaded, Limit> {
-        let mut work = self.compiled.workspace(&self.compiled.get(timing)?.1.store, budget);
+        let mut work = self.compiled.workspace(&self.compiled.plans(timing)?.store, budget);
         let (start, input) = (work.store.intern(&self.start)?, work.store.text(input)?);
         Ok(Loaded { work, start, input })
     }
@@ -148,13 +161,16 @@ impl Runner {
         recording: Recording,
         tracer: Option<Tracer>,
     ) -> Result<Search, Limit> {
-        let (plans, program) = self.compiled.get(Timing::Late)?;
         Ok(match (self.engine, recording) {
-            (Engine::Chart, Recording::Nothing) => chart::search(program, work, start, input),
+            (Engine::Chart, Recording::Nothing) => {
+                chart::search(self.compiled.rewritten()?, work, start, input)
+            }
             (Engine::Chart, _) => {
-                chart::watch(program, work, Watch { recording, ..Watch::default() }, start, input).0
+                let program = self.compiled.faithful(Timing::Late)?;
+                chart::watch(program, work, Watch::new(recording, None), start, input).0
             }
             (Engine::Schema, _) => {
+                let plans = self.compiled.plans(Timing::Late)?;
                 let grammar =
                     (&*self.compiled.definition, plans.plans.as_slice(), &*self.operators);
                 schema::search(grammar, work, recording, tracer, (start, input))

@@ -234,8 +234,8 @@ fn spell_values(
         let most = if spelled.is_empty() { budget.limits.size } else { room.saturating_sub(total) };
         let (mut text, mut audit_at) = (String::new(), STRIDE.0.min(most));
         let mut speller = Speller::new(operators, Style::QUOTED);
-        store.walk(value, |token| {
-            speller.token(token, &mut text);
+        store.walk_runs(value, |run| {
+            speller.run(run, &mut text);
             if text.len() <= audit_at {
                 return Ok(());
             }

@@ -1,7 +1,7 @@
 //! A run of the chart that reports what its candidates want at one point of the input.
 
 use super::chart::{self, Expected, Findings, Watch};
-use super::{Loaded, Runner, Search};
+use super::{Loaded, Recording, Runner, Search};
 use crate::algebra::Atom;
 use crate::grammar::Timing;
 use crate::grammar::types::{Class, holds};
@@ -69,13 +69,13 @@ impl Runner {
     ) -> Result<Probe, Limit> {
         let Loaded { work, start, input } = self.load(timing, input, budget)?;
         let origin = input.bounds().0;
-        let watch = Watch {
-            focus: focus.map(|focus| origin + focus as u32),
-            furthest: origin,
-            ..Watch::default()
-        };
+        let watch = Watch::new(Recording::Nothing, focus.map(|focus| origin + focus as u32));
         let (search, watch) =
-            chart::watch(&self.compiled.get(timing)?.1, work, watch, start, input);
-        Ok(Probe { search, furthest: (watch.furthest - origin) as usize, findings: watch.findings })
+            chart::watch(self.compiled.faithful(timing)?, work, watch, start, input);
+        Ok(Probe {
+            search,
+            furthest: watch.furthest.saturating_sub(origin) as usize,
+            findings: watch.findings,
+        })
     }
 }

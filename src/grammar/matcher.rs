@@ -11,13 +11,13 @@ use crate::algebra::{Operator, Side, Store, Value};
 use crate::limits::{Budget, Limit};
 
 /// How many atoms to peel off.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Length {
     Fixed(u32),
     Of(Slot),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Test {
     Is {
         subject: Slot,
@@ -69,6 +69,11 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
+    /// Charges the effort since the last step to the budget.
+    pub fn settle(&mut self) {
+        _ = self.budget.spend(std::mem::take(&mut self.store.effort));
+    }
+
     /// Counts a step, and the effort since the last. `memory` is what the caller holds besides.
     pub fn tick(&mut self, memory: usize) -> Result<(), Limit> {
         let steps = 1 + std::mem::take(&mut self.store.effort);

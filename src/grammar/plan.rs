@@ -124,8 +124,10 @@ pub(crate) struct Plans {
 
 impl Plans {
     pub fn new(definition: &Definition, timing: Timing) -> Result<Self, Limit> {
-        let mut store = Store::default();
-        let plan = |rule| super::planner::plan(rule, &definition.types, timing, &mut store);
+        let (mut store, mut literals) = Default::default();
+        let plan = |rule| {
+            super::planner::plan(rule, &definition.types, timing, (&mut store, &mut literals))
+        };
         let plans = definition.rules.iter().map(plan).collect::<Result<_, _>>()?;
         Ok(Self { plans, store })
     }

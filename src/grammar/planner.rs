@@ -15,10 +15,14 @@ use crate::limits::Limit;
 /// A slot, and the pattern that its value has yet to match.
 type Goal<'a> = (Slot, &'a [Part]);
 
+/// The strings met so far. Equal ones get one handle, so that rules which start alike look alike.
+type Literals = rustc_hash::FxHashMap<String, Value>;
+
 struct Planner<'a> {
     rule: &'a Rule,
     types: &'a [Arc<Type>],
     store: &'a mut Store,
+    literals: &'a mut Literals,
     plan: Plan,
     /// The place in the body that has been reached.
     element: usize,
@@ -34,7 +38,7 @@ pub(super) fn plan(
     rule: &Rule,
     types: &[Arc<Type>],
     timing: Timing,
-    store: &mut Store,
+    (store, literals): (&mut Store, &mut Literals),
 ) -> Result<Plan, Limit> {
     let (Some(body), Ok(moves)) = (&rule.body, binding::order(rule)) else {
         return Ok(Plan::default());
@@ -54,6 +58,7 @@ pub(super) fn plan(
         rule,
         types,
         store,
+        literals,
         plan: Plan { slots: rule.arguments.len(), ..Plan::default() },
         element: 0,
         variables: vec![None; rule.variables.len()],
@@ -204,7 +209,10 @@ impl<'a> Planner<'a> {
         let mut parts = Vec::new();
         for Part { kind, .. } in expression {
             let part = match kind {
-                Kind::Terminals(text) => Template::Known(self.store.text(text)?),
+                Kind::Terminals(text) => Template::Known(match self.literals.get(text) {
+                    Some(&literal) => literal,
+                    None => *self.literals.entry(text.clone()).or_insert(self.store.text(text)?),
+                }),
                 Kind::Variable(variable) => Template::Slot(self.variable(*variable)?),
                 Kind::Operator(operator, arguments) => {
                     let arguments: Vec<_> = arguments

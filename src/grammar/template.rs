@@ -8,7 +8,7 @@ use crate::limits::Limit;
 /// A place for one value while a rule runs. The head's arguments come first. Each is set once.
 pub(crate) type Slot = usize;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Template {
     Known(Value),
     Slot(Slot),
@@ -47,38 +47,29 @@ impl Template {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&self, slots: &[Value], store: &mut Store) -> Result<Value, Limit> {
         match self {
-            Self::Known(value) => Ok(*value),
             Self::Slot(slot) => Ok(slots[*slot]),
-            Self::Apply(operator, arguments) => apply(*operator, arguments, slots, store),
-            Self::Concat(parts) => concat(parts, slots, store),
+            Self::Known(value) => Ok(*value),
+            _ => self.build(slots, store),
         }
     }
-}
 
-#[inline(never)]
-fn apply(
-    operator: Operator,
-    arguments: &[Template],
-    slots: &[Value],
-    store: &mut Store,
-) -> Result<Value, Limit> {
-    let mut values = SmallVec::<[Value; 6]>::new();
-    for argument in arguments {
-        values.push(argument.evaluate(slots, store)?);
+    fn build(&self, slots: &[Value], store: &mut Store) -> Result<Value, Limit> {
+        if let Self::Apply(operator, arguments) = self {
+            let mut values = SmallVec::<[Value; 6]>::new();
+            for argument in arguments {
+                values.push(argument.evaluate(slots, store)?);
+            }
+            return store.apply(*operator, &values);
+        }
+        // From the back, so that `&list &item ','` adds one join to the list and not two.
+        let mut value = Value::EMPTY;
+        for part in self.parts().iter().rev() {
+            let front = part.evaluate(slots, store)?;
+            value = store.concat(front, value)?;
+        }
+        Ok(value)
     }
-    store.apply(operator, &values)
-}
-
-#[inline(never)]
-fn concat(parts: &[Template], slots: &[Value], store: &mut Store) -> Result<Value, Limit> {
-    // From the back, so that `&list &item ','` adds one join to the list and not two.
-    let mut value = Value::EMPTY;
-    for part in parts.iter().rev() {
-        let front = part.evaluate(slots, store)?;
-        value = store.concat(front, value)?;
-    }
-    Ok(value)
 }

@@ -176,6 +176,7 @@ fn part<'a>() -> impl Parser<'a, Lexemes<'a>, Part, Extra<'a>> + Clone {
         choice((string().map(Kind::Terminals), variable, operator, query))
             .map_with(|kind, extra| Part { kind, span: SimpleSpan::into_range(extra.span()) })
     })
+    .boxed()
 }
 
 fn pair<'a>() -> impl Parser<'a, Lexemes<'a>, Pair, Extra<'a>> + Clone {
@@ -187,6 +188,7 @@ fn pair<'a>() -> impl Parser<'a, Lexemes<'a>, Pair, Extra<'a>> + Clone {
             right,
             span: SimpleSpan::into_range(extra.span()),
         })
+        .boxed()
 }
 
 /// The first lexemes of a rule or other item, which end the item before it.
@@ -197,6 +199,7 @@ fn boundary<'a>() -> impl Parser<'a, Lexemes<'a>, (), Extra<'a>> + Clone {
         pair().ignore_then(mark("->")),
         end(),
     ))
+    .boxed()
 }
 
 fn rule<'a>() -> impl Parser<'a, Lexemes<'a>, Rule, Extra<'a>> + Clone {
@@ -218,6 +221,7 @@ fn rule<'a>() -> impl Parser<'a, Lexemes<'a>, Rule, Extra<'a>> + Clone {
         .then_ignore(mark("->"))
         .then(body)
         .map(|((premises, head), body)| Rule { premises, head, body })
+        .boxed()
 }
 
 fn item<'a>() -> impl Parser<'a, Lexemes<'a>, Item, Extra<'a>> + Clone {

@@ -64,3 +64,13 @@ fn the_command_prints_the_five_derivations_of_aaaa_and_verifies_them() {
     let verify = ["verify", grammar, "-", "--timeout", "600"];
     cargo_bin_cmd!("rag").args(verify).write_stdin(json).assert().success();
 }
+
+#[test]
+fn derivations_that_differ_only_in_unused_values_stay_apart() {
+    let grammar =
+        parse("<S, #> -> <A, &x> <A, &y> <A, &z> '.' <A, &w>  <A, 'p'> -> 'a'  <A, 'q'> -> 'aa'");
+    let outcome = grammar.derive_all("aaaa.a", 9, &limits()).unwrap();
+    // The one `aa` can stand in any of the first three pairs.
+    assert_eq!(outcome.derivations().len(), 3);
+    assert_verifies(&grammar, &outcome);
+}

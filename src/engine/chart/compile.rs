@@ -1,239 +1,279 @@
-//! From plans to a [`Program`].
+//! From plans to a [`Program`]: translate, rewrite, analyse, lay out.
 
-use std::ops::Range;
-
-use indexmap::IndexSet;
-
-use super::analysis::{self, Constants};
-use super::lookahead::{First, Symbol, Symbols};
-use super::program::{Alternative, Callee, CalleeId, Caller, Op, Pc, Program, Site, Tail};
+use super::dispatch::Dispatch;
+use super::lookahead::{First, Symbols};
+use super::op::{Call, CalleeId, Caller, Op, Routine, Signature, Tail, live_slots};
+use super::program::{Callee, Program, Rewrites, Site};
+use super::rewrite::Rewriter;
+use super::{analysis, repeat};
 use crate::algebra::{Store, Value};
 use crate::grammar::matcher::Test;
-use crate::grammar::plan::{Action, Plan};
+use crate::grammar::plan::{Action, Origin};
 use crate::grammar::template::{Slot, Template};
-use crate::grammar::{Definition, Plans, RuleId};
-
-/// The operations of one rule, or of one of the chart's own routines.
-pub(super) struct Routine {
-    pub rule: Option<RuleId>,
-    pub callee: Option<CalleeId>,
-    pub pcs: Range<Pc>,
-    slots: usize,
-}
+use crate::grammar::{Definition, Plans};
 
 impl Program {
-    pub(crate) fn new(definition: &Definition, plans: &Plans) -> Self {
+    pub(crate) fn new(definition: &Definition, plans: &Plans, rewrites: Rewrites) -> Self {
         let mut store = plans.store.clone();
-        let constants = Constants::new(definition, &plans.plans, &mut store);
-        let (mut ops, mut routines) = (Vec::new(), Vec::new());
-        let mut add = |rule, callee, slots, mut code: Vec<Op>| {
-            routines.push(Routine { rule, callee, pcs: ops.len()..ops.len() + code.len(), slots });
-            ops.append(&mut code);
-        };
-        for (callee, slots, code) in own_routines() {
-            add(None, callee, slots, code);
-        }
+        let types: Vec<Symbols> = definition.types.iter().map(|of| Symbols::starting(of)).collect();
+        let signatures = analysis::signatures(definition, &plans.plans, &types, &mut store);
+        let mut rules = vec![Vec::new(); signatures.len()];
         for (id, (rule, plan)) in definition.rules.iter().zip(&plans.plans).enumerate() {
             let Some(value) = &plan.value else { continue };
-            let mut code = compile(plan, &constants, &mut store);
-            mark_tail(&mut code, value, &constants, &mut store);
+            let mut code = Vec::new();
+            for (action, element) in &plan.actions {
+                translate(action.clone(), *element, &types, &store, &mut code);
+            }
             code.push(Op::Return(value.clone()));
-            add(Some(id), Some(CalleeId::of(rule.operator)), plan.slots, code);
+            let callee = CalleeId::of(rule.operator);
+            rules[callee.0].push(Routine {
+                rule: Some(id),
+                callee: Some(callee),
+                code,
+                slots: plan.slots,
+            });
         }
-        let (callee_firsts, mut firsts) = analysis::firsts(definition, &routines, &mut ops, &store);
-        let mut sites = Vec::with_capacity(ops.len());
-        for &Routine { rule, ref pcs, slots, .. } in &routines {
-            let known = analysis::live_slots(&ops[pcs.clone()]).into_iter().zip(&mut firsts);
-            sites.extend(known.map(|(live, first)| Site { rule, live, slots, first }));
+        let mut rewriter = Rewriter { rules, signatures, store: &store };
+        rewriter.run(rewrites, &definition.types);
+        let Rewriter { rules, signatures, .. } = rewriter;
+        let mut routines: Vec<Routine> =
+            own_routines().into_iter().chain(rules.into_iter().flatten()).collect();
+        for routine in &mut routines {
+            use_signatures(routine, &signatures, &mut store);
+            mark_tail(routine, &signatures, &mut store);
+            if rewrites.read_runs {
+                repeat::insert(routine);
+            }
+            mark_calls(routine);
         }
-        let mut routines_of = vec![Vec::new(); callee_firsts.len()];
-        for routine in &routines {
-            routine.callee.into_iter().for_each(|callee| routines_of[callee.0].push(routine));
+        let firsts = analysis::firsts(&mut routines, signatures.len(), &types, &store);
+        let grounded = analysis::grounded(&routines, &firsts.callees);
+        let mut program = Self {
+            ops: Vec::new(),
+            sites: Vec::new(),
+            callees: Vec::new(),
+            operators: definition.operators.len(),
+            all_slots: Vec::new(),
+        };
+        let mut entries = vec![Vec::new(); signatures.len()];
+        for (Routine { rule, callee, mut code, slots }, firsts) in
+            routines.into_iter().zip(firsts.sites)
+        {
+            callee.iter().for_each(|callee| {
+                entries[callee.0].push(program.ops.len()..program.ops.len() + code.len())
+            });
+            for (pc, (live, first)) in live_slots(&code).into_iter().zip(firsts).enumerate() {
+                let runs_result = matches!(&code[pc..], [Op::Receive { slot, .. }, Op::Run { left, .. }, ..] if *left == Template::Slot(*slot));
+                program.sites.push(Site { rule, live, slots, first, runs_result });
+            }
+            program.ops.append(&mut code);
         }
-        let operators = &definition.operators;
-        let arities =
-            std::iter::once(1).chain(operators.iter().map(|operator| operators.arity(operator)));
-        let callees: Vec<Callee> = (arities.zip(callee_firsts).zip(routines_of))
-            .map(|((arity, first), routines)| callee(arity, first, &routines, &ops, &sites))
-            .collect();
-        let slots = routines
+        for (((signature, first), is_grounded), entries) in
+            signatures.iter().zip(firsts.callees).zip(grounded).zip(entries)
+        {
+            let codes = || entries.iter().map(|pcs| &program.ops[pcs.clone()]);
+            let is_leaf = !codes().flatten().any(Op::is_call);
+            let choice_of = codes()
+                .map(delegate)
+                .collect::<Option<_>>()
+                .filter(|_| rewrites.narrow_choices)
+                .unwrap_or_default();
+            let dispatch = Dispatch::new(&entries, (&program, &store), rewrites.index_heads);
+            repeat::complete(&entries, &mut program);
+            let is_textless =
+                first.is_fixed() && first.fixed.minus(Symbols::EMPTY) == Symbols::NONE;
+            program.callees.push(Callee {
+                arity: signature.arity,
+                first,
+                is_leaf,
+                is_textless,
+                is_grounded,
+                choice_of,
+                dispatch,
+            });
+        }
+        let slots = program
+            .sites
             .iter()
-            .map(|routine| routine.slots)
-            .chain(callees.iter().map(|callee| callee.arity));
-        Self {
-            ops,
-            sites,
-            all_slots: (0..slots.max().unwrap_or_default()).collect(),
-            callees,
-            store,
-        }
+            .map(|site| site.slots)
+            .chain(signatures.iter().map(|signature| signature.arity));
+        program.all_slots = (0..slots.max().unwrap_or_default()).collect();
+        program
     }
 }
 
-fn receive(slot: Slot) -> Op {
-    Op::Receive { slot, first: Symbols::ANY }
-}
-
 /// The routines at `ACCEPT`, `AROUND`, `CONSTANT` and `START`, and that of concatenation.
-fn own_routines() -> [(Option<CalleeId>, usize, Vec<Op>); 5] {
-    let concat =
-        |slots: &[Slot]| Template::concat(slots.iter().copied().map(Template::Slot).collect());
-    let run =
-        |slot, tail| Op::Run { left: Template::Slot(slot), caller: Caller { tail, merges: false } };
-    let after_first = Tail::Around { prefix: Template::Slot(3), suffix: Template::EMPTY };
-    let concatenation = vec![
-        Op::Part,
-        run(1, Tail::No),
-        receive(3),
-        run(2, after_first),
-        receive(4),
-        Op::Return(concat(&[3, 4])),
-    ];
+fn own_routines() -> [Routine; 5] {
+    let concat = |slots: &[Slot]| {
+        Op::Return(Template::concat(slots.iter().copied().map(Template::Slot).collect()))
+    };
+    let run = |slot| Op::Run { left: Template::Slot(slot), caller: Caller::default() };
+    let routine = |callee, slots, code| Routine { rule: None, callee, code, slots };
     [
-        (None, 0, vec![receive(0), Op::Accept]),
-        (None, 2, vec![receive(2), Op::Return(concat(&[0, 2, 1]))]),
-        (None, 1, vec![receive(1), Op::Return(concat(&[0]))]),
-        (None, 1, vec![run(0, Tail::Same), receive(0), Op::Return(concat(&[0]))]),
-        (Some(CalleeId::CONCATENATION), 5, concatenation),
+        routine(None, 0, vec![Op::receive(0), Op::Accept]),
+        routine(None, 2, vec![Op::receive(2), concat(&[0, 2, 1])]),
+        routine(None, 1, vec![Op::receive(1), concat(&[0])]),
+        routine(None, 2, vec![run(0), Op::receive(1), concat(&[1])]),
+        routine(
+            Some(CalleeId::CONCATENATION),
+            5,
+            vec![Op::Part, run(1), Op::receive(3), run(2), Op::receive(4), concat(&[3, 4])],
+        ),
     ]
 }
 
-/// The callee and arguments of `left`, if it is one application.
-pub(super) fn application(left: &Template, store: &Store) -> Option<(CalleeId, Box<[Template]>)> {
-    match left {
-        Template::Apply(operator, arguments) => {
-            Some((CalleeId::of(*operator), arguments.as_slice().into()))
+fn translate(action: Action, element: usize, types: &[Symbols], store: &Store, code: &mut Vec<Op>) {
+    match action {
+        Action::Match(tests) if tests.iter().any(|test| matches!(test, Test::Cut { .. })) => {
+            code.push(Op::MatchEach(tests))
         }
-        Template::Known(value) => store.sole_application(*value).map(|application| {
-            let arguments = store.all_arguments(application).iter().copied().map(Template::Known);
-            (CalleeId::of(store.operator(application)), arguments.collect())
-        }),
+        Action::Match(tests) => code.push(Op::Match(tests)),
+        Action::Differ { left, right, condition } => {
+            code.push(Op::Differ { left, right, condition })
+        }
+        Action::Range { slot, members } => code.push(Op::Range { slot, members }),
+        Action::Literal(literal) => code.push(Op::Literal(literal)),
+        Action::Text(text) => code.push(Op::Text(text)),
+        Action::Prefix { slot, of } => {
+            code.push(Op::Prefix { slot, of, starts: types[of], after: First::fixed(Symbols::ANY) })
+        }
+        Action::Stretch { slot } => code.push(Op::Stretch { slot }),
+        Action::Pair { left, slot } => {
+            code.extend(pair(left, slot, Some(Origin::Element(element)), store))
+        }
+        Action::Query { meta, input, slot, origin } => code.extend([
+            Op::Gate,
+            Op::Query { meta, input },
+            Op::Receive { slot, first: Symbols::ANY, origin: Some(origin) },
+        ]),
+    }
+}
+
+/// The operations that run `left` and put its value in `slot`.
+pub(super) fn pair(left: Template, slot: Slot, origin: Option<Origin>, store: &Store) -> [Op; 2] {
+    let is_text = |text: Value| {
+        !text.is_empty()
+            && (0..text.len()).all(|offset| store.leaf_atom(text, offset).terminal().is_some())
+    };
+    let receive = Op::Receive { slot, first: Symbols::ANY, origin };
+    match (Call::of(&left, store), left) {
+        (Some(call), _) => [Op::Call(call.into()), receive],
+        (_, Template::Known(text)) if is_text(text) => {
+            [Op::Literal(text), Op::Set { slot, value: Template::Known(text) }]
+        }
+        (_, left) => [Op::Run { left, caller: Caller::default() }, receive],
+    }
+}
+
+/// The signature of what `op` runs, if it is a pair or a query and names an operator.
+fn signature_of(op: &Op, signatures: &[Signature], store: &Store) -> Option<Signature> {
+    match op {
+        Op::Call(call) => Some(signatures[call.callee.0]),
+        Op::Query { meta, .. } => Some(signatures[Call::of(meta, store)?.callee.0]),
         _ => None,
     }
 }
 
-fn is_text(value: Value, store: &Store) -> bool {
-    !value.is_empty()
-        && (0..value.len()).all(|offset| store.leaf_atom(value, offset).terminal().is_some())
-}
-
-fn compile(plan: &Plan, constants: &Constants, store: &mut Store) -> Vec<Op> {
-    let mut code = Vec::new();
-    // The slot that was last received, and its value if that is always the same.
-    let mut received: Option<(Slot, Value)> = None;
-    let mut branches = 0;
-    for (action, _) in &plan.actions {
-        let op = match action.clone() {
-            Action::Match(tests) => match (tests.as_slice(), received) {
-                (&[Test::Is { subject, value }], Some((slot, constant)))
-                    if subject == slot && store.equal(value, constant) =>
-                {
-                    continue;
-                }
-                _ if tests.iter().any(|test| matches!(test, Test::Cut { .. })) => {
-                    Op::MatchEach(tests.into())
-                }
-                _ => Op::Match(tests.into()),
-            },
-            Action::Differ { left, right, condition } => Op::Differ { left, right, condition },
-            Action::Range { slot, members } => Op::Range { slot, members: members.into() },
-            Action::Literal(literal) => Op::Literal(literal),
-            Action::Text(text) => Op::Text(text),
-            Action::Prefix { slot, of } => {
-                Op::Prefix { slot, of, after: First::fixed(Symbols::ANY) }
-            }
-            Action::Stretch { slot } => Op::Stretch { slot },
-            Action::Pair { left: Template::Known(text), slot } if is_text(text, store) => {
-                code.push(Op::Literal(text));
-                Op::Range { slot, members: [text].into() }
-            }
-            Action::Pair { left, slot } | Action::Query { meta: left, slot, .. } => {
-                let call = application(&left, store);
-                received =
-                    call.as_ref().and_then(|(callee, _)| Some((slot, constants.of(*callee)?)));
-                let caller = Caller { tail: Tail::No, merges: branches >= 2 };
-                match (action, call) {
-                    (Action::Query { input, origin, .. }, _) => {
-                        code.extend([
-                            Op::Gate,
-                            Op::Query { meta: left, input: input.clone(), origin: *origin },
-                        ]);
-                    }
-                    (_, Some((callee, arguments))) => {
-                        code.push(Op::Call { callee, arguments, caller })
-                    }
-                    (_, None) => code.push(Op::Run { left, caller }),
-                }
-                let first = match received.map(|(_, constant)| store.first_atom(constant)) {
-                    Some(None) => Symbols::EMPTY,
-                    Some(Some(atom)) if atom.terminal().is_some() => Symbols::of(Symbol::of(atom)),
-                    _ => Symbols::ANY,
-                };
-                Op::Receive { slot, first }
-            }
-        };
-        branches += match op {
-            Op::Prefix { .. } | Op::Stretch { .. } | Op::Receive { .. } => 1,
-            Op::MatchEach(_) | Op::Range { .. } => 2,
-            _ => 0,
-        };
-        code.push(op);
+/// Says what each value that is received can start with, and drops a test that it is sure to pass.
+fn use_signatures(routine: &mut Routine, signatures: &[Signature], store: &mut Store) {
+    let code = &mut routine.code;
+    for pc in (0..code.len()).rev() {
+        let Some(signature) = signature_of(&code[pc], signatures, store) else { continue };
+        let Op::Receive { slot, first, .. } = &mut code[pc + 1] else { continue };
+        *first = signature.value_starts;
+        let (slot, Some(constant)) = (*slot, signature.constant) else { continue };
+        if let Op::Match(tests) = &code[pc + 2]
+            && let [Test::Is { subject, value }] = tests[..]
+            && subject == slot
+            && store.equal(value, constant)
+        {
+            code.remove(pc + 2);
+        }
     }
-    code
 }
 
-/// If `code` ends with a pair, says there how the rule's `value` depends on that pair's.
-fn mark_tail(code: &mut [Op], value: &Template, constants: &Constants, store: &mut Store) {
-    let [.., call, Op::Receive { slot, .. }] = code else { return };
-    let (constant, caller) = match call {
-        Op::Call { callee, caller, .. } => (constants.of(*callee), caller),
-        Op::Run { caller, .. } => (None, caller),
+/// If a routine ends with a pair, says there how its value depends on that pair's.
+fn mark_tail(routine: &mut Routine, signatures: &[Signature], store: &mut Store) {
+    let [.., call, Op::Receive { slot, .. }, Op::Return(value)] = &mut routine.code[..] else {
+        return;
+    };
+    let constant = signature_of(call, signatures, store).and_then(|signature| signature.constant);
+    let caller = match call {
+        Op::Call(call) => &mut call.caller,
+        Op::Run { caller, .. } => caller,
         _ => return,
     };
     let mut reads = Vec::new();
     value.reads(&mut reads);
     let parts = value.parts();
-    let place = parts.iter().position(|part| matches!(part, Template::Slot(read) if read == slot));
-    caller.tail = match (reads.iter().filter(|read| *read == slot).count(), place, value, constant)
-    {
-        (_, _, Template::Known(value), Some(constant)) if store.equal(*value, constant) => {
-            Tail::Same
-        }
-        (0, ..) => Tail::Constant(value.clone()),
-        (1, Some(_), ..) if parts.len() == 1 => Tail::Same,
-        (1, Some(place), ..) => Tail::Around {
-            prefix: Template::concat(parts[..place].to_vec()),
-            suffix: Template::concat(parts[place + 1..].to_vec()),
-        },
-        _ => Tail::No,
-    };
+    let place = parts.iter().position(|part| *part == Template::Slot(*slot));
+    caller.tail =
+        match (reads.iter().filter(|read| *read == slot).count(), place, &*value, constant) {
+            (_, _, Template::Known(value), Some(constant)) if store.equal(*value, constant) => {
+                Tail::Same
+            }
+            (0, ..) => Tail::Constant(value.clone()),
+            (1, Some(_), ..) if parts.len() == 1 => Tail::Same,
+            (1, Some(place), ..) => Tail::Around {
+                prefix: Template::concat(parts[..place].to_vec()),
+                suffix: Template::concat(parts[place + 1..].to_vec()),
+            },
+            _ => Tail::No,
+        };
 }
 
-fn callee(arity: usize, first: First, routines: &[&Routine], ops: &[Op], sites: &[Site]) -> Callee {
-    let calls = |op: &Op| matches!(op, Op::Call { .. } | Op::Run { .. } | Op::Query { .. });
-    let is_leaf = !routines.iter().any(|routine| ops[routine.pcs.clone()].iter().any(calls));
-    let alternatives: Vec<(Alternative, Symbols)> = (routines.iter())
-        .map(|routine| {
-            let entry = routine.pcs.start;
-            let tests =
-                ops[entry..].iter().take_while(|op| matches!(op, Op::Match(_) | Op::Differ { .. }));
-            let body = entry + tests.count();
-            let alternative = Alternative { entry, body, starts_as: sites[body].first.sole_slot() };
-            (alternative, sites[entry].first.evaluate(|_| Symbols::ANY))
-        })
-        .collect();
-    let named = alternatives.iter().filter(|(_, set)| !set.is_nullable());
-    let named = named.fold(Symbols::NONE, |named, (_, set)| named | *set);
-    let mut lists = IndexSet::<Vec<usize>, rustc_hash::FxBuildHasher>::default();
-    let mut list = |symbol: Symbol| {
-        let applies = |&index: &usize| {
-            alternatives[index].1.is_nullable() || alternatives[index].1.has(symbol)
-        };
-        lists.insert_full((0..alternatives.len()).filter(applies).collect()).0 as u8
-    };
-    let otherwise = list(Symbol::END);
-    let symbols = std::array::from_fn(|symbol| Symbol(symbol as u8));
-    let list_for = symbols.map(|symbol| if named.has(symbol) { list(symbol) } else { otherwise });
-    let lists = lists.iter().map(|list| list.iter().map(|&index| alternatives[index].0).collect());
-    Callee { arity, first, is_leaf, lists: lists.collect(), list_for }
+/// Works out for each call whether paths merge there, and how its arguments get into their slots.
+fn mark_calls(routine: &mut Routine) {
+    let (mut branches, spare) = (0, routine.slots);
+    for op in &mut routine.code {
+        match op {
+            Op::Call(call) => {
+                call.caller.merges = branches >= 2;
+                call.moves = moves(&call.arguments, spare.max(call.arguments.len()));
+                routine.slots =
+                    call.moves.iter().fold(routine.slots, |slots, (slot, _)| slots.max(slot + 1));
+            }
+            Op::Run { caller, .. } => caller.merges = branches >= 2,
+            Op::Prefix { .. } | Op::Stretch { .. } | Op::Receive { .. } => branches += 1,
+            Op::MatchEach(_) | Op::Range { .. } => branches += 2,
+            _ => {}
+        }
+    }
+}
+
+/// An argument whose slot a later one still reads waits in a slot from `spare` on.
+fn moves(arguments: &[Template], mut spare: Slot) -> Vec<(Slot, Template)> {
+    let mut last_reader = vec![0; arguments.len()];
+    for (index, argument) in arguments.iter().enumerate() {
+        let mut reads = Vec::new();
+        argument.reads(&mut reads);
+        reads
+            .into_iter()
+            .filter(|&slot| slot < arguments.len())
+            .for_each(|slot| last_reader[slot] = index);
+    }
+    let (mut moves, mut delayed) = (Vec::new(), Vec::new());
+    for (slot, argument) in
+        arguments.iter().enumerate().filter(|(slot, argument)| **argument != Template::Slot(*slot))
+    {
+        if last_reader[slot] > slot {
+            moves.push((spare, argument.clone()));
+            delayed.push((slot, Template::Slot(spare)));
+            spare += 1;
+        } else {
+            moves.push((slot, argument.clone()));
+        }
+    }
+    moves.append(&mut delayed);
+    moves
+}
+
+/// The argument that `code` runs, if it does nothing but that and pass on the value.
+fn delegate(code: &[Op]) -> Option<Slot> {
+    match code {
+        [Op::Run { left: Template::Slot(slot), caller: Caller { tail: Tail::Same, .. } }, _, _] => {
+            Some(*slot)
+        }
+        _ => None,
+    }
 }

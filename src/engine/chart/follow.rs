@@ -1,35 +1,57 @@
 //! Lookahead at run time: what an answer can start with, and what a call's waiters can take next.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
-use super::frames::{Frame, NO_FRAME};
+use super::choices::Skips;
+use super::frames::{Frame, Header, NO_FRAME};
 use super::lookahead::{First, Symbol, Symbols};
 use super::machine::{Cursor, Machine};
-use super::parse::Candidate;
-use super::program::CalleeId;
+use super::program::{Pc, Program};
 use crate::algebra::{Atom, Value};
-use crate::derivation::log::NOTHING;
 use crate::limits::bytes_of;
 
-/// A frame's follow word is 0 at first, then this if its call is tabled, and once the call has all
-/// its waiters, [`KNOWN`] plus the place of a set.
+/// A frame's follow word is 0 while nothing is known, this if its call is tabled, and otherwise
+/// [`KNOWN`] plus the place of a set. A tabled call gets a set once it has all its waiters.
 pub(super) const TABLED: u32 = 1;
 const KNOWN: u32 = 2;
 
 /// How far a follow set is traced through frames that are too young to remember it.
 const YOUNG_DEPTH: usize = 16;
 
-#[derive(Default)]
+/// The follow word of a link under the call `above`.
+#[inline(always)]
+pub(super) fn inherited(above: Header) -> u32 {
+    if above.follow() == TABLED { 0 } else { above.follow() }
+}
+
 pub(super) struct Follows {
-    sets: IndexSet<Symbols, FxBuildHasher>,
+    places: IndexSet<Symbols, FxBuildHasher>,
+    /// The same sets, each at its follow word.
+    sets: Vec<Symbols>,
+    /// For each operation that a waiter resumes at, the last two follow words: its parent's and its own.
+    latest: Vec<(u32, u32)>,
     /// What each of the store's applications can start with, as far as has been asked.
     applications: Vec<Symbols>,
+    pub skips: Skips,
 }
 
 impl Follows {
+    pub fn new(program: &Program) -> Self {
+        let (places, applications, skips) = Default::default();
+        let (sets, latest) =
+            (vec![Symbols::OPEN; KNOWN as usize], vec![(u32::MAX, 0); program.ops.len()]);
+        Self { places, sets, latest, applications, skips }
+    }
+
     pub fn memory(&self) -> usize {
-        self.sets.len() * 3 * size_of::<Symbols>() + bytes_of(&self.applications)
+        4 * bytes_of(&self.sets) + bytes_of(&self.applications) + self.skips.capacity() * 17
+    }
+
+    fn word(&mut self, set: Symbols) -> u32 {
+        let (place, is_new) = self.places.insert_full(set);
+        self.sets.extend(is_new.then_some(set));
+        KNOWN + place as u32
     }
 }
 
@@ -51,8 +73,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
     fn first_of_new(&mut self, atom: Atom) -> Symbols {
         let program = self.program;
         let callee_first = |machine: &Self, application| {
-            let callee = CalleeId::of(machine.work.store.operator(application));
-            program.callees.get(callee.0).map(|callee| &callee.first)
+            program.callee_of(machine.work.store.operator(application)).map(|callee| &callee.first)
         };
         let wanted = atom.application().unwrap_or_default();
         match callee_first(self, wanted) {
@@ -83,24 +104,59 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
 
     /// What the rest of a waiter's rule can start with.
     #[inline]
-    fn waiter_first(&mut self, waiter: Frame) -> Symbols {
-        let first = &self.program.sites[self.frames.pc(waiter)].first;
+    pub fn waiter_first(&mut self, waiter: Frame) -> Symbols {
+        let first = &self.program.sites[self.frames.get(waiter).pc()].first;
         if first.is_fixed() { first.fixed } else { self.first_in_frame(first, waiter) }
     }
 
     #[inline(never)]
     fn first_in_frame(&mut self, first: &First, waiter: Frame) -> Symbols {
-        let saved = self.program.saved::<WATCHED>(self.frames.pc(waiter));
+        let saved = self.program.saved::<WATCHED>(self.frames.get(waiter).pc());
         first.evaluate(|slot| match saved.binary_search(&slot) {
             Ok(index) => self.first_of(self.frames.value(waiter, index)),
             Err(_) => Symbols::ANY,
         })
     }
 
-    /// Whether `call` may still get more waiters.
-    #[inline]
-    pub fn is_open(&self, call: Frame) -> bool {
-        call >= self.parse.young && self.frames.follow(call) == TABLED
+    /// Whether `call`, with this header, may still get more waiters.
+    #[inline(always)]
+    pub fn is_open(&self, call: Frame, header: Header) -> bool {
+        header.follow() == TABLED && call >= self.parse.young
+    }
+
+    /// The follow word of a sole waiter that resumes at `pc` and answers `parent`.
+    #[inline(always)]
+    pub fn waiter_follow(&mut self, pc: Pc, parent: Frame) -> u32 {
+        let above = self.frames.get(parent).follow();
+        match self.follows.latest[pc] {
+            (latest, own) if latest == above => own,
+            _ => self.new_waiter_follow(pc, above),
+        }
+    }
+
+    #[inline(never)]
+    fn new_waiter_follow(&mut self, pc: Pc, above: u32) -> u32 {
+        let (first, follows) = (&self.program.sites[pc].first, &mut self.follows);
+        let own = match (first.is_fixed(), first.fixed.is_nullable(), follows.latest[pc].1) {
+            (true, false, 0) => follows.word(first.fixed),
+            (true, false, own) => own,
+            (true, true, _) if above >= KNOWN => {
+                follows.word(first.fixed.without(Symbol::EMPTY) | follows.sets[above as usize])
+            }
+            _ => 0,
+        };
+        follows.latest[pc] = (above, own);
+        own
+    }
+
+    /// Whether a result of `call` could be of use, as far as is cheap to tell. What can follow an old
+    /// call is always worked out, so that a deep chain is not unwound at every position in vain.
+    #[inline(always)]
+    pub fn may_follow(&mut self, call: Frame, next: Symbol) -> bool {
+        match self.frames.get(call).follow() {
+            word if word < KNOWN && call < self.parse.young => self.settle_follow(call).has(next),
+            word => self.follows.sets[word as usize].has(next),
+        }
     }
 
     /// What the running candidate can read next, if the rest of its rule starts as `first`.
@@ -119,53 +175,51 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
     pub fn waiter_takes(&mut self, waiter: Frame, next: Symbol) -> bool {
         let first = self.waiter_first(waiter);
         first.has(next)
-            || (first.is_nullable() && self.follow(self.frames.parent(waiter)).has(next))
+            || (first.is_nullable() && self.follow(self.frames.get(waiter).parent()).has(next))
     }
 
     /// What the waiters of `call` can take next.
-    #[inline]
+    #[inline(always)]
     pub fn follow(&mut self, call: Frame) -> Symbols {
-        match self.frames.follow(call).checked_sub(KNOWN) {
-            Some(place) => self.follows.sets[place as usize],
-            None => self.trace_follow(call),
-        }
+        self.known_follow(call).unwrap_or_else(|| self.trace_follow(call))
     }
 
+    #[inline(never)]
     fn trace_follow(&mut self, mut call: Frame) -> Symbols {
         let mut set = Symbols::NONE;
         for _ in 0..YOUNG_DEPTH {
-            if self.is_open(call) {
+            let header = self.frames.get(call);
+            if self.is_open(call, header) {
                 break;
             }
-            if self.frames.next(call) == NO_FRAME {
-                let first = self.waiter_first(call);
-                if !first.is_nullable() {
-                    return set | first;
-                }
-                set |= first.without(Symbol::EMPTY);
-            }
-            if call < self.parse.young {
+            if call < self.parse.young || header.follow() >= KNOWN {
                 return set | self.settle_follow(call);
             }
-            call = self.frames.parent(call);
+            let first = self.waiter_first(call);
+            set |= first.without(Symbol::EMPTY);
+            if !first.is_nullable() {
+                return set;
+            }
+            call = header.parent();
         }
         Symbols::OPEN
     }
 
+    #[inline(always)]
     fn known_follow(&self, call: Frame) -> Option<Symbols> {
-        self.frames.follow(call).checked_sub(KNOWN).map(|place| self.follows.sets[place as usize])
+        let word = self.frames.get(call).follow();
+        (word >= KNOWN).then(|| self.follows.sets[word as usize])
     }
 
     fn remember_follow(&mut self, call: Frame, set: Symbols) {
-        let place = self.follows.sets.insert_full(set).0;
-        self.frames.set_follow(call, KNOWN + place as u32);
+        self.frames.set_follow(call, self.follows.word(set));
     }
 
     /// The follow set of `call` from those known so far. Calls with none are added to `missing`.
     fn gather_follow(&mut self, call: Frame, missing: &mut Vec<Frame>) -> Symbols {
         let (mut set, mut waiter) = (Symbols::NONE, call);
         while waiter != NO_FRAME {
-            let (first, parent) = (self.waiter_first(waiter), self.frames.parent(waiter));
+            let (first, parent) = (self.waiter_first(waiter), self.frames.get(waiter).parent());
             set |= first;
             if first.is_nullable() && parent != call {
                 match self.known_follow(parent) {
@@ -173,15 +227,24 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
                     None => missing.push(parent),
                 }
             }
-            waiter = self.frames.next(waiter);
+            waiter = self.frames.get(waiter).next();
         }
         set.without(Symbol::EMPTY)
     }
 
     /// Works out and remembers the follow set of an old call, and of those that it depends on.
+    #[inline(never)]
     fn settle_follow(&mut self, call: Frame) -> Symbols {
         if let Some(known) = self.known_follow(call) {
             return known;
+        }
+        let header = self.frames.get(call);
+        if header.next() == NO_FRAME && header.parent() != NO_FRAME {
+            let word = self.waiter_follow(header.pc(), header.parent());
+            if word >= KNOWN {
+                self.frames.set_follow(call, word);
+                return self.follows.sets[word as usize];
+            }
         }
         let mut missing = Vec::new();
         let set = self.gather_follow(call, &mut missing);
@@ -211,65 +274,5 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             self.work.store.effort += unsettled.len() as u64 / 4;
         }
         self.known_follow(call).unwrap_or(Symbols::OPEN)
-    }
-
-    /// Lets a candidate on to its query if the next symbol allows. Where that is not yet sure, or
-    /// other candidates have cheaper things to do, it is held until they are done.
-    #[inline(never)]
-    pub fn gate(&mut self, c: &mut Cursor) -> bool {
-        let next = self.next_symbols(&self.program.sites[c.pc].first, c.call);
-        if !next.has(self.symbol(c.at)) {
-            return false;
-        }
-        if self.parse.ready.is_empty() && !next.has(Symbol::OPEN) {
-            return c.step();
-        }
-        let frame = self.suspend(c.pc + 1, c);
-        self.parse.gated.push(frame);
-        false
-    }
-
-    /// Makes ready each held candidate for which some waiter now has a use.
-    pub fn open_gates(&mut self) {
-        let next = self.symbol(self.parse.at);
-        let mut gated = std::mem::take(&mut self.parse.gated);
-        gated.retain(|&frame| {
-            let is_wanted = self.is_wanted(frame, next);
-            if is_wanted {
-                self.parse.ready.push_back(Candidate { frame, value: Value::EMPTY, log: NOTHING });
-            }
-            !is_wanted
-        });
-        self.parse.gated = gated;
-    }
-
-    /// Whether `frame` or, through waiters that can generate nothing, one above it can take `next`.
-    fn is_wanted(&mut self, frame: Frame, next: Symbol) -> bool {
-        let mut seen = FxHashSet::default();
-        // The calls that lead to the one being tried, each with its next waiter to try.
-        let mut path = vec![(frame, frame)];
-        while let Some((_, untried)) = path.last_mut() {
-            let waiter = *untried;
-            if waiter == NO_FRAME {
-                path.pop();
-                continue;
-            }
-            *untried = self.frames.next(waiter);
-            self.work.store.effort += 1;
-            let (first, parent) = (self.waiter_first(waiter), self.frames.parent(waiter));
-            let is_old = parent < self.parse.young;
-            let is_taken_above = |machine: &mut Self| match is_old {
-                true => machine.follow(parent).has(next),
-                false => machine.parse.wanted.contains(&parent),
-            };
-            if first.has(next) || (first.is_nullable() && is_taken_above(self)) {
-                self.parse.wanted.extend(path[1..].iter().map(|&(call, _)| call));
-                return true;
-            }
-            if first.is_nullable() && !is_old && seen.insert(parent) {
-                path.push((parent, parent));
-            }
-        }
-        false
     }
 }

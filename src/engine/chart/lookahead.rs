@@ -26,10 +26,21 @@ impl Symbol {
     /// Terminals beyond ASCII share the symbols from this one up to the space.
     const SHARED: u32 = 14;
 
+    /// Whether it stands for one terminal.
     #[inline]
+    pub fn is_exact(self) -> bool {
+        matches!(self.0, 32..|9| 10 | 13)
+    }
+
+    #[inline(always)]
     pub fn of(atom: Atom) -> Self {
+        if (32..128).contains(&atom.0) { Self(atom.0 as u8) } else { Self::of_other(atom) }
+    }
+
+    #[inline]
+    fn of_other(atom: Atom) -> Self {
         match atom.0 {
-            32..128 | 9 | 10 | 13 => Self(atom.0 as u8),
+            9 | 10 | 13 => Self(atom.0 as u8),
             0..32 => Self::CONTROL,
             _ if atom.application().is_some() => Self::OPERATOR,
             code => Self((Self::SHARED + code % (32 - Self::SHARED)) as u8),
@@ -86,7 +97,13 @@ impl Symbols {
         Self([self.0[0] & !(1 << symbol.0), self.0[1]])
     }
 
-    fn minus(self, other: Self) -> Self {
+    /// Those that stand for one terminal each.
+    pub fn exact(self) -> Self {
+        Self([self.0[0] & (u64::MAX << 32 | 1 << 9 | 1 << 10 | 1 << 13), self.0[1]])
+    }
+
+    #[inline]
+    pub fn minus(self, other: Self) -> Self {
         Self([self.0[0] & !other.0[0], self.0[1] & !other.0[1]]) | Self::NONE
     }
 }
@@ -119,7 +136,7 @@ fn each(mut slots: Slots) -> impl Iterator<Item = Slot> {
 }
 
 /// If the answers in all slots `when` can generate nothing: `set`, and what those in `of` start with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Clause {
     when: Slots,
     set: Symbols,
@@ -131,7 +148,7 @@ const MAX_CLAUSES: usize = 8;
 
 /// What some meta-syntax can start with, in terms of what the answers in its slots can. This is
 /// what keeps lookahead sharp under `Star[&a]`. It may say too much, never too little.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct First {
     /// What holds whatever is in the slots.
     pub fixed: Symbols,
@@ -169,12 +186,6 @@ impl First {
             }
         }
         set
-    }
-
-    /// The slot whose answer this starts just as, if there is one.
-    pub fn sole_slot(&self) -> Option<Slot> {
-        let slot = each(self.clauses.first()?.of).next()?;
-        (*self == Self::slot(slot)).then_some(slot)
     }
 
     fn all_clauses(&self) -> impl Iterator<Item = Clause> {
@@ -245,6 +256,9 @@ impl First {
     /// This, with each slot replaced by what `first_of` gives for it.
     pub fn substitute(&self, mut first_of: impl FnMut(Slot) -> Self) -> Self {
         let mut result = Self::fixed(self.fixed);
+        if self.is_fixed() {
+            return result;
+        }
         let slots = self.clauses.iter().fold(0, |slots, clause| slots | clause.when | clause.of);
         let firsts: Vec<(Slot, Self)> = each(slots).map(|slot| (slot, first_of(slot))).collect();
         let among = |slots: Slots| firsts.iter().filter(move |(slot, _)| slots >> slot & 1 == 1);

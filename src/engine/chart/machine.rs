@@ -5,9 +5,10 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::follow::Follows;
-use super::frames::{Frame, Frames};
+use super::frames::{Frame, Frames, Header};
+use super::op::Op;
 use super::parse::{Candidate, Parse};
-use super::program::{Op, Pc, Program};
+use super::program::{Pc, Program};
 use super::queries::Queries;
 use super::watch::Watch;
 use crate::algebra::Value;
@@ -18,7 +19,7 @@ use crate::grammar::template::{Slot, Template};
 use crate::limits::Limit;
 
 /// The words of frames that a parse may add before it first compacts them.
-pub(super) const NURSERY: Frame = 1 << 15;
+const NURSERY: Frame = 1 << 13;
 
 /// The running candidate. Its slots are the machine's.
 #[derive(Clone, Copy)]
@@ -32,6 +33,15 @@ pub(super) struct Cursor {
     pub log: Entry,
 }
 
+impl Cursor {
+    /// Moves on to the next operation.
+    #[inline(always)]
+    pub fn step(&mut self) -> bool {
+        self.pc += 1;
+        true
+    }
+}
+
 /// Whether the running candidate goes on. If not, it has failed or has been suspended.
 pub(super) type Flow = Result<bool, Limit>;
 
@@ -39,14 +49,14 @@ pub(super) type Flow = Result<bool, Limit>;
 pub(super) struct Machine<'p, const WATCHED: bool> {
     pub program: &'p Program,
     pub work: Workspace,
+    /// How high the store's count of effort, which steps are added to, may go before an audit.
+    allowance: u64,
     pub slots: Vec<Value>,
-    pub frames: Frames<WATCHED>,
+    pub frames: Frames,
     pub parse: Parse,
     pub queries: Queries,
     pub follows: Follows,
     pub watch: Watch,
-    /// Scratch: the values of a key or of a call's arguments.
-    pub values: Vec<Value>,
     /// Scratch: places in the input or in the program.
     pub places: Vec<u32>,
     /// How often each rule was the one running when the budget was audited.
@@ -58,13 +68,13 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
         Self {
             program,
             work,
+            allowance: 0,
             slots: vec![Value::EMPTY; program.all_slots.len()],
             frames: Frames::new(),
             parse: Parse::default(),
             queries: Queries::default(),
-            follows: Follows::default(),
+            follows: Follows::new(program),
             watch,
-            values: Vec::new(),
             places: Vec::new(),
             samples: FxHashMap::default(),
         }
@@ -74,25 +84,22 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
     pub fn search(&mut self, meta: Value, input: Value) -> Result<(), Limit> {
         self.begin_root(meta, input)?;
         loop {
-            if let Some(candidate) = self.parse.ready.pop_front() {
-                let cursor = self.resume(candidate);
-                self.run(cursor)?;
+            if let Some(candidate) = self.parse.take_ready() {
+                if candidate.is_for_each {
+                    self.spread(candidate)?;
+                    continue;
+                }
+                let mut cursor = self.resume(candidate);
+                self.run(&mut cursor).inspect_err(|_| self.sample(cursor.pc))?;
             } else if !self.parse.gated.is_empty() {
                 self.open_gates();
-                if self.parse.ready.is_empty() {
-                    self.parse.gated.clear();
-                }
             } else if let Some(&Reverse((at, _))) = self.parse.ahead.peek() {
-                self.advance(at, None);
+                self.parse.move_to(at, self.frames.top());
                 while let Some(&Reverse((next, frame))) = self.parse.ahead.peek()
                     && next == at
                 {
                     self.parse.ahead.pop();
-                    self.parse.ready.push_back(Candidate {
-                        frame,
-                        value: Value::EMPTY,
-                        log: NOTHING,
-                    });
+                    self.parse.schedule(frame, at);
                 }
             } else if !self.finish_parse()? {
                 return Ok(());
@@ -100,24 +107,42 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
         }
     }
 
-    fn run(&mut self, mut cursor: Cursor) -> Result<(), Limit> {
-        let (ops, c) = (self.program.ops.as_slice(), &mut cursor);
+    #[inline(never)]
+    fn spread(&mut self, result: Candidate) -> Result<(), Limit> {
+        let mut c = Cursor {
+            pc: self.frames.get(result.frame).pc(),
+            call: result.frame,
+            at: self.parse.at,
+            log: NOTHING,
+        };
+        self.tick(&mut c)?;
+        self.hand_to_each(Candidate { frame: c.call, ..result })
+    }
+
+    #[inline(always)]
+    fn run(&mut self, c: &mut Cursor) -> Result<(), Limit> {
+        let ops = self.program.ops.as_slice();
         loop {
             let goes_on = match &ops[c.pc] {
                 Op::Match(tests) => self.matches(tests, c)? && c.step(),
                 Op::Differ { left, right, condition } => {
                     self.differs(*left, right, *condition, c)? && c.step()
                 }
+                Op::Set { slot, value } => self.set(*slot, value)? && c.step(),
                 Op::Literal(literal) => self.literal(*literal, c) && c.step(),
-                Op::Text(text) => self.text(text, c)? && c.step(),
-                Op::Prefix { slot, of, after } => self.prefix(*slot, *of, after, c)?,
-                Op::Call { callee, arguments, caller } => {
-                    self.arrive(c) && self.call_known(*callee, arguments, caller, c)?
+                Op::Single { slot, of, starts } => self.single(*slot, *of, starts, c) && c.step(),
+                Op::Repeat { slot, symbols, may_stop } => {
+                    self.repeat(*slot, symbols, *may_stop, c) && c.step()
                 }
+                Op::Text(text) => self.text(text, c)? && c.step(),
+                Op::Prefix { slot, of, starts, after } => {
+                    self.prefix(*slot, *of, starts, after, c)?
+                }
+                Op::Call(call) => self.arrive(c) && self.call(call, c)?,
                 Op::Run { left, caller } => self.run_answer(left, caller, c)?,
                 Op::Return(value) => self.arrive(c) && self.complete(value, c)?,
                 Op::Gate => self.arrive(c) && self.gate(c),
-                Op::Query { meta, input, .. } => self.query(meta, input, c)?,
+                Op::Query { meta, input } => self.query(meta, input, c)?,
                 Op::MatchEach(tests) => self.match_each(tests, c)?,
                 Op::Range { slot, members } => self.range(*slot, members, c)?,
                 Op::Stretch { slot } => self.stretch(*slot, c)?,
@@ -133,17 +158,38 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
         }
     }
 
-    /// Counts a step of the candidate at `pc` against the limits.
-    #[inline]
-    pub fn tick(&mut self, pc: Pc) -> Result<(), Limit> {
-        let effort = std::mem::take(&mut self.work.store.effort);
-        if self.work.budget.spend(1 + effort) { self.audit(pc) } else { Ok(()) }
+    /// Counts a step of the running candidate against the limits. Frames may move, so it must be
+    /// the only thing outside the parse that holds one.
+    #[inline(always)]
+    pub fn tick(&mut self, c: &mut Cursor) -> Result<(), Limit> {
+        self.work.store.effort += 1;
+        if self.work.store.effort > self.allowance
+            || (WATCHED && !self.watch.shortcuts.rare_compaction)
+        {
+            c.call = self.audit(c.pc, c.call)?;
+        }
+        Ok(())
     }
 
     #[cold]
-    fn audit(&mut self, pc: Pc) -> Result<(), Limit> {
+    fn sample(&mut self, pc: Pc) {
         if let Some(rule) = self.program.sites[pc].rule {
             *self.samples.entry(rule).or_default() += 1;
+        }
+    }
+
+    /// Returns where the frame `call` is afterwards.
+    #[cold]
+    #[inline(never)]
+    fn audit(&mut self, pc: Pc, mut call: Frame) -> Result<Frame, Limit> {
+        self.sample(pc);
+        // What is noted at the focus mentions frames.
+        if self.frames.top() > self.parse.compact_at && !(WATCHED && self.is_past_focus()) {
+            let roots = self.parse.frames().chain([call]).collect();
+            let moved = self.frames.compact::<WATCHED>(self.parse.base, roots, self.program);
+            self.parse.renumber(&moved, &mut self.work.store);
+            call = moved.of(call);
+            self.plan_compaction();
         }
         let parts = [
             self.work.store.memory(),
@@ -152,47 +198,60 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
             self.parse.memory(),
             self.queries.memory(),
             self.follows.memory(),
-            self.watch.log.memory(),
+            self.watch.memory(),
         ];
-        self.work.budget.audit(parts.into_iter().fold(0, usize::saturating_add))
+        self.work.settle();
+        self.work.budget.audit(parts.into_iter().fold(0, usize::saturating_add))?;
+        self.allowance = self.work.budget.allowance();
+        Ok(call)
     }
 
-    /// A frame that will run from `pc` with the current slots.
-    #[inline]
-    pub fn suspend(&mut self, pc: Pc, c: &Cursor) -> Frame {
-        let saved = self.program.saved::<WATCHED>(pc).iter().map(|&slot| self.slots[slot]);
-        self.frames.push(pc, c.call, c.log, saved)
+    /// Lets the frames double before the next compaction, so that its cost is constant for each.
+    pub fn plan_compaction(&mut self) {
+        let held =
+            (self.frames.top() - self.parse.base).saturating_add(self.parse.ready.len() as Frame);
+        let room = if WATCHED && !self.watch.shortcuts.rare_compaction {
+            held / 8
+        } else {
+            held.max(NURSERY)
+        };
+        self.parse.compact_at = self.frames.top().saturating_add(room);
+    }
+
+    /// A frame that will run from `pc` with the current slots. `follow` is its follow word.
+    #[inline(always)]
+    pub fn suspend(&mut self, pc: Pc, follow: u32, c: &Cursor) -> Frame {
+        let saved = self.program.saved::<WATCHED>(pc);
+        let (frame, words) = self.frames.push(Header::new(pc, c.call, follow, c.log), saved.len());
+        words.iter_mut().zip(saved).for_each(|(word, &slot)| *word = self.slots[slot].to_word());
+        frame
     }
 
     /// Adds a candidate that will run from `pc` at position `at`.
-    #[inline]
+    #[inline(never)]
     pub fn fork(&mut self, pc: Pc, at: u32, c: &Cursor) {
-        let frame = self.suspend(pc, c);
-        if at == self.parse.at {
-            self.parse.ready.push_back(Candidate { frame, value: Value::EMPTY, log: NOTHING });
-        } else {
-            self.parse.ahead.push(Reverse((at, frame)));
-        }
+        let frame = self.suspend(pc, 0, c);
+        self.parse.schedule(frame, at);
     }
 
-    #[inline]
-    pub fn resume(&mut self, Candidate { frame, value, log }: Candidate) -> Cursor {
-        let pc = self.frames.pc(frame);
-        for (index, &slot) in self.program.saved::<WATCHED>(pc).iter().enumerate() {
-            self.slots[slot] = self.frames.value(frame, index);
-        }
-        let mut cursor = Cursor {
-            pc,
-            call: self.frames.parent(frame),
-            at: self.parse.at,
-            log: self.frames.log(frame),
-        };
+    #[inline(always)]
+    pub fn resume(&mut self, Candidate { frame, value, log, .. }: Candidate) -> Cursor {
+        let header = self.frames.get(frame);
+        let saved = self.program.saved::<WATCHED>(header.pc());
+        let words = self.frames.values(frame, saved.len());
+        saved
+            .iter()
+            .zip(words)
+            .for_each(|(&slot, &word)| self.slots[slot] = Value::from_word(word));
+        let own = if WATCHED { header.log() } else { NOTHING };
+        let mut cursor =
+            Cursor { pc: header.pc(), call: header.parent(), at: self.parse.at, log: own };
         self.receive(value, log, &mut cursor);
         cursor
     }
 
     /// Hands a result to the candidate, if it is waiting for one.
-    #[inline]
+    #[inline(always)]
     pub fn receive(&mut self, value: Value, log: Entry, c: &mut Cursor) {
         if let Op::Receive { slot, .. } = self.program.ops[c.pc] {
             self.slots[slot] = value;
@@ -204,56 +263,27 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
     }
 
     /// Brings the parse up to a candidate that has read ahead, or else makes it wait for the parse.
-    #[inline]
-    pub fn arrive(&mut self, c: &mut Cursor) -> bool {
+    #[inline(always)]
+    pub fn arrive(&mut self, c: &Cursor) -> bool {
         if c.at == self.parse.at {
             true
-        } else if self.parse.is_solo()
-            && self.parse.ahead.peek().is_none_or(|&Reverse((at, _))| at > c.at)
-        {
-            self.advance(c.at, Some(&mut c.call));
+        } else if c.at < self.parse.horizon {
+            self.parse.move_to(c.at, self.frames.top());
             true
         } else {
-            self.wait_ahead(c);
+            self.wait_ahead(*c);
             false
         }
     }
 
     #[inline(never)]
-    fn wait_ahead(&mut self, c: &Cursor) {
-        if self.is_viable(c) {
-            self.fork(c.pc, c.at, c);
+    fn wait_ahead(&mut self, c: Cursor) {
+        if self.is_viable(&c) {
+            self.fork(c.pc, c.at, &c);
         }
     }
 
-    #[inline]
-    fn advance(&mut self, at: u32, running: Option<&mut Frame>) {
-        if self.frames.top() > self.parse.compact_at {
-            self.compact(running);
-        }
-        self.parse.move_to(at, self.frames.top());
-    }
-
-    #[cold]
-    fn compact(&mut self, running: Option<&mut Frame>) {
-        let mut ahead = std::mem::take(&mut self.parse.ahead).into_vec();
-        let waiting = ahead.iter_mut().map(|Reverse((_, frame))| frame);
-        let mut places: Vec<&mut Frame> = waiting.chain(running).collect();
-        let mut roots: Vec<Frame> = places.iter().map(|frame| **frame).collect();
-        self.frames.compact(self.parse.base, &mut roots, self.program);
-        places.iter_mut().zip(roots).for_each(|(place, root)| **place = root);
-        self.parse.ahead = ahead.into();
-        self.plan_compaction();
-    }
-
-    /// Lets the frames double before the next compaction, so that its cost is constant for each.
-    pub fn plan_compaction(&mut self) {
-        let room = (self.frames.top() - self.parse.base).max(NURSERY);
-        let is_hasty = WATCHED && !self.watch.shortcuts.rare_compaction;
-        self.parse.compact_at = if is_hasty { 0 } else { self.frames.top().saturating_add(room) };
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn matches(&mut self, tests: &[Test], c: &Cursor) -> Flow {
         for test in tests {
             if !test.passes(0, &mut self.slots, &mut self.work)? {
@@ -266,7 +296,7 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn differs(&mut self, left: Slot, right: &Template, condition: usize, c: &Cursor) -> Flow {
         let (left, right) = (self.slots[left], right.evaluate(&self.slots, &mut self.work.store)?);
         let differs = !self.work.store.equal(left, right);
@@ -276,11 +306,17 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
         Ok(differs)
     }
 
+    #[inline(always)]
+    pub fn set(&mut self, slot: Slot, value: &Template) -> Flow {
+        self.slots[slot] = value.evaluate(&self.slots, &mut self.work.store)?;
+        Ok(true)
+    }
+
     #[inline(never)]
-    fn match_each(&mut self, tests: &[Test], c: &Cursor) -> Flow {
+    fn match_each(&mut self, tests: &[Test], c: &mut Cursor) -> Flow {
         let mut matcher = Matcher::new(tests);
         loop {
-            self.tick(c.pc)?;
+            self.tick(c)?;
             match matcher.resume(&mut self.slots, &mut self.work)? {
                 Attempt::Matched => self.fork(c.pc + 1, c.at, c),
                 Attempt::Failed => {}
@@ -291,12 +327,8 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
 
     #[inline(never)]
     fn range(&mut self, slot: Slot, members: &[Value], c: &mut Cursor) -> Flow {
-        if let [only] = members {
-            self.slots[slot] = *only;
-            return Ok(c.step());
-        }
         for &member in members {
-            self.tick(c.pc)?;
+            self.tick(c)?;
             self.slots[slot] = member;
             self.fork(c.pc + 1, c.at, c);
         }
@@ -307,14 +339,5 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
     fn part(&mut self) -> Flow {
         (self.slots[1], self.slots[2]) = self.work.store.peel_run(self.slots[0])?;
         Ok(true)
-    }
-}
-
-impl Cursor {
-    /// Moves on to the next operation.
-    #[inline]
-    pub fn step(&mut self) -> bool {
-        self.pc += 1;
-        true
     }
 }

@@ -9,21 +9,29 @@
 
 mod analysis;
 mod calls;
+mod choices;
 mod compile;
+mod dispatch;
 mod follow;
 mod frames;
+mod gates;
+mod links;
 mod lookahead;
 mod machine;
+mod op;
 mod parse;
 mod program;
 mod queries;
+mod repeat;
+mod results;
+mod rewrite;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
 mod watch;
 
-pub(crate) use program::Program;
+pub(crate) use program::{Program, Rewrites};
 pub(crate) use watch::{Expected, Findings, Obstacle, Watch};
 
 use super::{Activity, Search};
@@ -56,6 +64,7 @@ fn run<const WATCHED: bool>(
 ) -> (Search, Watch) {
     let mut machine = Machine::<WATCHED>::new(program, work, watch);
     let limit = machine.search(meta, input).err();
+    machine.work.settle();
     let Machine { work, mut queries, parse, mut watch, samples, .. } = machine;
     let (depth, running) = (queries.depth(), &queries.all[parse.query]);
     let query = (depth > 0).then_some((running.meta, running.input, depth));

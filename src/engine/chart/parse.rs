@@ -5,10 +5,10 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use rustc_hash::FxHashSet;
 
-use super::frames::Frame;
+use super::frames::{Frame, Renumbering};
 use super::table::Table;
-use crate::algebra::Value;
-use crate::derivation::log::Entry;
+use crate::algebra::{Store, Value};
+use crate::derivation::log::{Entry, NOTHING};
 
 /// A frame that is ready to run, with the result that it gets if it is a waiter.
 #[derive(Clone, Copy)]
@@ -16,6 +16,15 @@ pub(super) struct Candidate {
     pub frame: Frame,
     pub value: Value,
     pub log: Entry,
+    /// Whether the frame stands for a call, all of whose waiters are to get the result.
+    pub is_for_each: bool,
+}
+
+impl Candidate {
+    #[inline(always)]
+    pub fn waiter(frame: Frame, value: Value, log: Entry) -> Self {
+        Self { frame, value, log, is_for_each: false }
+    }
 }
 
 /// A value that a call has returned at the current position.
@@ -58,32 +67,130 @@ pub(super) struct Parse {
     /// Those at later positions.
     pub ahead: BinaryHeap<Reverse<(u32, Frame)>>,
 
+    /// The position of the nearest of all those.
+    pub horizon: u32,
+
     /// This position's calls, its merged candidates, and its results past the first of each call.
     pub table: Table,
     pub returned: Vec<Returned>,
     /// Calls that are known to have a use for a result at this position.
     pub wanted: FxHashSet<Frame>,
-    /// How many calls at this position were made without being entered in the table.
-    pub untabled: u64,
+    /// Whether any of those three holds something.
+    pub has_records: bool,
+    /// How many more calls can be made at this position before one is sampled.
+    pub patience: u64,
+    /// How many have been.
+    pub samples: u64,
+}
+
+/// Of a row of untabled calls at one position, one in this many is sampled: it is looked for among
+/// earlier samples, and at each doubling joins them. That finds any cycle, as Brent's algorithm does.
+pub(super) const PATIENCE: u64 = 16;
+
+/// The tags of the position's table. A call's is the number of its callee, and its entry its frame.
+pub(super) mod tag {
+    use super::Frame;
+
+    /// A call that was tabled only as a sample, which other calls need not look for.
+    pub fn sample(callee: usize) -> u64 {
+        1 << 31 | callee as u64
+    }
+
+    pub fn result(call: Frame) -> u64 {
+        1 << 32 | u64::from(call)
+    }
+
+    /// No call is made from the operations 0 and 1.
+    pub fn merge(pc: usize, call: Frame) -> u64 {
+        (pc as u64) << 32 | u64::from(call)
+    }
+
+    /// The frame that an entry mentions.
+    pub fn frame(tag: u64, number: u32) -> Frame {
+        if tag >> 32 == 0 { number } else { tag as Frame }
+    }
+
+    /// An entry, with `frame` in the place of the one that it mentions.
+    pub fn with_frame(tag: u64, number: u32, frame: Frame) -> (u64, u32) {
+        if tag >> 32 == 0 { (tag, frame) } else { (tag >> 32 << 32 | u64::from(frame), number) }
+    }
 }
 
 impl Parse {
     /// Whether the running candidate is the only one at this position.
-    #[inline]
+    #[inline(always)]
     pub fn is_solo(&self) -> bool {
-        self.ready.is_empty() && self.gated.is_empty()
+        self.horizon > self.at
+    }
+
+    #[inline]
+    pub fn make_ready(&mut self, candidate: Candidate) {
+        self.ready.push_back(candidate);
+        self.horizon = self.at;
+    }
+
+    /// Adds a candidate at `at` that waits for no result.
+    #[inline]
+    pub fn schedule(&mut self, frame: Frame, at: u32) {
+        if at == self.at {
+            self.make_ready(Candidate::waiter(frame, Value::EMPTY, NOTHING));
+        } else {
+            self.ahead.push(Reverse((at, frame)));
+            self.horizon = self.horizon.min(at);
+        }
+    }
+
+    /// The next candidate to run at this position.
+    #[inline]
+    pub fn take_ready(&mut self) -> Option<Candidate> {
+        let candidate = self.ready.pop_front()?;
+        if self.ready.is_empty() && self.gated.is_empty() {
+            self.horizon = self.ahead.peek().map_or(u32::MAX, |&Reverse((at, _))| at);
+        }
+        Some(candidate)
     }
 
     /// Moves to `at`, and forgets all that held for the last position only.
-    #[inline]
+    #[inline(always)]
     pub fn move_to(&mut self, at: u32, top: Frame) {
-        (self.at, self.young, self.untabled) = (at, top, 0);
+        (self.at, self.young, self.patience) = (at, top, PATIENCE);
+        if self.has_records {
+            self.forget();
+        }
+    }
+
+    fn forget(&mut self) {
+        (self.has_records, self.samples) = (false, 0);
         self.table.clear();
         self.returned.clear();
-        self.gated.clear();
         if !self.wanted.is_empty() {
             self.wanted = FxHashSet::default();
         }
+    }
+
+    /// Every frame that it mentions.
+    pub fn frames(&self) -> impl Iterator<Item = Frame> {
+        (self.ready.iter().map(|candidate| candidate.frame))
+            .chain(self.gated.iter().copied())
+            .chain(self.ahead.iter().map(|&Reverse((_, frame))| frame))
+            .chain(self.returned.iter().map(|returned| returned.call))
+            .chain(self.table.iter().map(|(tag, number)| tag::frame(tag, number)))
+    }
+
+    pub fn renumber(&mut self, moved: &Renumbering, store: &mut Store) {
+        let mut ahead = std::mem::take(&mut self.ahead).into_vec();
+        (self.ready.iter_mut().map(|candidate| &mut candidate.frame))
+            .chain(&mut self.gated)
+            .chain(ahead.iter_mut().map(|Reverse((_, frame))| frame))
+            .chain(self.returned.iter_mut().map(|returned| &mut returned.call))
+            .chain([&mut self.young])
+            .for_each(|frame| *frame = moved.of(*frame));
+        self.ahead = ahead.into();
+        self.table.retag(
+            |tag, number| tag::with_frame(tag, number, moved.of(tag::frame(tag, number))),
+            store,
+        );
+        self.wanted.clear();
     }
 
     pub fn memory(&self) -> usize {

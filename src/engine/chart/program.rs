@@ -1,113 +1,52 @@
 //! A grammar compiled for the chart: one list of operations for all its rules.
 
-use super::lookahead::{First, Symbol, Symbols};
-use crate::algebra::{Operator, Store, Value};
+use super::dispatch::Dispatch;
+use super::lookahead::First;
+use super::op::{CalleeId, Op};
+use crate::algebra::Operator;
 use crate::grammar::RuleId;
-use crate::grammar::matcher::Test;
-use crate::grammar::plan::Origin;
-use crate::grammar::template::{Slot, Template};
-use crate::grammar::types::TypeId;
+use crate::grammar::template::Slot;
 
 /// A place in [`Program::ops`].
 pub(super) type Pc = usize;
 
 /// Waits for the result of a whole parse.
 pub(super) const ACCEPT: Pc = 0;
-/// A link that returns its callee's value between the prefix in slot 0 and the suffix in slot 1.
+/// A link that returns its callee's value between the two that it holds.
 pub(super) const AROUND: Pc = 2;
-/// A link that returns the value in slot 0, whatever its callee's is.
+/// A link that returns the value that it holds, whatever its callee's is.
 pub(super) const CONSTANT: Pc = 4;
 /// Begins a parse by running the answer in slot 0.
 pub(super) const START: Pc = 6;
 
-/// What a call runs: an operator's rules, or those of Definition 19.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct CalleeId(pub usize);
+/// The fast paths that are built into a program, each of which tests can switch off.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rewrites {
+    pub inline_tokens: bool,
+    pub specialize: bool,
+    pub loop_left_recursion: bool,
+    pub share_starts: bool,
+    pub read_runs: bool,
+    pub narrow_choices: bool,
+    pub index_heads: bool,
+}
 
-impl CalleeId {
-    /// Runs its one argument, an answer of several atoms, as the first and then the rest.
-    pub const CONCATENATION: Self = Self(0);
+impl Rewrites {
+    pub const ALL: Self = Self::each(true);
+    /// Those that leave every rule instance as it is, which a proof or an explanation needs.
+    pub const FAITHFUL: Self = Self { index_heads: true, ..Self::each(false) };
 
-    #[inline]
-    pub fn of(operator: Operator) -> Self {
-        Self(operator.index() + 1)
+    const fn each(on: bool) -> Self {
+        Self {
+            inline_tokens: on,
+            specialize: on,
+            loop_left_recursion: on,
+            share_starts: on,
+            read_runs: on,
+            narrow_choices: on,
+            index_heads: on,
+        }
     }
-}
-
-/// How a rule's value depends on that of the pair which it ends with.
-#[derive(Clone, Debug)]
-pub(super) enum Tail {
-    /// The pair is not last, or the rule has more to do with its value.
-    No,
-    Same,
-    Around {
-        prefix: Template,
-        suffix: Template,
-    },
-    Constant(Template),
-}
-
-/// What a call needs to know of the place that it is made from. The next operation receives its value.
-#[derive(Clone, Debug)]
-pub(super) struct Caller {
-    pub tail: Tail,
-    /// Whether one candidate can get here by several paths through its rule.
-    pub merges: bool,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Op {
-    /// A pattern that matches in one way at most.
-    Match(Box<[Test]>),
-    /// A pattern that may match in several.
-    MatchEach(Box<[Test]>),
-    Differ {
-        left: Slot,
-        right: Template,
-        condition: usize,
-    },
-    Range {
-        slot: Slot,
-        members: Box<[Value]>,
-    },
-    Literal(Value),
-    Text(Template),
-    /// `after` is what the rest of the rule can start with.
-    Prefix {
-        slot: Slot,
-        of: TypeId,
-        after: First,
-    },
-    Stretch {
-        slot: Slot,
-    },
-    /// A pair whose left component is one known operator.
-    Call {
-        callee: CalleeId,
-        arguments: Box<[Template]>,
-        caller: Caller,
-    },
-    /// Any other pair.
-    Run {
-        left: Template,
-        caller: Caller,
-    },
-    /// Holds a candidate back until something can use the query that comes next.
-    Gate,
-    Query {
-        meta: Template,
-        input: Template,
-        origin: Origin,
-    },
-    /// Where a waiter resumes. `first` is what the value it gets can start with.
-    Receive {
-        slot: Slot,
-        first: Symbols,
-    },
-    Return(Template),
-    /// Parts the answer in slot 0 into its leading terminals or operator, in 1, and the rest, in 2.
-    Part,
-    Accept,
 }
 
 /// What is known of a candidate that is about to run an operation.
@@ -119,16 +58,8 @@ pub(super) struct Site {
     pub slots: usize,
     /// What the rest of its rule can start with.
     pub first: First,
-}
-
-/// One rule of a callee.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Alternative {
-    pub entry: Pc,
-    /// The first operation that is not a test of the arguments.
-    pub body: Pc,
-    /// The slot whose answer the rule starts just as, if there is one.
-    pub starts_as: Option<Slot>,
+    /// Whether it is a waiter that will next run the value which it gets.
+    pub runs_result: bool,
 }
 
 pub(super) struct Callee {
@@ -137,27 +68,25 @@ pub(super) struct Callee {
     pub first: First,
     /// Whether it calls nothing, so that running it twice costs no more than sharing it.
     pub is_leaf: bool,
-    /// Lists of the alternatives that can apply, and for each symbol the list to use.
-    pub lists: Vec<Box<[Alternative]>>,
-    pub list_for: [u8; Symbol::COUNT],
+    /// Whether it can generate nothing but the empty text.
+    pub is_textless: bool,
+    /// Whether it can never come round to itself before it has read something.
+    pub is_grounded: bool,
+    /// If each of its rules only runs one argument and passes on the value, those arguments.
+    pub choice_of: Box<[Slot]>,
+    pub dispatch: Dispatch,
 }
 
-impl Callee {
-    #[inline]
-    pub fn alternatives(&self, next: Symbol) -> &[Alternative] {
-        &self.lists[usize::from(self.list_for[usize::from(next.0) % Symbol::COUNT])]
-    }
-}
-
+/// The values that it mentions are in the store of the plans that it was made from.
 pub(crate) struct Program {
     pub(super) ops: Vec<Op>,
     /// One for each operation.
     pub(super) sites: Vec<Site>,
+    /// Concatenation, each operator of the grammar, and then what rewrites have added.
     pub(super) callees: Vec<Callee>,
+    pub(super) operators: usize,
     /// The numbers of all slots that any rule has.
     pub(super) all_slots: Vec<Slot>,
-    /// Holds the values that the operations mention.
-    pub(crate) store: Store,
 }
 
 impl Program {
@@ -166,5 +95,11 @@ impl Program {
     pub(super) fn saved<const WATCHED: bool>(&self, pc: Pc) -> &[Slot] {
         let site = &self.sites[pc];
         if WATCHED { &self.all_slots[..site.slots] } else { &site.live }
+    }
+
+    /// The rules of an operator, unless the grammar does not mention it.
+    #[inline]
+    pub(super) fn callee_of(&self, operator: Operator) -> Option<&Callee> {
+        self.callees.get(CalleeId::of(operator).0).filter(|_| operator.index() < self.operators)
     }
 }

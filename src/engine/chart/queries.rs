@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::frames::{Frame, NO_FRAME};
+use super::frames::{Frame, Header, NO_FRAME};
 use super::machine::{Cursor, Flow, Machine};
 use super::parse::{Candidate, Parse};
 use super::program::{ACCEPT, START};
@@ -85,7 +85,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         let (start, end) = store.flatten(query.input)?.bounds();
         (parse.query, parse.asker, parse.leans_on, parse.has_grown) = (id, asker, None, false);
         (parse.base, parse.end) = (self.frames.top(), end);
-        let call = self.frames.push(ACCEPT, NO_FRAME, NOTHING, std::iter::empty());
+        let call = self.frames.push(Header::new(ACCEPT, NO_FRAME, 0, NOTHING), 0).0;
         parse.move_to(start, self.frames.top());
         self.slots[0] = query.meta;
         self.fork(START, start, &Cursor { pc: START, call, at: start, log: NOTHING });
@@ -117,7 +117,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
 
     #[inline(never)]
     pub fn query(&mut self, meta: &Template, input: &Template, c: &mut Cursor) -> Flow {
-        self.tick(c.pc)?;
+        self.tick(c)?;
         let (store, queries) = (&mut self.work.store, &mut self.queries);
         let key = [meta.evaluate(&self.slots, store)?, input.evaluate(&self.slots, store)?];
         let is_root =
@@ -138,7 +138,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             State::Settled => {}
             State::Unsettled(place) => self.lean_on(Some(place as usize)),
             State::Due => {
-                let asker = self.suspend(c.pc, c);
+                let asker = self.suspend(c.pc, 0, c);
                 let outer = std::mem::replace(
                     &mut self.parse,
                     self.queries.spare.pop().unwrap_or_default(),
@@ -153,7 +153,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             self.receive(value, log, c);
             return Ok(true);
         }
-        let asker = self.suspend(c.pc, c);
+        let asker = self.suspend(c.pc, 0, c);
         self.answer(id, asker);
         Ok(false)
     }
@@ -165,11 +165,9 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
     /// Hands `asker` each value of query `id`.
     fn answer(&mut self, id: usize, asker: Frame) {
         let values = &self.queries.all[id].values;
-        self.parse.ready.extend(values.iter().map(|&(value, log)| Candidate {
-            frame: asker,
-            value,
-            log,
-        }));
+        values
+            .iter()
+            .for_each(|&(value, log)| self.parse.make_ready(Candidate::waiter(asker, value, log)));
         self.work.store.effort += values.len() as u64;
         if WATCHED && values.is_empty() {
             self.note_query(id, asker);
@@ -191,12 +189,17 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             }
             if !is_quiet {
                 if WATCHED && self.queries.is_outermost() {
-                    self.watch.findings = Default::default();
+                    self.watch.forget();
                 }
                 return self.begin_parse(id, asker).map(|()| true);
             }
         }
-        let Some(outer) = self.queries.outer.pop() else { return Ok(false) };
+        let Some(outer) = self.queries.outer.pop() else {
+            if WATCHED {
+                self.conclude_findings();
+            }
+            return Ok(false);
+        };
         self.queries.held -= outer.memory();
         let finished = std::mem::replace(&mut self.parse, outer);
         if self.queries.spare.len() < SPARE.0 && finished.memory() < SPARE.1 {

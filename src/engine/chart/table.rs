@@ -55,6 +55,24 @@ impl Table {
         self.tags = 0;
     }
 
+    /// Each entry's tag and number.
+    pub fn iter(&self) -> impl Iterator<Item = (u64, u32)> {
+        self.entries.iter().map(|entry| (entry.tag, entry.number))
+    }
+
+    /// Gives each entry another tag and number. Different tags must stay different.
+    pub fn retag(&mut self, change: impl Fn(u64, u32) -> (u64, u32), store: &mut Store) {
+        self.tags = 0;
+        for entry in &mut self.entries {
+            (entry.tag, entry.number) = change(entry.tag, entry.number);
+            self.tags |= bit(entry.tag);
+        }
+        if self.entries.len() > FEW {
+            self.index.clear();
+            self.extend_index(store);
+        }
+    }
+
     /// Whether a key with `tag` might be here.
     #[inline]
     pub fn may_hold(&self, tag: u64) -> bool {

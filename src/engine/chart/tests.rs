@@ -8,8 +8,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Watch;
 use super::watch::Shortcuts;
+use super::{Program, Rewrites, Watch};
 use crate::engine::{Compiled, Engine, Loaded, Outcome, Runner};
 use crate::grammar::{Definition, Root, Timing};
 use crate::limits::{Budget, Limits};
@@ -17,21 +17,64 @@ use crate::limits::{Budget, Limits};
 /// How many times the steps of the default a search may take without its fast paths.
 const SLOWDOWN: u64 = 20;
 
-/// Every fast path on, each one off, and all of them off.
-fn settings() -> Vec<Shortcuts> {
-    // No `..` here, so that a new switch has to be listed.
-    fn switches(shortcuts: &mut Shortcuts) -> Vec<&mut bool> {
-        let Shortcuts { lookahead, links, untabled_calls, rare_compaction } = shortcuts;
-        vec![lookahead, links, untabled_calls, rare_compaction]
-    }
-    let mut none = Shortcuts::default();
-    let mut settings = vec![none; 1 + switches(&mut none).len()];
-    for (place, setting) in settings[1..].iter_mut().enumerate() {
-        *switches(setting)[place] = false;
+/// One way to run the chart: watched with some shortcuts, or else as `check` does with some rewrites.
+#[derive(Clone, Copy, Debug)]
+enum Setting {
+    Watched(Shortcuts),
+    Rewritten(#[allow(dead_code, reason = "a failure prints it")] Rewrites),
+}
+
+/// `all`, `all` with each switch off, and with every one off.
+fn variants<T: Copy>(all: T, switches: fn(&mut T) -> Vec<&mut bool>) -> Vec<T> {
+    let mut none = all;
+    let mut variants = vec![all; 1 + switches(&mut none).len()];
+    for (place, variant) in variants[1..].iter_mut().enumerate() {
+        *switches(variant)[place] = false;
         *switches(&mut none)[place] = false;
     }
-    settings.push(none);
-    settings
+    variants.push(none);
+    variants
+}
+
+/// Each setting, with its program for the grammar of `runner`.
+fn settings(runner: &Runner) -> Vec<(Setting, Program)> {
+    // No `..` here, so that a new switch has to be listed.
+    let watched = variants(
+        Shortcuts::default(),
+        |Shortcuts { lookahead, links, untabled_calls, rare_compaction }| {
+            vec![lookahead, links, untabled_calls, rare_compaction]
+        },
+    );
+    let rewritten = variants(Rewrites::ALL, |rewrites| {
+        let Rewrites {
+            inline_tokens,
+            specialize,
+            loop_left_recursion,
+            share_starts,
+            read_runs,
+            narrow_choices,
+            index_heads,
+        } = rewrites;
+        vec![
+            inline_tokens,
+            specialize,
+            loop_left_recursion,
+            share_starts,
+            read_runs,
+            narrow_choices,
+            index_heads,
+        ]
+    });
+    let plans = runner.compiled.plans(Timing::Late).unwrap();
+    let program = |rewrites| Program::new(&runner.compiled.definition, plans, rewrites);
+    let watched = watched
+        .into_iter()
+        .map(|shortcuts| (Setting::Watched(shortcuts), program(Rewrites::FAITHFUL)));
+    watched
+        .chain(
+            rewritten.into_iter().map(|rewrites| (Setting::Rewritten(rewrites), program(rewrites))),
+        )
+        .collect()
 }
 
 fn runner(path: &Path, text: Option<&str>) -> Runner {
@@ -48,23 +91,31 @@ fn within(steps: u64) -> Limits {
     Limits::default().timeout(Duration::MAX).max_steps(steps).max_size(1 << 18)
 }
 
-fn check_with(shortcuts: Shortcuts, runner: &Runner, input: &str, limits: &Limits) -> Outcome {
+fn check_with(
+    (setting, program): &(Setting, Program),
+    runner: &Runner,
+    input: &str,
+    limits: &Limits,
+) -> Outcome {
     let Loaded { work, start, input } =
         runner.load(Timing::Late, input, Budget::new(limits)).unwrap();
-    let (_, program) = runner.compiled.get(Timing::Late).unwrap();
-    let watch = Watch { shortcuts, ..Watch::default() };
-    let (search, _) = super::watch(program, work, watch, start, input);
+    let search = match *setting {
+        Setting::Watched(shortcuts) => {
+            super::watch(program, work, Watch { shortcuts, ..Watch::default() }, start, input).0
+        }
+        Setting::Rewritten(_) => super::search(program, work, start, input),
+    };
     runner.conclude(Ok(search), limits, |_, _, _| Ok(()))
 }
 
 /// Asserts that no setting changes the values of `input`, and says whether all of them finished.
 /// One may not, since a fast path can skip a part of the search that has no end.
-fn agrees(runner: &Runner, input: &str, steps: u64) -> bool {
+fn agrees(runner: &Runner, settings: &[(Setting, Program)], input: &str, steps: u64) -> bool {
     let expected = runner.check(input, &within(steps));
-    let finishes = |shortcuts| {
+    let finishes = |setting| {
         let limits = within(steps + SLOWDOWN * expected.steps());
-        let outcome = check_with(shortcuts, runner, input, &limits);
-        let context = (&runner.compiled.definition.name, input, shortcuts);
+        let outcome = check_with(setting, runner, input, &limits);
+        let context = (&runner.compiled.definition.name, input, setting.0);
         if outcome.is_complete() {
             assert_eq!(outcome.values(), expected.values(), "{context:?}");
         }
@@ -72,7 +123,7 @@ fn agrees(runner: &Runner, input: &str, steps: u64) -> bool {
         assert!(outcome.values().iter().all(is_expected), "{context:?}");
         outcome.is_complete()
     };
-    expected.is_complete() && settings().into_iter().map(finishes).filter(|done| !done).count() == 0
+    expected.is_complete() && settings.iter().map(finishes).filter(|done| !done).count() == 0
 }
 
 #[test]
@@ -80,7 +131,10 @@ fn no_shortcut_changes_the_values_under_a_random_grammar() {
     let mut compared = 0;
     let count = grammars::for_each_grammar(200, |rules, inputs| {
         let runner = runner(Path::new("random.rag"), Some(&grammars::tree::source(rules)));
-        compared += inputs.iter().take_while(|input| agrees(&runner, input, 10_000)).count() as u64;
+        let settings = settings(&runner);
+        compared +=
+            inputs.iter().take_while(|input| agrees(&runner, &settings, input, 10_000)).count()
+                as u64;
     });
     println!("shortcuts, {count} grammars: {compared} inputs compared");
     assert!(compared >= count, "too little was tested");
@@ -94,9 +148,10 @@ fn no_shortcut_changes_the_values_of_a_case_in_the_corpus() {
         let path = path.unwrap().into_path();
         if path.extension().is_some_and(|ending| ending == "rag") {
             let runner = runner(&path, None);
+            let settings = settings(&runner);
             for case in &runner.compiled.definition.cases {
                 cases += 1;
-                compared += usize::from(agrees(&runner, &case.input, 200_000));
+                compared += usize::from(agrees(&runner, &settings, &case.input, 200_000));
             }
         }
     }

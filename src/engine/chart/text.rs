@@ -18,7 +18,7 @@ pub(super) enum Terminals {
 
 impl<const WATCHED: bool> Machine<'_, WATCHED> {
     /// The symbol to look ahead at from position `at`.
-    #[inline]
+    #[inline(always)]
     pub fn symbol(&self, at: u32) -> Symbol {
         if WATCHED && (!self.watch.shortcuts.lookahead || self.is_focus(at)) {
             Symbol::WILD
@@ -29,15 +29,16 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn literal(&mut self, literal: Value, c: &mut Cursor) -> bool {
         let (atoms, (start, end)) = (self.work.store.atoms(), literal.bounds());
-        let input = &atoms[c.at as usize..self.parse.end as usize];
-        let shared = atoms[start as usize..end as usize]
-            .iter()
-            .zip(input)
-            .take_while(|(a, b)| a == b)
-            .count() as u32;
+        let mut shared = 0;
+        while start + shared < end
+            && c.at + shared < self.parse.end
+            && atoms[(start + shared) as usize] == atoms[(c.at + shared) as usize]
+        {
+            shared += 1;
+        }
         if WATCHED {
             let rest = (shared < literal.len())
                 .then(|| Expected::Literal(Value::slice(start + shared, end)));
@@ -45,6 +46,50 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         }
         c.at += shared;
         shared == literal.len()
+    }
+
+    #[inline(always)]
+    pub fn single(&mut self, slot: Slot, of: TypeId, starts: &Symbols, c: &mut Cursor) -> bool {
+        let next = self.symbol(c.at);
+        if !starts.has(next) || !(next.is_exact() || self.is_member(of, c.at)) {
+            return false;
+        }
+        self.slots[slot] = Value::slice(c.at, c.at + 1);
+        c.at += 1;
+        true
+    }
+
+    /// Whether the terminal at `at` is a member of a type.
+    #[inline(never)]
+    fn is_member(&mut self, of: TypeId, at: u32) -> bool {
+        let (store, automaton) = (&mut self.work.store, self.work.automata.of(of));
+        at < self.parse.end
+            && automaton
+                .step(automaton.start(), store.atoms()[at as usize], &mut store.effort)
+                .is_final()
+    }
+
+    #[inline(always)]
+    pub fn repeat(
+        &mut self,
+        slot: Slot,
+        symbols: &Symbols,
+        may_stop: bool,
+        c: &mut Cursor,
+    ) -> bool {
+        if !self.arrive(c) {
+            return false;
+        }
+        let start = c.at - 1;
+        let symbols = if may_stop { symbols.minus(self.follow(c.call)) } else { *symbols };
+        // It stops where another candidate waits, since the two may have calls to share.
+        let input = &self.work.store.atoms()
+            [c.at as usize..self.parse.end.min(self.parse.horizon) as usize];
+        let count = input.iter().take_while(|&&atom| symbols.has(Symbol::of(atom))).count() as u32;
+        self.work.store.effort += u64::from(count / 16);
+        c.at += count;
+        self.slots[slot] = Value::slice(start, c.at);
+        true
     }
 
     #[inline(never)]
@@ -85,8 +130,24 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         if differing.is_none() { Terminals::Read } else { Terminals::Differ }
     }
 
+    #[inline(always)]
+    pub fn prefix(
+        &mut self,
+        slot: Slot,
+        of: TypeId,
+        starts: &Symbols,
+        after: &First,
+        c: &mut Cursor,
+    ) -> Flow {
+        if starts.has(self.symbol(c.at)) {
+            return self.scan(slot, of, after, c);
+        }
+        self.slots[slot] = Value::EMPTY;
+        Ok(starts.is_nullable() && c.step())
+    }
+
     #[inline(never)]
-    pub fn prefix(&mut self, slot: Slot, of: TypeId, after: &First, c: &mut Cursor) -> Flow {
+    fn scan(&mut self, slot: Slot, of: TypeId, after: &First, c: &mut Cursor) -> Flow {
         let next = self.next_symbols(after, c.call);
         let (mut state, mut at) = (self.work.automata.of(of).start(), c.at);
         self.places.clear();
@@ -113,7 +174,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             if is_over {
                 break;
             }
-            self.tick(c.pc)?;
+            self.tick(c)?;
         }
         if at == self.parse.end && state.is_final() && (WATCHED || next.has(Symbol::END)) {
             self.places.push(at);
@@ -150,7 +211,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             return Ok(c.step());
         }
         for index in 0..self.places.len() {
-            self.tick(c.pc)?;
+            self.tick(c)?;
             let end = self.places[index];
             self.slots[slot] = Value::slice(c.at, end);
             self.fork(c.pc + 1, end, c);

@@ -1,10 +1,12 @@
 //! What a watched machine records: proofs, and why candidates stopped at one position.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::frames::{Frame, NO_FRAME};
 use super::machine::{Cursor, Machine};
-use super::program::Op;
+use super::op::{CalleeId, Op};
+use super::program::Callee;
 use crate::algebra::Value;
 use crate::derivation::log::{Entry, Log, NOTHING};
 use crate::engine::Recording;
@@ -12,6 +14,7 @@ use crate::grammar::RuleId;
 use crate::grammar::matcher::Test;
 use crate::grammar::plan::Origin;
 use crate::grammar::types::{Codes, TypeId};
+use crate::limits::{Limit, bytes_of};
 
 /// Links hide the rules that they stand for, so none is made this close before the focus.
 const UNLINKED: u32 = 200;
@@ -59,15 +62,20 @@ pub(crate) enum Obstacle {
     /// A condition, by its place in the rule, and the value of both its sides.
     Condition(usize, Value),
     /// A value that did not fit a pattern or a type.
-    Mismatch(Value),
+    Mismatch(Value, Option<Origin>),
+    /// The left component of a pair that generates no text, and had no value.
+    Pair(Value, Origin),
 }
 
 /// What the outermost parse met at the focus.
 #[derive(Default)]
 pub(crate) struct Findings {
     pub expected: IndexSet<Expected>,
+    /// The queries and conditions that stopped a candidate.
     pub guards: IndexSet<(RuleId, Obstacle)>,
-    pub mismatches: IndexSet<(RuleId, Obstacle)>,
+    /// The obstacles of any kind, but for those that only chose among the rules of a pair which
+    /// generates no text and had a value all the same.
+    pub causes: IndexSet<(RuleId, Obstacle)>,
     /// The rules that had begun before the focus, innermost first.
     pub open: IndexSet<RuleId>,
 }
@@ -82,9 +90,26 @@ pub(crate) struct Watch {
     pub findings: Findings,
     /// The furthest position up to which some candidate matched the input.
     pub furthest: u32,
+    /// Each obstacle at the focus, with the call that its rule answers.
+    pub(super) obstacles: Vec<(RuleId, Obstacle, Frame)>,
+    /// The calls at the focus that generate no text, each with its pair if that names its operator.
+    pub(super) textless: IndexMap<Frame, Option<(RuleId, Obstacle)>, FxBuildHasher>,
 }
 
 impl Watch {
+    pub fn new(recording: Recording, focus: Option<u32>) -> Self {
+        Self { recording, focus, ..Self::default() }
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.log.memory() + bytes_of(&self.obstacles) + self.textless.len() * 96
+    }
+
+    /// Starts the findings again, for another round of the outermost parse.
+    pub(super) fn forget(&mut self) {
+        (self.findings, self.obstacles, self.textless) = Default::default();
+    }
+
     pub(super) fn may_link(&self, at: u32) -> bool {
         self.shortcuts.links && self.focus.is_none_or(|focus| at > focus || at + UNLINKED < focus)
     }
@@ -124,6 +149,63 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         self.watch.focus == Some(at) && self.queries.is_outermost()
     }
 
+    /// Whether the frames of the current parse have to stay where they are, since findings mention them.
+    pub fn is_past_focus(&self) -> bool {
+        (self.watch.textless.len() + self.watch.obstacles.len() > 0) && self.queries.is_outermost()
+    }
+
+    /// Whether a call is to be tabled though it need not be, which also keeps its results.
+    pub fn must_table(&self, callee: &Callee, at: u32) -> bool {
+        !self.watch.shortcuts.untabled_calls || (callee.is_textless && self.is_focus(at))
+    }
+
+    /// At the focus, `c` is making a call that generates no text, with its arguments in place.
+    pub fn note_call(&mut self, callee: CalleeId, call: Frame, c: &Cursor) -> Result<(), Limit> {
+        let mut pair = None;
+        if let [Op::Call(_), Op::Receive { origin: Some(origin), .. }, ..] =
+            self.program.ops[c.pc..]
+            && let Some(rule) = self.program.sites[c.pc].rule
+            && !self.watch.textless.contains_key(&c.call)
+        {
+            let arguments = &self.slots[..self.program.callees[callee.0].arity];
+            pair = Some((
+                rule,
+                Obstacle::Pair(self.work.store.apply(callee.operator(), arguments)?, origin),
+            ));
+        }
+        self.watch.textless.insert(call, pair);
+        if pair.is_some() && self.watch.findings.open.is_empty() {
+            self.note_open_rules(c);
+        }
+        Ok(())
+    }
+
+    /// Sorts the obstacles into the findings, once the outermost parse has no more to do at the focus.
+    pub fn conclude_findings(&mut self) {
+        // The calls that had a value, and those made from within them. A caller comes first.
+        let mut harmless = FxHashSet::default();
+        let mut causes = Vec::new();
+        for (&call, pair) in &self.watch.textless {
+            if self.first_result(call).is_some()
+                || harmless.contains(&self.frames.get(call).parent())
+            {
+                harmless.insert(call);
+            } else {
+                causes.extend(*pair);
+            }
+        }
+        let (telling, idle): (Vec<_>, Vec<_>) =
+            self.watch.obstacles.iter().partition(|(.., call)| !harmless.contains(call));
+        let findings = &mut self.watch.findings;
+        let is_guard =
+            |(_, obstacle): &(RuleId, Obstacle)| !matches!(obstacle, Obstacle::Mismatch(..));
+        let plain = |&&(rule, obstacle, _): &&(RuleId, Obstacle, Frame)| (rule, obstacle);
+        findings.causes = causes.into_iter().chain(telling.iter().map(plain)).collect();
+        findings.guards = telling.iter().chain(&idle).map(plain).filter(is_guard).collect();
+        findings.causes.truncate(MOST);
+        findings.guards.truncate(MOST);
+    }
+
     /// A candidate has matched the input up to `at`, and could have read `expected` there.
     pub fn note_reading(&mut self, at: u32, expected: Option<Expected>, c: &Cursor) {
         if self.queries.is_outermost() {
@@ -156,12 +238,12 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
     pub fn note_query(&mut self, id: usize, asker: Frame) {
         let (query, frames) = (&self.queries.all[id], &self.frames);
         let c = Cursor {
-            pc: frames.pc(asker),
-            call: frames.parent(asker),
+            pc: frames.get(asker).pc(),
+            call: frames.get(asker).parent(),
             at: self.parse.at,
             log: NOTHING,
         };
-        if let Op::Query { origin, .. } = self.program.ops[c.pc - 1] {
+        if let Op::Receive { origin: Some(origin), .. } = self.program.ops[c.pc] {
             self.note_obstacle(
                 Obstacle::Query { meta: query.meta, input: query.input, origin },
                 &c,
@@ -173,9 +255,15 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         // A head that does not match only means that its rule is not the one.
         let is_head = self.program.sites[c.pc - 1].rule != self.program.sites[c.pc].rule;
         if self.is_focus(c.at) && !is_head {
-            let mut reads = Vec::new();
-            test.slots(&mut reads, &mut Vec::new());
-            self.note_obstacle(Obstacle::Mismatch(self.slots[reads[0]]), c);
+            let obstacle = match self.program.ops[c.pc - 1] {
+                Op::Receive { slot, origin, .. } => Obstacle::Mismatch(self.slots[slot], origin),
+                _ => {
+                    let mut reads = Vec::new();
+                    test.slots(&mut reads, &mut Vec::new());
+                    Obstacle::Mismatch(self.slots[reads[0]], None)
+                }
+            };
+            self.note_obstacle(obstacle, c);
         }
     }
 
@@ -183,13 +271,8 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         let Some(rule) = self.program.sites[c.pc].rule.filter(|_| self.is_focus(c.at)) else {
             return;
         };
-        let findings = &mut self.watch.findings;
-        let list = if let Obstacle::Mismatch(_) = obstacle {
-            &mut findings.mismatches
-        } else {
-            &mut findings.guards
-        };
-        if list.len() < MOST && list.insert((rule, obstacle)) {
+        self.watch.obstacles.push((rule, obstacle, c.call));
+        if self.watch.obstacles.len() <= MOST && !self.watch.textless.contains_key(&c.call) {
             self.note_open_rules(c);
         }
     }
@@ -203,7 +286,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             if call < self.parse.young || c.at > self.parse.at {
                 self.watch.findings.open.extend(self.program.sites[pc].rule);
             }
-            (pc, call) = (self.frames.pc(call), self.frames.parent(call));
+            (pc, call) = (self.frames.get(call).pc(), self.frames.get(call).parent());
         }
     }
 }

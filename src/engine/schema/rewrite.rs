@@ -149,6 +149,7 @@ impl Engine<'_, '_> {
                     schema.bind(whole, value);
                     pending.push(schema);
                 }
+                Some(Element::Query { .. }) if self.falls_short(&schema) => {}
                 _ => {
                     schema.label = label.take();
                     self.current().candidates.push(schema);
@@ -158,6 +159,21 @@ impl Engine<'_, '_> {
             label = label.filter(|_| pending.len() == 1);
         }
         Ok(())
+    }
+
+    /// Whether input is left but `schema` has derived all its text, so that its queries are of no use.
+    fn falls_short(&mut self, schema: &Schema) -> bool {
+        let (definition, plans) = (self.definition, self.plans);
+        let has_text = |element: &Element| match element {
+            Element::Rest(Activation { rule, next, .. }) => plans[*rule]
+                .actions
+                .get(*next)
+                .is_some_and(|(_, element)| *element < definition.rules[*rule].elements().len()),
+            Element::Query { .. } | Element::Concatenation { .. } => false,
+            _ => true,
+        };
+        let parse = self.current();
+        parse.read < parse.input.len() && !schema.elements().any(has_text)
     }
 
     /// Runs the next action of the leftmost rule, or else binds its pair's unknown to its value.
