@@ -50,3 +50,7 @@ pub use generate::{Sentence, Sentences};
 pub use grammar::Citation;
 pub use limits::{Cancel, Limit, Limits};
 pub use render::{Format, Rendering};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

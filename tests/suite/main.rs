@@ -2,12 +2,16 @@
 
 mod all_derivations;
 mod arithmetic;
+mod command;
 mod corpus;
 mod diagnostics;
+mod docs;
 mod extensible;
 mod generate;
+mod growth;
 mod help;
 mod imports;
+mod limits;
 mod lint;
 mod llang;
 mod random;

@@ -1,0 +1,271 @@
+//! The command line's promises to scripts: exit codes, JSON, and files as people save them.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::support::Folder;
+
+const INCREMENT: &str = include_str!("../../grammars/thesis/peano-increment.rag");
+const ECHO: &str = "&TEXT ::= /(?s).*/  &t : &TEXT; <S, &t> -> &t";
+const TWO_LINES: &str = "<S, 'ok'> -> 'é\\nb'";
+const MIXED: &str = "<S, 'yes'> -> 'y'  <S, &v> -> 'loop' <G[#], &v>  <G[&a], &v> -> <G[&a 'a'], &v>  <G['b'], #> -> #";
+
+fn objects(out: &str) -> Vec<Value> {
+    out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+fn spawn(folder: &Folder, arguments: &[&str]) -> std::process::Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_rag"));
+    command
+        .current_dir(folder.path(""))
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+#[test]
+fn check_prints_one_object_for_each_input() {
+    let folder = Folder::with(&[("g.rag", INCREMENT), ("whole", "0"), ("lines", "s0\n\n")]);
+    let (status, out, _) =
+        folder.rag(&["check", "g.rag", "ss0", "s1", "-f", "whole", "--format", "json"]);
+    let failure = json!({"offset": 1, "line": 1, "column": 2, "expected": ["'0'", "'s'"]});
+    let expected = [
+        json!({"input": "ss0", "verdict": "accept", "complete": true, "values": ["'sss0'"]}),
+        json!({"input": "s1", "verdict": "reject", "complete": true, "values": [], "failure": failure}),
+        json!({"file": "whole", "verdict": "accept", "complete": true, "values": ["'s0'"]}),
+    ];
+    assert_eq!((status, objects(&out)), (1, expected.to_vec()));
+    let (status, out, _) =
+        folder.rag(&["check", "g.rag", "0", "--max-steps", "1", "--format", "json"]);
+    let undecided = json!({"input": "0", "verdict": "undecided", "complete": false, "values": [], "limit": "steps"});
+    assert_eq!((status, objects(&out)), (3, vec![undecided]));
+    let lines =
+        objects(&folder.rag(&["check", "g.rag", "--lines", "-f", "lines", "--format", "json"]).1);
+    let places: Vec<Value> = lines
+        .iter()
+        .map(|line| json!([line["file"], line["line"], line["input"], line["verdict"]]))
+        .collect();
+    assert_eq!(places, [json!(["lines", 1, "s0", "accept"]), json!(["lines", 2, "", "reject"])]);
+}
+
+#[test]
+fn derive_exports_terms_axioms_and_rules() {
+    let folder = Folder::with(&[("or.rag", include_str!("../../grammars/thesis/or.rag"))]);
+    let (status, out, _) =
+        folder.rag(&["derive", "or.rag", "T", "--start", "BOOL", "--format", "json"]);
+    let start = json!([{"op": "BOOL", "args": []}]);
+    let steps = json!([
+        {"text": "<BOOL, T>", "term": [{"pair": [start, ["T"]]}]},
+        {"text": "T", "term": ["T"], "axiom": 1, "rules": [3], "inverted": false},
+    ]);
+    let expected = json!({"format": 1, "grammar": "Or", "start": start, "input": "T", "verdict": "accept", "complete": true,
+        "results": [{"value": "'T'", "term": ["T"], "steps": steps}]});
+    assert_eq!((status, objects(&out)), (0, vec![expected]));
+    let (status, out, _) = folder.rag(&["derive", "or.rag", "T", "--format", "json"]);
+    let rejected = &objects(&out)[0];
+    assert_eq!(
+        (status, &rejected["results"], &rejected["failure"]["expected"]),
+        (1, &json!([]), &json!(["'∨'"]))
+    );
+}
+
+#[test]
+fn an_error_outranks_undecided_which_outranks_a_rejection() {
+    let folder = Folder::with(&[
+        ("g.rag", MIXED),
+        ("broken.rag", "<S, &v> -> #"),
+        ("library.rag", "<F[&a], #> -> #"),
+    ]);
+    let status =
+        |arguments: &[&str]| folder.rag(&[&["check", "--max-steps", "500"], arguments].concat()).0;
+    assert_eq!(status(&["g.rag", "y", "y"]), 0);
+    assert_eq!(status(&["g.rag", "y", "n"]), 1);
+    assert_eq!(status(&["g.rag", "loop", "n"]), 3);
+    assert_eq!(status(&["g.rag", "loop", "-f", "missing"]), 2);
+    assert_eq!(status(&["library.rag", "", "--start", "F[#]"]), 0);
+    for wrong in [
+        &["broken.rag", "y"][..],
+        &["missing.rag", "y"],
+        &["library.rag", ""],
+        &["g.rag", "y", "--start", "F["],
+        &["g.rag", "--timeout=-1"],
+    ] {
+        assert_eq!(status(wrong), 2, "{wrong:?}");
+    }
+    assert_eq!(folder.rag(&["check", "g.rag", "n", "--quiet"]), (1, String::new(), String::new()));
+}
+
+#[test]
+fn test_tells_failures_from_limits_and_from_errors() {
+    let with = |tests: &str| format!("{MIXED}\n{tests}");
+    let folder = Folder::with(&[
+        ("good/a.rag", &with("Accept: 'y' => 'yes'  Reject: 'n'")),
+        ("good/deeper/b.rag", &with("Accept: 'y'")),
+        ("wrong.rag", &with("Accept: 'y' => 'no'  Accept: 'n'  Reject: 'y'")),
+        ("open.rag", &with("Reject: 'loop'")),
+        ("empty/notes.txt", ""),
+    ]);
+    let run = |path| {
+        let (status, out, _) = folder.rag(&["test", path, "--max-steps", "500"]);
+        (status, out.lines().last().unwrap().to_owned())
+    };
+    assert_eq!(run("good"), (0, "3 passed, 0 failed".to_owned()));
+    assert_eq!(run("wrong.rag"), (1, "0 passed, 3 failed".to_owned()));
+    assert_eq!(run("open.rag"), (3, "0 passed, 0 failed, 1 undecided".to_owned()));
+    assert_eq!(run("empty").0, 2);
+}
+
+#[test]
+fn trace_shows_the_candidate_sets_of_chapter_5() {
+    let folder = Folder::with(&[
+        ("g.rag", include_str!("../../grammars/thesis/abc-queries.rag")),
+        ("left.rag", include_str!("../../grammars/thesis/triple-left.rag")),
+    ]);
+    let (status, out, _) = folder.rag(&["trace", "g.rag", "abc"]);
+    // R1 to R4 and the first sub-parse of section 5.6.2.
+    let schemas = [
+        "(<S, w1>, w1)",
+        "(<A, w2><(B?w2), w3><(C?w2), w4>, #)",
+        "(<(B?#), w3><(C?#), w4>, #)",
+        "(a<A, w5><(B?a w5), w3><(C?a w5), w4>, #)",
+    ];
+    assert_eq!(status, 0);
+    assert!(
+        schemas.iter().all(|schema| out.contains(schema))
+            && out.contains("\n      R1   (<B, w1>, w1)\n"),
+        "{out}"
+    );
+    let (status, _, report) = folder.rag(&["trace", "left.rag", "aaa"]);
+    assert!(status == 3 && report.contains("left-recursive"), "{report}");
+}
+
+#[test]
+fn inputs_are_read_as_people_save_them() {
+    let folder = Folder::with(&[("g.rag", TWO_LINES)]);
+    let check = |bytes: &[u8], options: &[&str]| {
+        std::fs::write(folder.path("input"), bytes).unwrap();
+        let (status, _, report) =
+            folder.rag(&[&["check", "g.rag", "-f", "input"], options].concat());
+        (status, report)
+    };
+    assert_eq!(check("é\nb".as_bytes(), &["--exact"]), (0, String::new()));
+    for marked in [
+        "\u{feff}é\nb".into(),
+        utf16("\u{feff}é\nb", u16::to_le_bytes),
+        utf16("\u{feff}é\nb", u16::to_be_bytes),
+    ] {
+        assert_eq!((check(&marked, &[]), check(&marked, &["--exact"]).0), ((0, String::new()), 1));
+    }
+    for (text, note) in [
+        ("é\r\nb", "accepted with CRLF read as LF;"),
+        ("é\nb\n", "accepted without its final"),
+        ("é\r\nb\r\n", "as LF and without its final"),
+    ] {
+        let (status, report) = check(text.as_bytes(), &[]);
+        assert!(status == 0 && report.contains(note), "{report}");
+        assert_eq!(
+            (check(text.as_bytes(), &["--exact"]).0, folder.rag(&["check", "g.rag", text]).0),
+            (1, 1)
+        );
+    }
+    assert_eq!(check("é\nb\n\n".as_bytes(), &[]).0, 1);
+    let (status, report) = check(b"ab\xe9", &[]);
+    assert!(
+        status == 2 && report.contains("offset 2") && report.contains("--encoding"),
+        "{report}"
+    );
+    assert_eq!(check(b"\xe9\nb", &["--encoding", "latin1"]).0, 0);
+    assert_eq!(check(&utf16("é\nb", u16::to_le_bytes), &["--encoding", "utf-16le"]).0, 0);
+    assert_eq!(check(b"", &["--encoding", "klingon"]).0, 2);
+}
+
+#[test]
+fn grammars_are_read_as_people_save_them() {
+    let plain = "// A comment.\n<S, #> -> #\n&x : &LETTER; &x != 'b'; <S, 'é' &x> -> \"é\" &x\n";
+    let pasted = "⟨S,\u{a0}λ⟩ → λ\r\n&x : &LETTER; &x ≠ ‘b’; ⟨S, ‘é’ &x⟩ → “é” &x";
+    let latin1: Vec<u8> = plain.chars().map(|c| c as u8).collect();
+    let folder = Folder::with(&[]);
+    for (bytes, options) in [
+        (format!("\u{feff}{}", plain.replace('\n', "\r\n")).into_bytes(), &[][..]),
+        (plain.replace('\n', "\r").into_bytes(), &[]),
+        (utf16(&format!("\u{feff}{plain}"), u16::to_le_bytes), &[]),
+        (pasted.into(), &[]),
+        (latin1, &["--encoding", "latin1"]),
+        (plain.into(), &["--encoding", "latin1"]),
+    ] {
+        std::fs::write(folder.path("g.rag"), bytes).unwrap();
+        let (_, out, report) = folder.rag(&[&["check", "g.rag", "éa", "éb"], options].concat());
+        assert_eq!(out, "'éa': accept 'éa'\n'éb': reject\n", "{report}");
+    }
+}
+
+#[test]
+fn control_characters_are_escaped_except_in_raw() {
+    let folder =
+        Folder::with(&[("echo.rag", ECHO), ("g.rag", INCREMENT), ("broken.rag", "<S, \u{1b}[2J")]);
+    let text = "a\u{1b}[2J\u{7f}\u{9b}\r";
+    for arguments in [
+        &["check", "echo.rag", text, text][..],
+        &["check", "echo.rag", text, "--format", "json"],
+        &["check", "g.rag", text],
+        &["check", "g.rag", "-f", text],
+        &["check", "g.rag", "0", "--start", text],
+        &["check", "broken.rag", ""],
+        &["check", text, ""],
+        &["derive", "echo.rag", text],
+        &["derive", "echo.rag", text, "--format", "json"],
+        &["trace", "echo.rag", text],
+    ] {
+        let (_, out, report) = folder.rag(arguments);
+        assert!(!(out + &report).contains(|c: char| c.is_control() && c != '\n'), "{arguments:?}");
+    }
+    assert_eq!(folder.rag(&["check", "echo.rag", text, "--format", "raw"]).1, format!("{text}\n"));
+}
+
+#[test]
+fn a_batch_keeps_its_order_on_any_number_of_threads() {
+    let lengths = || (0..3000).map(|line| if line % 500 == 0 { 20_000 } else { line % 7 });
+    let lines: String = lengths().map(|length| "s".repeat(length) + "0\r\n").collect();
+    let expected: String = lengths().map(|length| "s".repeat(length + 1) + "0\n").collect();
+    let folder = Folder::with(&[("g.rag", INCREMENT), ("lines", &lines)]);
+    for jobs in ["1", "5"] {
+        let result = folder
+            .rag(&["check", "g.rag", "--lines", "-f", "lines", "--format", "raw", "--jobs", jobs]);
+        assert!(result == (0, expected.clone(), String::new()));
+    }
+}
+
+#[test]
+fn a_line_is_answered_before_the_next_is_written() {
+    let folder = Folder::with(&[("g.rag", INCREMENT)]);
+    let mut child = spawn(&folder, &["check", "g.rag", "--lines", "--format", "raw"]);
+    let (mut input, mut output) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (line, value) in [("0", "s0"), ("ss0", "sss0")] {
+        writeln!(input, "{line}").unwrap();
+        assert_eq!(output.next().unwrap().unwrap(), value);
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let (folder, input) = (Folder::with(&[("g.rag", INCREMENT)]), "s".repeat(400) + "0");
+    for command in ["derive", "trace", "check"] {
+        let mut child = spawn(&folder, &[command, "g.rag"]);
+        drop(child.stdout.take());
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()), "{command}");
+    }
+}

@@ -1,0 +1,132 @@
+//! How the chart's work grows with its input, counted in steps so that no clock is needed.
+
+#[path = "../../benches/peers/workloads.rs"]
+#[allow(dead_code, reason = "the benchmark uses the rest")]
+mod workloads;
+
+use rag::{Grammar, Verdict};
+
+use crate::support::{limits, load, parse, values};
+
+/// Asserts that four times the size takes no more steps than `degree` allows, with a quarter to spare.
+fn assert_grows(
+    name: &str,
+    grammar: &Grammar,
+    degree: u32,
+    size: usize,
+    input: impl Fn(usize) -> String,
+) {
+    let [small, large] = [size, 4 * size].map(|size| {
+        let outcome = grammar.check(&input(size), &limits()).unwrap();
+        assert_eq!((outcome.verdict(), outcome.limit()), (Verdict::Accept, None), "{name}");
+        outcome.steps()
+    });
+    assert!(large <= small * 4u64.pow(degree) * 5 / 4, "{name} takes {small} steps, then {large}");
+}
+
+#[test]
+fn each_workload_has_its_value_and_grows_as_stated() {
+    for workload in workloads::WORKLOADS {
+        let (grammar, size) =
+            (load(workload.grammar), [6000, 150, 30][workload.degree as usize - 1]);
+        let case = workload.case(size);
+        assert_eq!(values(&grammar, &case.input), [case.value], "{}", workload.name);
+        assert_grows(workload.name, &grammar, workload.degree, size, |size| {
+            workload.case(size).input
+        });
+    }
+}
+
+#[test]
+fn right_recursion_is_linear_behind_arguments() {
+    let grammar = parse(
+        "<S, Both[&a, &b]> -> <List[Letter], &a> <List[Digit], &b>
+         <List[&item], Nil> -> #
+         <List[&item], Cons[&h, &t]> -> <&item, &h> <List[&item], &t>
+         &c : &LETTER; <Letter, &c> -> &c
+         <Digit, '1'> -> '1'",
+    );
+    assert_grows("lists", &grammar, 1, 1000, |size| "a".repeat(size) + &"1".repeat(size));
+}
+
+#[test]
+fn mutual_right_recursion_is_linear_where_lookahead_cannot_decide() {
+    let grammar = parse(
+        "<S, &v> -> <A, &v> 'ab!'
+         <A, #> -> #
+         <A, '(' &v ')'> -> 'a' <B, &v>
+         <B, &v> -> <C, &v>
+         <C, &v 'b'> -> 'b' <A, &v>",
+    );
+    assert_grows("mutual", &grammar, 1, 1000, |size| "ab".repeat(size) + "!");
+}
+
+#[test]
+fn a_query_in_a_left_component_does_not_run_for_each_prefix() {
+    let input = |size| ["a", "b", "c"].map(|letter| letter.repeat(size)).concat();
+    assert_grows("abc-queries", &load("grammars/thesis/abc-queries.rag"), 1, 1000, input);
+}
+
+#[test]
+fn indirect_left_recursion_is_linear() {
+    let grammar = parse("<A, &v 'x'> -> <B, &v> 'a'  <A, #> -> #  <B, &v> -> <A, &v> 'b'");
+    assert_grows("indirect", &grammar, 1, 1000, |size| "ba".repeat(size));
+}
+
+#[test]
+fn a_long_ambiguous_body_is_no_worse_than_cubic() {
+    let grammar =
+        parse("<S, #> -> <S, &a> <S, &b> <S, &c> <S, &d> <S, &e>  <S, #> -> 'a'  <S, #> -> 'aa'");
+    assert_grows("five pairs", &grammar, 3, 60, |size| "a".repeat(size));
+}
+
+#[test]
+fn peeling_a_typed_value_is_linear() {
+    let grammar = parse(
+        "&w : &WORD; <S, #> -> &w '=' <Same[&w], #>
+         <Same[#], #> -> #
+         &c : &LETTER; &rest : &WORD; <Same[&c &rest], #> -> &c <Same[&rest], #>",
+    );
+    assert_grows("typed", &grammar, 1, 1000, |size| format!("{0}={0}", "ab".repeat(size)));
+}
+
+#[test]
+fn a_value_serves_as_a_queue_and_is_peeled_at_both_ends() {
+    let grammar = parse(
+        "<S, #> -> <Fill[#], &all> <Drain[&all], #>
+         <Fill[&q], &q> -> '.'
+         <Fill[&q], &all> -> 'a' <Fill[&q One[&q]], &all>
+         <Drain[#], #> -> #
+         <Drain[One[&a] &middle One[&b]], #> -> <Drain[&middle], #>",
+    );
+    assert_grows("both ends", &grammar, 1, 1000, |size| "aa".repeat(size) + ".");
+}
+
+#[test]
+fn a_check_frees_what_no_candidate_can_reach() {
+    // The input takes 4 bytes for each character.
+    for workload in workloads::WORKLOADS
+        .iter()
+        .filter(|workload| ["triple", "triple-left", "abc"].contains(&workload.name))
+    {
+        let outcome = load(workload.grammar)
+            .check(&workload.case(600_000).input, &limits().max_memory(4 << 20))
+            .unwrap();
+        assert_eq!(
+            (outcome.verdict(), outcome.limit()),
+            (Verdict::Accept, None),
+            "{}",
+            workload.name
+        );
+    }
+}
+
+#[test]
+fn a_derivation_needs_far_less_memory_than_its_text() {
+    let input = workloads::WORKLOADS[0].case(3000).input;
+    let outcome =
+        load("grammars/thesis/triple.rag").derive(&input, &limits().max_memory(3 << 20)).unwrap();
+    assert_eq!(outcome.limit(), None);
+    // The start pair, S, three steps for each letter of the word, the empty W, and the two copies.
+    assert_eq!(outcome.derivations()[0].steps().count(), 1 + 1 + 3 * 1000 + 1 + 2);
+}

@@ -1,0 +1,228 @@
+//! Runs that cannot end, and inputs, values and queries that nest very deep.
+
+use std::time::Duration;
+
+use rag::{Answer, Cancel, Engine, Format, Limit, Limits, Rendering, Verdict};
+
+use crate::support::{Folder, limits, load, parse, values};
+
+const ENGINES: [Engine; 2] = [Engine::Chart, Engine::Schema];
+const DEPTH: usize = 100_000;
+
+const GROWING_ARGUMENT: &str = "Start: G[#]  <G[&a], &v> -> <G[&a 'y'], &v>  <G['stop'], #> -> 'x'";
+const GROWING_QUERY: &str = "&w : &WORD; <S, (S ? &w 'x')> -> &w";
+const DOUBLING_ARGUMENT: &str = "Start: D['a']  <D[&a], &v> -> <D[&a &a], &v>  <D[#], #> -> 'x'";
+const ENDLESS_SPLITS: &str =
+    "Start: F['aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa']
+    <F[&a &b &c &d &e &f &g &h 'b' &i], #> -> 'x'";
+const ENDLESS_VALUES: &str =
+    "<S, &v> -> 'x' <N[#], &v>  <N[&a], &a> -> #  <N[&a], &v> -> <N[&a 'a'], &v>";
+
+fn stop(grammar: &str, engine: Engine, limits: &Limits) -> (Verdict, Option<Limit>) {
+    let outcome = parse(grammar).with_engine(engine).check("x", limits).unwrap();
+    (outcome.verdict(), outcome.limit())
+}
+
+#[test]
+fn a_runaway_is_undecided_at_each_limit() {
+    for (grammar, engine) in [GROWING_ARGUMENT, GROWING_QUERY, ENDLESS_SPLITS]
+        .into_iter()
+        .flat_map(|grammar| ENGINES.map(|engine| (grammar, engine)))
+    {
+        assert_eq!(
+            stop(grammar, engine, &limits().max_steps(20_000)),
+            (Verdict::Undecided, Some(Limit::Steps))
+        );
+        assert_eq!(
+            stop(grammar, engine, &limits().timeout(Duration::from_millis(20))),
+            (Verdict::Undecided, Some(Limit::Time))
+        );
+    }
+    for (grammar, engine) in [GROWING_ARGUMENT, GROWING_QUERY]
+        .into_iter()
+        .flat_map(|grammar| ENGINES.map(|engine| (grammar, engine)))
+    {
+        assert_eq!(
+            stop(grammar, engine, &limits().max_memory(1 << 20)),
+            (Verdict::Undecided, Some(Limit::Memory))
+        );
+    }
+}
+
+#[test]
+fn a_value_that_doubles_meets_the_size_limit() {
+    for engine in ENGINES {
+        assert_eq!(
+            stop(DOUBLING_ARGUMENT, engine, &limits()),
+            (Verdict::Undecided, Some(Limit::Size))
+        );
+    }
+}
+
+#[test]
+fn endless_values_give_an_incomplete_accept() {
+    let cyclic = "<S, 'a' &v> -> <S, &v>  <S, #> -> 'x'";
+    let through_a_query = "<S, 'a' (S ? 'x')> -> 'x'  <S, #> -> 'x'";
+    for (grammar, engine) in [
+        (ENDLESS_VALUES, Engine::Schema),
+        (ENDLESS_VALUES, Engine::Chart),
+        (cyclic, Engine::Chart),
+        (through_a_query, Engine::Chart),
+    ] {
+        let outcome =
+            parse(grammar).with_engine(engine).check("x", &limits().max_steps(5000)).unwrap();
+        assert_eq!((outcome.verdict(), outcome.limit()), (Verdict::Accept, Some(Limit::Steps)));
+        assert_eq!(
+            outcome.values()[..2],
+            ["#", "'a'"].map(|value| value.parse::<Answer>().unwrap())
+        );
+    }
+}
+
+#[test]
+fn an_endless_rule_does_not_hide_the_value_of_another() {
+    let rules = ["<S, (G ? 'a')> -> 'x'", "<S, &v> -> 'x' <Grow[#], &v>", "<S, 'found'> -> 'x'"];
+    let endless = "&w : &WORD; <G, (G ? &w 'a')> -> &w  <Grow[&a], &v> -> <Grow[&a 'a'], &v>  <Grow['b'], #> -> #";
+    for first in 0..3 {
+        let grammar = parse(&format!(
+            "{} {} {} {endless}",
+            rules[first],
+            rules[(first + 1) % 3],
+            rules[(first + 2) % 3]
+        ));
+        let outcome = grammar.check("x", &limits().max_steps(20_000)).unwrap();
+        assert_eq!(
+            (outcome.values(), outcome.limit()),
+            (&[Answer::from_text("found")][..], Some(Limit::Steps))
+        );
+    }
+}
+
+#[test]
+fn a_value_too_large_to_print_is_still_an_accept() {
+    let grammar = parse("<S, Leaf> -> #  <S, Fork[&v, &v]> -> 'x' <S, &v>");
+    let outcome = grammar.check(&"x".repeat(80), &limits().max_size(1 << 20)).unwrap();
+    assert_eq!(
+        (outcome.verdict(), outcome.limit(), outcome.values()),
+        (Verdict::Accept, Some(Limit::Size), &[][..])
+    );
+}
+
+#[test]
+fn a_run_can_be_cancelled_from_another_thread() {
+    for engine in ENGINES {
+        let cancel = Cancel::new();
+        let limits = limits().cancelled_by(&cancel);
+        let run = std::thread::spawn(move || stop(ENDLESS_SPLITS, engine, &limits));
+        cancel.cancel();
+        assert_eq!(run.join().unwrap(), (Verdict::Undecided, Some(Limit::Cancelled)));
+    }
+}
+
+#[test]
+fn no_step_limit_turns_an_accept_into_a_reject() {
+    for engine in ENGINES {
+        let grammar = load("grammars/thesis/peano-add.rag").with_engine(engine);
+        let needed = grammar.check("s0+s0", &limits()).unwrap().steps();
+        for steps in 0..=needed {
+            let outcome = grammar.check("s0+s0", &limits().max_steps(steps)).unwrap();
+            assert_ne!(outcome.verdict(), Verdict::Reject);
+            assert!(steps > 3 || outcome.verdict() == Verdict::Undecided);
+            assert!(steps < needed || outcome.is_complete());
+        }
+    }
+}
+
+#[test]
+fn a_derivation_that_is_too_large_is_refused_whole() {
+    let outcome = load("grammars/thesis/triple.rag")
+        .derive(&"abc".repeat(900), &limits().max_size(1 << 20))
+        .unwrap();
+    assert_eq!(
+        (outcome.verdict(), outcome.limit(), outcome.values().len()),
+        (Verdict::Accept, Some(Limit::Size), 1)
+    );
+    assert!(outcome.derivations().is_empty());
+}
+
+#[test]
+fn json_that_a_limit_cuts_short_is_well_formed_and_says_so() {
+    let cancel = Cancel::new();
+    let outcome = load("grammars/thesis/triple.rag")
+        .derive(&"abc".repeat(120), &limits().cancelled_by(&cancel))
+        .unwrap();
+    cancel.cancel();
+    let mut out = Vec::new();
+    assert_eq!(
+        outcome.write_derivations(&Rendering::new(Format::Json), &mut out).unwrap(),
+        Some(Limit::Cancelled)
+    );
+    let export: serde_json::Value = serde_json::from_slice(&out).unwrap();
+    assert_eq!((&export["complete"], &export["limit"]), (&false.into(), &"cancelled".into()));
+}
+
+#[test]
+fn the_message_names_the_limit_its_flag_and_what_was_busiest() {
+    let folder = Folder::with(&[
+        ("argument.rag", GROWING_ARGUMENT),
+        ("query.rag", GROWING_QUERY),
+        ("double.rag", DOUBLING_ARGUMENT),
+    ]);
+    for (arguments, wanted) in [
+        (
+            ["argument.rag", "--max-steps=9000"],
+            ["9000 steps", "--max-steps", "rule 1 for G (argument.rag:1:14)"],
+        ),
+        (["argument.rag", "--max-memory=1"], ["1 MiB", "--max-memory", "rule 1 for G"]),
+        (["query.rag", "--timeout=0.2"], ["0.2 s", "--timeout", "running: (S ? 'x"]),
+        (["double.rag", "--max-size=1"], ["1 MiB", "--max-size", "rule 1 for D"]),
+    ] {
+        let (status, out, report) = folder.rag(&["check", arguments[0], "x", arguments[1]]);
+        assert_eq!((status, out.as_str()), (3, "undecided\n"));
+        assert!(wanted.iter().all(|wanted| report.contains(wanted)), "{report}");
+    }
+}
+
+#[test]
+fn deep_input_and_values_are_checked_printed_and_read_back() {
+    let input = "[".repeat(DEPTH) + &"]".repeat(DEPTH);
+    let value = "Array[".repeat(DEPTH) + "#" + &"]".repeat(DEPTH);
+    let json = load("grammars/languages/json.rag");
+    assert_eq!(values(&json, &input), [value.as_str()]);
+    assert_eq!(value.parse::<Answer>().unwrap().as_str(), value);
+    assert_eq!(
+        json.check(&input[..2 * DEPTH - 1], &limits()).unwrap().failure().unwrap().offset(),
+        2 * DEPTH - 1
+    );
+    let nested =
+        parse("<S, Leaf> -> '.'  <S, Node[&v]> -> '(' <S, &v> ')'").with_engine(Engine::Schema);
+    let input = "(".repeat(DEPTH) + "." + &")".repeat(DEPTH);
+    assert_eq!(values(&nested, &input), ["Node[".repeat(DEPTH) + "Leaf" + &"]".repeat(DEPTH)]);
+}
+
+#[test]
+fn deep_values_that_were_built_apart_compare_equal() {
+    let grammar = parse(
+        "<S, 'same'> -> <Right, &v> '=' <Left, &v>
+         <Right, #> -> #  <Right, 'ab' &v> -> 'x' <Right, &v>
+         <Left, #> -> #   <Left, &v 'ab'> -> <Left, &v> 'y'",
+    );
+    assert_eq!(values(&grammar, &("x".repeat(DEPTH) + "=" + &"y".repeat(DEPTH))), ["'same'"]);
+}
+
+#[test]
+fn deeply_nested_queries_run() {
+    let grammar = parse(
+        "<S, (Count[&n] ? #)> -> <Number, &n>
+         <Number, Zero> -> #  <Number, Next[&n]> -> 's' <Number, &n>
+         <Count[Zero], #> -> #  <Count[Next[&n]], '|' (Count[&n] ? #)> -> #",
+    );
+    assert_eq!(values(&grammar, &"s".repeat(DEPTH)), [format!("'{}'", "|".repeat(DEPTH))]);
+    let counter = parse(
+        "&w : &WORD; <S, (Count[&w] ? #)> -> &w '.'  <Count[#], #> -> #  <Count['s' &n], '|' (Count[&n] ? #)> -> #",
+    );
+    assert_eq!(
+        values(&counter.with_engine(Engine::Schema), &("s".repeat(DEPTH) + ".")),
+        [format!("'{}'", "|".repeat(DEPTH))]
+    );
+}
