@@ -40,6 +40,12 @@ fn extend(hash: u64, atoms: &[Atom]) -> u64 {
         .fold(hash, |hash, atom| hash.wrapping_mul(BASE).wrapping_add(u64::from(atom.0) + 1))
 }
 
+/// A hash that was kept in 32 bits, as a table wants it.
+#[inline]
+pub(crate) fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 /// Stirs `word` into `hash`.
 #[inline]
 fn mix(hash: u64, word: u64) -> u64 {

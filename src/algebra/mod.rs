@@ -7,12 +7,14 @@
 mod answer;
 mod hash;
 mod operator;
+mod overlap;
 mod rope;
 mod spelling;
 mod store;
 pub(crate) mod term;
 
 pub use answer::Answer;
+pub(crate) use hash::spread;
 pub(crate) use operator::{Operator, Operators};
 pub(crate) use spelling::{Role, Sink, Speller, Style, abridge, escape_controls, quote, spell};
 pub(crate) use store::{Atom, Run, Side, Store, Value};

@@ -5,6 +5,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::overlap::common_prefix;
 use super::store::{APPLICATION, Atom, JOIN, Side, Store, Value};
 use crate::limits::Limit;
 
@@ -359,16 +360,14 @@ impl Store {
         while !rest.is_empty() && differing.is_none() {
             let leaf;
             (leaf, rest) = self.peel_leaf(rest, Side::Front);
-            let input = &self.atoms[at as usize..end as usize];
-            let shared = if leaf.is_slice() {
-                common_prefix(self.slice_atoms(leaf), input) as u32
-            } else {
-                u32::from(input.first() == Some(&Atom(leaf.at())))
+            let shared = match leaf.is_slice() {
+                true => self.overlap(leaf, at, end),
+                false => u32::from(at < end && self.atoms[at as usize] == Atom(leaf.at())),
             };
             at += shared;
+            self.effort += u64::from(!rest.is_empty());
             differing = (shared < leaf.len()).then(|| self.leaf_atom(leaf, shared));
         }
-        self.effort += u64::from((at - start) / ATOMS_PER_STEP);
         (at - start, differing)
     }
 }
@@ -380,25 +379,6 @@ fn peel_slice(slice: Value, side: Side, count: u32) -> (Value, Value) {
         Side::Front => (Value::slice(start, start + count), Value::slice(start + count, end)),
         Side::Back => (Value::slice(end - count, end), Value::slice(start, end - count)),
     }
-}
-
-#[inline]
-fn common_prefix(a: &[Atom], b: &[Atom]) -> usize {
-    const BLOCK: usize = 32;
-    let len = a.len().min(b.len());
-    let mut shared = 0;
-    while shared < len && a[shared] == b[shared] {
-        shared += 1;
-        // Whole blocks compare without a branch for each atom.
-        while shared % BLOCK == 0 && shared + BLOCK <= len {
-            let pairs = a[shared..shared + BLOCK].iter().zip(&b[shared..shared + BLOCK]);
-            if pairs.fold(0, |differs, (a, b)| differs | (a.0 ^ b.0)) != 0 {
-                break;
-            }
-            shared += BLOCK;
-        }
-    }
-    shared
 }
 
 #[cfg(test)]

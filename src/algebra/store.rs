@@ -6,6 +6,8 @@
 
 use hashbrown::HashTable;
 
+use super::hash::spread;
+use super::overlap::Overlaps;
 use super::rope::Join;
 use super::{Operator, Operators, Speller, Style, Token, abridge};
 use crate::limits::{Limit, Limits, bytes_of};
@@ -106,7 +108,8 @@ struct Application {
     operator: Operator,
     /// Where its arguments start. They end where the next application's start.
     arguments: u32,
-    hash: u32,
+    /// The first application whose newest argument this is, or 0. The others are in `interned`.
+    first_built_on: u32,
 }
 
 /// The atoms, joins and applications that values refer to. Nothing is freed until it is dropped.
@@ -116,7 +119,9 @@ pub(crate) struct Store {
     pub(super) joins: Vec<Join>,
     applications: Vec<Application>,
     arguments: Vec<Value>,
-    interned: HashTable<u32>,
+    /// Hashes, each with its application.
+    interned: HashTable<(u32, u32)>,
+    pub(super) overlaps: Overlaps,
     /// Hashes of ever longer prefixes of `atoms`, filled on demand.
     pub(super) checkpoints: Vec<u64>,
     pub(super) max_len: u32,
@@ -133,6 +138,7 @@ impl Default for Store {
             applications: Vec::new(),
             arguments: Vec::new(),
             interned: HashTable::new(),
+            overlaps: Overlaps::default(),
             checkpoints: vec![0],
             max_len: APPLICATION,
             max_memory: usize::MAX,
@@ -155,6 +161,7 @@ impl Store {
             + bytes_of(&self.arguments)
             + bytes_of(&self.checkpoints)
             + self.interned.allocation_size()
+            + self.overlaps.memory()
     }
 
     /// Makes sure that `atoms` more atoms fit.
@@ -182,35 +189,57 @@ impl Store {
     }
 
     /// The one atom `operator[arguments]`.
+    ///
+    /// The first application that is built on another is kept by that one, and needs no hashing. In a
+    /// tree or a list that is nearly every one, which spares a large table its cache misses.
     pub fn apply(&mut self, operator: Operator, arguments: &[Value]) -> Result<Value, Limit> {
-        let hash = (self.hash_key(operator.0.into(), arguments) >> 32) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let mut effort = 0;
-        let known = self.interned.find(spread(hash), |&index| {
-            let application = self.applications[index as usize];
-            application.hash == hash
-                && application.operator == operator
-                && (self.arguments[application.arguments as usize..].iter().zip(arguments))
-                    .all(|(&a, &b)| self.same_atoms(a, b, &mut effort))
-        });
-        let index = match known {
-            Some(&index) => index,
-            None if self.applications.len().max(self.arguments.len()) >= APPLICATION as usize => {
-                return Err(Limit::Memory);
-            }
-            None => {
-                let index = self.applications.len() as u32;
-                let start = self.arguments.len() as u32;
-                self.applications.push(Application { operator, arguments: start, hash });
-                self.arguments.extend_from_slice(arguments);
-                let applications = &self.applications;
-                let rehash = |&index: &u32| spread(applications[index as usize].hash);
-                self.interned.insert_unique(spread(hash), index, rehash);
+        let mut is_it = |store: &Self, index: u32| {
+            let application = store.applications[index as usize];
+            let own = store.arguments[application.arguments as usize..].iter();
+            application.operator == operator
+                && own.zip(arguments).all(|(&a, &b)| store.same_atoms(a, b, &mut effort))
+        };
+        let newest = arguments.iter().filter_map(|&argument| self.sole_application(argument)).max();
+        let index = match newest.map(|newest| (newest, self.applications[newest].first_built_on)) {
+            Some((newest, 0)) => {
+                let index = self.add_application(operator, arguments)?;
+                self.applications[newest].first_built_on = index;
                 index
+            }
+            Some((_, index)) if is_it(self, index) => index,
+            _ => {
+                let hash = (self.hash_key(operator.0.into(), arguments) >> 32) as u32;
+                match self
+                    .interned
+                    .find(spread(hash), |&(other, index)| other == hash && is_it(self, index))
+                {
+                    Some(&(_, index)) => index,
+                    None => {
+                        let index = self.add_application(operator, arguments)?;
+                        self.interned
+                            .insert_unique(spread(hash), (hash, index), |&(hash, _)| spread(hash));
+                        index
+                    }
+                }
             }
         };
         self.effort += effort;
         Ok(Value::new(APPLICATION | index, 1))
+    }
+
+    #[inline]
+    fn add_application(&mut self, operator: Operator, arguments: &[Value]) -> Result<u32, Limit> {
+        if self.applications.len().max(self.arguments.len()) >= APPLICATION as usize {
+            return Err(Limit::Memory);
+        }
+        self.applications.push(Application {
+            operator,
+            arguments: self.arguments.len() as u32,
+            first_built_on: 0,
+        });
+        arguments.iter().for_each(|&argument| self.arguments.push(argument));
+        Ok(self.applications.len() as u32 - 1)
     }
 
     /// The operator of an application.

@@ -68,6 +68,16 @@ fn a_query_in_a_left_component_does_not_run_for_each_prefix() {
 }
 
 #[test]
+fn a_copy_is_checked_in_linear_time_even_in_text_that_repeats_itself() {
+    for (name, period) in [("triple", "a"), ("triple-left", "ab"), ("triple-abc", "aab")] {
+        let grammar = load(format!("grammars/thesis/{name}.rag"));
+        assert_grows(name, &grammar, 1, 3000, |size| period.repeat(3 * size));
+        let word = period.repeat(2000) + "c";
+        assert_eq!(values(&grammar, &word.repeat(3)), [format!("'{word}'")]);
+    }
+}
+
+#[test]
 fn indirect_left_recursion_is_linear() {
     let grammar = parse("<A, &v 'x'> -> <B, &v> 'a'  <A, #> -> #  <B, &v> -> <A, &v> 'b'");
     assert_grows("indirect", &grammar, 1, 1000, |size| "ba".repeat(size));

@@ -206,10 +206,9 @@ impl<'p, const WATCHED: bool> Machine<'p, WATCHED> {
         Ok(call)
     }
 
-    /// Lets the frames double before the next compaction, so that its cost is constant for each.
+    /// Lets the frames and what mentions them double before the next compaction, so that its cost is constant for each.
     pub fn plan_compaction(&mut self) {
-        let held =
-            (self.frames.top() - self.parse.base).saturating_add(self.parse.ready.len() as Frame);
+        let held = (self.frames.top() - self.parse.base).saturating_add(self.parse.weight());
         let room = if WATCHED && !self.watch.shortcuts.rare_compaction {
             held / 8
         } else {

@@ -177,6 +177,13 @@ impl Parse {
             .chain(self.table.iter().map(|(tag, number)| tag::frame(tag, number)))
     }
 
+    /// What it costs to renumber it, in words of frames that take as long to make.
+    pub fn weight(&self) -> Frame {
+        let mentions =
+            self.ready.len() + self.ahead.len() + self.returned.len() + 16 * self.table.len();
+        mentions.try_into().unwrap_or(Frame::MAX)
+    }
+
     pub fn renumber(&mut self, moved: &Renumbering, store: &mut Store) {
         let mut ahead = std::mem::take(&mut self.ahead).into_vec();
         (self.ready.iter_mut().map(|candidate| &mut candidate.frame))

@@ -45,6 +45,9 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             }
             call = header.parent();
             self.work.store.effort += 1;
+            if !self.may_follow(call, next) {
+                return Ok(false);
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use hashbrown::HashTable;
 
-use crate::algebra::{Store, Value};
+use crate::algebra::{Store, Value, spread};
 
 /// The most entries that are searched one by one.
 const FEW: usize = 8;
@@ -30,10 +30,6 @@ fn bit(tag: u64) -> u64 {
     1 << ((tag ^ tag >> 29) & 63)
 }
 
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
 impl Table {
     pub fn memory(&self) -> usize {
         self.entries.capacity() * size_of::<Entry>()
@@ -53,6 +49,10 @@ impl Table {
         self.entries.clear();
         self.values.clear();
         self.tags = 0;
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
     }
 
     /// Each entry's tag and number.
