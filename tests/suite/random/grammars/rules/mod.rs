@@ -1,5 +1,7 @@
 //! Random rules that always load, and that mostly generate something.
 
+mod idioms;
+
 use fastrand::Rng;
 
 use super::tree::{FINITE_TYPES, Item, Kind, ONE, Rule, TYPES, Term, Type, node, terminals};
@@ -21,6 +23,8 @@ struct Taste {
     meta_syntax: u8,
     forward_references: u8,
     unguarded_recursion: u8,
+    idioms: u8,
+    shared_starts: u8,
 }
 
 struct Author<'a> {
@@ -47,6 +51,8 @@ pub fn rules(rng: &mut Rng) -> Vec<Rule> {
         meta_syntax: often(40),
         forward_references: often(60),
         unguarded_recursion: often(70),
+        idioms: often(100),
+        shared_starts: often(60),
     };
     let operators = RUNNABLE.into_iter().filter(|&(name, _)| name == 'S' || rng.bool()).collect();
     let (variables, bound, free) = Default::default();
@@ -72,6 +78,9 @@ impl Author<'_> {
         self.current = place;
         self.constant =
             self.chance(15).then(|| if self.rng.bool() { self.literal() } else { Vec::new() });
+        if self.chance(self.taste.idioms) {
+            return self.idiom();
+        }
         let mut rules = vec![self.base_rule()];
         if self.chance(40) {
             let is_left = self.chance(self.taste.unguarded_recursion / 2);
@@ -79,7 +88,7 @@ impl Author<'_> {
             rules.extend(letters.iter().map(|letter| self.loop_rule(letter, is_left)));
         }
         let fewest = usize::from(place == 0 || rules.len() == 1);
-        rules.extend((0..self.rng.usize(fewest..=2)).map(|_| self.any_rule()));
+        rules.extend((0..self.rng.usize(fewest..=2)).flat_map(|_| self.any_rules()));
         self.rng.shuffle(&mut rules);
         rules
     }
@@ -109,17 +118,33 @@ impl Author<'_> {
         self.finish(head, |_| [prefix, result, suffix].concat(), Some(body.concat()))
     }
 
-    fn any_rule(&mut self) -> Rule {
+    /// A rule of any shape, or two that start alike.
+    fn any_rules(&mut self) -> Vec<Rule> {
         let head = self.head(Self::argument_pattern);
         if self.chance(3) {
-            return self.finish(head, |_| Vec::new(), None);
+            return vec![self.finish(head, |_| Vec::new(), None)];
         }
-        let mut body = Vec::new();
-        for _ in 0..self.pick(&[0, 1, 1, 2, 2, 2, 3, 3, 3, 4]) {
+        let mut start = Vec::new();
+        self.lengthen(&mut start);
+        let scope = (self.variables.clone(), self.bound.clone(), self.free.clone());
+        let mut rules = vec![self.end_rule(head.clone(), start.clone())];
+        if self.chance(self.taste.shared_starts) {
+            (self.variables, self.bound, self.free) = scope;
+            rules.push(self.end_rule(head, start));
+        }
+        rules
+    }
+
+    fn lengthen(&mut self, body: &mut Term) {
+        for _ in 0..self.pick(&[0, 1, 1, 1, 2]) {
             let is_guarded = body.iter().any(|item| matches!(item, Item::Terminal(_)));
             let may_recur = is_guarded || self.chance(self.taste.unguarded_recursion);
             body.extend(if self.chance(35) { self.text() } else { vec![self.pair(may_recur)] });
         }
+    }
+
+    fn end_rule(&mut self, head: Item, mut body: Term) -> Rule {
+        self.lengthen(&mut body);
         // A pair that is moved to the left may come before what binds its variables.
         for place in 1..body.len() {
             if matches!(body[place], Item::Node(Kind::Pair, _))
@@ -261,7 +286,10 @@ impl Author<'_> {
                 self.part(0, false)
             } else {
                 let operator = self.operators[self.rng.usize(first..self.operators.len())];
-                vec![self.apply(operator, |author| author.expression(depth, depth > 0))]
+                vec![self.apply(operator, |author| match author.chance(author.taste.idioms) {
+                    true => author.runnable(2),
+                    false => author.expression(depth, depth > 0),
+                })]
             }
         };
         (0..atoms).flat_map(atom).collect()
