@@ -31,7 +31,7 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// Stops after this many steps of the engine. The count is the same on every machine.
+    /// Stops after this many steps of the engine. The count does not depend on the machine.
     #[must_use]
     pub fn max_steps(self, steps: u64) -> Self {
         Self { steps, ..self }

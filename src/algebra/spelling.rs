@@ -38,9 +38,14 @@ pub(crate) trait Sink {
 }
 
 impl Sink for String {
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, _: Role, text: &str) {
-        self.push_str(text);
+        // Most pieces are one mark, which is not worth a call to copy.
+        match text.as_bytes() {
+            [] => {}
+            [mark] => self.push(char::from(mark & 0x7f)),
+            _ => self.push_str(text),
+        }
     }
 
     #[inline]
@@ -97,10 +102,16 @@ impl<'a> Speller<'a> {
             (0x20..0x7f).contains(&atom.0) && atom.0 != u32::from('\'') && atom.0 != u32::from('\\')
         };
         while let Some((first, rest)) = atoms.split_first() {
-            self.token(Token::Terminal(first.terminal().unwrap_or_default()), out);
-            let plain;
-            (plain, atoms) = rest.split_at(rest.iter().take_while(is_plain).count());
-            out.extend(plain.iter().map(|atom| char::from(atom.0 as u8 & 0x7f)));
+            if self.left != Left::Terminal || !is_plain(&first) {
+                self.token(Token::Terminal(first.terminal().unwrap_or_default()), out);
+                atoms = rest;
+            }
+            let before = out.len();
+            atoms
+                .iter()
+                .take_while(is_plain)
+                .for_each(|atom| out.push(char::from(atom.0 as u8 & 0x7f)));
+            atoms = &atoms[out.len() - before..];
         }
     }
 

@@ -18,6 +18,7 @@ pub(crate) enum Length {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub(crate) enum Test {
     Is {
         subject: Slot,
@@ -126,7 +127,11 @@ impl Test {
                 match store.sole_application(slots[subject]) {
                     Some(application) if store.operator(application) == operator => {
                         let arguments = store.arguments(application, arity);
-                        (0..arity).for_each(|index| slots[first + index] = arguments[index]);
+                        match (arguments, &mut slots[first..first + arity]) {
+                            ([a], [x]) => *x = *a,
+                            ([a, b], [x, y]) => (*x, *y) = (*a, *b),
+                            (all, slots) => slots.copy_from_slice(all),
+                        }
                         true
                     }
                     _ => false,

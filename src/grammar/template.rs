@@ -9,6 +9,8 @@ use crate::limits::Limit;
 pub(crate) type Slot = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+// A tag of its own is quicker to branch on than one packed into a field.
+#[repr(u8)]
 pub(crate) enum Template {
     Known(Value),
     Slot(Slot),

@@ -29,6 +29,7 @@ impl CalleeId {
 
 /// How a rule's value depends on that of the pair which it ends with.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub(super) enum Tail {
     /// The pair is not last, or the rule has more to do with its value.
     #[default]
@@ -87,6 +88,8 @@ impl Call {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+// A tag of its own is quicker to branch on than one packed into a field.
+#[repr(u8)]
 pub(super) enum Op {
     /// A pattern that matches in one way at most.
     Match(Vec<Test>),

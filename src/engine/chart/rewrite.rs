@@ -16,6 +16,8 @@ use crate::grammar::types::Type;
 const SPECIALIZED: (usize, usize) = (256, 64);
 /// The most operations in a rule that is inlined.
 const INLINED: usize = 6;
+/// How many times in a row rules may part ways and still share what comes next.
+const SHARING_ROUNDS: usize = 8;
 
 pub(super) struct Rewriter<'a> {
     /// By callee.
@@ -35,10 +37,11 @@ impl Rewriter<'_> {
         for callee in (0..self.rules.len()).filter(|_| rewrites.loop_left_recursion) {
             self.loop_left_recursion(CalleeId(callee));
         }
-        let mut callee = 0;
-        while rewrites.share_starts && callee < self.rules.len() {
-            self.share_starts(CalleeId(callee));
-            callee += 1;
+        // Each round works on the callees that the last one made.
+        let mut done = 0;
+        for _ in (0..SHARING_ROUNDS).filter(|_| rewrites.share_starts) {
+            let made = std::mem::replace(&mut done, self.rules.len())..done;
+            made.for_each(|callee| self.share_starts(CalleeId(callee)));
         }
     }
 

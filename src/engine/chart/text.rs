@@ -32,6 +32,10 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
     #[inline(always)]
     pub fn literal(&mut self, literal: Value, c: &mut Cursor) -> bool {
         let (atoms, (start, end)) = (self.work.store.atoms(), literal.bounds());
+        if !WATCHED && literal.len() == 1 {
+            c.at += 1;
+            return c.at <= self.parse.end && atoms[start as usize] == atoms[c.at as usize - 1];
+        }
         let mut shared = 0;
         while start + shared < end
             && c.at + shared < self.parse.end
@@ -155,10 +159,14 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         loop {
             let (store, automaton) = (&self.work.store, self.work.automata.of(of));
             let (from, mut effort) = (at, 0);
-            let mut atoms = store.atoms()[at as usize..self.parse.end as usize].iter();
+            let input = &store.atoms()[..self.parse.end as usize];
             let is_over = loop {
-                let Some(&atom) = atoms.next() else { break true };
-                if state.is_final() && (WATCHED || next.has(Symbol::of(atom))) {
+                let may_end = |atom| WATCHED || next.has(Symbol::of(atom));
+                let skimmed;
+                (state, skimmed) = automaton.skim(state, &input[at as usize..], may_end);
+                at += skimmed as u32;
+                let Some(&atom) = input.get(at as usize) else { break true };
+                if state.is_final() && may_end(atom) {
                     self.places.push(at);
                 }
                 let after = automaton.step(state, atom, &mut effort);

@@ -92,6 +92,28 @@ impl Automaton {
         self.explore(state, atom, effort)
     }
 
+    /// Follows transitions that are known and alive, up to a final state before an atom at which a
+    /// member `may_end`. Returns the state there, and how many atoms it has read.
+    #[inline(always)]
+    pub fn skim(
+        &self,
+        mut state: State,
+        atoms: &[Atom],
+        may_end: impl Fn(Atom) -> bool,
+    ) -> (State, usize) {
+        let table = self.table.as_slice();
+        for (count, &atom) in atoms.iter().enumerate() {
+            if atom.0 >= ROW || (state.is_final() && may_end(atom)) {
+                return (state, count);
+            }
+            match table[((state.0 & !1) + atom.0) as usize] {
+                State::DEAD | State::UNEXPLORED => return (state, count),
+                next => state = next,
+            }
+        }
+        (state, atoms.len())
+    }
+
     fn explore(&mut self, state: State, atom: Atom, effort: &mut u64) -> State {
         let Some(terminal) = atom.terminal() else { return State::DEAD };
         if let Some(&next) = self.beyond_ascii.get(&(state, atom)) {
