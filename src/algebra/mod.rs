@@ -12,10 +12,12 @@ mod rope;
 mod spelling;
 mod store;
 pub(crate) mod term;
+mod walk;
 
 pub use answer::Answer;
 pub(crate) use hash::spread;
 pub(crate) use operator::{Operator, Operators};
 pub(crate) use spelling::{Role, Sink, Speller, Style, abridge, escape_controls, quote, spell};
-pub(crate) use store::{Atom, Run, Side, Store, Value};
+pub(crate) use store::{Atom, Side, Store, Value};
 pub(crate) use term::Token;
+pub(crate) use walk::Run;

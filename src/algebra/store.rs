@@ -6,10 +6,10 @@
 
 use hashbrown::HashTable;
 
+use super::Operator;
 use super::hash::spread;
 use super::overlap::Overlaps;
 use super::rope::Join;
-use super::{Operator, Operators, Speller, Style, Token, abridge};
 use crate::limits::{Limit, Limits, bytes_of};
 
 /// Marks an atom, and a value's `at`, as an application. Slices start below it.
@@ -89,13 +89,6 @@ impl Value {
     }
 }
 
-/// What a walk over a value meets.
-pub(crate) enum Run<'a> {
-    /// At least one.
-    Terminals(&'a [Atom]),
-    Token(Token),
-}
-
 /// An end of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Side {
@@ -125,7 +118,7 @@ pub(crate) struct Store {
     /// Hashes of ever longer prefixes of `atoms`, filled on demand.
     pub(super) checkpoints: Vec<u64>,
     pub(super) max_len: u32,
-    max_memory: usize,
+    pub(super) max_memory: usize,
     /// Steps' worth of work since the engine last drew on its budget.
     pub effort: u64,
 }
@@ -267,139 +260,5 @@ impl Store {
     #[inline]
     pub fn sole_application(&self, value: Value) -> Option<usize> {
         if value.len() == 1 { self.leaf_atom(value, 0).application() } else { None }
-    }
-
-    /// The value of `answer`, a term without pairs, queries or inverses.
-    pub fn intern(&mut self, answer: &[Token]) -> Result<Value, Limit> {
-        let mut open: Vec<(Operator, Value, usize)> = Vec::new();
-        let mut arguments = Vec::new();
-        let mut value = Value::EMPTY;
-        for &token in answer {
-            let atom = match token {
-                Token::Terminal(terminal) => self.text(terminal.encode_utf8(&mut [0; 4]))?,
-                Token::Constant(operator) => self.apply(operator, &[])?,
-                Token::Operator(operator) => {
-                    open.push((operator, std::mem::take(&mut value), arguments.len()));
-                    continue;
-                }
-                Token::Next => {
-                    arguments.push(std::mem::take(&mut value));
-                    continue;
-                }
-                _ => {
-                    let (operator, before, first) = open.pop().expect("an answer is balanced");
-                    arguments.push(std::mem::replace(&mut value, before));
-                    let atom = self.apply(operator, &arguments[first..])?;
-                    arguments.truncate(first);
-                    atom
-                }
-            };
-            value = self.concat(value, atom)?;
-        }
-        Ok(value)
-    }
-
-    /// Hands the tokens of `value` to `visit`, until that fails.
-    #[inline]
-    pub fn walk<E>(
-        &self,
-        value: Value,
-        mut visit: impl FnMut(Token) -> Result<(), E>,
-    ) -> Result<(), E> {
-        self.walk_runs(value, |run| match run {
-            Run::Token(token) => visit(token),
-            Run::Terminals(atoms) => atoms
-                .iter()
-                .filter_map(|atom| atom.terminal())
-                .map(Token::Terminal)
-                .try_for_each(&mut visit),
-        })
-    }
-
-    /// As [`Self::walk`], with terminals that lie side by side handed over together.
-    #[inline]
-    pub fn walk_runs<E>(
-        &self,
-        value: Value,
-        mut visit: impl FnMut(Run) -> Result<(), E>,
-    ) -> Result<(), E> {
-        /// The longest run, so that a visitor which wants only a few terminals pays for few.
-        const LONGEST: usize = 256;
-        // No real value is empty yet starts elsewhere than at 0.
-        const NEXT: Value = Value::new(1, 0);
-        const CLOSE: Value = Value::new(2, 0);
-        let mut pending = vec![value];
-        while let Some(mut value) = pending.pop() {
-            while let Some(join) = self.join(value) {
-                pending.push(join.back);
-                value = join.front;
-            }
-            let application = match value {
-                Value::EMPTY => continue,
-                NEXT | CLOSE => {
-                    visit(Run::Token(if value == NEXT { Token::Next } else { Token::Close }))?;
-                    continue;
-                }
-                _ if value.is_slice() => {
-                    let (atoms, (start, end)) = (self.slice_atoms(value), value.bounds());
-                    let run =
-                        atoms.iter().take(LONGEST).take_while(|atom| atom.0 < APPLICATION).count();
-                    if run.max(1) < atoms.len() {
-                        pending.push(Value::slice(start + run.max(1) as u32, end));
-                    }
-                    if run > 0 {
-                        visit(Run::Terminals(&atoms[..run]))?;
-                        continue;
-                    }
-                    atoms[0].0 - APPLICATION
-                }
-                _ => value.at() - APPLICATION,
-            } as usize;
-            let arguments = self.all_arguments(application);
-            visit(Run::Token(Token::applying(self.operator(application), arguments.len())))?;
-            for (index, &argument) in arguments.iter().rev().enumerate() {
-                pending.extend([if index == 0 { CLOSE } else { NEXT }, argument]);
-            }
-        }
-        Ok(())
-    }
-
-    /// Appends the tokens of `value` to `term`, which may not grow past the limits.
-    pub fn write_tokens(&self, value: Value, term: &mut Vec<Token>) -> Result<(), Limit> {
-        self.walk(value, |token| {
-            term.push(token);
-            self.admit_term(term.len())
-        })
-    }
-
-    pub fn tokens(&self, value: Value) -> Result<Vec<Token>, Limit> {
-        let mut term = Vec::new();
-        self.write_tokens(value, &mut term).map(|()| term)
-    }
-
-    /// Makes sure that a term of `tokens` tokens is within the limits.
-    #[inline]
-    pub fn admit_term(&self, tokens: usize) -> Result<(), Limit> {
-        if tokens > self.max_len as usize {
-            Err(Limit::Size)
-        } else if tokens > super::term::max_tokens(self.max_memory) {
-            Err(Limit::Memory)
-        } else {
-            Ok(())
-        }
-    }
-
-    /// The spelling of `value`, cut to `width` characters.
-    pub fn glimpse(&self, value: Value, operators: &Operators, width: usize) -> String {
-        let mut text = String::new();
-        let mut speller = Speller::new(operators, Style::QUOTED);
-        let whole = self.walk(value, |token| {
-            speller.token(token, &mut text);
-            if text.len() > 4 * width + 4 { Err(()) } else { Ok(()) }
-        });
-        if whole.is_ok() {
-            speller.finish(&mut text);
-        }
-        abridge(&text, width)
     }
 }

@@ -5,6 +5,7 @@ use super::lookahead::{First, Symbols};
 use super::op::{Call, CalleeId, Caller, Op, Routine, Signature, Tail, live_slots};
 use super::program::{Callee, Program, Rewrites, Site};
 use super::rewrite::Rewriter;
+use super::signatures::signatures;
 use super::{analysis, repeat};
 use crate::algebra::{Store, Value};
 use crate::grammar::matcher::Test;
@@ -16,7 +17,7 @@ impl Program {
     pub(crate) fn new(definition: &Definition, plans: &Plans, rewrites: Rewrites) -> Self {
         let mut store = plans.store.clone();
         let types: Vec<Symbols> = definition.types.iter().map(|of| Symbols::starting(of)).collect();
-        let signatures = analysis::signatures(definition, &plans.plans, &types, &mut store);
+        let signatures = signatures(definition, &plans.plans, &types, &mut store);
         let mut rules = vec![Vec::new(); signatures.len()];
         for (id, (rule, plan)) in definition.rules.iter().zip(&plans.plans).enumerate() {
             let Some(value) = &plan.value else { continue };

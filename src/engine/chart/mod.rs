@@ -25,6 +25,7 @@ mod queries;
 mod repeat;
 mod results;
 mod rewrite;
+mod signatures;
 mod table;
 #[cfg(test)]
 mod tests;
