@@ -7,11 +7,13 @@ use rag::{Answer, Verdict};
 
 use super::bindings::Bindings;
 use super::grammars::for_each_grammar;
-use super::grammars::tree::{Item, Kind, Rule, Type, holds, start, terminals, text};
+use super::grammars::tree::{Item, Kind, Rule, Type, holds, size, start, terminals, text};
 use super::naive::{Naive, typed_alone};
 use super::{STEPS, load, outcomes, within};
 
 const FUEL: usize = 20_000;
+const MOST_CALLS: usize = 100;
+const LARGEST_CALL: usize = 40;
 /// The longest input whose offset is worked out.
 const LONGEST: usize = 8;
 
@@ -42,10 +44,13 @@ impl Reach<'_> {
         if !self.started.insert((atom.clone(), at)) {
             return Some(());
         }
+        if self.started.len() > MOST_CALLS || size(from_ref(atom)) > LARGEST_CALL {
+            return None;
+        }
         for rule in self.rules.iter().filter(|rule| rule.is_for(atom)) {
             let Some(body) = &rule.body else { continue };
             let is_query = |item: &Item| matches!(item, Item::Node(Kind::Query, _));
-            if self.started.len() > 100 || holds(body, &is_query) || holds(&rule.value, &is_query) {
+            if holds(body, &is_query) || holds(&rule.value, &is_query) {
                 return None;
             }
             let free = || (0..rule.variables.len()).filter(|&it| !binds(rule, body, it));
