@@ -7,7 +7,7 @@ use rag::{Answer, Verdict};
 
 use super::bindings::Bindings;
 use super::grammars::for_each_grammar;
-use super::grammars::tree::{Item, Kind, Rule, Type, holds, size, start, terminals, text};
+use super::grammars::tree::{Item, Kind, Rule, Term, Type, holds, size, start, terminals, text};
 use super::naive::{Naive, typed_alone};
 use super::{STEPS, load, outcomes, within};
 
@@ -17,8 +17,8 @@ const LARGEST_CALL: usize = 40;
 /// The longest input whose offset is worked out.
 const LONGEST: usize = 8;
 
-/// Follows every candidate from left to right. Its methods give `None` at a query or a forward
-/// reference, and when the fuel runs out.
+/// Follows every candidate from left to right. Its methods give `None` at a query, a forward
+/// reference or a condition on a free variable, and when the fuel runs out.
 struct Reach<'a> {
     rules: &'a [Rule],
     naive: Naive<'a>,
@@ -54,6 +54,14 @@ impl Reach<'_> {
                 return None;
             }
             let free = || (0..rule.variables.len()).filter(|&it| !binds(rule, body, it));
+            // Nothing fixes when a free variable becomes known, so nor when its condition is run.
+            let is_free = |item: &Item| free().any(|it| *item == Item::Variable(it));
+            let has_free = |(variable, other): &(usize, Term)| {
+                is_free(&Item::Variable(*variable)) || holds(other, &is_free)
+            };
+            if rule.conditions.iter().any(has_free) {
+                return None;
+            }
             let heads = Bindings::new(rule).matching(from_ref(&rule.head), from_ref(atom));
             for bindings in heads.iter().flat_map(|head| head.ranging(free())) {
                 self.body(body, at, &bindings)?;
