@@ -60,7 +60,7 @@ impl Store {
             self.hash_join(value)
         } else if !value.is_slice() {
             u64::from(value.at()) + 1
-        } else if value.len() as usize <= 2 * BLOCK {
+        } else if value.len() as usize <= 6 * BLOCK {
             extend(0, self.slice_atoms(value))
         } else {
             let before = self.hash_prefix(value.at() as usize);
