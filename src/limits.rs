@@ -55,6 +55,11 @@ impl Limits {
         Self { size: bytes, ..self }
     }
 
+    /// How long a run may go on past its time, to hand over what it has found.
+    pub(crate) fn grace(&self) -> Duration {
+        (self.time / 5).clamp(Duration::from_millis(500), Duration::from_secs(2))
+    }
+
     /// Stops once `cancel` is triggered.
     #[must_use]
     pub fn cancelled_by(self, cancel: &Cancel) -> Self {

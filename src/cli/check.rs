@@ -4,12 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use rag::{Answer, Grammar, Outcome, Verdict};
+use rag::{Answer, Failure, Grammar, Limit, Outcome, Verdict};
 
+use super::allowance::Allowance;
 use super::batch;
 use super::console::{Console, Stop};
 use super::input::{Input, Origin, Sources};
-use super::options::Searching;
+use super::options::{LimitOptions, Searching};
 use super::report::{self, Hint};
 
 /// The most threads that a batch starts.
@@ -58,6 +59,8 @@ struct Checked {
     verdict: Verdict,
     output: String,
     reports: Vec<String>,
+    /// Whether the search or the explanation ran out of memory.
+    lacked_memory: bool,
 }
 
 impl Check {
@@ -73,20 +76,29 @@ impl Check {
                 .jobs
                 .or(std::thread::available_parallelism().ok())
                 .map_or(1, NonZeroUsize::get);
-            return batch::run(
-                groups,
-                jobs.min(MAX_JOBS),
-                move |input| self.check(&grammar, input),
-                console,
-                |checked, console| emit(checked, hint, console),
-            );
+            let jobs = jobs.min(MAX_JOBS);
+            let allowance = Allowance::new(self.searching.limits.max_memory, jobs);
+            let job = move |input: Input| {
+                allowance.run(|max_memory| {
+                    let checked = self.check(
+                        &grammar,
+                        input.clone(),
+                        &LimitOptions { max_memory, ..self.searching.limits },
+                    );
+                    let was_short = checked.as_ref().is_ok_and(|checked| checked.lacked_memory);
+                    (checked, was_short)
+                })
+            };
+            return batch::run(groups, jobs, job, console, |checked, console| {
+                emit(checked, hint, console)
+            });
         }
         for group in groups {
             for input in group? {
                 if !self.quiet {
                     console.begin_progress("checking");
                 }
-                let checked = self.check(&grammar, input);
+                let checked = self.check(&grammar, input, &self.searching.limits);
                 console.end_progress();
                 emit(checked, hint, console)?;
             }
@@ -94,12 +106,20 @@ impl Check {
         Ok(())
     }
 
-    fn check(&self, grammar: &Grammar, mut input: Input) -> Result<Checked, Stop> {
-        let limits = &self.searching.limits;
+    fn check(
+        &self,
+        grammar: &Grammar,
+        mut input: Input,
+        limits: &LimitOptions,
+    ) -> Result<Checked, Stop> {
         let (outcome, note) =
             input.try_forms(limits, |text, limits| grammar.check(text, limits))?;
+        let explained = || outcome.failure().and_then(Failure::limit);
+        let lacked_memory =
+            outcome.limit().or_else(|| (!self.quiet).then(explained)?) == Some(Limit::Memory);
         if self.quiet {
             return Ok(Checked {
+                lacked_memory,
                 verdict: outcome.verdict(),
                 output: String::new(),
                 reports: Vec::new(),
@@ -118,6 +138,7 @@ impl Check {
         Ok(Checked {
             verdict: outcome.verdict(),
             output,
+            lacked_memory,
             reports: note.into_iter().chain(explanation).collect(),
         })
     }
@@ -130,7 +151,7 @@ fn emit(
     console: &mut Console,
 ) -> Result<(), Stop> {
     match checked {
-        Ok(Checked { verdict, output, reports }) => {
+        Ok(Checked { verdict, output, reports, .. }) => {
             console.record(verdict);
             console.print(&output)?;
             reports.iter().for_each(|report| console.report(report));

@@ -1,5 +1,6 @@
 //! The command line: a thin layer on the library, with one file for each command.
 
+mod allowance;
 mod batch;
 mod check;
 mod completions;
@@ -18,9 +19,9 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{ColorChoice, Parser, Subcommand};
+use clap::{Arg, ArgAction, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use console::{Console, Stop};
+use console::{Console, Stop, printable};
 
 /// Check strings against Recursive Adaptable Grammars, and print and verify their derivations.
 #[derive(Parser)]
@@ -60,8 +61,46 @@ enum Command {
     Man(man::Man),
 }
 
+/// Every command that takes a grammar accepts these, so that a script can pass the same to each.
+const COMMON: [&str; 9] = [
+    "start",
+    "engine",
+    "max-steps",
+    "timeout",
+    "max-memory",
+    "max-size",
+    "encoding",
+    "jobs",
+    "exact",
+];
+
+/// `command`, with each common option that it has no use for as a hidden one.
+fn accept_common(command: clap::Command) -> clap::Command {
+    let has =
+        |name: &str| command.get_arguments().any(|argument| argument.get_long() == Some(name));
+    let missing: Vec<&str> =
+        COMMON.into_iter().filter(|name| has("encoding") && !has(name)).collect();
+    let action = |name| if name == "exact" { ArgAction::SetTrue } else { ArgAction::Set };
+    command.args(
+        missing.into_iter().map(|name| Arg::new(name).long(name).action(action(name)).hide(true)),
+    )
+}
+
+fn parse() -> Cli {
+    let matches = Cli::command().mut_subcommands(accept_common).try_get_matches();
+    matches.and_then(|matches| Cli::from_arg_matches(&matches)).unwrap_or_else(|error| {
+        let report = error.to_string();
+        if !report.contains(|c: char| c.is_control() && c != '\n') {
+            error.exit();
+        }
+        Console::new(ColorChoice::Never)
+            .report(&report.split('\n').map(printable).collect::<Vec<_>>().join("\n"));
+        std::process::exit(error.exit_code())
+    })
+}
+
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = parse();
     let console = &mut Console::new(cli.color);
     let result = match cli.command {
         Command::Check(command) => command.run(console),

@@ -3,7 +3,9 @@
 //! A proof is written as the list of its rule instances, each before those that prove its premises.
 //! Lists share their parts, and where a result was reached in several ways, a choice holds them all.
 
-use crate::algebra::Value;
+use rustc_hash::FxHashSet;
+
+use crate::algebra::{Token, Value};
 use crate::grammar::RuleId;
 use crate::limits::{Budget, Limit, bytes_of};
 
@@ -31,11 +33,13 @@ enum Node {
 pub(crate) struct Log {
     nodes: Vec<Node>,
     slots: Vec<Value>,
+    /// The choices that have only ways which read differently.
+    pruned: FxHashSet<Entry>,
 }
 
 impl Default for Log {
     fn default() -> Self {
-        Self { nodes: vec![Node::Nothing], slots: Vec::new() }
+        Self { nodes: vec![Node::Nothing], slots: Vec::new(), pruned: FxHashSet::default() }
     }
 }
 
@@ -44,6 +48,12 @@ impl Default for Log {
 pub(crate) struct Instance {
     pub rule: RuleId,
     slots: usize,
+}
+
+impl Instance {
+    fn new(rule: u32, slots: u32) -> Self {
+        Self { rule: rule as RuleId, slots: slots as usize }
+    }
 }
 
 /// Which proof to read from a log: for each choice met, in order, the way that is taken.
@@ -108,7 +118,7 @@ impl Log {
                 Node::Nothing => {}
                 Node::Then(first, second) => pending.extend([second, first]),
                 Node::Instance { rule, slots } => {
-                    instances.push(Instance { rule: rule as RuleId, slots: slots as usize });
+                    instances.push(Instance::new(rule, slots));
                 }
                 Node::Choice { .. } => {
                     if choices == selection.0.len() {
@@ -125,15 +135,63 @@ impl Log {
     }
 
     /// Moves `selection`, which has just been read, to the next proof, if there is one.
-    pub fn advance(&self, selection: &mut Selection) -> bool {
+    /// `reading` gives what an instance looks like in a derivation.
+    pub fn advance(
+        &mut self,
+        selection: &mut Selection,
+        mut reading: impl FnMut(&Self, Instance) -> Result<Vec<Token>, Limit>,
+    ) -> Result<bool, Limit> {
         while let Some(taken) = selection.0.pop() {
-            if let Node::Choice { others, .. } = self.nodes[taken as usize]
-                && others != NOTHING
-            {
+            self.prune(taken, &mut reading)?;
+            if let Some((_, others)) = self.ways(taken).filter(|&(_, others)| others != NOTHING) {
                 selection.0.push(others);
-                return true;
+                return Ok(true);
             }
         }
-        false
+        Ok(false)
+    }
+
+    fn ways(&self, choice: Entry) -> Option<(Entry, Entry)> {
+        match self.nodes[choice as usize] {
+            Node::Choice { way, others } => Some((way, others)),
+            _ => None,
+        }
+    }
+
+    /// Drops each way of `choice` that reads as an earlier one does, as happens where a keyword is
+    /// also a member of a type. Such ways would multiply into very many proofs of one derivation.
+    fn prune(
+        &mut self,
+        choice: Entry,
+        reading: &mut impl FnMut(&Self, Instance) -> Result<Vec<Token>, Limit>,
+    ) -> Result<(), Limit> {
+        if self.ways(choice).is_none_or(|(_, others)| others == NOTHING)
+            || self.pruned.contains(&choice)
+        {
+            return Ok(());
+        }
+        let (mut seen, mut kept, mut next) = (FxHashSet::default(), Vec::new(), choice);
+        while let Some((way, others)) = self.ways(next) {
+            // The instances of the way, and the choices within it.
+            let (mut outline, mut pending) = (Vec::new(), vec![way]);
+            while let Some(entry) = pending.pop() {
+                match self.nodes[entry as usize] {
+                    Node::Nothing => {}
+                    Node::Then(first, second) => pending.extend([second, first]),
+                    Node::Instance { rule, slots } => {
+                        outline.push(Ok(reading(self, Instance::new(rule, slots))?))
+                    }
+                    Node::Choice { .. } => outline.push(Err(entry)),
+                }
+            }
+            kept.extend(seen.insert(outline).then_some((next, way)));
+            next = others;
+        }
+        for (index, &(entry, way)) in kept.iter().enumerate() {
+            let others = kept.get(index + 1).map_or(NOTHING, |&(next, _)| next);
+            self.nodes[entry as usize] = Node::Choice { way, others };
+            self.pruned.insert(entry);
+        }
+        Ok(())
     }
 }

@@ -4,6 +4,7 @@
 pub(crate) mod json;
 pub(crate) mod log;
 pub(crate) mod proof;
+pub(crate) mod reading;
 pub(crate) mod steps;
 pub(crate) mod verify;
 

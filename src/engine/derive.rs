@@ -5,16 +5,17 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::outcome::{Proofs, Spelled};
+use super::outcome::{Proofs, SALVAGED, Spelled};
 use super::{Outcome, Recording, Runner, Search};
 use crate::algebra::Value;
 use crate::derivation::json::weight;
 use crate::derivation::log::{Entry, Selection};
 use crate::derivation::proof::{NODE_BYTES, Proof};
+use crate::derivation::reading::reading;
 use crate::derivation::steps::Steps;
 use crate::grammar::Timing;
 use crate::grammar::matcher::Workspace;
-use crate::limits::{Limit, Limits};
+use crate::limits::{Limit, Limits, bytes_of};
 
 /// At least the bytes that a step takes in JSON besides its term and text, and a rule cited in it.
 const STEP_BYTES: (usize, usize) = (80, 24);
@@ -74,20 +75,31 @@ impl Runner {
             (0..spelled.len()).map(|value| (value, Selection::default())).collect();
         let mut seen: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         let (mut room, mut held) = (search.work.budget.limits.size, search.log.memory());
+        let grammar =
+            (&*self.compiled.definition, self.compiled.plans(Timing::Late)?.plans.as_slice());
+        // A search that was cut short may have found no end of values.
+        let enough = search.limit.map_or(0, |_| room.saturating_sub(SALVAGED));
         while proofs.len() < most
+            && room >= enough
             && let Some((value, mut selection)) = turns.pop_front()
         {
             let proof = self.build(search, start, spelled[value].1, &mut selection)?;
             let Search { work, log, .. } = search;
             let (bytes, hash) = self.rehearse(&proof, room, held, work)?;
-            // Two rules can be the same, and so can two ways to match a pattern.
+            // Most proofs that read alike are pruned from the log, but not all.
             let alike = seen.entry(hash).or_default();
             if !alike.iter().any(|&other| self.read_alike(&proof, &proofs[other].1, work)) {
                 alike.push(proofs.len());
                 (room, held) = (room - bytes, held + proof.nodes.len() * NODE_BYTES);
                 proofs.push((value, proof));
             }
-            if log.advance(&mut selection) {
+            let mut read = 0;
+            let reading = |log: &_, instance| {
+                let term = reading(grammar, log, instance, &work.store)?;
+                read += bytes_of(&term);
+                work.budget.draw(1 + term.len() as u64 / 64, held + read).map(|()| term)
+            };
+            if proofs.len() < most && log.advance(&mut selection, reading)? {
                 turns.push_back((value, selection));
             }
         }

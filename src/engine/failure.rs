@@ -27,6 +27,7 @@ pub struct Failure {
     guards: Vec<Guard>,
     /// Whether the notes name a guard, a pair or a pattern that failed.
     has_cause: bool,
+    limit: Option<Limit>,
     found: Option<char>,
     /// The text of the line before the point and from it, as far as a report shows it.
     context: (String, String),
@@ -79,6 +80,11 @@ impl Failure {
         &self.guards
     }
 
+    /// The limit that cut the explanation short, if one did. The verdict is sure all the same.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
+    }
+
     /// A report for a person to read, about an input that starts on line `first_line` of `file`.
     pub fn report(&self, file: &str, first_line: usize) -> String {
         let line = self.line + first_line.saturating_sub(1);
@@ -118,9 +124,11 @@ impl Failure {
 impl Runner {
     /// `steps` is what the search took to reject `input`.
     pub(super) fn diagnose(&self, input: &str, limits: &Limits, steps: u64) -> Failure {
+        // Without lookahead there is more to do, and there may be no end of it.
+        let spare = limits.steps.saturating_mul(40).clamp(10_000, 4_000_000);
         let limits = limits
             .clone()
-            .max_steps(steps.saturating_mul(40).saturating_add(4_000_000))
+            .max_steps(steps.saturating_mul(40).saturating_add(spare))
             .timeout(limits.time / 2);
         let attempt = |timing| {
             let first = self.probe(timing, input, None, Budget::new(&limits)).ok()?;
@@ -207,8 +215,9 @@ impl Runner {
             })
             .take(LISTED.1)
             .map(|&(rule, obstacle)| self.obstacle_note(rule, obstacle, store));
-        let cut = limit.map(|limit| {
-            format!("  the verdict is sure, but the {limit} limit cut this explanation short")
+        let cut = limit.map(|limit| match limit {
+            Limit::Steps => "  the verdict is sure, but this explanation is partial: it took far more work than the search".to_owned(),
+            _ => format!("  the verdict is sure, but the {limit} limit cut this explanation short"),
         });
         let notes = open.chain(stops).chain(cut).collect();
         Failure {
@@ -218,6 +227,7 @@ impl Runner {
             expected,
             begun: begun.collect(),
             guards,
+            limit,
             has_cause: !findings.causes.is_empty(),
             found: input[at..].chars().next(),
             context,

@@ -11,9 +11,8 @@ use crate::derivation::{Context, Derivation};
 use crate::grammar::Timing;
 use crate::limits::{Budget, Limit, Limits};
 
-/// Once a limit has struck, the values that were found are still spelled for this long, and after
-/// the first, up to this many bytes.
-const GRACE: (std::time::Duration, usize) = (std::time::Duration::from_secs(2), 1 << 20);
+/// Once a limit has struck, the bytes of values, or of derivations, that are given after the first.
+pub(super) const SALVAGED: usize = 1 << 20;
 
 /// Whether an input is in the language. It displays as its name in JSON, such as `accept`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,7 +49,7 @@ pub struct Outcome {
     pub(crate) remainder: Limits,
     /// The input, if it is rejected or derived.
     pub(crate) input: Option<String>,
-    limits: Limits,
+    pub(crate) limits: Limits,
     failure: OnceLock<Failure>,
 }
 
@@ -165,10 +164,10 @@ impl Runner {
         if search.limit.is_some() {
             outcome.activity = self.describe(&search.activity, &search.work.store);
             outcome.steps = search.work.budget.spent();
-            let grace = Limits::default().timeout(GRACE.0).max_size(limits.size);
+            let grace = Limits::default().timeout(limits.grace()).max_size(limits.size);
             let memory = limits.memory.saturating_add(limits.memory / 4);
             (search.work.budget, room) =
-                (Budget::new(&grace.max_memory(memory)), GRACE.1.min(room));
+                (Budget::new(&grace.max_memory(memory)), SALVAGED.min(room));
         }
         let (mut spelled, mut proofs) = (Vec::new(), Vec::new());
         let unspelled = spell_values(&mut search, &self.operators, room, &mut spelled).err();

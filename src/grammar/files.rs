@@ -96,12 +96,27 @@ impl Reader<'_> {
         let (items, mistakes) = crate::syntax::parse(&source.text);
         let has_gaps = !mistakes.is_empty();
         self.errors.extend(mistakes.into_iter().map(|mistake| mistake.report(&source)));
-        let label = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let label = self.label(&identity, &path.file_stem().unwrap_or_default().to_string_lossy());
         let own = matches!(identity, Identity::Path(_)).then(|| path.to_owned());
         let file = File { source, path: own, label, imports: Vec::new(), types: Vec::new() };
         let folder = path.parent().map(Path::to_owned).unwrap_or_default();
         self.files.push((Parsed { file, items, has_gaps }, folder));
         Ok(self.identities.insert_full(identity).0)
+    }
+
+    /// `stem`, numbered if that is needed to tell an imported file from a library or an earlier one.
+    fn label(&self, identity: &Identity, stem: &str) -> String {
+        let is_import = matches!(identity, Identity::Path(_)) && !self.files.is_empty();
+        let imports = self.files.iter().skip(1).map(|(parsed, _)| parsed.file.label.as_str());
+        let taken: Vec<&str> = imports
+            .chain(LIBRARIES.map(|(name, _)| name))
+            .filter(|label| is_import && label.starts_with(stem))
+            .collect();
+        let numbered = (2..).map(|number| format!("{stem}~{number}"));
+        std::iter::once(stem.to_owned())
+            .chain(numbered)
+            .find(|label| !taken.contains(&label.as_str()))
+            .unwrap_or_default()
     }
 
     fn follow_imports(&mut self, importer: usize) {

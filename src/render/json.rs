@@ -51,6 +51,9 @@ fn write_failure(failure: &Failure, out: &mut String) {
         r#","failure":{{"offset":{offset},"line":{line},"column":{column},"expected":"#
     );
     write_list(failure.expected(), out, |expected, out| write_string(expected, out));
+    if failure.limit().is_some() {
+        out.push_str(r#","complete":false"#);
+    }
     if !failure.guards().is_empty() {
         out.push_str(r#","guards":"#);
         write_list(failure.guards(), out, |guard, out| {
@@ -85,6 +88,9 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
     write_string(outcome.input.as_deref().unwrap_or_default(), out);
     _ = write!(out, r#","verdict":"{}","results":["#, outcome.verdict());
     for (index, derivation) in outcome.derivations().iter().enumerate() {
+        if !page.may_begin(index)? {
+            break;
+        }
         let mut steps = derivation.flatten();
         let Some(start) = page.next_step(&mut steps)? else { break };
         page.text.push_str(if index > 0 { r#",{"value":"# } else { r#"{"value":"# });
@@ -97,7 +103,7 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
             page.text.push(',');
             write_step(&step, rendering, &mut page.text);
         }
-        page.text.push_str("]}");
+        page.text.push_str(if page.limit.is_some() { r#"],"complete":false}"# } else { "]}" });
     }
     // This comes last, since a limit can strike while the steps are written.
     let limit = outcome.limit().or(page.limit);

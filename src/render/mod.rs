@@ -11,6 +11,7 @@ mod text;
 mod tree;
 
 use std::io::{self, Write};
+use std::time::Duration;
 
 use crate::algebra::Style;
 use crate::derivation::Step;
@@ -95,10 +96,14 @@ impl Outcome {
         rendering: &Rendering,
         mut out: impl Write,
     ) -> io::Result<Option<Limit>> {
+        let time = self.remainder.time;
         let mut page = Page {
             text: String::new(),
             out: &mut out,
-            budget: Budget::new(&self.remainder),
+            budget: Budget::new(
+                &self.remainder.clone().timeout(time.saturating_add(self.limits.grace())),
+            ),
+            time,
             limit: None,
             written: 0,
         };
@@ -121,7 +126,10 @@ struct Page<'a> {
     /// What has not been sent yet.
     text: String,
     out: &'a mut dyn Write,
+    /// It allows some grace, for finishing the derivation in hand.
     budget: Budget,
+    /// The time after which no other derivation is begun.
+    time: Duration,
     limit: Option<Limit>,
     written: usize,
 }
@@ -138,6 +146,13 @@ impl Page<'_> {
             self.limit = self.limit.or(too_large).or(self.budget.audit(0).err());
         }
         Ok(self.limit.is_none())
+    }
+
+    /// As [`Self::has_room`], for beginning the derivation at `index`.
+    fn may_begin(&mut self, index: usize) -> io::Result<bool> {
+        self.limit =
+            self.limit.or((index > 0 && self.budget.elapsed() > self.time).then_some(Limit::Time));
+        self.has_room()
     }
 
     /// The next of `steps`, if there is one and the limits allow it.

@@ -28,7 +28,7 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
         _ => MAX_COLUMN,
     };
     for (index, derivation) in outcome.derivations().iter().enumerate() {
-        if !page.has_room()? {
+        if !page.may_begin(index)? {
             break;
         }
         page.text.push_str(if index > 0 { "\n" } else { "" });

@@ -74,3 +74,16 @@ fn derivations_that_differ_only_in_unused_values_stay_apart() {
     assert_eq!(outcome.derivations().len(), 3);
     assert_verifies(&grammar, &outcome);
 }
+
+#[test]
+fn proofs_that_read_alike_count_once_and_do_not_multiply() {
+    for rules in [
+        "&x : &LETTER; <S, #> -> &x <S, #>  <S, #> -> 'a' <S, #>  <S, #> -> #",
+        "<S, 'a' &v> -> <Or['a', 'a'], &a> <S, &v>  <S, #> -> #  <Or[&a, &b], &v> -> <&a, &v>  <Or[&a, &b], &v> -> <&b, &v>",
+        "<S, #> -> #  <S, #> -> 'a' <F['xy'], #> <S, #>  <F[&a &b], #> -> #",
+    ] {
+        let outcome =
+            parse(rules).derive_all(&"a".repeat(60), 2, &limits().max_steps(100_000)).unwrap();
+        assert_eq!((outcome.derivations().len(), outcome.limit()), (1, None), "{rules}");
+    }
+}

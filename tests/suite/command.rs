@@ -221,6 +221,8 @@ fn control_characters_are_escaped_except_in_raw() {
         &["check", "g.rag", "0", "--start", text],
         &["check", "broken.rag", ""],
         &["check", text, ""],
+        &["check", "g.rag", "0", "--encoding", text],
+        &[text],
         &["derive", "echo.rag", text],
         &["derive", "echo.rag", text, "--format", "json"],
         &["trace", "echo.rag", text],
@@ -241,6 +243,56 @@ fn a_batch_keeps_its_order_on_any_number_of_threads() {
         let result = folder
             .rag(&["check", "g.rag", "--lines", "-f", "lines", "--format", "raw", "--jobs", jobs]);
         assert!(result == (0, expected.clone(), String::new()));
+    }
+}
+
+#[test]
+fn an_input_that_needs_more_than_its_share_of_memory_gets_it() {
+    let list = include_str!("../../benches/grammars/list.rag");
+    let folder =
+        Folder::with(&[("g.rag", list), ("lines", &format!("a\n{}\nb", "a".repeat(50_000)))]);
+    let run = |memory| {
+        folder
+            .rag(&[
+                "check",
+                "g.rag",
+                "--lines",
+                "-f",
+                "lines",
+                "-q",
+                "--jobs",
+                "8",
+                "--max-memory",
+                memory,
+            ])
+            .0
+    };
+    assert_eq!((run("16"), run("1")), (0, 3));
+}
+
+#[test]
+fn every_command_on_a_grammar_takes_the_common_options() {
+    let folder = Folder::with(&[("g.rag", INCREMENT), ("proof", "<N, '0'> => '0'")]);
+    let common = [
+        "--engine=chart",
+        "--max-steps=99999",
+        "--timeout=600",
+        "--max-memory=99",
+        "--encoding=utf-8",
+        "--jobs=2",
+        "--exact",
+    ];
+    for command in [
+        &["check", "g.rag", "0"][..],
+        &["derive", "g.rag", "0"],
+        &["trace", "g.rag", "0"],
+        &["verify", "g.rag", "proof"],
+        &["test", "g.rag"],
+        &["lint", "g.rag"],
+        &["generate", "g.rag"],
+        &["repl", "g.rag"],
+    ] {
+        assert_eq!(folder.rag(&[command, &common].concat()).0, 0, "{command:?}");
     }
 }
 

@@ -99,3 +99,15 @@ fn errors_point_into_the_file_that_has_them() {
     }));
     assert_snapshot!(reports);
 }
+
+#[test]
+fn imports_with_one_stem_are_cited_apart() {
+    let folder = Folder::with(&[
+        ("main.rag", "Import: 'c.rag' Import: 'sub/c.rag' Import: 'Maps.rag' <S, #> -> <A B C, #>"),
+        ("c.rag", "<A, #> -> #"),
+        ("sub/c.rag", "<B, #> -> #"),
+        ("Maps.rag", "<C, #> -> #"),
+    ]);
+    let out = folder.rag(&["derive", "main.rag", "", "--explain"]).1;
+    assert!(out.ends_with("rules c:1 c~2:1 Maps~2:1\n"), "{out}");
+}

@@ -80,6 +80,29 @@ fn endless_values_give_an_incomplete_accept() {
 }
 
 #[test]
+fn the_derivations_of_an_incomplete_accept_are_whole() {
+    let grammar = parse("<S, 'a' &v> -> <S, &v>  <S, #> -> 'x'");
+    let outcome = grammar.derive("x", &limits().max_steps(50_000)).unwrap();
+    let mut out = Vec::new();
+    outcome.write_derivations(&Rendering::new(Format::Json), &mut out).unwrap();
+    assert!(!outcome.is_complete() && out.len() < 2 << 20);
+    assert!(
+        grammar.verify("proof", &String::from_utf8(out).unwrap(), &limits()).unwrap().is_valid()
+    );
+}
+
+#[test]
+fn an_explanation_without_end_says_that_it_is_partial() {
+    let grammar = parse("<S, #> -> <G[#], #> 'y'  <G[&a], #> -> <G[&a 'a'], #>  <G[&a], #> -> 'q'");
+    let outcome = grammar.check("z", &limits().max_steps(100)).unwrap();
+    assert_eq!(
+        (outcome.verdict(), outcome.failure().unwrap().limit()),
+        (Verdict::Reject, Some(Limit::Steps))
+    );
+    assert!(outcome.to_json().ends_with(r#""expected":["'q'"],"complete":false}}"#));
+}
+
+#[test]
 fn an_endless_rule_does_not_hide_the_value_of_another() {
     let rules = ["<S, (G ? 'a')> -> 'x'", "<S, &v> -> 'x' <Grow[#], &v>", "<S, 'found'> -> 'x'"];
     let endless = "&w : &WORD; <G, (G ? &w 'a')> -> &w  <Grow[&a], &v> -> <Grow[&a 'a'], &v>  <Grow['b'], #> -> #";
@@ -159,6 +182,9 @@ fn json_that_a_limit_cuts_short_is_well_formed_and_says_so() {
     );
     let export: serde_json::Value = serde_json::from_slice(&out).unwrap();
     assert_eq!((&export["complete"], &export["limit"]), (&false.into(), &"cancelled".into()));
+    let verification =
+        load("grammars/thesis/triple.rag").verify("cut", &export.to_string(), &limits()).unwrap();
+    assert!(verification.fault().unwrap().to_string().contains("cut the derivation short"));
 }
 
 #[test]

@@ -30,6 +30,7 @@ struct Derivation<'a> {
     #[serde(borrow)]
     term: &'a RawValue,
     steps: Vec<&'a RawValue>,
+    complete: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -129,6 +130,9 @@ impl<'a> Verifier<'a> {
             if annotation != Annotation::default() {
                 return fault("the start pair is not reached by any axiom");
             }
+        }
+        if derivation.complete == Some(false) && !term::is_answer(&self.last) {
+            return fault("a limit cut the derivation short here, while it was being exported");
         }
         if term::text(&self.last).is_some_and(|text| text != export.input) {
             return fault(format!(
