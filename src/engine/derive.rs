@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::outcome::{Proofs, SALVAGED, Spelled};
 use super::{Outcome, Recording, Runner, Search};
-use crate::algebra::Value;
+use crate::algebra::{Token, Value};
 use crate::derivation::json::weight;
 use crate::derivation::log::{Entry, Selection};
 use crate::derivation::proof::{NODE_BYTES, Proof};
@@ -123,7 +123,11 @@ impl Runner {
             let cited =
                 step.rules().iter().map(|rule| STEP_BYTES.1 + rule.import().map_or(0, str::len));
             let term: usize = step.term.iter().map(|&token| weight(token, &self.operators)).sum();
-            bytes += STEP_BYTES.0 + cited.sum::<usize>() + term;
+            // The start and the value stand again in the export's fields, and so does the input.
+            let is_repeated = step.reason.is_none()
+                || step.term.iter().all(|token| matches!(token, Token::Terminal(_)));
+            let copies = if is_repeated { 2 } else { 1 };
+            bytes += copies * (STEP_BYTES.0 + term) + cited.sum::<usize>();
             if bytes > room {
                 return Err(Limit::Size);
             }
