@@ -273,27 +273,23 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
     }
 
     /// Whether a candidate in the same state has been here already. Without this, a body of `k`
-    /// ambiguous pairs would cost the input's length to the power `k`.
+    /// ambiguous pairs would cost the input's length to the power `k`. Where every proof is wanted
+    /// none merge, since the two may differ in slots that only their proofs still need.
     #[inline(never)]
-    fn merge(&mut self, c: &mut Cursor) -> bool {
+    fn merge(&mut self, c: &Cursor) -> bool {
         let tag = tag::merge(c.pc, c.call);
-        if self.parse.is_solo() && !self.parse.table.may_hold(tag) {
+        let is_first = self.parse.is_solo() && !self.parse.table.may_hold(tag);
+        if is_first || (WATCHED && self.watch.recording == Recording::AllProofs) {
             return false;
         }
-        // Ways that share a choice share one instance, so they must agree in the dead slots too.
-        let slots = match WATCHED && self.watch.recording == Recording::AllProofs {
-            true => self.program.saved::<true>(c.pc),
-            false => self.program.saved::<false>(c.pc),
-        };
-        let key: SmallVec<[Value; 8]> = slots.iter().map(|&slot| self.slots[slot]).collect();
-        if let Some(choice) = self.parse.table.get(tag, &key, &mut self.work.store) {
-            self.add_way(choice, c.log);
-            return true;
+        let live = self.program.sites[c.pc].live.iter().map(|&slot| self.slots[slot]);
+        let key: SmallVec<[Value; 8]> = live.collect();
+        let is_known = self.parse.table.get(tag, &key, &mut self.work.store).is_some();
+        if !is_known {
+            self.parse.table.insert(tag, &key, 0, &mut self.work.store);
+            self.parse.has_records = true;
         }
-        c.log = self.choice(c.log);
-        self.parse.table.insert(tag, &key, c.log, &mut self.work.store);
-        self.parse.has_records = true;
-        false
+        is_known
     }
 
     /// `waiter`, or if that is just the caller's own call, a frame that passes the value on to it.
