@@ -78,6 +78,22 @@ fn a_copy_is_checked_in_linear_time_even_in_text_that_repeats_itself() {
 }
 
 #[test]
+fn calls_that_read_nothing_are_not_repeated_exponentially_often() {
+    let chain: String =
+        (0..60).map(|level| format!("<A{level}, #> -> <A{0}, #> <A{0}, #>\n", level + 1)).collect();
+    let by_argument = format!(
+        "Start: F['{}']  <F[#], #> -> #  <F['|'], #> -> #  <F['||' &n], #> -> <F['|' &n], #> <F[&n], #>",
+        "|".repeat(90)
+    );
+    for grammar in [chain + "<A60, #> -> #", by_argument] {
+        assert_eq!(
+            parse(&grammar).check("", &limits().max_steps(200_000)).unwrap().verdict(),
+            Verdict::Accept
+        );
+    }
+}
+
+#[test]
 fn indirect_left_recursion_is_linear() {
     let grammar = parse("<A, &v 'x'> -> <B, &v> 'a'  <A, #> -> #  <B, &v> -> <A, &v> 'b'");
     assert_grows("indirect", &grammar, 1, 1000, |size| "ba".repeat(size));

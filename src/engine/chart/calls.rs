@@ -2,7 +2,8 @@
 //!
 //! A call that is *tabled* is expanded once at its position, and later callers wait for it. A call
 //! made by the only candidate, which cannot fork and come round to itself, skips the table and runs
-//! as on a plain stack machine. That loses nothing: a second caller would merely expand it again.
+//! as on a plain stack machine. A second caller merely expands it again; where that happens without
+//! end, or exponentially often, the samples of `parse.rs` catch it.
 
 use smallvec::SmallVec;
 
@@ -13,7 +14,7 @@ use super::links::IDENTITY;
 use super::lookahead::Symbol;
 use super::machine::{Cursor, Flow, Machine};
 use super::op::{Call, CalleeId, Caller, Op};
-use super::parse::{Candidate, PATIENCE, Returned, tag};
+use super::parse::{Candidate, Returned, tag};
 use super::program::{Callee, Pc};
 use super::text::Terminals;
 use crate::algebra::Value;
@@ -144,11 +145,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         waiter: Frame,
         c: &mut Cursor,
     ) -> Flow {
-        let (is_solo, is_sampled) =
-            (self.parse.is_solo(), self.parse.patience == 0 && !callee.is_grounded);
-        if self.parse.patience == 0 {
-            self.parse.patience = if is_sampled { PATIENCE } else { 1 };
-        }
+        let (is_solo, is_sampled) = (self.parse.is_solo(), self.parse.takes_sample(callee.is_leaf));
         let (table, key, store) =
             (&self.parse.table, &self.slots[..callee.arity], &mut self.work.store);
         let known = table.get(id.0 as u64, key, store);
@@ -158,10 +155,8 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
             self.join(call, waiter, c)?;
             return Ok(false);
         }
-        self.parse.samples += u64::from(is_sampled);
-        self.parse.has_records |= is_sampled;
         let is_shared = (!callee.is_leaf && !is_solo) || (WATCHED && self.must_table(callee, c.at));
-        let must_table = is_shared || (is_sampled && self.parse.samples.is_power_of_two());
+        let must_table = is_shared || is_sampled;
         let mut entered = Cursor { pc: 0, call: waiter, at: c.at, log: NOTHING };
         if WATCHED && callee.is_textless && self.is_focus(c.at) {
             entered.call = self.own_frame(waiter, c)?;
@@ -180,8 +175,11 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         if must_table || !callee.is_grounded {
             entered.call = self.own_frame(entered.call, c)?;
             self.frames.set_follow(entered.call, TABLED);
-            let tag =
-                if is_shared || self.places.len() > 1 { id.0 as u64 } else { tag::sample(id.0) };
+            let tag = if is_shared || (self.places.len() > 1 && !callee.is_grounded) {
+                id.0 as u64
+            } else {
+                tag::sample(id.0)
+            };
             self.parse.table.insert(
                 tag,
                 &self.slots[..callee.arity],

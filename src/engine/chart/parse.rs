@@ -79,13 +79,16 @@ pub(super) struct Parse {
     pub has_records: bool,
     /// How many more calls can be made at this position before one is sampled.
     pub patience: u64,
-    /// How many have been.
-    pub samples: u64,
+    /// How many rows of samples there have been, and how many samples in the next so far.
+    pub samples: (u32, u64),
 }
 
-/// Of a row of untabled calls at one position, one in this many is sampled: it is looked for among
-/// earlier samples, and at each doubling joins them. That finds any cycle, as Brent's algorithm does.
-pub(super) const PATIENCE: u64 = 16;
+/// After this many calls at one position, and at each doubling, a row of calls is *sampled*: tabled
+/// though it need not be. The rows grow too, so they come to hold any cycle, as in Brent's algorithm,
+/// and any work that would otherwise be done again and again.
+const PATIENCE: u64 = 32;
+/// The shortest row of samples, and how many times as many calls go unsampled before a longer one.
+const ROW: (u64, u64) = (3, 32);
 
 /// The tags of the position's table. A call's is the number of its callee, and its entry its frame.
 pub(super) mod tag {
@@ -150,6 +153,21 @@ impl Parse {
         Some(candidate)
     }
 
+    /// Whether the call that is being made is a sample. A leaf is not worth one.
+    #[inline]
+    pub fn takes_sample(&mut self, is_leaf: bool) -> bool {
+        if self.patience > 0 {
+            return false;
+        }
+        let (rows, taken) = (self.samples.0, self.samples.1 + u64::from(!is_leaf));
+        let pause = PATIENCE << rows.min(40);
+        let is_over = taken >= ROW.0.max(pause / ROW.1);
+        (self.samples, self.patience) =
+            if is_over { ((rows + 1, 0), pause) } else { ((rows, taken), 1) };
+        self.has_records = true;
+        !is_leaf
+    }
+
     /// Moves to `at`, and forgets all that held for the last position only.
     #[inline(always)]
     pub fn move_to(&mut self, at: u32, top: Frame) {
@@ -160,7 +178,7 @@ impl Parse {
     }
 
     fn forget(&mut self) {
-        (self.has_records, self.samples) = (false, 0);
+        (self.has_records, self.samples) = (false, (0, 0));
         self.table.clear();
         self.returned.clear();
         if !self.wanted.is_empty() {
