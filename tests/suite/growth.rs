@@ -148,6 +148,17 @@ fn a_check_frees_what_no_candidate_can_reach() {
 }
 
 #[test]
+fn a_long_computation_that_reads_nothing_keeps_no_table_of_its_steps() {
+    let (ones, zeros) = ("1".repeat(300), "0".repeat(300));
+    let grammar = parse(&format!("Import: Numbers  Start: Mul['{ones}', '{}']", "9".repeat(300)));
+    let outcome = grammar.check("", &limits().max_memory(16 << 20)).unwrap();
+    // It is the ones times a power of ten, less the ones.
+    let [shifted, ones] =
+        [ones.clone() + &zeros, ones].map(|digits| digits.parse::<num_bigint::BigInt>().unwrap());
+    assert_eq!(outcome.values(), [rag::Answer::from_text(&(shifted - ones).to_string())]);
+}
+
+#[test]
 fn a_derivation_needs_far_less_memory_than_its_text() {
     let input = workloads::WORKLOADS[0].case(3000).input;
     let outcome =

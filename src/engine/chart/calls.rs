@@ -283,7 +283,7 @@ impl<const WATCHED: bool> Machine<'_, WATCHED> {
         let live = self.program.sites[c.pc].live.iter().map(|&slot| self.slots[slot]);
         let key: SmallVec<[Value; 8]> = live.collect();
         let is_known = self.parse.table.get(tag, &key, &mut self.work.store).is_some();
-        if !is_known {
+        if !is_known && !self.parse.is_solo() {
             self.parse.table.insert(tag, &key, 0, &mut self.work.store);
             self.parse.has_records = true;
         }

@@ -25,9 +25,11 @@ pub(super) struct Table {
     tags: u64,
 }
 
+/// Small tags share the low bits. Large ones are told apart only by whether their high half is 0, 1
+/// or more, so that their great number does not set every bit.
 #[inline]
 fn bit(tag: u64) -> u64 {
-    1 << ((tag ^ tag >> 29) & 63)
+    1 << if tag >> 31 == 0 { tag & 31 } else { 32 + (tag >> 32).min(2) }
 }
 
 impl Table {
