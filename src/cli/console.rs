@@ -70,6 +70,13 @@ pub fn printable(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
+/// The first `width` characters of `text`, and an ellipsis if there are more.
+pub fn shortened(text: &str, width: usize) -> String {
+    text.char_indices()
+        .nth(width)
+        .map_or_else(|| text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]))
+}
+
 /// The spelling of `text` as an answer, cut to fit in a message.
 pub fn glimpse(text: &str) -> String {
     const WIDTH: usize = 60;

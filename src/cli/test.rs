@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use rag::{Answer, Outcome, Verdict};
 
-use super::console::{Console, Status, Stop, glimpse};
+use super::console::{Console, Status, Stop, glimpse, shortened};
 use super::input::name_of;
 use super::options::{Searching, grammar_files};
 use super::report;
@@ -111,11 +111,7 @@ impl Test {
 
 fn failure(test: &rag::Test, outcome: &Outcome) -> String {
     let list = |values: &[Answer]| {
-        let listed = values.iter().map(Answer::as_str).collect::<Vec<_>>().join(" | ");
-        listed
-            .char_indices()
-            .nth(2000)
-            .map_or_else(|| listed.clone(), |(cut, _)| format!("{}…", &listed[..cut]))
+        shortened(&values.iter().map(Answer::as_str).collect::<Vec<_>>().join(" | "), 2000)
     };
     let (input, found) = (glimpse(test.input()), list(outcome.values()));
     match (outcome.failure(), test.values()) {

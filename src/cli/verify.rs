@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rag::{Answer, Verdict};
 
-use super::console::{Console, Status, Stop};
+use super::console::{self, Console, Status, Stop};
 use super::options::{LimitOptions, Loading};
 use super::{input, report};
 
@@ -27,11 +27,7 @@ pub struct Verify {
 
 /// `answer`, cut to fit on a line with two others.
 fn shortened(answer: &Answer) -> String {
-    let spelling = answer.as_str();
-    spelling
-        .char_indices()
-        .nth(80)
-        .map_or_else(|| spelling.to_owned(), |(cut, _)| format!("{}…", &spelling[..cut]))
+    console::shortened(answer.as_str(), 80)
 }
 
 impl Verify {
