@@ -90,9 +90,9 @@ impl Failure {
         let line = self.line + first_line.saturating_sub(1);
         let found =
             self.found.map_or("the end of input".to_owned(), |found| quote(&found.to_string()));
-        let cause = match (self.expected.as_slice(), !self.has_cause) {
-            ([], false) => "the text fits up to here, but a guard or a pattern fails".to_owned(),
-            ([], true) => "no rule can go on from here".to_owned(),
+        let cause = match (self.expected.as_slice(), self.has_cause) {
+            ([], true) => "the text fits up to here, but a guard or a pattern fails".to_owned(),
+            ([], false) => "no rule can go on from here".to_owned(),
             _ => format!("expected {}, found {found}", self.alternatives()),
         };
         let (before, after) = &self.context;
@@ -140,7 +140,7 @@ impl Runner {
             Some((offset, self.probe(timing, input, Some(offset), budget).ok()?))
         };
         // Queries that are run early can cost much more than the search did, or never end.
-        let has_queries = self.compiled.definition.rules.iter().any(|rule| rule.queries > 0);
+        let has_queries = self.compiled.definition.has_queries();
         let eager = has_queries
             .then(|| attempt(Timing::Eager))
             .flatten()

@@ -61,7 +61,7 @@ impl Listing {
     pub fn new(runner: &Runner, budget: &mut Budget) -> Result<Self, Limit> {
         let alphabet = Alphabet::new(runner, budget)?;
         let earley = Earley::new(Skeleton::new(runner, &alphabet, budget)?, budget)?;
-        let has_queries = runner.compiled.definition.rules.iter().any(|rule| rule.queries > 0);
+        let has_queries = runner.compiled.definition.has_queries();
         Ok(Self {
             runner: runner.clone(),
             used: vec![Vec::new(); alphabet.kinds.len()],

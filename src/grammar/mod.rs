@@ -74,6 +74,10 @@ impl Definition {
         if errors.is_empty() { Ok(definition) } else { Err(Error::new(errors)) }
     }
 
+    pub fn has_queries(&self) -> bool {
+        self.rules.iter().any(|rule| rule.queries > 0)
+    }
+
     /// The rules of `operator`, which need not be one that the grammar mentions.
     pub fn rules_of(&self, operator: Operator) -> &[RuleId] {
         self.rules_of.get(operator.index()).map_or(&[], Vec::as_slice)
