@@ -7,10 +7,11 @@ use std::{fmt, io};
 use crate::algebra::{Answer, Operators, Token};
 use crate::derivation::verify::{Verification, verify};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::engine::{Compiled, Engine, Outcome, Runner, Verdict};
+use crate::engine::{Compiled, Engine, Runner};
 use crate::generate::Sentences;
 use crate::grammar::{Definition, Root, lint};
 use crate::limits::Limits;
+use crate::outcome::{Outcome, Verdict};
 
 /// A Recursive Adaptable Grammar, loaded and checked. Clones are cheap, and threads can share one.
 #[derive(Clone)]

@@ -31,11 +31,13 @@ mod algebra;
 mod api;
 mod derivation;
 mod diagnostic;
+mod editor;
 mod encoding;
 mod engine;
 mod generate;
 mod grammar;
 mod limits;
+mod outcome;
 mod render;
 mod syntax;
 
@@ -44,11 +46,13 @@ pub use api::{Grammar, Test};
 pub use derivation::verify::{Claim, Fault, Verification};
 pub use derivation::{Derivation, Step};
 pub use diagnostic::{Diagnostic, Error};
+pub use editor::*;
 pub use encoding::TextReader;
-pub use engine::{Engine, Failure, Guard, Outcome, Verdict};
+pub use engine::Engine;
 pub use generate::{Sentence, Sentences};
 pub use grammar::Citation;
 pub use limits::{Cancel, Limit, Limits};
+pub use outcome::{Failure, Guard, Outcome, Verdict};
 pub use render::{Format, Rendering};
 
 #[cfg(doctest)]

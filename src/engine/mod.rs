@@ -1,19 +1,13 @@
 //! The two engines, and what a search with either one yields.
 
 mod bench;
-mod chart;
-mod derive;
-mod evaluate;
-mod failure;
-mod outcome;
+pub(crate) mod chart;
 mod probe;
 mod schema;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub(crate) use bench::Bench;
-pub use failure::{Failure, Guard};
-pub use outcome::{Outcome, Verdict};
 pub(crate) use probe::Prospect;
 use rustc_hash::FxHashMap;
 
@@ -22,7 +16,7 @@ use crate::derivation::log::{Entry, Log};
 use crate::grammar::matcher::Workspace;
 use crate::grammar::types::Automata;
 use crate::grammar::{Definition, Plans, RuleId, Timing};
-use crate::limits::{Budget, Limit, Limits};
+use crate::limits::{Budget, Limit};
 use chart::{Program, Rewrites, Watch};
 
 /// A way to search for an input's values. Where both finish, they agree.
@@ -88,7 +82,7 @@ impl Compiled {
         Self { definition: Arc::new(definition), plans, faithful, rewritten, automata }
     }
 
-    fn plans(&self, timing: Timing) -> Result<&Plans, Limit> {
+    pub fn plans(&self, timing: Timing) -> Result<&Plans, Limit> {
         let plans =
             self.plans[timing as usize].get_or_init(|| Plans::new(&self.definition, timing));
         plans.as_ref().map_err(|limit| *limit)
@@ -113,7 +107,7 @@ impl Compiled {
         Workspace { store: store.fork(&budget.limits), automata, budget }
     }
 
-    fn recycle(&self, mut automata: Automata) {
+    pub fn recycle(&self, mut automata: Automata) {
         automata.forget_store();
         if let Ok(mut spare) = self.automata.lock() {
             spare.push(automata);
@@ -132,30 +126,20 @@ pub(crate) struct Runner {
 }
 
 /// A workspace that holds the start answer and an input.
-struct Loaded {
-    work: Workspace,
-    start: Value,
-    input: Value,
+pub(crate) struct Loaded {
+    pub work: Workspace,
+    pub start: Value,
+    pub input: Value,
 }
 
 impl Runner {
-    pub fn check(&self, input: &str, limits: &Limits) -> Outcome {
-        self.outcome(input, limits, Recording::Nothing, None, |_, _, _| Ok(()))
-    }
-
-    /// Checks `input` with the schema engine, and hands `tracer` its candidate sets.
-    pub fn trace(&self, input: &str, limits: &Limits, tracer: Tracer) -> Outcome {
-        let runner = Self { engine: Engine::Schema, ..self.clone() };
-        runner.outcome(input, limits, Recording::Nothing, Some(tracer), |_, _, _| Ok(()))
-    }
-
-    fn load(&self, timing: Timing, input: &str, budget: Budget) -> Result<Loaded, Limit> {
+    pub fn load(&self, timing: Timing, input: &str, budget: Budget) -> Result<Loaded, Limit> {
         let mut work = self.compiled.workspace(&self.compiled.plans(timing)?.store, budget);
         let (start, input) = (work.store.intern(&self.start)?, work.store.text(input)?);
         Ok(Loaded { work, start, input })
     }
 
-    fn search(
+    pub fn search(
         &self,
         Loaded { work, start, input }: Loaded,
         recording: Recording,

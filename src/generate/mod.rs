@@ -23,8 +23,9 @@ use std::iter::FusedIterator;
 use rustc_hash::FxHashSet;
 
 use crate::algebra::Answer;
-use crate::engine::{Engine, Outcome, Runner};
+use crate::engine::{Engine, Runner};
 use crate::limits::{Budget, Limit, Limits};
+use crate::outcome::Outcome;
 use listing::{Listing, Progress};
 use random::Proposer;
 

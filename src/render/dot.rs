@@ -7,7 +7,7 @@ use super::line::{Line, runs};
 use super::outline::{Entry, Outline};
 use super::{Page, Rendering};
 use crate::algebra::Role;
-use crate::engine::Outcome;
+use crate::outcome::Outcome;
 
 const OPENING: &str = r##"digraph proof {
   graph [ordering=out, nodesep=0.25, ranksep=0.35, pad=0.15, fontname="Helvetica", fontsize=12];

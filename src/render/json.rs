@@ -7,8 +7,8 @@ use super::{Page, Rendering};
 use crate::algebra::{spell, term};
 use crate::derivation::Step;
 use crate::derivation::json::{FORMAT, citation, write_string, write_term};
-use crate::engine::{Failure, Outcome};
 use crate::limits::Limit;
+use crate::outcome::{Failure, Outcome};
 
 impl Outcome {
     /// The outcome as one JSON object: `verdict`, `complete`, `values`, and `failure` or `limit`

@@ -16,8 +16,8 @@ use std::time::Duration;
 use crate::algebra::Style;
 use crate::derivation::Step;
 use crate::derivation::steps::Steps;
-use crate::engine::Outcome;
 use crate::limits::{Budget, Limit};
+use crate::outcome::Outcome;
 
 /// A way to write derivations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

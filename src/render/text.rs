@@ -10,7 +10,7 @@ use super::line::{Spelled, paint};
 use super::{Page, Rendering};
 use crate::algebra::spell;
 use crate::derivation::Step;
-use crate::engine::Outcome;
+use crate::outcome::Outcome;
 
 /// Reasons line up after the widest step, but no further right than this.
 const MAX_COLUMN: usize = 72;

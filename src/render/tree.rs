@@ -9,7 +9,7 @@ use super::line::{Line, paint};
 use super::outline::{Entry, Outline};
 use super::text::widest;
 use super::{Page, Rendering};
-use crate::engine::Outcome;
+use crate::outcome::Outcome;
 
 /// After this many levels, indentation starts again from the margin.
 const LEVELS: usize = 16;

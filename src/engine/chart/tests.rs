@@ -10,9 +10,10 @@ use std::time::Duration;
 
 use super::watch::Shortcuts;
 use super::{Program, Rewrites, Watch};
-use crate::engine::{Compiled, Engine, Loaded, Outcome, Runner};
+use crate::engine::{Compiled, Engine, Loaded, Runner};
 use crate::grammar::{Definition, Root, Timing};
 use crate::limits::{Budget, Limits};
+use crate::outcome::Outcome;
 
 /// How many times the steps of the default a search may take without its fast paths.
 const SLOWDOWN: u64 = 20;

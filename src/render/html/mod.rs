@@ -15,8 +15,8 @@ use super::outline::{Entry, Outline};
 use super::{Page, Rendering};
 use crate::algebra::{Role, Style, Token, escape_controls};
 use crate::derivation::{Derivation, Step};
-use crate::engine::Outcome;
 use crate::grammar::{Definition, RuleId};
+use crate::outcome::Outcome;
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");

@@ -12,7 +12,7 @@ use super::line::{Cell, Spelled};
 use super::{Page, Rendering};
 use crate::algebra::{Role, Style};
 use crate::derivation::{Derivation, Step};
-use crate::engine::Outcome;
+use crate::outcome::Outcome;
 use glyph::{Font, Glyph};
 
 /// The points that a row's configuration may take on the page of a 10-point `article`: beside a

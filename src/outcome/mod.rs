@@ -1,18 +1,24 @@
 //! What a run comes to.
 
+mod derive;
+mod evaluate;
+mod failure;
+
+pub use failure::{Failure, Guard};
+
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::{Activity, Failure, Recording, Runner, Search, Tracer};
 use crate::algebra::{Answer, Operators, Speller, Store, Style, Value};
 use crate::derivation::log::Entry;
 use crate::derivation::proof::Proof;
 use crate::derivation::{Context, Derivation};
+use crate::engine::{Activity, Engine, Recording, Runner, Search, Tracer};
 use crate::grammar::Timing;
 use crate::limits::{Budget, Limit, Limits};
 
 /// Once a limit has struck, the bytes of values, or of derivations, that are given after the first.
-pub(super) const SALVAGED: usize = 1 << 20;
+const SALVAGED: usize = 1 << 20;
 
 /// Whether an input is in the language. It displays as its name in JSON, such as `accept`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -108,14 +114,24 @@ impl fmt::Debug for Outcome {
 }
 
 /// The values that were spelled, in order, each with its entry in the log.
-pub(super) type Spelled = Vec<(Answer, Entry)>;
+type Spelled = Vec<(Answer, Entry)>;
 
 /// Proofs, each with the place of its value among the [`Spelled`].
-pub(super) type Proofs = Vec<(usize, Proof)>;
+type Proofs = Vec<(usize, Proof)>;
 
 impl Runner {
+    pub fn check(&self, input: &str, limits: &Limits) -> Outcome {
+        self.outcome(input, limits, Recording::Nothing, None, |_, _, _| Ok(()))
+    }
+
+    /// Checks `input` with the schema engine, and hands `tracer` its candidate sets.
+    pub fn trace(&self, input: &str, limits: &Limits, tracer: Tracer) -> Outcome {
+        let runner = Self { engine: Engine::Schema, ..self.clone() };
+        runner.outcome(input, limits, Recording::Nothing, Some(tracer), |_, _, _| Ok(()))
+    }
+
     /// Searches, spells the values, and lets `prove` add proofs of them.
-    pub(super) fn outcome(
+    fn outcome(
         &self,
         input: &str,
         limits: &Limits,
@@ -135,7 +151,7 @@ impl Runner {
         outcome
     }
 
-    pub(super) fn conclude(
+    pub(crate) fn conclude(
         &self,
         search: Result<Search, Limit>,
         limits: &Limits,

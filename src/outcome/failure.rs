@@ -3,10 +3,10 @@
 
 use std::fmt::Write;
 
-use super::Runner;
-use super::chart::{Expected, Findings, Obstacle};
 use crate::algebra::{Store, Value, abridge, escape_controls, quote};
 use crate::diagnostic::{excerpt, locate};
+use crate::engine::Runner;
+use crate::engine::chart::{Expected, Findings, Obstacle};
 use crate::grammar::{Citation, RuleId, Timing};
 use crate::limits::{Budget, Limit, Limits};
 

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Activity, Loaded, Outcome, Recording, Runner, Search};
+use super::Outcome;
 use crate::algebra::Value;
 use crate::derivation::log::{Log, NOTHING};
 use crate::diagnostic::{Error, Source};
+use crate::engine::{Activity, Loaded, Recording, Runner, Search};
 use crate::grammar::rule::{Kind, Part};
 use crate::grammar::{Timing, closed_expression};
 use crate::limits::{Budget, Limit, Limits, bytes_of};

@@ -5,14 +5,14 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::outcome::{Proofs, SALVAGED, Spelled};
-use super::{Outcome, Recording, Runner, Search};
+use super::{Outcome, Proofs, SALVAGED, Spelled};
 use crate::algebra::{Token, Value};
 use crate::derivation::json::weight;
 use crate::derivation::log::{Entry, Selection};
 use crate::derivation::proof::{NODE_BYTES, Proof};
 use crate::derivation::reading::reading;
 use crate::derivation::steps::Steps;
+use crate::engine::{Recording, Runner, Search};
 use crate::grammar::Timing;
 use crate::grammar::matcher::Workspace;
 use crate::limits::{Limit, Limits, bytes_of};
