@@ -13,19 +13,41 @@ pub(crate) type Span = Range<usize>;
 /// Characters of a long line that are shown before and after the caret.
 const MARGIN: usize = 48;
 
+/// A place in a text, in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Point {
+    /// From 0.
+    offset: usize,
+    line: usize,
+    column: usize,
+}
+
+impl Point {
+    fn at(text: &str, byte: usize) -> Self {
+        let (line, before) = locate(text, byte);
+        Self { offset: text[..byte].chars().count(), line, column: before.chars().count() + 1 }
+    }
+}
+
 /// A named text.
 #[derive(Debug)]
 pub(crate) struct Source {
     pub name: String,
     pub text: String,
     line_starts: Vec<usize>,
+    /// The characters before each line.
+    line_offsets: Vec<usize>,
 }
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text).to_owned();
-        let line_starts = std::iter::once(0).chain(line_ends(&text)).collect();
-        Self { name: name.to_owned(), text, line_starts }
+        let line_starts: Vec<usize> = std::iter::once(0).chain(line_ends(&text)).collect();
+        let mut line_offsets = vec![0];
+        for (line, ends) in line_starts.windows(2).enumerate() {
+            line_offsets.push(line_offsets[line] + text[ends[0]..ends[1]].chars().count());
+        }
+        Self { name: name.to_owned(), text, line_starts, line_offsets }
     }
 
     /// The line, from 1, on which `offset` lies.
@@ -38,10 +60,23 @@ impl Source {
         &self.text[self.line_starts[self.line(offset) - 1]..offset]
     }
 
+    /// Whether `offset` starts its line, and no further in than the line of `outer` starts.
+    pub fn is_unindented(&self, offset: usize, outer: usize) -> bool {
+        let before = self.line_before(offset);
+        // A tab and spaces cannot be compared, so the margin must be the outer one or part of it.
+        before.chars().rev().all(|c| matches!(c, ' ' | '\t'))
+            && self.line_before(outer).starts_with(before)
+    }
+
+    fn point(&self, offset: usize) -> Point {
+        let (line, before) = (self.line(offset), self.line_before(offset).chars().count());
+        Point { offset: self.line_offsets[line - 1] + before, line, column: before + 1 }
+    }
+
     /// `file:line:column`.
     pub fn place(&self, offset: usize) -> String {
-        let column = self.line_before(offset).chars().count() + 1;
-        format!("{}:{}:{column}", escape_controls(&self.name), self.line(offset))
+        let Point { line, column, .. } = self.point(offset);
+        format!("{}:{line}:{column}", escape_controls(&self.name))
     }
 
     /// `note`, with the place and line of `span`.
@@ -118,8 +153,9 @@ pub struct Diagnostic(Box<Report>);
 struct Report {
     is_error: bool,
     file: String,
-    position: Option<(usize, usize)>,
+    range: Option<Range<Point>>,
     message: String,
+    help: Option<String>,
     /// The lines under the first.
     details: String,
 }
@@ -129,32 +165,33 @@ impl Diagnostic {
     pub(crate) fn about(file: &str, message: impl AsRef<str>) -> Self {
         let (file, message) = (file.to_owned(), escape_controls(message.as_ref()));
         let details = String::new();
-        Self(Box::new(Report { is_error: true, file, position: None, message, details }))
+        Self(Box::new(Report { is_error: true, file, range: None, message, help: None, details }))
     }
 
     /// An error at byte `offset` of a text that may be too large to index.
     pub(crate) fn at(file: &str, text: &str, offset: usize, message: impl AsRef<str>) -> Self {
-        let (line, before) = locate(text, offset);
-        Self::about(file, message).placed(line, before)
+        let point = Point::at(text, offset);
+        Self::about(file, message).placed(point..point)
     }
 
     /// As [`Self::at`], with the source line and a caret.
     pub(crate) fn excerpted(file: &str, text: &str, span: &Span, message: impl AsRef<str>) -> Self {
         let (line, before) = locate(text, span.start);
-        let mut error = Self::about(file, message).placed(line, before);
+        let mut error = Self::about(file, message)
+            .placed(Point::at(text, span.start)..Point::at(text, span.end));
         error.0.details = format!("\n{}", excerpt(line, before, &text[span.start..], span.len()));
         error
     }
 
     pub(crate) fn error(source: &Source, span: &Span, message: impl AsRef<str>) -> Self {
         let mut error = Self::about(&source.name, message)
-            .placed(source.line(span.start), source.line_before(span.start));
+            .placed(source.point(span.start)..source.point(span.end));
         error.0.details = format!("\n{}", source.excerpt(span));
         error
     }
 
-    fn placed(mut self, line: usize, before: &str) -> Self {
-        self.0.position = Some((line, before.chars().count() + 1));
+    fn placed(mut self, range: Range<Point>) -> Self {
+        self.0.range = Some(range);
         self
     }
 
@@ -165,7 +202,12 @@ impl Diagnostic {
     }
 
     /// Adds a line that says what to do.
-    pub(crate) fn help(self, help: impl AsRef<str>) -> Self {
+    pub(crate) fn help(mut self, help: impl AsRef<str>) -> Self {
+        let line = escape_controls(help.as_ref());
+        self.0.help = Some(match self.0.help.take() {
+            Some(earlier) => format!("{earlier}\n{line}"),
+            None => line,
+        });
         self.detail(format!("help: {}", help.as_ref()))
     }
 
@@ -198,15 +240,31 @@ impl Diagnostic {
 
     /// The line and column, both from 1, unless it is about the whole text.
     pub fn position(&self) -> Option<(usize, usize)> {
-        self.0.position
+        self.0.range.as_ref().map(|range| (range.start.line, range.start.column))
+    }
+
+    /// The line and column just past what it is about, counted as in [`Self::position`].
+    pub fn end_position(&self) -> Option<(usize, usize)> {
+        self.0.range.as_ref().map(|range| (range.end.line, range.end.column))
+    }
+
+    /// What it is about, in characters from 0 after any byte-order mark. The range is empty where
+    /// something is missing.
+    pub fn range(&self) -> Option<Range<usize>> {
+        self.0.range.as_ref().map(|range| range.start.offset..range.end.offset)
+    }
+
+    /// What to do about it, if the report says: a line for each piece of advice.
+    pub fn help_text(&self) -> Option<&str> {
+        self.0.help.as_deref()
     }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Report { is_error, file, position, message, details } = &*self.0;
+        let Report { is_error, file, message, details, .. } = &*self.0;
         write!(f, "{}", escape_controls(file))?;
-        if let Some((line, column)) = position {
+        if let Some((line, column)) = self.position() {
             write!(f, ":{line}:{column}")?;
         }
         write!(f, ": {}: {message}{details}", if *is_error { "error" } else { "warning" })

@@ -82,7 +82,7 @@ impl<R: Read> TextReader<R> {
             let (offset, name) =
                 (self.offset - usize::from(bad) - usize::from(after), self.encoding.name());
             self.error = Some(invalid(format!(
-                "the byte at offset {offset} is not {name}; name the encoding with --encoding"
+                "the byte at offset {offset} is not {name}; name its encoding"
             )));
             self.is_over = true;
         }

@@ -12,6 +12,10 @@ use rag::Verdict;
 /// How long a run takes before it shows progress.
 const PATIENCE: Duration = Duration::from_millis(1500);
 
+/// The library knows of no options. Where its advice ends in these words, the option is added.
+const OPTIONS: [(&str, &str); 2] =
+    [("name its encoding", "--encoding"), ("give a start answer", "--start")];
+
 /// How a command has gone so far. A later one outranks an earlier.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -156,8 +160,8 @@ impl Console {
     /// Writes `report` and a line end to standard error, after all that was printed before it.
     pub fn report(&mut self, report: &str) {
         _ = self.flush();
-        let line = |line| if self.colors.1 { paint(line) + "\n" } else { format!("{line}\n") };
-        let text: String = report.lines().map(line).collect();
+        let line = |line: String| if self.colors.1 { paint(&line) } else { line } + "\n";
+        let text: String = report.lines().map(with_option).map(line).collect();
         // There is nowhere left to say that this failed.
         let write = || _ = io::stderr().write_all(text.as_bytes());
         match &self.progress {
@@ -199,6 +203,16 @@ impl Console {
 
     pub fn end_progress(&mut self) {
         self.progress.take().iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+/// A `line` of a report, with the option that does what it advises.
+fn with_option(line: &str) -> String {
+    let is_excerpt =
+        line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit()).starts_with('|');
+    match OPTIONS.iter().find(|(advice, _)| line.ends_with(advice)) {
+        Some((_, option)) if !is_excerpt => format!("{line} with {option}"),
+        _ => line.to_owned(),
     }
 }
 

@@ -155,7 +155,9 @@ pub(crate) fn read_term(
             }
             ('}', Some(Inside::Item { at, key, name, operands })) => {
                 term[*at] = match (key.as_deref(), name, *operands) {
-                    (Some("args"), Some(name), arity) if crate::syntax::is_name(name) => {
+                    (Some("args"), Some(name), arity)
+                        if crate::syntax::is_operator(name, arity) =>
+                    {
                         Token::applying(operators.intern(name, arity), arity)
                     }
                     (Some("args"), Some(_), _) => {

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use super::File;
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 use crate::encoding::{TextReader, too_large};
-use crate::syntax::tree::{Import, Item};
+use crate::syntax::tree::{Import, Item, Name, Tree};
 
 /// The most bytes in a grammar, its imports included.
 const MAX_BYTES: usize = 4 << 20;
@@ -93,7 +93,7 @@ impl Reader<'_> {
             return Err(too_large(MAX_BYTES).to_string());
         }
         let source = Source::new(&path.to_string_lossy(), text);
-        let (items, mistakes) = crate::syntax::parse(&source.text);
+        let (Tree { items, .. }, mistakes) = crate::syntax::parse(&source.text);
         let has_gaps = !mistakes.is_empty();
         self.errors.extend(mistakes.into_iter().map(|mistake| mistake.report(&source)));
         let label = self.label(&identity, &path.file_stem().unwrap_or_default().to_string_lossy());
@@ -123,8 +123,8 @@ impl Reader<'_> {
         let items = std::mem::take(&mut self.files[importer].0.items);
         for (item, span) in &items {
             let imported = match item {
-                Item::Import(Import::Library(name)) => self.library(name),
-                Item::Import(Import::Path(path)) => {
+                Item::Import(Import::Library(name)) => self.library(&name.text),
+                Item::Import(Import::Path(Name { text: path, .. })) => {
                     let is_library = LIBRARIES.iter().any(|(name, _)| name == path);
                     let help =
                         is_library.then(|| format!("for the library, write `Import: {path}`"));

@@ -9,13 +9,7 @@ pub(super) fn unindented<'a>(
     rule: &'a Span,
     elements: impl Iterator<Item = &'a Span>,
 ) -> impl Iterator<Item = &'a Span> {
-    let is_margin = |c: &char| matches!(c, ' ' | '\t');
-    elements.filter(move |element| {
-        let before = source.line_before(element.start);
-        // A tab and spaces cannot be compared, so the margin must be the rule's own or part of it.
-        before.chars().rev().all(|c| is_margin(&c))
-            && source.line_before(rule.start).starts_with(before)
-    })
+    elements.filter(move |element| source.is_unindented(element.start, rule.start))
 }
 
 /// What to do about the unindented line that starts with `element`.
@@ -33,7 +27,7 @@ pub(super) fn advice(source: &Source, element: &Span) -> String {
 pub(super) fn blame(error: &mut Diagnostic, source: &Source, rule: &tree::Rule, span: &Span) {
     let pairs = rule.body.iter().flatten().filter_map(|element| match element {
         tree::Element::Pair(pair) => Some(&pair.span),
-        tree::Element::Text(_) => None,
+        _ => None,
     });
     if let Some(pair) = unindented(source, span, pairs).next() {
         let note = "this line is read as part of the rule above; is its `->` missing?";

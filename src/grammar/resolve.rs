@@ -10,7 +10,9 @@ use super::scope::{Meaning, Scopes};
 use super::{Case, Definition, binding, layout};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
-use crate::syntax::tree::{self, Expectation, Item, Premise};
+use crate::syntax::tree::{self, Expectation, Item, Premise, Subject};
+
+const WILDCARD: &str = "`*` matches any answer in a pattern; to repeat A, run Star[A] or Plus[A] from `Import: Combinators`";
 
 pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> Definition {
     let scopes = Scopes::new(&mut files, errors);
@@ -34,6 +36,20 @@ pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> D
             }
             if errors.len() > earlier {
                 layout::blame(&mut errors[earlier], source, written, span);
+            }
+        }
+    }
+    for parsed in &files {
+        let mut resolver = Resolver::new(&parsed.file.source, &mut operators, errors);
+        for (item, span) in &parsed.items {
+            match item {
+                Item::Layout(_) => resolver.unsupported(span, "layout"),
+                Item::TokenKind { .. } => resolver.unsupported(span, "a kind of token"),
+                Item::Property(_) => resolver.unsupported(span, "a property"),
+                Item::Test { subject: Subject::Query(_), .. } => {
+                    resolver.unsupported(span, "a test of a query");
+                }
+                _ => {}
             }
         }
     }
@@ -66,7 +82,9 @@ pub(crate) fn closed_expression(
         Error::new(mistakes.into_iter().map(|mistake| mistake.report(source)).collect())
     })?;
     let mut errors = Vec::new();
-    let expression = Resolver::new(source, operators, &mut errors).expression(&written);
+    let mut resolver = Resolver::new(source, operators, &mut errors);
+    resolver.refuse_wildcards(&written, "an answer");
+    let expression = resolver.expression(&written);
     for (_, span) in rule::variables(&expression).into_iter().take(MAX_ERRORS) {
         errors.push(Diagnostic::error(source, span, "a variable has no value outside a rule"));
     }
@@ -113,13 +131,13 @@ impl Header {
         for (item, span) in &root.items {
             match item {
                 Item::Name(name) => {
-                    resolver.set_once(&mut header.name, "Name:", name.clone(), span)
+                    resolver.set_once(&mut header.name, "Name:", name.text.clone(), span)
                 }
                 Item::Start(start) => {
                     let start = resolver.answer(start, "the start");
                     resolver.set_once(&mut header.start, "Start:", start, span);
                 }
-                Item::Test { input, expectation } => {
+                Item::Test { subject: Subject::Input(input), expectation } => {
                     let (accept, values) = match expectation {
                         Expectation::Accept(values) => (true, values.as_slice()),
                         Expectation::Reject => (false, &[][..]),
@@ -167,6 +185,29 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    fn unsupported(&mut self, span: &Span, what: &str) {
+        self.error(span, format!("{what} is not supported yet"), "leave it out");
+    }
+
+    /// Reports each `*` in `written`, which is not matched against anything.
+    fn refuse_wildcards(&mut self, written: &[tree::Part], place: &str) {
+        for tree::Part { kind, span } in written {
+            match kind {
+                tree::Kind::Wildcard => {
+                    self.error(span, format!("{place} cannot hold `*`"), WILDCARD)
+                }
+                tree::Kind::Operator(_, arguments) => {
+                    arguments.iter().for_each(|argument| self.refuse_wildcards(argument, place));
+                }
+                tree::Kind::Query(meta, input) => {
+                    self.refuse_wildcards(meta, place);
+                    self.refuse_wildcards(input, place);
+                }
+                _ => {}
+            }
+        }
+    }
+
     fn set_once<T>(&mut self, setting: &mut Option<(T, Span)>, key: &str, value: T, span: &Span) {
         match setting {
             Some((_, first)) => {
@@ -196,8 +237,16 @@ impl<'a> Resolver<'a> {
                 tree::Kind::Terminals(text) if text.is_empty() => continue,
                 tree::Kind::Terminals(text) => Kind::Terminals(text.clone()),
                 tree::Kind::Variable(name) => Kind::Variable(self.variable(name, span)),
+                tree::Kind::Token(_) => {
+                    self.unsupported(span, "a token");
+                    continue;
+                }
+                tree::Kind::Wildcard => {
+                    self.unsupported(span, "a wildcard");
+                    continue;
+                }
                 tree::Kind::Operator(name, arguments) => Kind::Operator(
-                    self.operators.intern(name, arguments.len()),
+                    self.operators.intern(&name.text, arguments.len()),
                     arguments.iter().map(|argument| self.expression(argument)).collect(),
                 ),
                 tree::Kind::Query(meta, input) => {
@@ -224,6 +273,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn answer(&mut self, written: &[tree::Part], place: &str) -> Expression {
+        self.refuse_wildcards(written, place);
         let answer = self.pattern(written, place);
         for (_, span) in rule::variables(&answer) {
             self.error(span, format!("{place} cannot hold a variable"), "write out its value");
@@ -238,6 +288,9 @@ impl<'a> Resolver<'a> {
         span: &Span,
         find_type: impl Fn(&tree::Name) -> Result<Meaning, Diagnostic>,
     ) -> Option<Rule> {
+        if let Some(name) = &written.name {
+            self.unsupported(&name.span, "a rule's name");
+        }
         let mut conditions = Vec::new();
         for premise in &written.premises {
             match premise {
@@ -260,6 +313,7 @@ impl<'a> Resolver<'a> {
             }
         }
         let head = self.pattern(&written.head.left, "the left of a rule's head");
+        self.refuse_wildcards(&written.head.right, "a rule's value");
         let value = self.expression(&written.head.right);
         let body = (written.body.as_ref())
             .map(|body| body.iter().filter_map(|element| self.element(element)).collect());
@@ -292,13 +346,22 @@ impl<'a> Resolver<'a> {
     fn element(&mut self, written: &tree::Element) -> Option<Element> {
         match written {
             tree::Element::Text(part) => {
-                self.pattern(std::slice::from_ref(part), "a body's text").pop().map(Element::Text)
+                let (text, place) = (std::slice::from_ref(part), "a body's text");
+                self.refuse_wildcards(text, place);
+                self.pattern(text, place).pop().map(Element::Text)
             }
-            tree::Element::Pair(pair) => Some(Element::Pair {
-                left: self.expression(&pair.left),
-                right: self.pattern(&pair.right, "a pair's right component"),
-                span: pair.span.clone(),
-            }),
+            tree::Element::Pair(pair) => {
+                self.refuse_wildcards(&pair.left, "a pair's left component");
+                Some(Element::Pair {
+                    left: self.expression(&pair.left),
+                    right: self.pattern(&pair.right, "a pair's right component"),
+                    span: pair.span.clone(),
+                })
+            }
+            tree::Element::Lookahead { span, .. } => {
+                self.unsupported(span, "a lookahead");
+                None
+            }
         }
     }
 }

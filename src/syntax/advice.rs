@@ -1,12 +1,20 @@
 //! What to do about a syntax error. Most come from the habits of other notations, such as BNF.
 
-use super::lexer::Lexeme::{self, Mark, Name, Regex, Variable};
+use super::lexer::Lexeme::{self, Mark, Name, Regex, RuleName, Token, Variable};
 
-pub(crate) const KEYWORDS: [&str; 5] = ["Name", "Start", "Import", "Accept", "Reject"];
+pub(crate) const KEYWORDS: [&str; 9] =
+    ["Name", "Start", "Import", "Layout", "Accept", "Reject", "Always", "Never", "Unique"];
 
 const RULE: &str = "a rule starts with a pair, as in <S, #> -> 'text'";
 const PAIR: &str = "a pair has two components, what is run and its value, as in <A, &value>";
+const HEAD: &str = "a rule's head has two components, an operator and its value, as in <A, &value>";
 const TYPE: &str = "a type is defined as in &NAME ::= /[a-z]+/";
+const KIND: &str = "a kind of token is defined as in Name ::= /[a-z]+/";
+const RULE_OR_KIND: &str = "a rule starts with a pair, as in <S, #> -> 'text'; a kind of token is a regex, as in Name ::= /[a-z]+/";
+const RULE_NAME: &str = "a rule's name is one word before its types and conditions, as in `@Var &x : &WORD; <S, &x> -> &x`";
+const LAYOUT: &str =
+    "the layout is a regex, as in `Layout: /\\s+/`, or an answer, as in `Layout: Blank`";
+const PROPERTY: &str = "a property is written as in `Always: <Program, &value> => <Check[&value]>`";
 const PREMISE: &str = "each type or condition stands before its rule and ends in `;`, as in `&x : &LETTER; &x != 'a';`";
 
 /// Advice on an unexpected lexeme. `before` is its line up to it, and `from` the line from it on.
@@ -24,18 +32,49 @@ pub(super) fn on_lexeme(
         (_, [Mark(";"), ..]) if expected.is_empty() => {
             "`;` is only for types and conditions before a rule"
         }
+        ([.., Mark("~")], [Mark("<" | "("), ..]) => {
+            "a lookahead sees only text: a pair or a query cannot be negated"
+        }
+        ([.., Mark("~")], _) => "`~` says what must not come next, as in ~'text' or ~/[a-z]/",
+        ([.., Mark("~"), Name(_)], [Mark("["), ..]) => {
+            "a name after `~` is a kind of token, and has no arguments"
+        }
+        (_, [Mark("~"), ..]) => "a lookahead stands in a rule's body, outside its pairs",
+        ([.., Mark(";")], [RuleName(_), ..]) | ([RuleName(_)] | [RuleName(_), Name(_)], _) => {
+            RULE_NAME
+        }
+        (_, [RuleName(_), ..]) => {
+            "a variable starts with `&`; `@` names a rule, and stands before it"
+        }
+        ([.., Token(_)], [Mark("["), ..]) => "a token has no arguments",
+        ([.., Mark("::=")], [Token(_), ..]) => {
+            "a fixed token needs no definition: write it in the rules that read it"
+        }
+        _ if keyword == "Layout" => LAYOUT,
+        ([Name("Always" | "Never"), Mark(":")], _) => PROPERTY,
+        _ if matches!(keyword, "Always" | "Never") && (expects("=>") || expected == ["a pair"]) => {
+            PROPERTY
+        }
+        _ if keyword == "Unique" => "it takes the answer to try, as in `Unique: Program`",
+        (_, [Mark("!"), ..]) => "to say what must not come next, write `~`, as in ~'text'",
         _ if keyword == "Name" => "a grammar's name is one word, without quotes",
         _ if keyword == "Import" => {
             "each import has its own line, as in `Import: Lists` or `Import: 'file.rag'`"
         }
         (_, [Mark("=>"), ..]) if keyword == "Reject" => "a rejected input has no values",
         (_, [Mark("->"), ..]) if keyword == "Accept" => "a test's values follow `=>`",
-        ([Name("Accept" | "Reject"), Mark(":")], _) => "a test's input goes in quotes",
-        ([], [Name(_), Mark(":"), ..]) => "the keywords are Name, Start, Import, Accept and Reject",
-        ([] | [Name(_)], [Mark("::="), Regex(_), ..] | [Name(_), Mark("::="), Regex(_), ..]) => {
-            TYPE
+        ([Name("Accept" | "Reject"), Mark(":")], _) => {
+            "a test's input goes in quotes, and a query is written as in (A ? 'text')"
         }
-        ([], [Name(_), Mark("->" | "::="), ..]) | ([Name(_)], [Mark("->" | "::="), ..]) => RULE,
+        ([], [Name(_), Mark(":"), ..]) => {
+            "the keywords are Name, Start, Import, Layout, Accept, Reject, Always, Never and Unique"
+        }
+        ([], [Mark("::="), Regex(_), ..]) => TYPE,
+        ([Token(_)], [Mark("::="), ..]) | ([], [Token(_), Mark("::="), ..]) => KIND,
+        ([Name(_), Mark("::=")], [Mark("["), ..]) => KIND,
+        ([Name(_), Mark("::=")], _) => RULE_OR_KIND,
+        ([.., Regex(_)], [Name(_), ..]) => "a regex's flags go inside it, as in /(?i)select/",
+        ([], [Name(_), Mark("->"), ..]) | ([Name(_)], [Mark("->"), ..]) => RULE,
         ([], [Mark("#"), ..]) => "a comment starts with `//`",
         ([.., Mark("::=")], _) => TYPE,
         (_, [Mark("|"), ..]) => "write one rule for each alternative",
@@ -44,7 +83,7 @@ pub(super) fn on_lexeme(
         _ if expects("?") => {
             "parentheses are for queries, as in (A ? 'text'); arguments go in square brackets"
         }
-        (_, [Mark(">"), ..]) if expects(",") && !expects("]") => PAIR,
+        (_, [Mark(">"), ..]) if expects(",") && !expects("]") => HEAD,
         (_, [Mark(","), ..]) if expects(">") => PAIR,
         _ if expects(";") => PREMISE,
         ([.., Variable(_), Mark(":")], _) | ([Variable(_)], _) => PREMISE,
@@ -67,11 +106,13 @@ pub(super) fn on_character(c: char, before: &str) -> &'static str {
         }
         '-' | '–' | '—' | '−' => "a rule's arrow is `->`; terminals go in quotes",
         '=' => "a rule has `->`, a type has `::=` and a condition has `!=`; terminals go in quotes",
-        '/' => "a comment starts with `//`, and a regex goes in a type, as in &NAME ::= /[a-z]+/",
-        '*' | '+' => {
+        '/' => {
+            "a comment starts with `//`, and a regex goes in a type, as in &NAME ::= /[a-z]+/, or a kind of token, as in Name ::= /[a-z]+/"
+        }
+        '+' => {
             "terminals go in quotes; to repeat A, run Star[A] or Plus[A] from `Import: Combinators`"
         }
-        '$' | '@' => "a variable starts with `&`; terminals go in quotes",
+        '$' => "a variable starts with `&`; terminals go in quotes",
         '.' => "terminals and the paths of files go in quotes",
         _ => "terminals go in quotes, as in '+'",
     }

@@ -11,7 +11,11 @@ pub(super) enum Lexeme<'a> {
     Name(&'a str),
     Variable(&'a str),
     String(String),
+    /// A fixed token, by its text.
+    Token(String),
     Regex(&'a str),
+    /// What follows `@`.
+    RuleName(&'a str),
     /// Punctuation, in its ASCII form.
     Mark(&'static str),
     /// Stands in for text that was already reported.
@@ -24,6 +28,8 @@ impl fmt::Display for Lexeme<'_> {
             Self::Name(name) => write!(f, "`{}`", abridge(name, 40)),
             Self::Variable(name) => write!(f, "`&{}`", abridge(name, 40)),
             Self::String(_) => f.write_str("a string"),
+            Self::Token(_) => f.write_str("a token"),
+            Self::RuleName(name) => write!(f, "`@{}`", abridge(name, 40)),
             Self::Regex(_) => f.write_str("a regex"),
             Self::Mark(mark) => write!(f, "`{mark}`"),
             Self::Invalid => f.write_str("something unreadable"),
@@ -32,10 +38,12 @@ impl fmt::Display for Lexeme<'_> {
 }
 
 /// Each mark comes before any that it starts with.
-const MARKS: [&str; 19] = [
+const MARKS: [&str; 21] = [
     "<", ">", ",", "[", "]", "(", ")", "#", "?", "->", "=>", "::=", ":", "!=", "!", ";", "|", "{",
-    "}",
+    "}", "*", "~",
 ];
+
+const BACKQUOTE: char = '`';
 
 fn in_name(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
@@ -46,15 +54,23 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }
 
+/// What the last lexemes were, as far as it decides whether `/` opens a regex.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum After {
+    LayoutKeyword,
+    RegexIntroduction,
+    Other,
+}
+
 pub(super) struct Lexer<'a> {
     text: &'a str,
     at: usize,
-    regex_allowed: bool,
+    after: After,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0, regex_allowed: false }
+        Self { text, at: 0, after: After::Other }
     }
 
     fn rest(&self) -> &'a str {
@@ -75,6 +91,16 @@ impl<'a> Lexer<'a> {
         Some(c)
     }
 
+    /// Takes the comment that comes next, if one does.
+    pub fn comment(&mut self) -> Option<Span> {
+        self.take_while(is_blank);
+        let start = self.at;
+        self.rest().starts_with("//").then(|| {
+            self.take_while(|c| !matches!(c, '\n' | '\r'));
+            start..self.at
+        })
+    }
+
     fn lexeme(&mut self) -> Option<Result<Lexeme<'a>, Mistake>> {
         let start = self.at;
         if let Some(mark) = MARKS.iter().find(|mark| self.rest().starts_with(**mark)) {
@@ -88,10 +114,17 @@ impl<'a> Lexer<'a> {
             '→' => Ok(Lexeme::Mark("->")),
             '⇒' => Ok(Lexeme::Mark("=>")),
             '≠' => Ok(Lexeme::Mark("!=")),
-            '\'' | '"' => self.string(start, first),
-            '‘' | '’' => self.string(start, '’'),
-            '“' | '”' => self.string(start, '”'),
-            '/' if self.regex_allowed => self.regex(start),
+            '\'' | '"' => self.quoted(start, first).map(Lexeme::String),
+            '‘' | '’' => self.quoted(start, '’').map(Lexeme::String),
+            '“' | '”' => self.quoted(start, '”').map(Lexeme::String),
+            BACKQUOTE => self.quoted(start, BACKQUOTE).map(Lexeme::Token),
+            '@' => match self.take_while(|c| in_name(c) || c == '-') {
+                "" => Err(Mistake::new(start..self.at, "expected a rule's name after `@`").help(
+                    "it is letters, digits, `_` and `-`, as in @T-App; terminals go in quotes",
+                )),
+                name => Ok(Lexeme::RuleName(name)),
+            },
+            '/' if self.after == After::RegexIntroduction => self.regex(start),
             '&' => match self.take_while(in_name) {
                 name if name.is_empty() || name == "λ" || name.starts_with(char::is_numeric) => {
                     Err(Mistake::new(start..self.at, "expected a name after `&`")
@@ -113,7 +146,7 @@ impl<'a> Lexer<'a> {
             '\0' => {
                 self.at = self.text.len();
                 Err(Mistake::new(start..start + 1, "unexpected NUL character")
-                    .help("if the file is UTF-16 without a byte-order mark, pass --encoding"))
+                    .help("if the file is UTF-16 without a byte-order mark, name its encoding"))
             }
             _ => {
                 let code = u32::from(first);
@@ -124,29 +157,36 @@ impl<'a> Lexer<'a> {
         })
     }
 
-    fn string(&mut self, start: usize, closing: char) -> Result<Lexeme<'a>, Mistake> {
+    /// The text of a string or a token.
+    fn quoted(&mut self, start: usize, closing: char) -> Result<String, Mistake> {
         let (mut text, mut mistake) = (String::new(), None);
         while let Some(c) = self.take_on_line() {
             match c {
-                _ if c == closing => return mistake.map_or(Ok(Lexeme::String(text)), Err),
-                '\\' => match self.escape() {
+                _ if c == closing => return mistake.map_or(Ok(text), Err),
+                '\\' => match self.escape(closing) {
                     Ok(c) => text.push(c),
                     Err(bad) => mistake = mistake.or(Some(bad)),
                 },
                 _ => text.push(c),
             }
         }
+        if closing == BACKQUOTE {
+            return Err(Mistake::new(start..self.at, "this token has no closing backquote").help(
+                r"a token stands between two backquotes, as in `while`; in it, a backquote is \`",
+            ));
+        }
         Err(Mistake::new(start..self.at, format!("this string has no closing {closing}"))
             .help(r"a string ends on the line where it starts; in it, a line break is \n and a quote is \'"))
     }
 
-    fn escape(&mut self) -> Result<char, Mistake> {
+    fn escape(&mut self, closing: char) -> Result<char, Mistake> {
         let start = self.at - 1;
         let escaped = match self.take_on_line() {
             Some('n') => Some('\n'),
             Some('t') => Some('\t'),
             Some('r') => Some('\r'),
             Some(c @ ('\\' | '\'' | '"')) => Some(c),
+            Some(BACKQUOTE) if closing == BACKQUOTE => Some(BACKQUOTE),
             Some('u') if self.rest().starts_with('{') => {
                 self.at += 1;
                 let digits = self.take_while(|c| c.is_ascii_hexdigit());
@@ -179,19 +219,16 @@ impl<'a> Iterator for Lexer<'a> {
     type Item = Result<(Lexeme<'a>, Span), Mistake>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.take_while(is_blank);
-        while self.rest().starts_with("//") {
-            self.take_while(|c| !matches!(c, '\n' | '\r'));
-            self.take_while(is_blank);
-        }
+        while self.comment().is_some() {}
         let start = self.at;
         let lexeme = self.lexeme()?;
-        self.regex_allowed = matches!(lexeme, Ok(Lexeme::Mark("::=")));
+        self.after = match (self.after, &lexeme) {
+            (_, Ok(Lexeme::Name("Layout"))) => After::LayoutKeyword,
+            (_, Ok(Lexeme::Mark("::=" | "~"))) | (After::LayoutKeyword, Ok(Lexeme::Mark(":"))) => {
+                After::RegexIntroduction
+            }
+            _ => After::Other,
+        };
         Some(lexeme.map(|lexeme| (lexeme, start..self.at)))
     }
-}
-
-/// Whether `text` is a name as a grammar would write it.
-pub(crate) fn is_name(text: &str) -> bool {
-    matches!(Lexer::new(text).next(), Some(Ok((Lexeme::Name(name), _))) if name == text)
 }

@@ -2,15 +2,20 @@
 
 mod advice;
 mod answer;
+mod explain;
+mod file;
 mod lexer;
 mod parser;
 mod reader;
+mod token;
 pub(crate) mod tree;
 
 pub(crate) use advice::KEYWORDS;
-pub(crate) use lexer::is_name;
-pub(crate) use parser::{parse, parse_expression};
+pub(crate) use file::{parse, parse_expression};
 pub(crate) use reader::{Reader, read_answer};
+#[expect(unused_imports, reason = "the inverse of `token_name` belongs beside it")]
+pub(crate) use token::token_text;
+pub(crate) use token::{is_operator, token_name};
 
 use crate::diagnostic::{Diagnostic, Source, Span};
 

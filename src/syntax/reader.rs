@@ -2,8 +2,8 @@
 //!
 //! These nest as deep as a run can make them, so this reader keeps its own stack.
 
-use super::Mistake;
 use super::lexer::{Lexeme, Lexer};
+use super::{Mistake, token_name};
 use crate::algebra::{Operators, Token, term};
 use crate::diagnostic::Span;
 
@@ -80,6 +80,9 @@ impl<'a> Reader<'a> {
             match lexeme {
                 Lexeme::String(text) => term.extend(term::terminals(&text)),
                 Lexeme::Mark("#") => {}
+                Lexeme::Token(text) => {
+                    term.push(Token::Constant(operators.intern(&token_name(&text), 0)));
+                }
                 Lexeme::Name(name) => match self.take("[") {
                     // `Next` holds the operator's place until it closes.
                     Some(_) => opening(Token::Next, name, &mut term),

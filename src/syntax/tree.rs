@@ -1,7 +1,19 @@
-//! A `.rag` file as it was written.
+//! A `.rag` file as it was written. How anything is spelled is the text at its span.
+
+#![expect(dead_code, reason = "the tree holds all that was written, wanted or not")]
 
 use crate::diagnostic::Span;
 
+#[derive(Debug, Default)]
+pub(crate) struct Tree {
+    /// Every lexeme lies in exactly one of these.
+    pub items: Vec<(Item, Span)>,
+    pub lexemes: Vec<Span>,
+    /// Each from its `//` to the end of its line.
+    pub comments: Vec<Span>,
+}
+
+/// A name or a regex. `text` lacks the `&`, `@`, quotes or slashes that `span` has.
 #[derive(Clone, Debug)]
 pub(crate) struct Name {
     pub text: String,
@@ -21,22 +33,49 @@ pub(crate) struct Part {
 pub(crate) enum Kind {
     /// A string, or `#`.
     Terminals(String),
+    /// A fixed token, by its text.
+    Token(String),
     Variable(String),
-    Operator(String, Vec<Expression>),
+    /// `*`.
+    Wildcard,
+    Operator(Name, Vec<Expression>),
     Query(Expression, Expression),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pair {
     pub left: Expression,
+    /// In `<a>` it is a wildcard, with an empty span.
     pub right: Expression,
     pub span: Span,
+}
+
+/// What follows `~`.
+#[derive(Clone, Debug)]
+pub(crate) enum Ahead {
+    Terminals(String),
+    Variable(Name),
+    Regex(Name),
+    /// A fixed token, by its text.
+    Token(String),
+    /// A name, which should be that of a kind of token.
+    Kind(Name),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Element {
     Text(Part),
     Pair(Pair),
+    Lookahead { ahead: Ahead, span: Span },
+}
+
+impl Element {
+    pub fn span(&self) -> &Span {
+        let (Self::Text(Part { span, .. })
+        | Self::Pair(Pair { span, .. })
+        | Self::Lookahead { span, .. }) = self;
+        span
+    }
 }
 
 /// What stands before a rule's head.
@@ -48,6 +87,8 @@ pub(crate) enum Premise {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
+    /// What follows its `@`.
+    pub name: Option<Name>,
     pub premises: Vec<Premise>,
     pub head: Pair,
     /// `None` for `{}`.
@@ -56,8 +97,22 @@ pub(crate) struct Rule {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Import {
-    Library(String),
-    Path(String),
+    Library(Name),
+    Path(Name),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Layout {
+    Regex(Name),
+    Answer(Expression),
+}
+
+/// What a test runs.
+#[derive(Clone, Debug)]
+pub(crate) enum Subject {
+    Input(String),
+    /// A part whose kind is [`Kind::Query`].
+    Query(Part),
 }
 
 #[derive(Clone, Debug)]
@@ -67,12 +122,48 @@ pub(crate) enum Expectation {
     Accept(Vec<Expression>),
 }
 
+/// `<a, pattern> => body`.
+#[derive(Clone, Debug)]
+pub(crate) struct Implication {
+    pub given: Pair,
+    pub body: Vec<Element>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Property {
+    Always(Implication),
+    Never(Implication),
+    Unique(Expression),
+}
+
+/// What can be made out in a broken item. A bracket that is left open closes where it must.
+#[derive(Clone, Debug)]
+pub(crate) enum Fragment {
+    Premise(Premise),
+    /// A rule's head is one of these too.
+    Element(Element),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Item {
-    Name(String),
+    Name(Name),
     Start(Expression),
     Import(Import),
-    Type { name: Name, regex: Name },
+    Layout(Layout),
+    Type {
+        name: Name,
+        regex: Name,
+    },
+    TokenKind {
+        name: Name,
+        regex: Name,
+    },
     Rule(Rule),
-    Test { input: String, expectation: Expectation },
+    Test {
+        subject: Subject,
+        expectation: Expectation,
+    },
+    Property(Property),
+    /// Something that a mistake was reported in.
+    Broken(Vec<Fragment>),
 }

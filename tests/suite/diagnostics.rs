@@ -3,7 +3,7 @@
 use insta::assert_snapshot;
 use rag::Grammar;
 
-use crate::support::gallery;
+use crate::support::{Folder, gallery};
 
 fn error(text: &str) -> rag::Error {
     Grammar::parse("test.rag", text).expect_err(text)
@@ -37,7 +37,7 @@ fn habits_from_other_notations_get_advice() {
     assert_snapshot!(errors(&[
         ("bare nonterminal", "S -> 'a'"),
         ("bare nonterminal after a line", "Start: S\nS ::= 'a'"),
-        ("BNF nonterminal", "<S, #> -> <A>"),
+        ("BNF nonterminal", "<S> -> <A>"),
         ("BNF arrow", "<S, #> ::= 'a'"),
         ("long arrow", "<S, #> --> 'a'"),
         ("alternatives", "<S, #> -> 'a' | 'b'"),
@@ -71,10 +71,88 @@ fn slips_in_keywords_types_and_conditions_get_advice() {
         ("no semicolon", "&x : &LETTER\n<S, &x> -> &x"),
         ("two variables", "&x, &y : &LETTER; <S, &x> -> &x &y"),
         ("type without &", "&x : LETTER; <S, &x> -> &x"),
-        ("definition without &", "N ::= /[0-9]+/"),
+        ("definition without a name", "::= /[0-9]+/"),
         ("definition with =", "&N = /[0-9]+/"),
         ("definition without slashes", "&N ::= [0-9]+"),
     ]));
+}
+
+#[test]
+fn slips_in_patterns_lookaheads_and_tokens_get_advice() {
+    assert_snapshot!(errors(&[
+        ("wildcard as a value", "<S, F[*]> -> #"),
+        ("wildcard that is run", "<S, #> -> <A*, #>"),
+        ("wildcard in a test", "Accept: 'a' => F[*]"),
+        ("open short pair", "<S, #> -> <A\n<A, #> -> #"),
+        ("three components", "<S, #> -> <A, #, #>"),
+        ("nothing ahead", "<S, #> -> 'a' ~\n&x : &WORD; <T, &x> -> &x"),
+        ("negated pair", "<S, #> -> ~<A, #>"),
+        ("negated query", "<S, #> -> ~(A ? 'a')"),
+        ("operator ahead", "<S, #> -> ~F['a']"),
+        ("lookahead in a pair", "<S, #> -> <~'a', #>"),
+        ("lookahead as in a PEG", "<S, #> -> !'a'"),
+        ("open regex ahead", "<S, #> -> ~/a"),
+        ("open token", "<S, #> -> `while' 'a'"),
+        ("backquote escaped in a string", r"<S, #> -> '\`'"),
+        ("token with arguments", "<S, #> -> `f`['a']"),
+        ("defined fixed token", "If ::= `if`"),
+        ("kind in backquotes", "`name` ::= /[a-z]+/"),
+        ("kind without slashes", "Number ::= [0-9]"),
+        ("flags after a regex", "Select ::= /select/i"),
+        ("no layout", "Layout:\n<S, #> -> 'a'"),
+        ("layout without slashes", "Layout: [a-z]"),
+    ]));
+}
+
+#[test]
+fn slips_in_names_tests_and_properties_get_advice() {
+    assert_snapshot!(errors(&[
+        ("no name", "@ App <S, #> -> #"),
+        ("name of two words", "@T App <S, #> -> #"),
+        ("name with a colon", "@App: <S, #> -> #"),
+        ("name after a type", "&x : &WORD; @Var <S, &x> -> &x"),
+        ("name of nothing", "<S, #> -> # @App"),
+        ("variable with @", "<S, @v> -> #"),
+        ("pair as a test", "Accept: <A, 'a'>"),
+        ("query without ?", "Reject: (A 'a')"),
+        ("property of an answer", "Always: S => <A, #>"),
+        ("arrow in a property", "Always: <S, #> -> <A, #>"),
+        ("half a property", "Never: <S, Bad>\n<S, #> -> #"),
+        ("nothing follows", "Always: <S, &v> =>\n<S, #> -> #"),
+        ("unique pair", "Unique: <S, &v>"),
+    ]));
+}
+
+#[test]
+fn a_diagnostic_has_a_range_in_characters_and_its_help_apart() {
+    let error = error("\u{feff}// é\r\n<S, 'λ'> -> (A ?\n 'é')");
+    let [diagnostic] = error.diagnostics() else { panic!("{error}") };
+    assert_eq!(diagnostic.range(), Some(18..28));
+    assert_eq!((diagnostic.position(), diagnostic.end_position()), (Some((2, 13)), Some((3, 6))));
+    let help = diagnostic.help_text().unwrap();
+    assert!(help.starts_with("a query may stand") && error.to_string().ends_with(help));
+
+    let unplaced = &Grammar::load("no such file").unwrap_err().diagnostics()[0].clone();
+    assert_eq!(
+        (unplaced.range(), unplaced.end_position(), unplaced.help_text()),
+        (None, None, None)
+    );
+}
+
+#[test]
+fn only_the_command_names_its_options() {
+    let text = "<\0S\0";
+    assert!(!error(text).to_string().contains("--"));
+    let (_, _, report) = Folder::with(&[("g.rag", text)]).rag(&["lint", "g.rag"]);
+    assert!(report.ends_with("name its encoding with --encoding\n"), "{report}");
+}
+
+#[test]
+fn a_token_in_an_answer_has_one_spelling() {
+    let answer: rag::Answer = r"F[`\'\u{41}\`\\\u{a}`,``]".parse().unwrap();
+    assert_eq!(answer.as_str(), r"F[`'A\`\\\n`, ``]");
+    assert_eq!(answer.as_str().parse(), Ok(answer.clone()));
+    assert!("`f`['a']".parse::<rag::Answer>().is_err());
 }
 
 #[test]
