@@ -2,10 +2,13 @@
 
 use std::io::{self, Read};
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// The bytes that are read at a time.
 const CHUNK: usize = 1 << 16;
+
+/// The most bytes in a grammar, its imports included.
+pub(crate) const MAX_GRAMMAR_BYTES: usize = 4 << 20;
 
 /// Decodes a stream of bytes, and refuses any that do not belong to its encoding.
 ///
@@ -110,6 +113,46 @@ impl<R: Read> TextReader<R> {
         };
         bytes.truncate(len);
         self.is_over = len == 0;
+        Ok(bytes)
+    }
+}
+
+/// The text of a grammar's file, and how it was saved.
+pub(crate) struct Saved<'a> {
+    pub text: String,
+    encoding: &'static Encoding,
+    label: Option<&'a str>,
+}
+
+impl<'a> Saved<'a> {
+    /// `label` is the encoding of a file that is not UTF-8 and has no byte-order mark.
+    pub fn read(file: impl Read, label: Option<&'a str>) -> io::Result<Self> {
+        let mut bytes = Vec::new();
+        if file.take(MAX_GRAMMAR_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_GRAMMAR_BYTES {
+            return Err(too_large(MAX_GRAMMAR_BYTES));
+        }
+        // One option serves a grammar and its inputs, so it must not garble a grammar in UTF-8.
+        let is_utf8 = !bytes.contains(&0) && std::str::from_utf8(&bytes).is_ok();
+        let reader = TextReader::new(bytes.as_slice(), label.filter(|_| !is_utf8))?;
+        let encoding = Encoding::for_bom(&bytes).map_or(reader.encoding, |(marked, _)| marked);
+        Ok(Self { text: reader.read_all(MAX_GRAMMAR_BYTES)?, encoding, label })
+    }
+
+    /// `text`, saved in the same way.
+    pub fn encode(&self, text: &str) -> io::Result<Vec<u8>> {
+        // The Encoding Standard has no encoder for UTF-16.
+        let bytes: Vec<u8> = if self.encoding == UTF_16LE {
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+        } else if self.encoding == UTF_16BE {
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect()
+        } else {
+            self.encoding.encode(text).0.into_owned()
+        };
+        // Some legacy encodings read characters that they do not write.
+        if Self::read(bytes.as_slice(), self.label)?.text != text {
+            let name = self.encoding.name();
+            return Err(invalid(format!("it cannot be written back in {name}; save it as UTF-8")));
+        }
         Ok(bytes)
     }
 }

@@ -49,15 +49,17 @@ pub struct Input {
 pub type Group = Result<Vec<Input>, Stop>;
 
 /// Opens the file at `path`, or standard input for `-`.
+pub fn open_bytes(path: &Path) -> io::Result<Box<dyn Read + Send>> {
+    Ok(if path == Path::new("-") {
+        Box::new(io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path)?)
+    })
+}
+
+/// As [`open_bytes`], for text.
 pub fn open(path: &Path, encoding: Option<&str>) -> io::Result<TextReader<Box<dyn Read + Send>>> {
-    TextReader::new(
-        if path == Path::new("-") {
-            Box::new(io::stdin()) as _
-        } else {
-            Box::new(std::fs::File::open(path)?) as _
-        },
-        encoding,
-    )
+    TextReader::new(open_bytes(path)?, encoding)
 }
 
 /// What messages call the file at `path`.

@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod console;
 mod derive;
+mod fmt;
 mod generate;
 mod input;
 mod lint;
@@ -55,6 +56,7 @@ enum Command {
     Trace(trace::Trace),
     Test(test::Test),
     Lint(lint::Lint),
+    Fmt(fmt::Fmt),
     Generate(generate::Generate),
     Repl(repl::Repl),
     Completions(completions::Completions),
@@ -109,6 +111,7 @@ pub fn main() -> ExitCode {
         Command::Trace(command) => command.run(console),
         Command::Test(command) => command.run(console),
         Command::Lint(command) => command.run(console),
+        Command::Fmt(command) => command.run(console),
         Command::Generate(command) => command.run(console),
         Command::Repl(command) => command.run(console),
         Command::Completions(command) => command.run(console),

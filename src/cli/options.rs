@@ -19,7 +19,7 @@ pub struct Loading {
     pub encoding: Option<String>,
 }
 
-fn encoding(label: &str) -> std::io::Result<String> {
+pub fn encoding(label: &str) -> std::io::Result<String> {
     TextReader::new(std::io::empty(), Some(label)).map(|_| label.to_owned())
 }
 

@@ -1,17 +1,13 @@
 //! Reads and parses a grammar's file and all that it imports.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 
 use super::File;
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
-use crate::encoding::{TextReader, too_large};
+use crate::encoding::{MAX_GRAMMAR_BYTES, Saved, too_large};
 use crate::syntax::tree::{Import, Item, Name, Tree};
-
-/// The most bytes in a grammar, its imports included.
-const MAX_BYTES: usize = 4 << 20;
 
 /// The built-in libraries. Derivations cite their rules by number, so they only grow at the end.
 pub(super) const LIBRARIES: [(&str, &str); 4] = [
@@ -72,25 +68,14 @@ pub(super) fn read(root: Root, errors: &mut Vec<Diagnostic>) -> Result<Vec<Parse
 
 impl Reader<'_> {
     fn text(&self, path: &Path) -> Result<String, String> {
-        let read = || {
-            let mut bytes = Vec::new();
-            if std::fs::File::open(path)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?
-                > MAX_BYTES
-            {
-                return Err(too_large(MAX_BYTES));
-            }
-            // One option serves a grammar and its inputs, so it must not garble a grammar in UTF-8.
-            let is_utf8 = !bytes.contains(&0) && std::str::from_utf8(&bytes).is_ok();
-            TextReader::new(bytes.as_slice(), self.encoding.filter(|_| !is_utf8))?
-                .read_all(MAX_BYTES)
-        };
-        read().map_err(|error| error.to_string())
+        let saved = std::fs::File::open(path).and_then(|file| Saved::read(file, self.encoding));
+        saved.map(|saved| saved.text).map_err(|error| error.to_string())
     }
 
     fn add(&mut self, identity: Identity, path: &Path, text: &str) -> Result<usize, String> {
         self.bytes += text.len();
-        if self.bytes > MAX_BYTES {
-            return Err(too_large(MAX_BYTES).to_string());
+        if self.bytes > MAX_GRAMMAR_BYTES {
+            return Err(too_large(MAX_GRAMMAR_BYTES).to_string());
         }
         let source = Source::new(&path.to_string_lossy(), text);
         let (Tree { items, .. }, mistakes) = crate::syntax::parse(&source.text);

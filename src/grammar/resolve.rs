@@ -12,7 +12,7 @@ use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
 use crate::syntax::tree::{self, Expectation, Item, Premise, Subject};
 
-const WILDCARD: &str = "`*` matches any answer in a pattern; to repeat A, run Star[A] or Plus[A] from `Import: Combinators`";
+const WILDCARD: &str = "`*` matches any answer in a pattern; terminals go in quotes, and to repeat A, run Star[A] or Plus[A] from `Import: Combinators`";
 
 pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> Definition {
     let scopes = Scopes::new(&mut files, errors);

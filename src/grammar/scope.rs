@@ -84,19 +84,25 @@ impl Scopes {
                     .note(source(second), there, "the other is here"))
             }
             (Some((_, (meaning, _))), _) => Ok(*meaning),
-            _ => {
-                match BUILT_IN.iter().position(|(built_in, _)| *built_in == name.text) {
-                    Some(id) => Ok(Meaning::Type(id)),
-                    None if name.text == ANY => Ok(Meaning::Any),
-                    None if self.has_gaps => Ok(Meaning::Broken),
-                    None => Err(error(format!("there is no type &{}", name.text))
-                        .help(self.advice(name, file))),
-                }
-            }
+            _ => match BUILT_IN.iter().position(|(built_in, _)| *built_in == name.text) {
+                Some(id) => Ok(Meaning::Type(id)),
+                None if name.text == ANY => Ok(Meaning::Any),
+                None if self.has_gaps => Ok(Meaning::Broken),
+                None => Err(error(format!("there is no type &{}", name.text))
+                    .help(self.advice(name, file, files))),
+            },
         }
     }
 
-    fn advice(&self, name: &Name, file: usize) -> String {
+    fn advice(&self, name: &Name, file: usize, files: &[Parsed]) -> String {
+        let Name { text, .. } = name;
+        let mut items = self.visible[file].iter().flat_map(|&other| &files[other].items);
+        if items.any(|(item, _)| matches!(item, Item::TokenKind { name, .. } if name.text == *text))
+        {
+            return format!(
+                "{text} is a kind of token, read as in <{text}, &x>; a type is defined with `&{text} ::=`"
+            );
+        }
         let defined = self.visible[file].iter().flat_map(|&other| self.defined[other].keys());
         let known = defined.map(String::as_str).chain(BUILT_IN.map(|(name, _)| name)).chain([ANY]);
         match nearest(&name.text, known) {

@@ -40,7 +40,7 @@ pub(super) fn on_lexeme(
             "a name after `~` is a kind of token, and has no arguments"
         }
         (_, [Mark("~"), ..]) => "a lookahead stands in a rule's body, outside its pairs",
-        ([.., Mark(";")], [RuleName(_), ..]) | ([RuleName(_)] | [RuleName(_), Name(_)], _) => {
+        ([.., Mark(";")], [RuleName(_), ..]) | ([.., RuleName(_)] | [RuleName(_), Name(_)], _) => {
             RULE_NAME
         }
         (_, [RuleName(_), ..]) => {

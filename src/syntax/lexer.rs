@@ -232,3 +232,11 @@ impl<'a> Iterator for Lexer<'a> {
         Some(lexeme.map(|lexeme| (lexeme, start..self.at)))
     }
 }
+
+/// The ASCII form of the punctuation that `text` starts with, if it does.
+pub(crate) fn mark(text: &str) -> Option<&'static str> {
+    match Lexer::new(text).next()? {
+        Ok((Lexeme::Mark(mark), _)) => Some(mark),
+        _ => None,
+    }
+}

@@ -12,6 +12,7 @@ pub(crate) mod tree;
 
 pub(crate) use advice::KEYWORDS;
 pub(crate) use file::{parse, parse_expression};
+pub(crate) use lexer::mark;
 pub(crate) use reader::{Reader, read_answer};
 #[expect(unused_imports, reason = "the inverse of `token_name` belongs beside it")]
 pub(crate) use token::token_text;

@@ -200,6 +200,7 @@ fn errors_in_types_point_into_the_regex() {
     assert_snapshot!(errors(&[
         ("misspelt", "&x : &letter; <S, &x> -> &x"),
         ("undefined", "&x : &NUMBER; <S, &x> -> &x"),
+        ("definition without &", "N ::= /[0-9]+/\n&x : &N; <S, &x> -> &x"),
         ("defined twice", "&N ::= /a/\n&N ::= /b/"),
         ("bad regex", "&N ::= /x[0-9+/"),
         ("unknown class", r"&N ::= /\p{Digits}/"),

@@ -75,6 +75,7 @@ fn a_closed_pipe_ends_every_command_quietly() {
         (format!("generate {grammar} --random --seed 1"), ""),
         (format!("repl {grammar}"), "0\n:derive\n"),
         ("lint grammars/thesis/peano-add.rag".to_owned(), ""),
+        ("fmt -".to_owned(), "Start: S"),
         ("completions bash".to_owned(), ""),
         ("man".to_owned(), ""),
         ("--help".to_owned(), ""),

@@ -7,6 +7,7 @@ mod corpus;
 mod diagnostics;
 mod docs;
 mod extensible;
+mod fmt;
 mod generate;
 mod growth;
 mod help;

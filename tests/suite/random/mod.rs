@@ -4,6 +4,7 @@ mod bindings;
 mod derivations;
 mod engines;
 mod failures;
+mod formatting;
 mod grammars;
 mod naive;
 mod proof;

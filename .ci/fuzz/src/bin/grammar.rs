@@ -1,16 +1,18 @@
-//! Reads a grammar, and checks, derives and verifies the inputs of its first tests.
+//! Reads and formats a grammar, and checks, derives and verifies the inputs of its first tests.
 
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};
-use rag::{Format, Grammar, Rendering};
+use rag::{Format, Grammar, Rendering, format_grammar};
 use rag_fuzz::{assert_printable, limits, render, seed_with_grammars};
 
 fuzz_target!(init: seed_with_grammars("grammar"), |text: &str| -> Corpus {
     if may_import_a_file(text) {
         return Corpus::Reject;
     }
-    match Grammar::parse("fuzz.rag", text) {
+    let loaded = Grammar::parse("fuzz.rag", text);
+    format(text, loaded.as_ref().ok());
+    match loaded {
         Ok(grammar) => grammar.tests().iter().take(3).for_each(|test| run(&grammar, test.input())),
         Err(error) => assert_printable(&error),
     }
@@ -23,6 +25,30 @@ fn may_import_a_file(text: &str) -> bool {
         rest.strip_prefix(": ").is_some_and(|name| name.starts_with(char::is_alphabetic))
     };
     !text.split("Import").skip(1).all(names_a_library)
+}
+
+/// Formatting changes only white space, is stable, and keeps what the grammar means.
+fn format(text: &str, grammar: Option<&Grammar>) {
+    let formatted = match format_grammar("fuzz.rag", text) {
+        Ok(formatted) => formatted,
+        Err(error) => return assert!(grammar.is_none(), "{error}"),
+    };
+    let is_visible = |c: &char| !c.is_whitespace() && !matches!(c, '\u{feff}' | '\u{200b}');
+    assert!(formatted.chars().filter(is_visible).eq(text.chars().filter(is_visible)));
+    assert_eq!(format_grammar("fuzz.rag", &formatted).as_ref(), Ok(&formatted));
+    let reloaded = Grammar::parse("fuzz.rag", &formatted).ok();
+    assert_eq!(grammar.is_some(), reloaded.is_some());
+    let Some((before, after)) = grammar.zip(reloaded) else { return };
+    assert_eq!(before.tests().len(), after.tests().len());
+    for test in before.tests().iter().take(3) {
+        let outcomes = [before, &after].map(|grammar| grammar.check(test.input(), &limits()));
+        if let [Ok(before), Ok(after)] = outcomes
+            && before.is_complete()
+            && after.is_complete()
+        {
+            assert_eq!(before.values(), after.values());
+        }
+    }
 }
 
 fn run(grammar: &Grammar, input: &str) {

@@ -1,0 +1,89 @@
+//! `rag fmt`.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::console::{Console, Status, Stop};
+use super::input::{name_of, open_bytes};
+use super::options::grammar_files;
+
+/// Far more than a grammar may hold, so that the library is the one to name its limit.
+const MAX_BYTES: u64 = 64 << 20;
+
+/// Rewrite grammars in the standard layout
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  rag fmt --check grammars
+  rag fmt - < grammars/thesis/triple.rag
+
+Exit status:
+  0  every file is in the standard layout now
+  1  with --check, a file would change
+  2  bad usage, a syntax error, or a file that cannot be read or replaced")]
+pub struct Fmt {
+    /// Grammars, or folders to search for .rag files; `-` formats standard input to standard output
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Change nothing, and list the files that would change
+    #[arg(long)]
+    check: bool,
+    /// The encoding of files without a byte-order mark, such as latin1 [default: utf-8]
+    #[arg(long, value_name = "NAME", value_parser = super::options::encoding)]
+    encoding: Option<String>,
+}
+
+impl Fmt {
+    pub fn run(self, console: &mut Console) -> Result<(), Stop> {
+        for file in grammar_files(&self.paths) {
+            match file.and_then(|file| self.format(&file, console)) {
+                Err(Stop::Error(report)) => console.fail(&report),
+                other => other?,
+            }
+        }
+        Ok(())
+    }
+
+    fn format(&self, path: &Path, console: &mut Console) -> Result<(), Stop> {
+        let (name, mut bytes) = (name_of(path), Vec::new());
+        (open_bytes(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)))
+            .map_err(|error| Stop::unreadable(&name, error))?;
+        let formatted = rag::format_grammar_bytes(&name, &bytes, self.encoding.as_deref())?;
+        if !self.check && path == Path::new("-") {
+            Ok(console.out().write_all(&formatted)?)
+        } else if formatted == bytes {
+            Ok(())
+        } else if self.check {
+            console.record(Status::Failure);
+            console.print(&format!("{name}\n"))
+        } else {
+            replace(path, &formatted)
+                .map_err(|error| Stop::Error(format!("{name}: error: cannot replace it: {error}")))
+        }
+    }
+}
+
+/// Replaces the file that `path` leads to in one step, so that a failure leaves it as it was.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let real = path.canonicalize()?;
+    let old = fs::metadata(&real)?;
+    let Some(folder) = real.parent().filter(|_| old.is_file()) else {
+        return Err(io::Error::other("it is not a file"));
+    };
+    let mut new = tempfile::NamedTempFile::new_in(folder)?;
+    new.write_all(bytes)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away, but anyone in its group may keep that.
+        _ = fchown(&new, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(&new, None, Some(old.gid())));
+    }
+    new.as_file().set_permissions(old.permissions())?;
+    new.as_file().sync_all()?;
+    new.persist(&real)?;
+    Ok(())
+}
