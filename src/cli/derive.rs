@@ -17,7 +17,7 @@ use super::report;
 Examples:
   rag derive grammars/thesis/peano-increment.rag ss0 --explain
   rag derive grammars/thesis/peano-add.rag s0+s0 --format html > proof.html
-  rag derive grammars/thesis/triple.rag xyxyxy --format json > proof.json")]
+  rag derive grammars/thesis/triple.rag xyxyxy --format proof > proof.json")]
 pub struct Derive {
     /// The .rag file
     grammar: PathBuf,
@@ -50,6 +50,8 @@ enum Format {
     Text,
     /// One object, which `rag verify` can read
     Json,
+    /// The proof tree as one flat object of linear size, which `rag verify` can read
+    Proof,
     /// The proof tree, with each pair's span and value
     Tree,
     /// An amsmath block
@@ -67,6 +69,7 @@ impl Derive {
         let format = match self.format {
             Format::Text => rag::Format::Text,
             Format::Json => rag::Format::Json,
+            Format::Proof => rag::Format::Proof,
             Format::Tree => rag::Format::Tree,
             Format::Latex => rag::Format::Latex,
             Format::Dot => rag::Format::Dot,
@@ -76,7 +79,8 @@ impl Derive {
             let message = "rag: error: --format html makes one page, so it takes one input";
             return Err(Stop::Error(message.to_owned()));
         }
-        let shows_steps = !matches!(self.format, Format::Tree | Format::Dot);
+        let shows_steps = !matches!(self.format, Format::Proof | Format::Tree | Format::Dot);
+        let is_json = matches!(self.format, Format::Json | Format::Proof);
         let rendering = Rendering::new(format)
             .quoted(self.quoted)
             .unicode(self.unicode)
@@ -95,7 +99,7 @@ impl Derive {
                     None => grammar.prove(text, limits),
                 })?;
                 console.record(outcome.verdict());
-                let is_told = self.format == Format::Json && outcome.is_complete();
+                let is_told = is_json && outcome.is_complete();
                 let explanation =
                     if is_told { None } else { report::explain(&outcome, &input, options) };
                 let is_too_long = shows_steps
@@ -103,10 +107,10 @@ impl Derive {
                     && outcome.limit() == Some(Limit::Size)
                     && outcome.derivations().len() < outcome.values().len();
                 let explanation = explanation.map(|report| match is_too_long {
-                    true => report + "\n  help: --format tree needs far less room",
+                    true => report + "\n  help: --format proof can be verified and --format tree can be read, in far less room",
                     false => report,
                 });
-                if self.format != Format::Json
+                if !is_json
                     && !outcome.derivations().is_empty()
                     && std::mem::replace(&mut has_printed, true)
                 {

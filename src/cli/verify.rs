@@ -9,7 +9,7 @@ use super::console::{self, Console, Status, Stop};
 use super::options::{LimitOptions, Loading};
 use super::{input, report};
 
-/// Check a derivation step by step, without using either engine
+/// Check a derivation or a flat proof, without using either engine
 #[derive(Args)]
 #[command(mut_arg("start", |start| start.help("Require the derivations to start from this answer")), after_help = "\
 Example:
@@ -17,7 +17,7 @@ Example:
 pub struct Verify {
     /// The .rag file
     grammar: PathBuf,
-    /// Derivations, as exported JSON or in the quoted spelling; `-` is standard input
+    /// Derivations, as exported JSON, as flat proofs or in the quoted spelling; `-` is standard input
     file: PathBuf,
     #[command(flatten)]
     loading: Loading,
@@ -43,11 +43,11 @@ impl Verify {
         console.end_progress();
         if let Some(fault) = verification.fault() {
             console.record(Status::Failure);
-            console.print(
-                &fault
-                    .step()
-                    .map_or("invalid\n".to_owned(), |step| format!("invalid at step {step}\n")),
-            )?;
+            console.print(&match (fault.step(), fault.node()) {
+                (Some(step), _) => format!("invalid at step {step}\n"),
+                (_, Some(node)) => format!("invalid at node {node}\n"),
+                _ => "invalid\n".to_owned(),
+            })?;
             console.report(&fault.to_string());
             return Ok(());
         }

@@ -7,6 +7,8 @@ use crate::grammar::Citation;
 
 /// The version in the `format` field of an exported derivation.
 pub(crate) const FORMAT: u64 = 1;
+/// The `kind` of a flat proof. A derivation that is exported step by step has none.
+pub(crate) const PROOF: &str = "proof";
 
 /// A rule's number, or for an imported one a string such as `"Numbers:12"`.
 pub(crate) fn citation(rule: &Citation) -> Json {
@@ -28,8 +30,13 @@ pub(crate) fn read_citation(json: &Json) -> Option<Citation> {
 
 /// Appends `text` as a JSON string, with every control character escaped.
 pub(crate) fn write_string(text: &str, out: &mut String) {
+    write_terminals(text.chars(), out);
+}
+
+/// As [`write_string`].
+pub(crate) fn write_terminals(terminals: impl Iterator<Item = char>, out: &mut String) {
     out.push('"');
-    text.chars().for_each(|c| write_char(c, out));
+    terminals.for_each(|c| write_char(c, out));
     out.push('"');
 }
 

@@ -7,6 +7,8 @@ mod json;
 mod latex;
 mod line;
 mod outline;
+mod premises;
+mod proof;
 mod text;
 mod tree;
 
@@ -36,6 +38,10 @@ pub enum Format {
     Latex,
     /// A page that steps through the derivation, in one file that loads nothing.
     Html,
+    /// The proof tree as one flat JSON object of linear size, which
+    /// [`Grammar::verify`](crate::Grammar::verify) reads. [`Grammar::prove`](crate::Grammar::prove)
+    /// is enough for it.
+    Proof,
 }
 
 /// A [`Format`] and its options, all of which start off.
@@ -86,7 +92,7 @@ impl Rendering {
 impl Outcome {
     /// Writes the derivations to `out`, one step at a time, within what is left of the run's limits.
     /// Returns the limit that cut the output short, if one did. The output is well-formed even
-    /// then. Without a derivation it is empty, except in JSON.
+    /// then. Without a derivation it is empty, except in the two JSON formats.
     ///
     /// # Errors
     ///
@@ -109,6 +115,7 @@ impl Outcome {
         };
         match rendering.format {
             Format::Json => json::write(self, rendering, &mut page)?,
+            Format::Proof => proof::write(self, &mut page)?,
             _ if self.derivations().is_empty() => {}
             Format::Text => text::write(self, rendering, &mut page)?,
             Format::Tree => tree::write(self, rendering, &mut page)?,
@@ -135,13 +142,21 @@ struct Page<'a> {
 }
 
 impl Page<'_> {
+    /// Sends the text on, and then `more`.
+    fn send(&mut self, more: &str) -> io::Result<()> {
+        for text in [&self.text, more] {
+            self.budget.pause(|| self.out.write_all(text.as_bytes()))?;
+            self.written += text.len();
+        }
+        self.text.clear();
+        Ok(())
+    }
+
     /// Sends the text on if there is enough of it, and says whether the limits allow more.
     /// If not, the writer should close what it has open, so that the output stays well-formed.
     fn has_room(&mut self) -> io::Result<bool> {
         if self.text.len() >= 1 << 15 {
-            self.budget.pause(|| self.out.write_all(self.text.as_bytes()))?;
-            self.written += self.text.len();
-            self.text.clear();
+            self.send("")?;
             let too_large = (self.written > self.budget.limits.size).then_some(Limit::Size);
             self.limit = self.limit.or(too_large).or(self.budget.audit(0).err());
         }

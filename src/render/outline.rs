@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::glimpse::{Glimpses, WIDTH};
 use super::line::Line;
+use super::premises::{self, Premise};
 use crate::algebra::{Style, Value, abridge};
 use crate::derivation::proof::{BoundRule, Node, NodeId, Piece};
 use crate::derivation::{Derivation, list_rules};
 use crate::grammar::Definition;
-use crate::grammar::rule::{Element, Kind, Part};
 
 /// A pair or a query, and its place in the tree.
 pub(super) struct Entry {
@@ -43,8 +43,11 @@ impl<'a> Outline<'a> {
         while let Some(entry) = pending.pop() {
             let (parent, depth) = (outline.entries.len(), entry.depth + 1);
             let premises = outline.premises(&entry).into_iter().rev().enumerate();
-            pending.extend(premises.map(|(from_last, (node, start))| {
-                let (is_query, start) = (start.is_none(), start.unwrap_or(0));
+            pending.extend(premises.map(|(from_last, premise)| {
+                let (node, start, is_query) = match premise {
+                    Premise::Pair { node, start } => (node, start, false),
+                    Premise::Query { node, .. } => (node, 0, true),
+                };
                 let span = start..start + nodes[node].text.len() as usize;
                 Entry { node, parent, depth, is_last: from_last == 0, is_query, span }
             }));
@@ -53,29 +56,17 @@ impl<'a> Outline<'a> {
         outline
     }
 
-    /// The nodes right under `entry`: each pair with where it starts, and each query with `None`.
-    fn premises(&self, entry: &Entry) -> Vec<(NodeId, Option<usize>)> {
+    /// The nodes right under `entry`.
+    fn premises(&self, entry: &Entry) -> Vec<Premise<'a>> {
         let (mut premises, mut at) = (Vec::new(), entry.span.start);
         for piece in &self.nodes[entry.node].pieces {
-            let bound = match piece {
-                Piece::Rule(bound) => bound,
-                Piece::Terminals(terminals) => {
-                    at += terminals.len() as usize;
-                    continue;
+            at = match piece {
+                Piece::Terminals(terminals) => at + terminals.len() as usize,
+                Piece::Rule(bound) => {
+                    let rule = &self.definition.rules[bound.rule];
+                    premises::list(rule, bound, self.nodes, at, &mut premises)
                 }
             };
-            let rule = &self.definition.rules[bound.rule];
-            for (element, &pair) in rule.elements().iter().zip(&bound.pairs) {
-                at += match element {
-                    Element::Text(part) => atoms(part, bound),
-                    Element::Pair { left, .. } => {
-                        list_queries(left, bound, &mut premises);
-                        premises.push((pair, Some(at)));
-                        self.nodes[pair].text.len() as usize
-                    }
-                };
-            }
-            list_queries(&rule.value, bound, &mut premises);
         }
         premises
     }
@@ -116,31 +107,5 @@ impl<'a> Outline<'a> {
         let rules = self.bound_rules(entry).map(|bound| self.definition.cite(bound.rule));
         let cited = list_rules(&rules.take(WIDTH).collect::<Vec<_>>());
         abridge(&cited, WIDTH)
-    }
-}
-
-/// How many atoms `part` is, where it stands as text in `bound`.
-fn atoms(part: &Part, bound: &BoundRule) -> usize {
-    match &part.kind {
-        Kind::Terminals(text) => text.chars().count(),
-        Kind::Variable(variable) => bound.variables[*variable].len() as usize,
-        Kind::Operator(..) | Kind::Query { .. } => 1,
-    }
-}
-
-/// Lists the queries of `expression`, innermost first.
-fn list_queries(expression: &[Part], bound: &BoundRule, list: &mut Vec<(NodeId, Option<usize>)>) {
-    for part in expression {
-        match &part.kind {
-            Kind::Operator(_, arguments) => {
-                arguments.iter().for_each(|argument| list_queries(argument, bound, list));
-            }
-            Kind::Query { number, meta, input } => {
-                list_queries(meta, bound, list);
-                list_queries(input, bound, list);
-                list.push((bound.queries[*number], None));
-            }
-            Kind::Terminals(_) | Kind::Variable(_) => {}
-        }
     }
 }

@@ -108,6 +108,7 @@ fn a_tree_is_written_where_the_text_would_be_too_large() {
         |format: &str| rag(&arguments).args([format, &("s".repeat(1500) + "0")]).assert().success();
     let refused = run("text").stdout("");
     assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("--format tree"));
+    assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("--format proof"));
     assert!(run("dot").stderr("").get_output().stdout.ends_with(b"}\n"));
 }
 

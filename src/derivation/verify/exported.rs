@@ -5,14 +5,15 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Annotation, Stop, Verifier, fault};
-use crate::algebra::{Style, Token, spell, term};
-use crate::derivation::json::{FORMAT, read_citation, read_term};
+use super::{Annotation, Stop, Verifier, WIDTH, fault};
+use crate::algebra::{Style, Token, abridge, spell, term};
+use crate::derivation::json::{FORMAT, PROOF, read_citation, read_term};
 use crate::diagnostic::Diagnostic;
 
 #[derive(Deserialize)]
 struct Version {
     format: u64,
+    kind: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -50,45 +51,51 @@ impl<'a> Verifier<'a> {
             let raw = raw.map_err(|error| {
                 Stop::Unreadable(Diagnostic::about(name, format!("this is not JSON: {error}")))
             })?;
-            let Version { format } = self.parse(raw)?;
+            let Version { format, kind } = self.parse(raw)?;
             if format != FORMAT {
                 return Err(self.unreadable(
-                    raw,
+                    raw.get(),
                     &format!("this is format {format}, and this version reads format {FORMAT}"),
                 ));
             }
-            let export: Export = self.parse(raw)?;
-            let start = self.term(export.start)?;
-            for derivation in &export.results {
-                self.read_derivation(derivation, &start, &export)?;
+            match kind.as_deref() {
+                Some(PROOF) => self.read_proof(raw)?,
+                _ => self.read_steps(raw)?,
             }
         }
         Ok(())
     }
 
-    /// Where `raw`, which was borrowed from the file, starts in it.
-    fn offset(&self, raw: &RawValue) -> usize {
-        raw.get().as_ptr().addr() - self.file.1.as_ptr().addr()
+    fn read_steps(&mut self, raw: &'a RawValue) -> Result<(), Stop> {
+        let export: Export = self.parse(raw)?;
+        let start = self.term(export.start)?;
+        export.results.iter().try_for_each(|result| self.read_derivation(result, &start, &export))
     }
 
-    fn unreadable(&self, raw: &RawValue, cause: &str) -> Stop {
-        let message =
-            format!("this is not an exported derivation: {}", crate::algebra::abridge(cause, 160));
-        Stop::Unreadable(Diagnostic::at(self.file.0, self.file.1, self.offset(raw), message))
+    /// Where `part`, which was borrowed from the file, starts in it.
+    pub(super) fn offset(&self, part: &str) -> usize {
+        part.as_ptr().addr() - self.file.1.as_ptr().addr()
     }
 
-    fn parse<T: Deserialize<'a>>(&self, raw: &'a RawValue) -> Result<T, Stop> {
-        serde_json::from_str(raw.get()).map_err(|error| {
-            // Its line and column count from `raw`, not from the start of the file.
-            let cause = error.to_string();
-            self.unreadable(raw, cause.rsplit_once(" at line ").map_or(&cause, |(cause, _)| cause))
-        })
+    pub(super) fn unreadable(&self, part: &str, cause: &str) -> Stop {
+        let message = format!("this is not an exported derivation: {}", abridge(cause, WIDTH));
+        Stop::Unreadable(Diagnostic::at(self.file.0, self.file.1, self.offset(part), message))
+    }
+
+    pub(super) fn misshapen(&self, part: &str, error: &serde_json::Error) -> Stop {
+        // Its line and column count from `part`, not from the start of the file.
+        let cause = error.to_string();
+        self.unreadable(part, cause.rsplit_once(" at line ").map_or(&cause, |(cause, _)| cause))
+    }
+
+    pub(super) fn parse<T: Deserialize<'a>>(&self, raw: &'a RawValue) -> Result<T, Stop> {
+        serde_json::from_str(raw.get()).map_err(|error| self.misshapen(raw.get(), &error))
     }
 
     fn term(&mut self, raw: &RawValue) -> Result<Vec<Token>, Stop> {
         let most = self.max_tokens();
         read_term(raw.get(), &mut self.operators, most)
-            .map_err(|cause| self.unreadable(raw, &cause))
+            .map_err(|cause| self.unreadable(raw.get(), &cause))
     }
 
     fn read_derivation(
@@ -99,7 +106,7 @@ impl<'a> Verifier<'a> {
     ) -> Result<(), Stop> {
         let derivation: Derivation = self.parse(raw)?;
         let value = self.term(derivation.term)?;
-        (self.step, self.span.start) = (0, self.offset(raw));
+        (self.step, self.span.start) = (0, self.offset(raw.get()));
         if derivation.steps.is_empty() {
             return fault("the derivation has no steps");
         }
@@ -113,7 +120,7 @@ impl<'a> Verifier<'a> {
             ));
         }
         for (number, raw) in derivation.steps.into_iter().enumerate() {
-            (self.step, self.span.start) = (number, self.offset(raw));
+            (self.step, self.span.start) = (number, self.offset(raw.get()));
             let (configuration, annotation) = self.read_step(raw)?;
             if number > 0 {
                 self.advance(&configuration, &annotation)?;

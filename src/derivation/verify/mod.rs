@@ -2,14 +2,20 @@
 
 mod exported;
 mod instance;
+mod proof;
 mod step;
 mod typed;
+
+use rustc_hash::FxHashMap;
 
 use crate::algebra::{Answer, Operators, Style, Token, abridge, spell, term};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::grammar::types::Automata;
-use crate::grammar::{Citation, Definition};
+use crate::grammar::{Citation, Definition, RuleId};
 use crate::limits::{Budget, Limit, Limits};
+
+/// The characters of a term that a message shows.
+const WIDTH: usize = 160;
 
 /// What a file of derivations was found to prove.
 #[derive(Clone, Debug)]
@@ -66,7 +72,8 @@ impl Claim {
         &self.input
     }
 
-    /// The number of steps, which is one less than that of the configurations.
+    /// The number of steps, which is one less than that of the configurations. For a flat proof
+    /// they are those of the derivation that it stands for, or about `usize::MAX` if there are more.
     pub fn steps(&self) -> usize {
         self.steps
     }
@@ -76,13 +83,20 @@ impl Claim {
 #[derive(Clone, Debug)]
 pub struct Fault {
     step: Option<usize>,
+    node: Option<usize>,
     report: Diagnostic,
 }
 
 impl Fault {
-    /// The first bad step of its derivation, where 0 is the start pair. `None` if there is no derivation.
+    /// The first bad step of its derivation, where 0 is the start pair. `None` if there is no
+    /// derivation, and in a flat proof.
     pub fn step(&self) -> Option<usize> {
         self.step
+    }
+
+    /// The first bad node of a flat proof, by its index, if the fault is in a node.
+    pub fn node(&self) -> Option<usize> {
+        self.node
     }
 }
 
@@ -103,9 +117,17 @@ struct Annotation {
 /// The rules by which an axiom rewrites a redex to a result, or why it does not.
 type Finding = Result<Vec<Citation>, String>;
 
+/// A row of one of the tables of a flat proof.
+#[derive(Clone, Copy)]
+enum Subject {
+    Term(usize),
+    Node(usize),
+    Result(usize),
+}
+
 /// Why the check ends early.
 enum Stop {
-    /// The step in hand is wrong: why, and some lines of detail.
+    /// The step or row in hand is wrong: why, and some lines of detail.
     Fault(String, Vec<String>),
     Unreadable(Diagnostic),
     Limit(Limit),
@@ -129,6 +151,12 @@ struct Verifier<'a> {
     /// The file's name and text.
     file: (&'a str, &'a str),
     claims: Vec<Claim>,
+    /// The bytes that the answers of flat proofs' claims take.
+    claimed: usize,
+    /// Each rule by how JSON cites it, once a flat proof has been met.
+    cited: FxHashMap<String, RuleId>,
+    /// The row in hand, while a flat proof is read.
+    subject: Option<Subject>,
     /// The two components of the first pair of the derivation in hand.
     first: (Vec<Token>, Vec<Token>),
     last: Vec<Token>,
@@ -152,46 +180,30 @@ pub(crate) fn verify(
         budget: Budget::new(limits),
         file: (name, text),
         claims: Vec::new(),
+        claimed: 0,
+        cited: FxHashMap::default(),
+        subject: None,
         first: Default::default(),
         last: Vec::new(),
         step: 0,
         span: 0..0,
     };
     let is_json = text.trim_start().starts_with('{');
-    let (fault, limit) = match if is_json {
-        verifier.read_exported()
-    } else {
-        verifier.read_typed()
-    } {
-        Ok(()) if verifier.claims.is_empty() => (
-            Some(Fault {
-                step: None,
-                report: Diagnostic::about(name, "there is no derivation in this file"),
-            }),
-            None,
-        ),
-        Ok(()) => (None, None),
-        Err(Stop::Fault(why, details)) => {
-            let (derivation, step) = (verifier.claims.len() + 1, verifier.step);
-            let which =
-                if derivation > 1 { format!(" of derivation {derivation}") } else { String::new() };
-            let report = Diagnostic::at(
-                name,
-                text,
-                verifier.span.start,
-                format!("step {step}{which} is wrong: {why}"),
-            );
-            (
+    let (fault, limit) =
+        match if is_json { verifier.read_exported() } else { verifier.read_typed() } {
+            Ok(()) if verifier.claims.is_empty() => (
                 Some(Fault {
-                    step: Some(step),
-                    report: details.iter().fold(report, Diagnostic::detail),
+                    step: None,
+                    node: None,
+                    report: Diagnostic::about(name, "there is no derivation in this file"),
                 }),
                 None,
-            )
-        }
-        Err(Stop::Limit(limit)) => (None, Some(limit)),
-        Err(Stop::Unreadable(error)) => return Err(error.into()),
-    };
+            ),
+            Ok(()) => (None, None),
+            Err(Stop::Fault(why, details)) => (Some(verifier.report(&why, &details)), None),
+            Err(Stop::Limit(limit)) => (None, Some(limit)),
+            Err(Stop::Unreadable(error)) => return Err(error.into()),
+        };
     Ok(Verification { claims: verifier.claims, fault, limit })
 }
 
@@ -201,14 +213,35 @@ impl Verifier<'_> {
     }
 
     fn draw(&mut self, tokens: usize) -> Result<(), Limit> {
-        self.budget
-            .draw(1 + tokens as u64 / 64, self.operators.len() * 128 + self.claims.len() * 256)
+        self.budget.draw(1 + tokens as u64 / 64, self.memory())
+    }
+
+    fn memory(&self) -> usize {
+        self.operators.len() * 128 + self.claims.len() * 256 + self.claimed
+    }
+
+    /// The fault of the step or row in hand.
+    fn report(&self, why: &str, details: &[String]) -> Fault {
+        let (what, step, node) = match self.subject {
+            Some(Subject::Term(index)) => (format!("term {index}"), None, None),
+            Some(Subject::Node(index)) => (format!("node {index}"), None, Some(index)),
+            Some(Subject::Result(index)) => (format!("result {index}"), None, None),
+            None if self.claims.is_empty() => {
+                (format!("step {}", self.step), Some(self.step), None)
+            }
+            None => {
+                let derivation = self.claims.len() + 1;
+                (format!("step {} of derivation {derivation}", self.step), Some(self.step), None)
+            }
+        };
+        let (name, text) = self.file;
+        let report = Diagnostic::at(name, text, self.span.start, format!("{what} is wrong: {why}"));
+        Fault { step, node, report: details.iter().fold(report, Diagnostic::detail) }
     }
 
     /// `term`, for a message.
     fn show(&self, term: &[Token]) -> String {
         // Each token takes a character at least, so the rest would be cut off anyway.
-        const WIDTH: usize = 160;
         abridge(&spell(&term[..term.len().min(WIDTH + 1)], &self.operators, Style::QUOTED), WIDTH)
     }
 

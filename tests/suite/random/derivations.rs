@@ -1,5 +1,7 @@
 //! Derivations are proofs, and the verifier tells them from what is not.
 
+mod flat;
+
 use std::collections::BTreeSet;
 
 use fastrand::Rng;

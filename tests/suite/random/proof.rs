@@ -189,7 +189,7 @@ fn misstate(annotation: &mut Option<Reason>, rules: u64, rng: &mut Rng) {
 }
 
 /// Takes some instances away from `rule`, in a way that lets it load.
-fn restrict(rule: &mut Rule, rng: &mut Rng) {
+pub fn restrict(rule: &mut Rule, rng: &mut Rng) {
     let Some(variable) = rng.choice(0..rule.variables.len()) else {
         return rule.body = None;
     };

@@ -26,6 +26,27 @@ fn what_derive_prints_is_valid_and_exits_0() {
 }
 
 #[test]
+fn a_flat_proof_is_valid_until_a_node_is_changed() {
+    let (_, proof, _) = rag(&["derive", OR, "F∨T", "--format", "proof"], "");
+    assert_eq!(rag(&["verify", OR, "-"], &*proof), (0, VALID.into(), String::new()));
+    assert_eq!(rag(&["verify", OR, "-", "--start", "BOOL"], &*proof).0, 1);
+    let (code, out, error) = rag(&["verify", OR, "-"], proof.replace("F∨T", "F∨F"));
+    assert_eq!((code, out.as_str()), (1, "invalid at node 0\n"));
+    let why = "node 0 is wrong: it derives 'T' at 2, where the input has 'F'";
+    assert!(error.contains(why), "{error}");
+}
+
+#[test]
+fn a_batch_has_one_flat_proof_on_each_line_whatever_the_verdicts() {
+    let (code, out, _) = rag(&["derive", OR, "--lines", "--format", "proof"], "F∨T\nF∨\nT∨T\n");
+    let lines: Vec<serde_json::Value> = out.lines().map(|line| line.parse().unwrap()).collect();
+    let verdicts: Vec<_> = lines.iter().map(|line| line["verdict"].as_str().unwrap()).collect();
+    assert_eq!((code, verdicts), (1, vec!["accept", "reject", "accept"]));
+    assert_eq!(lines[1]["failure"]["offset"], 2);
+    assert_eq!(rag(&["verify", OR, "-"], out).1.lines().count(), 2);
+}
+
+#[test]
 fn a_file_saved_as_utf_16_with_crlf_is_read() {
     let text = format!("\u{feff}{}", RIGHT.replace('\n', "\r\n"));
     let file = tempfile::NamedTempFile::new().unwrap();

@@ -3,6 +3,8 @@
 mod axioms;
 mod command;
 mod exported;
+mod flat;
+mod flat_growth;
 mod typed;
 
 use std::fs::read_to_string;

@@ -1,0 +1,261 @@
+//! The table of terms of a flat proof. A value is written as the store has put it together, so what
+//! the store shares is shared here too.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::recipes::Recipes;
+use super::table::{Row, Table, write_numbers};
+use crate::algebra::{Atom, Operator, Store, Token, Value};
+use crate::derivation::Derivation;
+use crate::derivation::json::{write_string, write_terminals};
+use crate::derivation::proof::{BoundRule, Node};
+use crate::grammar::rule::{Kind, Part};
+use crate::limits::{Budget, Limit};
+use crate::outcome::Outcome;
+
+/// The most terminals of a value that are written as one string.
+const LONGEST_TEXT: u32 = 128;
+/// The most atoms of any other slice that are written as one list.
+pub(super) const LONGEST_LIST: u32 = 16;
+/// A pass over this many nodes takes about as long as writing one cut of a slice.
+const NODES_PER_CUT: usize = 4;
+
+enum Task {
+    Visit(Value),
+    /// Writes `value` from the last rows that were found: its arguments, or else its parts.
+    Finish {
+        value: Value,
+        operator: Option<Operator>,
+        rows: usize,
+    },
+}
+
+pub(super) struct Terms<'a> {
+    pub table: Table,
+    outcome: &'a Outcome,
+    /// It is copied if recipes are wanted, since they add to it.
+    store: Cow<'a, Store>,
+    known: FxHashMap<Value, Row>,
+    recipes: Option<Recipes>,
+    /// How many more slices may be cut before it pays to collect recipes.
+    free_cuts: usize,
+    tasks: Vec<Task>,
+    found: Vec<Row>,
+}
+
+impl<'a> Terms<'a> {
+    pub fn new(outcome: &'a Outcome) -> Self {
+        let derivations = outcome.derivations();
+        let nodes: usize = derivations.iter().map(|it| it.proof.nodes.len()).sum();
+        let store = |first: &'a Derivation| Cow::Borrowed(&first.context.store);
+        Self {
+            table: Table::new(),
+            outcome,
+            store: derivations.first().map(store).unwrap_or_default(),
+            known: FxHashMap::default(),
+            recipes: None,
+            free_cuts: nodes / NODES_PER_CUT,
+            tasks: Vec::new(),
+            found: Vec::new(),
+        }
+    }
+
+    pub fn memory(&self) -> usize {
+        let recipes = self.recipes.as_ref().map_or(0, |it| it.memory() + self.store.memory());
+        self.table.memory() + self.known.capacity() * size_of::<(Value, Row)>() + recipes
+    }
+
+    pub fn of_value(&mut self, value: Value, budget: &mut Budget) -> Result<Row, Limit> {
+        if let Some(&row) = self.known.get(&value) {
+            return Ok(row);
+        }
+        self.tasks.push(Task::Visit(value));
+        while let Some(task) = self.tasks.pop() {
+            if budget.spend(1) {
+                budget.audit(self.memory())?;
+            }
+            let (value, row) = match task {
+                Task::Visit(value) => {
+                    if let Some(&row) = self.known.get(&value) {
+                        self.found.push(row);
+                        continue;
+                    }
+                    let Some(terminals) = short_text(value, &self.store) else {
+                        self.open(value, budget)?;
+                        continue;
+                    };
+                    let terminals = terminals.iter().filter_map(|atom| atom.terminal());
+                    (value, self.table.add(|out| write_terminals(terminals, out)))
+                }
+                Task::Finish { value, operator, rows } => {
+                    let rows: SmallVec<[Row; 8]> =
+                        self.found.drain(self.found.len() - rows..).collect();
+                    match operator {
+                        Some(operator) => (value, self.apply(operator, &rows)),
+                        None => (value, self.concat(&rows)),
+                    }
+                }
+            };
+            self.known.insert(value, row);
+            self.found.push(row);
+        }
+        Ok(self.found.pop().expect("each visit finds one row"))
+    }
+
+    /// Lists the tasks that write `value` from smaller values.
+    fn open(&mut self, value: Value, budget: &mut Budget) -> Result<(), Limit> {
+        let (mut operator, mut parts) = (None, SmallVec::<[Value; 8]>::new());
+        if let Some((front, back)) = self.store.halves(value) {
+            parts.extend([front, back].into_iter().filter(|half| !half.is_empty()));
+        } else if let Some(application) = self.store.sole_application(value) {
+            operator = Some(self.store.operator(application));
+            parts.extend_from_slice(self.store.all_arguments(application));
+        } else if value.len() <= LONGEST_LIST {
+            let (mut start, end) = value.bounds();
+            let atoms = &self.store.atoms()[start as usize..end as usize];
+            for run in atoms.chunk_by(|a, b| a.terminal().and(b.terminal()).is_some()) {
+                parts.push(Value::slice(start, start + run.len() as u32));
+                start += run.len() as u32;
+            }
+        } else if let Some(recipe) = self.recipe(value, budget)? {
+            parts.extend_from_slice(recipe);
+        } else {
+            let (start, end) = value.bounds();
+            let middle = cut(start, end);
+            parts.extend([Value::slice(start, middle), Value::slice(middle, end)]);
+        }
+        self.tasks.push(Task::Finish { value, operator, rows: parts.len() });
+        self.tasks.extend(parts.into_iter().rev().map(Task::Visit));
+        Ok(())
+    }
+
+    /// The parts that some rule makes `slice` of, once enough slices have been cut to ask.
+    fn recipe(&mut self, slice: Value, budget: &mut Budget) -> Result<Option<&[Value]>, Limit> {
+        if self.free_cuts > 0 {
+            self.free_cuts -= 1;
+            return Ok(None);
+        }
+        let store = self.store.to_mut();
+        let recipes = match &mut self.recipes {
+            Some(recipes) => recipes,
+            none => none.insert(Recipes::collect(self.outcome.derivations(), store, budget)?),
+        };
+        recipes.find(slice, store, budget)
+    }
+
+    /// What `expression` comes to in `bound`, with its queries evaluated.
+    pub fn of_expression(
+        &mut self,
+        expression: &[Part],
+        bound: &BoundRule,
+        nodes: &[Node],
+        budget: &mut Budget,
+    ) -> Result<Row, Limit> {
+        let rows = expression.iter().map(|part| match &part.kind {
+            Kind::Terminals(text) => Ok(self.text(text)),
+            Kind::Variable(variable) => self.of_value(bound.variables[*variable], budget),
+            Kind::Query { number, .. } => {
+                self.of_value(nodes[bound.queries[*number]].value, budget)
+            }
+            Kind::Operator(operator, arguments) => {
+                self.of_application(*operator, arguments, bound, nodes, budget)
+            }
+        });
+        let rows = rows.collect::<Result<Vec<_>, _>>()?;
+        Ok(self.concat(&rows))
+    }
+
+    /// As [`Self::of_expression`], for `operator[arguments]`.
+    pub fn of_application(
+        &mut self,
+        operator: Operator,
+        arguments: &[Vec<Part>],
+        bound: &BoundRule,
+        nodes: &[Node],
+        budget: &mut Budget,
+    ) -> Result<Row, Limit> {
+        let rows = arguments.iter().map(|it| self.of_expression(it, bound, nodes, budget));
+        let rows = rows.collect::<Result<Vec<_>, _>>()?;
+        Ok(self.apply(operator, &rows))
+    }
+
+    /// The row of an answer that is in no store.
+    pub fn of_tokens(&mut self, answer: &[Token]) -> Row {
+        // The operands of each open operator, each as its parts so far.
+        let (mut open, mut parts) = (Vec::new(), Vec::new());
+        for run in
+            answer.chunk_by(|a, b| matches!((a, b), (Token::Terminal(_), Token::Terminal(_))))
+        {
+            match run[0] {
+                Token::Constant(operator) => parts.push(self.apply(operator, &[])),
+                Token::Operator(operator) => {
+                    open.push((operator, std::mem::take(&mut parts), Vec::new()));
+                }
+                token @ (Token::Next | Token::Close) => {
+                    let (operator, before, mut arguments) =
+                        open.pop().expect("an answer is balanced");
+                    arguments.push(self.concat(&std::mem::take(&mut parts)));
+                    if token == Token::Next {
+                        open.push((operator, before, arguments));
+                    } else {
+                        parts = before;
+                        parts.push(self.apply(operator, &arguments));
+                    }
+                }
+                _ => parts.extend(crate::algebra::term::text(run).map(|text| self.text(&text))),
+            }
+        }
+        self.concat(&parts)
+    }
+
+    fn text(&mut self, text: &str) -> Row {
+        self.table.add(|out| write_string(text, out))
+    }
+
+    fn concat(&mut self, parts: &[Row]) -> Row {
+        match parts {
+            [] => self.text(""),
+            [only] => *only,
+            _ => self.table.add(|out| write_numbers(parts, out)),
+        }
+    }
+
+    fn apply(&mut self, operator: Operator, arguments: &[Row]) -> Row {
+        self.table.add(|out| {
+            out.push_str(r#"{"op":"#);
+            write_string(self.outcome.runner.operators.name(operator), out);
+            out.push_str(r#","args":"#);
+            write_numbers(arguments, out);
+            out.push('}');
+        })
+    }
+}
+
+/// The atoms of `value`, if it is to be written as one string.
+fn short_text(value: Value, store: &Store) -> Option<&[Atom]> {
+    let is_slice = store.halves(value).is_none() && store.sole_application(value).is_none();
+    let (start, end) = (is_slice && value.len() <= LONGEST_TEXT).then(|| value.bounds())?;
+    let atoms = &store.atoms()[start as usize..end as usize];
+    atoms.iter().all(|atom| atom.terminal().is_some()).then_some(atoms)
+}
+
+/// Where to cut a long slice. As in a Fenwick tree, an aligned block comes off the end that is less
+/// aligned. So slices that overlap share their parts, and a list that is peeled from either end
+/// takes a few rows for each item.
+fn cut(start: u32, end: u32) -> u32 {
+    let block = |at: u32| 1 << at.trailing_zeros().min(u32::BITS - 1);
+    if !start.is_multiple_of(LONGEST_LIST) {
+        start.next_multiple_of(LONGEST_LIST)
+    } else if !end.is_multiple_of(LONGEST_LIST) {
+        end - end % LONGEST_LIST
+    } else if block(start).min(block(end)) == end - start {
+        start.midpoint(end)
+    } else if block(start) <= block(end) {
+        start + block(start)
+    } else {
+        end - block(end)
+    }
+}
