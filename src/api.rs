@@ -8,6 +8,7 @@ use crate::algebra::{Answer, Operators, Token};
 use crate::derivation::verify::{Verification, verify};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{Compiled, Engine, Runner};
+use crate::fast_path::FastPaths;
 use crate::generate::Sentences;
 use crate::grammar::{Definition, Root, lint};
 use crate::limits::Limits;
@@ -57,7 +58,7 @@ impl Grammar {
         let (operators, start) =
             (Arc::clone(&definition.operators), definition.start.as_deref().map(Arc::from));
         Ok(Self {
-            compiled: Arc::new(Compiled::new(definition)),
+            compiled: Arc::new(Compiled::new(Arc::new(definition), FastPaths::ALL)),
             operators,
             start,
             is_restarted: false,

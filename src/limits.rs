@@ -144,13 +144,20 @@ impl Budget {
     /// The one place where limits are enforced. `memory` is what the caller holds now.
     pub fn audit(&mut self, memory: usize) -> Result<(), Limit> {
         self.next_audit = (self.spent + STRIDE).min(self.limits.steps);
+        match self.check_clock() {
+            Err(Limit::Cancelled) => Err(Limit::Cancelled),
+            _ if self.spent > self.limits.steps => Err(Limit::Steps),
+            _ if memory > self.limits.memory => Err(Limit::Memory),
+            clock => clock,
+        }
+    }
+
+    /// The part of an audit for work whose result later runs reuse. Counting that as steps would
+    /// make a run's count depend on those before it.
+    pub fn check_clock(&self) -> Result<(), Limit> {
         let cancel = self.limits.cancel.as_ref();
         if cancel.is_some_and(|cancel| cancel.0.load(Ordering::Relaxed)) {
             Err(Limit::Cancelled)
-        } else if self.spent > self.limits.steps {
-            Err(Limit::Steps)
-        } else if memory > self.limits.memory {
-            Err(Limit::Memory)
         } else if self.elapsed() > self.limits.time {
             Err(Limit::Time)
         } else {
@@ -164,9 +171,10 @@ impl Budget {
         if self.spend(steps) { self.audit(memory) } else { Ok(()) }
     }
 
-    /// How many steps can be spent before the next audit is due.
-    pub fn allowance(&self) -> u64 {
-        self.next_audit.saturating_sub(self.spent)
+    /// Whether an audit would be due with `steps` more.
+    #[inline(always)]
+    pub fn is_due_after(&self, steps: u64) -> bool {
+        self.spent + steps > self.next_audit
     }
 
     pub fn spent(&self) -> u64 {

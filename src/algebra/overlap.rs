@@ -5,12 +5,13 @@
 
 use super::rope::ATOMS_PER_STEP;
 use super::store::{Atom, Store, Value};
+use crate::fast_path::FastPath;
 use crate::limits::bytes_of;
 
 /// Comparisons up to this long are not worth counting.
 const LONG: usize = 64;
 /// How many times over the text is compared before the table is made.
-const PATIENCE: usize = 4;
+const MAX_PASSES: usize = 4;
 
 /// What is known of the atoms in one range, whose start has been compared with later places in it.
 #[derive(Clone, Default)]
@@ -49,14 +50,14 @@ impl Store {
         }
         let shared =
             common_prefix(self.slice_atoms(slice), &self.atoms[start as usize..end as usize]);
-        self.effort += shared as u64 / u64::from(ATOMS_PER_STEP);
-        if offset.is_some() {
+        self.work += shared as u64 / u64::from(ATOMS_PER_STEP);
+        if offset.is_some() && self.fast_paths.takes(FastPath::OverlapTable) {
             if range != self.overlaps.range {
                 self.overlaps = Overlaps { range, ..Overlaps::default() };
             }
             let text = &self.atoms[range.0 as usize..end as usize];
             self.overlaps.compared += shared;
-            if self.overlaps.compared > PATIENCE * text.len() {
+            if self.overlaps.compared > MAX_PASSES * text.len() {
                 self.overlaps.lengths = self_overlaps(text);
             }
         }

@@ -188,7 +188,7 @@ impl Store {
                 };
                 let (front, back) = in_order(side, nearest, rest);
                 self.joins[(value.at() - JOIN) as usize] = Join { front, back, hash: join.hash };
-                self.effort += 1;
+                self.work += 1;
                 value = nearest;
             }
         }
@@ -237,7 +237,7 @@ impl Store {
             }
             let (front, back) = in_order(side, part, leaf);
             part = self.concat(front, back)?;
-            self.effort += 1;
+            self.work += 1;
         }
         Ok((part, rest))
     }
@@ -256,7 +256,7 @@ impl Store {
                 break;
             }
         }
-        self.effort += u64::from(terminals / ATOMS_PER_STEP);
+        self.work += u64::from(terminals / ATOMS_PER_STEP);
         self.peel(answer, Side::Front, terminals.max(1).min(answer.len()))
     }
 
@@ -274,7 +274,7 @@ impl Store {
         while let Some(leaf) = leaves.next(self) {
             self.push_leaf(leaf);
         }
-        self.effort += u64::from(value.len() / ATOMS_PER_STEP);
+        self.work += u64::from(value.len() / ATOMS_PER_STEP);
         if let Some(index) = value.at().checked_sub(JOIN) {
             let join = &mut self.joins[index as usize];
             (join.front, join.back) = (flat, Value::EMPTY);
@@ -305,26 +305,26 @@ impl Store {
         if !(a.is_slice() && b.is_slice()) && self.hash(a) != self.hash(b) {
             return false;
         }
-        let mut effort = 0;
-        let same = self.same_atoms(a, b, &mut effort);
-        self.effort += effort;
+        let mut work = 0;
+        let same = self.same_atoms(a, b, &mut work);
+        self.work += work;
         same
     }
 
-    pub(super) fn same_atoms(&self, a: Value, b: Value, effort: &mut u64) -> bool {
+    pub(super) fn same_atoms(&self, a: Value, b: Value, work: &mut u64) -> bool {
         if a.len() != b.len() || a.at() == b.at() {
             return a.len() == b.len();
         }
         if a.is_slice() && b.is_slice() {
             let same = common_prefix(self.slice_atoms(a), self.slice_atoms(b)) as u32;
-            *effort += u64::from(same / ATOMS_PER_STEP);
+            *work += u64::from(same / ATOMS_PER_STEP);
             return same == a.len();
         }
         // Two stacks of what is left to compare, always of one total length.
         let mut left: SmallVec<[Value; 8]> = smallvec![a];
         let mut right: SmallVec<[Value; 8]> = smallvec![b];
         while let (Some(mut a), Some(mut b)) = (left.pop(), right.pop()) {
-            *effort += 1;
+            *work += 1;
             if a == b {
                 continue;
             }
@@ -342,7 +342,7 @@ impl Store {
             if !(0..len).all(|offset| self.leaf_atom(a, offset) == self.leaf_atom(b, offset)) {
                 return false;
             }
-            *effort += u64::from(len / ATOMS_PER_STEP);
+            *work += u64::from(len / ATOMS_PER_STEP);
             for (leaf, stack) in [(a, &mut left), (b, &mut right)] {
                 if leaf.len() > len {
                     stack.push(Value::new(leaf.at() + len, leaf.len() - len));
@@ -365,7 +365,7 @@ impl Store {
                 false => u32::from(at < end && self.atoms[at as usize] == Atom(leaf.at())),
             };
             at += shared;
-            self.effort += u64::from(!rest.is_empty());
+            self.work += u64::from(!rest.is_empty());
             differing = (shared < leaf.len()).then(|| self.leaf_atom(leaf, shared));
         }
         (at - start, differing)

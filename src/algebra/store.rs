@@ -10,6 +10,7 @@ use super::Operator;
 use super::hash::spread;
 use super::overlap::Overlaps;
 use super::rope::Join;
+use crate::fast_path::FastPaths;
 use crate::limits::{Limit, Limits, bytes_of};
 
 /// Marks an atom, and a value's `at`, as an application. Slices start below it.
@@ -119,8 +120,9 @@ pub(crate) struct Store {
     pub(super) checkpoints: Vec<u64>,
     pub(super) max_len: u32,
     pub(super) max_memory: usize,
-    /// Steps' worth of work since the engine last drew on its budget.
-    pub effort: u64,
+    /// Steps' worth of copying and comparing since that was last asked for.
+    pub(super) work: u64,
+    pub fast_paths: FastPaths,
 }
 
 impl Default for Store {
@@ -135,7 +137,8 @@ impl Default for Store {
             checkpoints: vec![0],
             max_len: APPLICATION,
             max_memory: usize::MAX,
-            effort: 0,
+            work: 0,
+            fast_paths: FastPaths::ALL,
         }
     }
 }
@@ -144,7 +147,23 @@ impl Store {
     /// A copy for one run, in which this store's values keep their meaning.
     pub fn fork(&self, limits: &Limits) -> Self {
         let max_len = limits.size.min(APPLICATION as usize) as u32;
-        Self { max_len, max_memory: limits.memory, effort: 0, ..self.clone() }
+        Self { max_len, max_memory: limits.memory, work: 0, ..self.clone() }
+    }
+
+    #[inline(always)]
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Its work so far, for a budget to count.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
+    }
+
+    /// Counts work on `atoms` atoms.
+    #[inline]
+    pub fn count_scan(&mut self, atoms: u32) {
+        self.work += u64::from(atoms / 8);
     }
 
     pub fn memory(&self) -> usize {
@@ -186,12 +205,12 @@ impl Store {
     /// The first application that is built on another is kept by that one, and needs no hashing. In a
     /// tree or a list that is nearly every one, which spares a large table its cache misses.
     pub fn apply(&mut self, operator: Operator, arguments: &[Value]) -> Result<Value, Limit> {
-        let mut effort = 0;
+        let mut work = 0;
         let mut is_it = |store: &Self, index: u32| {
             let application = store.applications[index as usize];
             let own = store.arguments[application.arguments as usize..].iter();
             application.operator == operator
-                && own.zip(arguments).all(|(&a, &b)| store.same_atoms(a, b, &mut effort))
+                && own.zip(arguments).all(|(&a, &b)| store.same_atoms(a, b, &mut work))
         };
         let newest = arguments.iter().filter_map(|&argument| self.sole_application(argument)).max();
         let index = match newest.map(|newest| (newest, self.applications[newest].first_built_on)) {
@@ -217,7 +236,7 @@ impl Store {
                 }
             }
         };
-        self.effort += effort;
+        self.work += work;
         Ok(Value::new(APPLICATION | index, 1))
     }
 

@@ -7,13 +7,18 @@ use rustc_hash::FxHashSet;
 
 use crate::algebra::{Token, Value};
 use crate::grammar::RuleId;
+use crate::id::id;
 use crate::limits::{Budget, Limit, bytes_of};
 
-/// A list of rule instances in a [`Log`].
-pub(crate) type Entry = u32;
+id! {
+    /// A list of rule instances in a [`Log`].
+    Entry
+}
 
-/// The empty list.
-pub(crate) const NOTHING: Entry = 0;
+impl Entry {
+    /// The empty list.
+    pub const NOTHING: Self = Self(0);
+}
 
 #[derive(Clone, Copy)]
 enum Node {
@@ -69,12 +74,12 @@ impl Log {
 
     fn add(&mut self, node: Node) -> Entry {
         self.nodes.push(node);
-        self.nodes.len() as Entry - 1
+        Entry::new(self.nodes.len() - 1)
     }
 
     pub fn then(&mut self, first: Entry, second: Entry) -> Entry {
         match (first, second) {
-            (NOTHING, only) | (only, NOTHING) => only,
+            (Entry::NOTHING, only) | (only, Entry::NOTHING) => only,
             _ => self.add(Node::Then(first, second)),
         }
     }
@@ -90,13 +95,13 @@ impl Log {
 
     /// `way`, as a choice to which other ways can be added.
     pub fn choice(&mut self, way: Entry) -> Entry {
-        self.add(Node::Choice { way, others: NOTHING })
+        self.add(Node::Choice { way, others: Entry::NOTHING })
     }
 
     pub fn add_way(&mut self, choice: Entry, way: Entry) {
-        if let Node::Choice { way: first, others } = self.nodes[choice as usize] {
+        if let Node::Choice { way: first, others } = self.nodes[choice] {
             let others = self.add(Node::Choice { way, others });
-            self.nodes[choice as usize] = Node::Choice { way: first, others };
+            self.nodes[choice] = Node::Choice { way: first, others };
         }
     }
 
@@ -114,7 +119,7 @@ impl Log {
         let (mut instances, mut pending, mut choices) = (Vec::new(), vec![entry], 0);
         while let Some(entry) = pending.pop() {
             budget.draw(1, self.memory() + bytes_of(&instances) + bytes_of(&pending))?;
-            match self.nodes[entry as usize] {
+            match self.nodes[entry] {
                 Node::Nothing => {}
                 Node::Then(first, second) => pending.extend([second, first]),
                 Node::Instance { rule, slots } => {
@@ -124,7 +129,7 @@ impl Log {
                     if choices == selection.0.len() {
                         selection.0.push(entry);
                     }
-                    if let Node::Choice { way, .. } = self.nodes[selection.0[choices] as usize] {
+                    if let Node::Choice { way, .. } = self.nodes[selection.0[choices]] {
                         pending.push(way);
                     }
                     choices += 1;
@@ -143,7 +148,9 @@ impl Log {
     ) -> Result<bool, Limit> {
         while let Some(taken) = selection.0.pop() {
             self.prune(taken, &mut reading)?;
-            if let Some((_, others)) = self.ways(taken).filter(|&(_, others)| others != NOTHING) {
+            if let Some((_, others)) =
+                self.ways(taken).filter(|&(_, others)| others != Entry::NOTHING)
+            {
                 selection.0.push(others);
                 return Ok(true);
             }
@@ -152,7 +159,7 @@ impl Log {
     }
 
     fn ways(&self, choice: Entry) -> Option<(Entry, Entry)> {
-        match self.nodes[choice as usize] {
+        match self.nodes[choice] {
             Node::Choice { way, others } => Some((way, others)),
             _ => None,
         }
@@ -165,7 +172,7 @@ impl Log {
         choice: Entry,
         reading: &mut impl FnMut(&Self, Instance) -> Result<Vec<Token>, Limit>,
     ) -> Result<(), Limit> {
-        if self.ways(choice).is_none_or(|(_, others)| others == NOTHING)
+        if self.ways(choice).is_none_or(|(_, others)| others == Entry::NOTHING)
             || self.pruned.contains(&choice)
         {
             return Ok(());
@@ -175,7 +182,7 @@ impl Log {
             // The instances of the way, and the choices within it.
             let (mut outline, mut pending) = (Vec::new(), vec![way]);
             while let Some(entry) = pending.pop() {
-                match self.nodes[entry as usize] {
+                match self.nodes[entry] {
                     Node::Nothing => {}
                     Node::Then(first, second) => pending.extend([second, first]),
                     Node::Instance { rule, slots } => {
@@ -188,8 +195,8 @@ impl Log {
             next = others;
         }
         for (index, &(entry, way)) in kept.iter().enumerate() {
-            let others = kept.get(index + 1).map_or(NOTHING, |&(next, _)| next);
-            self.nodes[entry as usize] = Node::Choice { way, others };
+            let others = kept.get(index + 1).map_or(Entry::NOTHING, |&(next, _)| next);
+            self.nodes[entry] = Node::Choice { way, others };
             self.pruned.insert(entry);
         }
         Ok(())

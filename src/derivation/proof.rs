@@ -2,7 +2,7 @@
 
 use super::log::{self, Log};
 use crate::algebra::{Store, Token, Value};
-use crate::grammar::matcher::Workspace;
+use crate::grammar::Workspace;
 use crate::grammar::plan::{Origin, Plan};
 use crate::grammar::rule::{self, Element, Kind};
 use crate::grammar::{Definition, RuleId};

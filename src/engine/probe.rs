@@ -1,13 +1,14 @@
 //! A run of the chart that reports what its candidates want at one point of the input.
 
-use super::chart::{self, Expected, Findings, Watch};
-use super::{Loaded, Recording, Runner, Search};
+use super::chart::{self, Expected, Failures, Findings};
+use super::runner::Runner;
+use super::search::Search;
 use crate::algebra::Atom;
 use crate::grammar::Timing;
 use crate::grammar::types::{Class, holds};
 use crate::limits::{Budget, Limit};
 
-/// A watched run of the chart over an input.
+/// An observed run of the chart over an input.
 pub(crate) struct Probe {
     pub search: Search,
     /// The characters in the longest prefix that some candidate matched.
@@ -16,26 +17,26 @@ pub(crate) struct Probe {
 }
 
 /// What the chart makes of a prefix of its input.
-pub(crate) struct Prospect {
+pub(crate) struct Continuations {
     pub is_sentence: bool,
     /// Between them, they hold every character that some candidate can read next.
     next: Vec<Class>,
 }
 
-impl Prospect {
+impl Continuations {
     pub fn admits(&self, terminal: char) -> bool {
         self.next.iter().any(|class| holds(class, terminal))
     }
 }
 
 impl Runner {
-    /// The prospect of `prefix`, unless a limit cut the run short, and the steps that it took.
-    pub(crate) fn prospect(
+    /// The continuations of `prefix`, unless a limit cut the run short, and the steps that it took.
+    pub(crate) fn continuations(
         &self,
         timing: Timing,
         prefix: &str,
         budget: Budget,
-    ) -> Result<(Option<Prospect>, u64), Limit> {
+    ) -> Result<(Option<Continuations>, u64), Limit> {
         let Probe { search: Search { mut work, values, limit, .. }, findings, .. } =
             self.probe(timing, prefix, Some(prefix.chars().count()), budget)?;
         let mut next = Vec::new();
@@ -54,9 +55,9 @@ impl Runner {
             }
         }
         self.compiled.recycle(work.automata);
-        let prospect =
-            limit.is_none().then_some(Prospect { is_sentence: !values.is_empty(), next });
-        Ok((prospect, work.budget.spent()))
+        let continuations =
+            limit.is_none().then_some(Continuations { is_sentence: !values.is_empty(), next });
+        Ok((continuations, work.budget.spent()))
     }
 
     /// Runs the chart, and keeps what its candidates want after `focus` characters.
@@ -67,15 +68,12 @@ impl Runner {
         focus: Option<usize>,
         budget: Budget,
     ) -> Result<Probe, Limit> {
-        let Loaded { work, start, input } = self.load(timing, input, budget)?;
-        let origin = input.bounds().0;
-        let watch = Watch::new(Recording::Nothing, focus.map(|focus| origin + focus as u32));
-        let (search, watch) =
-            chart::watch(self.compiled.faithful(timing)?, work, watch, start, input);
-        Ok(Probe {
-            search,
-            furthest: watch.furthest.saturating_sub(origin) as usize,
-            findings: watch.findings,
-        })
+        let (work, question) = self.load(timing, input, budget)?;
+        let (origin, _) = question.input.bounds();
+        let failures = Failures::new(focus.map(|focus| origin + focus as u32));
+        let (search, failures) =
+            chart::search(self.compiled.faithful(timing)?, work, failures, question);
+        let furthest = failures.furthest().saturating_sub(origin) as usize;
+        Ok(Probe { findings: failures.into_findings(search.limit.is_none()), search, furthest })
     }
 }

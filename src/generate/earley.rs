@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::alphabet::KindId;
-use super::skeleton::{ANYTHING, Dot, NEVER, Nonterminal, START, Skeleton, Symbol};
+use super::skeleton::{ANYTHING, Dot, NEVER, Next, Nonterminal, START, Skeleton};
 use crate::limits::{Budget, Limit};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -104,8 +104,8 @@ impl Earley {
             let (dot, moved) = (&skeleton.dots[item.dot], Item { dot: item.dot + 1, ..item });
             let mut effort = 1;
             match dot.next {
-                Symbol::Read(set) => column.readers.push((moved, set)),
-                Symbol::Call(callee) => {
+                Next::Read(set) => column.readers.push((moved, set)),
+                Next::Call(callee) => {
                     let call = column.calls.entry(callee).or_insert_with(|| {
                         items.extend(
                             skeleton.productions[callee]
@@ -119,7 +119,7 @@ impl Earley {
                     // So a call that ends where it began has nothing left to do (Aycock and Horspool).
                     items.extend((skeleton.shortest[callee] == 0).then_some(moved));
                 }
-                Symbol::End => {
+                Next::End => {
                     let origin = self.columns.get(item.origin);
                     if let Some(call) = origin.and_then(|origin| origin.calls.get(&dot.of)) {
                         items.extend(&call.waiters);

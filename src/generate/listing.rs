@@ -9,8 +9,8 @@ use std::ops::Range;
 use super::alphabet::{Alphabet, KindId};
 use super::earley::Earley;
 use super::skeleton::{NEVER, Skeleton};
-use super::{PATIENCE, share};
-use crate::engine::{Prospect, Runner};
+use super::{MAX_TRIAL_STEPS, share};
+use crate::engine::{Continuations, Runner};
 use crate::grammar::Timing;
 use crate::limits::{Budget, Limit, bytes_of};
 
@@ -152,7 +152,7 @@ impl Listing {
 
     /// Finds what can follow the prefix, which `node` stands for.
     fn expand(&mut self, node: usize, budget: &mut Budget) -> Result<Range<usize>, Limit> {
-        let prospect = self.prospect(budget)?;
+        let continuations = self.continuations(budget)?;
         let kinds: Vec<KindId> = self.prefix.chars().map(|c| self.alphabet.kind_of(c)).collect();
         let needs = self.earley.needs(&kinds, self.alphabet.kinds.len(), budget)?;
         let first = self.nodes.len();
@@ -160,7 +160,8 @@ impl Listing {
             let (used, members) = (&self.used[kind], &self.alphabet.kinds[kind].members);
             let unused = members.iter().find(|member| !used.contains(member));
             for (ordinal, &terminal) in used.iter().chain(unused).enumerate() {
-                if prospect.as_ref().is_none_or(|prospect| prospect.admits(terminal)) {
+                if continuations.as_ref().is_none_or(|continuations| continuations.admits(terminal))
+                {
                     let bound = need.saturating_add(kinds.len() + 1);
                     self.nodes.push(Node {
                         kind,
@@ -174,21 +175,23 @@ impl Listing {
         }
         let children = first..self.nodes.len();
         self.nodes[node].children = Some(children.clone());
-        self.nodes[node].may_accept = prospect.is_none_or(|prospect| prospect.is_sentence);
+        self.nodes[node].may_accept =
+            continuations.is_none_or(|continuations| continuations.is_sentence);
         Ok(children)
     }
 
     /// What the chart makes of the prefix. `None` if it takes too long, and then nothing is ruled out.
-    fn prospect(&mut self, budget: &mut Budget) -> Result<Option<Prospect>, Limit> {
+    fn continuations(&mut self, budget: &mut Budget) -> Result<Option<Continuations>, Limit> {
         loop {
-            let share = Budget::new(&share(budget, PATIENCE));
-            let (prospect, steps) = self.runner.prospect(self.timing, &self.prefix, share)?;
+            let share = Budget::new(&share(budget, MAX_TRIAL_STEPS));
+            let (continuations, steps) =
+                self.runner.continuations(self.timing, &self.prefix, share)?;
             budget.draw(steps, self.memory())?;
             // Queries that run early rule out more, but can cost much more too, or never end.
-            if prospect.is_some()
+            if continuations.is_some()
                 || std::mem::replace(&mut self.timing, Timing::Late) == Timing::Late
             {
-                return Ok(prospect);
+                return Ok(continuations);
             }
         }
     }

@@ -30,9 +30,10 @@ use listing::{Listing, Progress};
 use random::Proposer;
 
 /// The steps after which a run that is only a guess, or only saves work, is given up.
-const PATIENCE: u64 = 1_000_000;
+const MAX_TRIAL_STEPS: u64 = 1_000_000;
 /// How many random tries may fail in a row before the listing is asked too, at the least and the most.
-const MISSES: (u32, u32) = (8, 256);
+const MIN_MISSES: u32 = 8;
+const MAX_MISSES: u32 = 256;
 /// The steps that the listing takes between two random tries.
 const TURN: u32 = 200;
 
@@ -98,7 +99,7 @@ impl Sentences {
             proposer: None,
             seen: FxHashSet::default(),
             seen_bytes: 0,
-            misses: MISSES.1,
+            misses: MAX_MISSES,
             is_sampled: false,
             undecided: None,
         }
@@ -128,7 +129,7 @@ impl Sentences {
         let mut misses = if self.proposer.is_some() { self.misses } else { 0 };
         loop {
             if let Some(sentence) = self.try_at_random(budget)? {
-                self.misses = MISSES.1.min(self.misses * 2);
+                self.misses = MAX_MISSES.min(self.misses * 2);
                 return Ok(Some(sentence));
             }
             if misses > 0 {
@@ -141,7 +142,7 @@ impl Sentences {
                     Progress::Ended => return Ok(None),
                     Progress::Found(text) => {
                         if let Some(sentence) = self.decide(text, budget)? {
-                            self.misses = MISSES.0.max(self.misses / 2);
+                            self.misses = MIN_MISSES.max(self.misses / 2);
                             return Ok(Some(sentence));
                         }
                     }
@@ -185,7 +186,7 @@ impl Sentences {
             proposer.reach_further();
             return Ok(None);
         }
-        let outcome = self.runner.check(&text, &share(budget, PATIENCE));
+        let outcome = self.runner.check(&text, &share(budget, MAX_TRIAL_STEPS));
         _ = budget.spend(outcome.steps());
         Ok(if outcome.is_complete() { self.conclude(text, &outcome) } else { None })
     }

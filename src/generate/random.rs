@@ -7,20 +7,24 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::plainest;
 use super::dice::Dice;
-use super::estimate::{ENDLESS, Estimates};
-use super::{PATIENCE, share};
+use super::estimate::{ENDLESS, sizes};
+use super::{MAX_TRIAL_STEPS, share};
 use crate::algebra::{Operator, Value, term};
-use crate::engine::{Bench, Runner};
+use crate::engine::{Evaluator, Runner};
+use crate::grammar::analysis::Textless;
 use crate::grammar::matcher::{Attempt, Matcher};
 use crate::grammar::plan::{Action, Origin, Plan};
+use crate::grammar::rule::Element;
 use crate::grammar::template::Slot;
 use crate::grammar::types::TypeId;
 use crate::grammar::{Definition, RuleId};
 use crate::limits::{Budget, Limit, bytes_of};
 
-/// The fewest steps that a try may take, and how many more for each character that it aims at. Half
-/// of the tries get twice that, a quarter four times, and so on, since no one figure suits all grammars.
-const STEPS: (u64, u64) = (500, 50);
+/// The fewest steps that a try may take. Half of the tries get twice as many, a quarter four times,
+/// and so on, since no one figure suits all grammars.
+const BASE_STEPS: u64 = 500;
+/// How many more it may take for each character that it aims at.
+const STEPS_PER_CHARACTER: u64 = 50;
 /// The length up to which sentences are aimed at, until they start to repeat.
 const REACH: usize = 60;
 /// How many members of a type are tried for one variable.
@@ -31,7 +35,9 @@ pub(super) struct Proposer {
     reach: usize,
     /// How many tries in a row have failed.
     failures: usize,
-    estimates: Estimates,
+    /// A guess at each rule's smallest derivation.
+    sizes: Vec<u64>,
+    textless: Textless,
     /// The characters that are drawn from for each code of a type.
     classes: FxHashMap<(TypeId, u32), Vec<char>>,
 }
@@ -42,7 +48,7 @@ struct Run {
     rest: Value,
     text: Value,
     value: Value,
-    /// The instance that waits for it, by its place in [`Try::waiting`].
+    /// The activation that waits for it, by its place in [`Try::waiting`].
     waiter: Option<usize>,
     /// Once the whole text is this long, it should end as soon as it can.
     goal: usize,
@@ -50,7 +56,7 @@ struct Run {
 
 /// A rule that is being applied for an atom of `run`.
 #[derive(Clone)]
-struct Instance {
+struct Activation {
     rule: RuleId,
     /// The place of its next action.
     action: usize,
@@ -62,19 +68,19 @@ struct Instance {
 
 enum Task {
     Run(Run),
-    Apply(Instance),
+    Apply(Activation),
 }
 
 /// One try at a sentence.
 struct Try<'a> {
     proposer: &'a mut Proposer,
     definition: &'a Definition,
-    bench: Bench<'a>,
+    evaluator: Evaluator<'a>,
     dice: Dice,
     /// What to do next, and under it what to do instead, each with the length of the text by then.
     tasks: Vec<(Task, usize)>,
-    /// Instances, each with the element and the slot of the pair that it waits for.
-    waiting: Vec<(Instance, usize, Slot)>,
+    /// Activations, each with the element and the slot of the pair that it waits for.
+    waiting: Vec<(Activation, usize, Slot)>,
     /// The members that were drawn. They are used again, so that names come to match.
     members: FxHashMap<TypeId, Vec<Value>>,
     length: usize,
@@ -82,12 +88,13 @@ struct Try<'a> {
 
 impl Proposer {
     pub fn new(runner: &Runner, seed: u64, budget: &mut Budget) -> Result<Self, Limit> {
-        let estimates = Estimates::new(&runner.compiled.definition, budget)?;
+        let definition = &runner.compiled.definition;
         Ok(Self {
             dice: Dice(seed),
             reach: REACH,
             failures: 0,
-            estimates,
+            sizes: sizes(definition, budget)?,
+            textless: Textless::new(definition),
             classes: FxHashMap::default(),
         })
     }
@@ -107,14 +114,16 @@ impl Proposer {
         // Where long texts keep failing, short ones get most of the tries.
         let halvings = self.dice.below(self.failures.min(self.reach.ilog2() as usize) + 1);
         let goal = self.dice.below(self.reach.min(max_length) + 2) >> halvings;
-        let steps = (STEPS.0 + STEPS.1 * goal as u64) << self.dice.roll().trailing_zeros().min(16);
+        let steps = (BASE_STEPS + STEPS_PER_CHARACTER * goal as u64)
+            << self.dice.roll().trailing_zeros().min(16);
         _ = budget.spend(1);
-        let (bench, start) = runner.bench(Budget::new(&share(budget, steps.min(PATIENCE)))).ok()?;
+        let (evaluator, start) =
+            runner.evaluator(Budget::new(&share(budget, steps.min(MAX_TRIAL_STEPS)))).ok()?;
         let mut attempt = Try {
             dice: Dice(self.dice.roll()),
             proposer: self,
             definition: &runner.compiled.definition,
-            bench,
+            evaluator,
             tasks: Vec::new(),
             waiting: Vec::new(),
             members: FxHashMap::default(),
@@ -122,7 +131,8 @@ impl Proposer {
         };
         attempt.begin(start, None, goal);
         let text = attempt.search(max_length).ok().flatten();
-        _ = budget.spend(attempt.bench.work.budget.spent());
+        attempt.evaluator.work.settle();
+        _ = budget.spend(attempt.evaluator.work.budget.spent());
         self.failures = if text.is_some() { 0 } else { self.failures.saturating_add(1) };
         text
     }
@@ -132,14 +142,14 @@ impl Try<'_> {
     fn search(&mut self, max_length: usize) -> Result<Option<String>, Limit> {
         while let Some((task, length)) = self.tasks.pop() {
             self.length = length;
-            self.bench.work.tick(bytes_of(&self.tasks) + bytes_of(&self.waiting))?;
+            self.evaluator.work.tick(bytes_of(&self.tasks) + bytes_of(&self.waiting))?;
             match task {
                 _ if length > max_length => {}
                 Task::Run(Run { rest: Value::EMPTY, waiter: None, text, .. }) => {
-                    return Ok(term::text(&self.bench.work.store.tokens(text)?));
+                    return Ok(term::text(&self.evaluator.work.store.tokens(text)?));
                 }
                 Task::Run(run) => self.run(run)?,
-                Task::Apply(instance) => self.apply(instance)?,
+                Task::Apply(activation) => self.apply(activation)?,
             }
         }
         Ok(None)
@@ -147,7 +157,7 @@ impl Try<'_> {
 
     /// Adds a task that comes after `text`.
     fn push(&mut self, task: Task, text: Value) {
-        self.bench.work.store.effort += 1;
+        self.evaluator.work.spend(1);
         self.tasks.push((task, self.length + text.len() as usize));
     }
 
@@ -157,11 +167,11 @@ impl Try<'_> {
     }
 
     fn run(&mut self, mut run: Run) -> Result<(), Limit> {
-        let store = &mut self.bench.work.store;
+        let store = &mut self.evaluator.work.store;
         if let (Value::EMPTY, Some(waiter)) = (run.rest, run.waiter) {
-            let (mut instance, element, slot) = self.waiting[waiter].clone();
-            (instance.texts[element], instance.slots[slot]) = (run.text, run.value);
-            self.push(Task::Apply(instance), Value::EMPTY);
+            let (mut activation, element, slot) = self.waiting[waiter].clone();
+            (activation.texts[element], activation.slots[slot]) = (run.text, run.value);
+            self.push(Task::Apply(activation), Value::EMPTY);
             return Ok(());
         }
         let first;
@@ -174,24 +184,24 @@ impl Try<'_> {
         };
         let (operator, arguments) =
             (store.operator(application), store.all_arguments(application).to_vec());
-        if self.proposer.estimates.is_silent(operator) {
+        if self.proposer.textless.operator(operator) {
             return self.compute(first, run);
         }
         for rule in self.rules(operator, run.goal.saturating_sub(self.length)) {
             let mut slots = arguments.clone();
-            slots.resize(self.bench.plans[rule].slots, Value::EMPTY);
+            slots.resize(self.evaluator.plans[rule].slots, Value::EMPTY);
             let texts = vec![Value::EMPTY; self.definition.rules[rule].elements().len()];
-            self.push(Task::Apply(Instance { rule, action: 0, slots, texts, run }), Value::EMPTY);
+            self.push(Task::Apply(Activation { rule, action: 0, slots, texts, run }), Value::EMPTY);
         }
         Ok(())
     }
 
     /// Leaves an `answer` that generates no text to the chart, which is much quicker at it.
     fn compute(&mut self, answer: Value, run: Run) -> Result<(), Limit> {
-        let mut values = self.bench.ask(answer, Value::EMPTY)?;
+        let mut values = self.evaluator.ask(answer, Value::EMPTY)?;
         self.dice.shuffle(&mut values);
         for value in values {
-            let value = self.bench.work.store.concat(run.value, value)?;
+            let value = self.evaluator.work.store.concat(run.value, value)?;
             self.push(Task::Run(Run { value, ..run }), Value::EMPTY);
         }
         Ok(())
@@ -200,7 +210,7 @@ impl Try<'_> {
     /// The rules of `operator`, with the one to try first at the end. The more `room` there is, the
     /// less likely that is one of the smallest.
     fn rules(&mut self, operator: Operator, room: usize) -> Vec<RuleId> {
-        let sizes = &self.proposer.estimates.sizes;
+        let sizes = &self.proposer.sizes;
         let mut rules = self.definition.rules_of(operator).to_vec();
         rules.retain(|&rule| sizes[rule] != ENDLESS);
         self.dice.shuffle(&mut rules);
@@ -213,20 +223,20 @@ impl Try<'_> {
         rules
     }
 
-    fn apply(&mut self, mut instance: Instance) -> Result<(), Limit> {
-        let (plan, work) = (&self.bench.plans[instance.rule], &mut self.bench.work);
-        let Some(&(ref action, element)) = plan.actions.get(instance.action) else {
-            return self.complete(&instance, plan);
+    fn apply(&mut self, mut activation: Activation) -> Result<(), Limit> {
+        let (plan, work) = (&self.evaluator.plans[activation.rule], &mut self.evaluator.work);
+        let Some(&(ref action, element)) = plan.actions.get(activation.action) else {
+            return self.complete(&activation, plan);
         };
-        instance.action += 1;
-        let slots = &instance.slots;
+        activation.action += 1;
+        let slots = &activation.slots;
         match *action {
-            Action::Match(ref tests) => {
-                let (mut matcher, mut ways) = (Matcher::new(tests), Vec::new());
+            Action::Match(ref checks) => {
+                let (mut matcher, mut ways) = (Matcher::new(checks), Vec::new());
                 loop {
-                    work.tick(ways.len() * bytes_of(&instance.slots))?;
-                    match matcher.resume(&mut instance.slots, work)? {
-                        Attempt::Matched => ways.push(instance.clone()),
+                    work.tick(ways.len() * bytes_of(&activation.slots))?;
+                    match matcher.resume(&mut activation.slots, work)? {
+                        Attempt::Matched => ways.push(activation.clone()),
                         Attempt::Failed => {}
                         Attempt::Exhausted => break,
                     }
@@ -236,83 +246,86 @@ impl Try<'_> {
             Action::Differ { left, ref right, .. } => {
                 let right = right.evaluate(slots, &mut work.store)?;
                 if !work.store.equal(slots[left], right) {
-                    self.choose(vec![instance]);
+                    self.choose(vec![activation]);
                 }
             }
-            Action::Range { slot, ref members } => self.choose_value(&instance, slot, members),
-            Action::Literal(text) => self.write(instance, element, text),
+            Action::Range { slot, ref members } => self.choose_value(&activation, slot, members),
+            Action::Literal(text) => self.write(activation, element, text),
             Action::Text(ref text) => {
                 let text = text.evaluate(slots, &mut work.store)?;
-                self.write(instance, element, text);
+                self.write(activation, element, text);
             }
             Action::Prefix { slot, of } => {
                 for _ in 0..MEMBERS {
-                    let member = self.member(of, instance.run.goal.saturating_sub(self.length))?;
-                    instance.slots[slot] = member;
-                    self.write(instance.clone(), element, member);
+                    let member =
+                        self.member(of, activation.run.goal.saturating_sub(self.length))?;
+                    activation.slots[slot] = member;
+                    self.write(activation.clone(), element, member);
                 }
             }
-            Action::Stretch { .. } => self.choose(vec![instance]),
+            Action::Stretch { .. } => self.choose(vec![activation]),
             Action::Pair { ref left, slot } => {
                 let answer = left.evaluate(slots, &mut work.store)?;
-                self.wait(instance, answer, element, slot);
+                self.wait(activation, answer, element, slot);
             }
             Action::Query { ref meta, slot, origin: Origin::Element(deferred), .. } => {
                 let answer = meta.evaluate(slots, &mut work.store)?;
-                self.wait(instance, answer, deferred, slot);
+                self.wait(activation, answer, deferred, slot);
             }
             Action::Query { ref meta, ref input, slot, .. } => {
                 let meta = meta.evaluate(slots, &mut work.store)?;
                 let input = input.evaluate(slots, &mut work.store)?;
-                let values = self.bench.ask(meta, input)?;
-                self.choose_value(&instance, slot, &values);
+                let values = self.evaluator.ask(meta, input)?;
+                self.choose_value(&activation, slot, &values);
             }
         }
         Ok(())
     }
 
-    fn choose(&mut self, mut ways: Vec<Instance>) {
+    fn choose(&mut self, mut ways: Vec<Activation>) {
         self.dice.shuffle(&mut ways);
         ways.into_iter().for_each(|way| self.push(Task::Apply(way), Value::EMPTY));
     }
 
-    fn choose_value(&mut self, instance: &Instance, slot: Slot, values: &[Value]) {
+    fn choose_value(&mut self, activation: &Activation, slot: Slot, values: &[Value]) {
         let way = |&value: &Value| {
-            let mut way = instance.clone();
+            let mut way = activation.clone();
             way.slots[slot] = value;
             way
         };
         self.choose(values.iter().map(way).collect());
     }
 
-    fn write(&mut self, mut instance: Instance, element: usize, text: Value) {
-        instance.texts[element] = text;
-        self.push(Task::Apply(instance), text);
+    fn write(&mut self, mut activation: Activation, element: usize, text: Value) {
+        activation.texts[element] = text;
+        self.push(Task::Apply(activation), text);
     }
 
     /// Runs a pair, with a share of the room. Whatever it leaves goes to the pairs after it.
-    fn wait(&mut self, instance: Instance, answer: Value, element: usize, slot: Slot) {
-        let mut room = instance.run.goal.saturating_sub(self.length);
-        let later = &self.definition.rules[instance.rule].elements()[element + 1..];
-        let rivals =
-            later.iter().filter(|element| self.proposer.estimates.may_grow(element)).count();
+    fn wait(&mut self, activation: Activation, answer: Value, element: usize, slot: Slot) {
+        let mut room = activation.run.goal.saturating_sub(self.length);
+        let later = &self.definition.rules[activation.rule].elements()[element + 1..];
+        let may_grow = |element: &Element| {
+            matches!(element, Element::Pair { .. }) && !self.proposer.textless.element(element)
+        };
+        let rivals = later.iter().filter(|element| may_grow(element)).count();
         if rivals > 0 && !self.dice.one_in(rivals + 3) {
             room = self.dice.below(2 * room / (rivals + 1));
         } else if !later.is_empty() {
             // Left recursion writes nothing on its way down, so it has to use up room like this.
             room = room.saturating_sub(1);
         }
-        self.waiting.push((instance, element, slot));
+        self.waiting.push((activation, element, slot));
         self.begin(answer, Some(self.waiting.len() - 1), self.length + room);
     }
 
-    fn complete(&mut self, instance: &Instance, plan: &Plan) -> Result<(), Limit> {
-        let (Some(value), mut run) = (&plan.value, instance.run) else { return Ok(()) };
-        let store = &mut self.bench.work.store;
-        let value = value.evaluate(&instance.slots, store)?;
+    fn complete(&mut self, activation: &Activation, plan: &Plan) -> Result<(), Limit> {
+        let (Some(value), mut run) = (&plan.value, activation.run) else { return Ok(()) };
+        let store = &mut self.evaluator.work.store;
+        let value = value.evaluate(&activation.slots, store)?;
         run.value = store.concat(run.value, value)?;
         run.text =
-            instance.texts.iter().try_fold(run.text, |front, &back| store.concat(front, back))?;
+            activation.texts.iter().try_fold(run.text, |front, &back| store.concat(front, back))?;
         self.push(Task::Run(run), Value::EMPTY);
         Ok(())
     }
@@ -326,7 +339,7 @@ impl Try<'_> {
         let (type_, mut text) = (&self.definition.types[of], String::new());
         let (mut codes, eagerness) = (type_.start(), self.dice.below(room / 4 + 1));
         while let Some(&code) = self.dice.pick(&codes) {
-            self.bench.work.tick(text.len())?;
+            self.evaluator.work.tick(text.len())?;
             let chosen = [code];
             let Some(class) = type_.first(&chosen).next() else {
                 if codes.len() == 1 || self.dice.one_in(1 + eagerness) {
@@ -341,7 +354,7 @@ impl Try<'_> {
             text.push(terminal);
             codes = type_.rest(terminal, &chosen);
         }
-        let member = self.bench.work.store.text(&text)?;
+        let member = self.evaluator.work.store.text(&text)?;
         drawn.push(member);
         Ok(member)
     }

@@ -1,12 +1,14 @@
 //! What is known of an answer before there is any input.
 
 use crate::algebra::{Operator, Token};
+use crate::grammar::Rule;
+use crate::grammar::analysis::{Fit, Front, Subject, Textless, fit};
 use crate::grammar::rule::{Kind, Part};
 use crate::grammar::types::TypeId;
-use crate::grammar::{Definition, Rule};
 
 /// How deep a shape nests, and how many pieces it holds, before the rest is forgotten.
-const MOST: (usize, usize) = (6, 200);
+const MAX_DEPTH: usize = 6;
+const MAX_PIECES: usize = 200;
 
 /// A set of answers: those that fit its pieces in turn.
 pub(super) type Shape = Vec<Piece>;
@@ -21,9 +23,15 @@ pub(super) enum Piece {
     Unknown,
 }
 
-impl Piece {
-    fn is_atom(&self) -> bool {
-        matches!(self, Self::Terminal(_) | Self::Apply(..))
+impl<'a> Subject for &'a [Piece] {
+    fn take(&mut self) -> Option<Front<impl Iterator<Item = Self> + use<'a>>> {
+        Some(match self.split_off_first()? {
+            Piece::Terminal(terminal) => Front::Terminal(*terminal),
+            Piece::Apply(operator, shapes) => {
+                Front::Operator(*operator, shapes.iter().map(Vec::as_slice))
+            }
+            Piece::Member(_) | Piece::Unknown => Front::Unknown,
+        })
     }
 }
 
@@ -34,7 +42,7 @@ pub(super) fn of_answer(tokens: &mut &[Token], depth: usize) -> Shape {
         shape.push(match token {
             Token::Terminal(terminal) => Piece::Terminal(terminal),
             Token::Constant(operator) => Piece::Apply(operator, Vec::new()),
-            Token::Operator(operator) if depth < MOST.0 => {
+            Token::Operator(operator) if depth < MAX_DEPTH => {
                 let mut arguments = Vec::new();
                 loop {
                     let before = *tokens;
@@ -62,7 +70,7 @@ pub(super) fn of_answer(tokens: &mut &[Token], depth: usize) -> Shape {
 /// `shape`, with so much forgotten that a grammar gives rise to finitely many.
 pub(super) fn clipped(shape: &[Piece]) -> Shape {
     fn clip(shape: &[Piece], depth: usize, room: &mut usize) -> Shape {
-        let Some(left) = room.checked_sub(shape.len()).filter(|_| depth < MOST.0) else {
+        let Some(left) = room.checked_sub(shape.len()).filter(|_| depth < MAX_DEPTH) else {
             return vec![Piece::Unknown];
         };
         *room = left;
@@ -75,61 +83,33 @@ pub(super) fn clipped(shape: &[Piece]) -> Shape {
         };
         shape.iter().map(piece).collect()
     }
-    clip(shape, 0, &mut { MOST.1 })
+    clip(shape, 0, &mut { MAX_PIECES })
 }
 
 /// The shapes of a rule's variables, as far as its head tells.
 pub(super) struct Bindings<'a> {
-    definition: &'a Definition,
+    textless: &'a Textless,
     rule: &'a Rule,
     shapes: Vec<Option<&'a [Piece]>>,
 }
 
 impl<'a> Bindings<'a> {
     /// `None` only if the head of `rule` cannot match any such `arguments`.
-    pub fn new(definition: &'a Definition, rule: &'a Rule, arguments: &'a [Shape]) -> Option<Self> {
-        let mut bindings = Self { definition, rule, shapes: vec![None; rule.variables.len()] };
-        bindings.may_match_all(&rule.arguments, arguments).then_some(bindings)
-    }
-
-    fn may_match_all(&mut self, patterns: &[Vec<Part>], shapes: &'a [Shape]) -> bool {
-        patterns.iter().zip(shapes).all(|(pattern, shape)| self.may_match(pattern, shape))
-    }
-
-    /// Matches from the front, for as long as there is just one way to.
-    fn may_match(&mut self, pattern: &[Part], mut shape: &'a [Piece]) -> bool {
-        for (index, part) in pattern.iter().enumerate() {
-            match &part.kind {
-                Kind::Terminals(text) => {
-                    for terminal in text.chars() {
-                        match shape.split_off_first() {
-                            Some(piece) if *piece == Piece::Terminal(terminal) => {}
-                            other => return other.is_some_and(|piece| !piece.is_atom()),
-                        }
-                    }
-                }
-                Kind::Operator(operator, patterns) => match shape.split_off_first() {
-                    Some(Piece::Apply(found, arguments)) if found == operator => {
-                        if !self.may_match_all(patterns, arguments) {
-                            return false;
-                        }
-                    }
-                    other => return other.is_some_and(|piece| !piece.is_atom()),
-                },
-                Kind::Variable(variable) if index + 1 == pattern.len() => {
-                    self.shapes[*variable] = Some(shape).filter(|shape| *shape != [Piece::Unknown]);
-                    return true;
-                }
-                _ => return true,
-            }
-        }
-        !shape.iter().any(Piece::is_atom)
+    pub fn new(textless: &'a Textless, rule: &'a Rule, arguments: &'a [Shape]) -> Option<Self> {
+        let mut shapes = vec![None; rule.variables.len()];
+        let bind = &mut |variable: usize, shape: &'a [Piece]| {
+            shapes[variable] = Some(shape).filter(|shape| *shape != [Piece::Unknown]);
+            Fit::Maybe
+        };
+        let mut pairs = rule.arguments.iter().zip(arguments);
+        let may_match = pairs.all(|(pattern, shape)| fit(pattern, &shape[..], bind) != Fit::No);
+        may_match.then_some(Self { textless, rule, shapes })
     }
 
     pub fn shape(&self, expression: &[Part]) -> Shape {
         let mut shape = Shape::new();
-        for Part { kind, .. } in expression {
-            match kind {
+        for part in expression {
+            match &part.kind {
                 Kind::Terminals(text) => shape.extend(text.chars().map(Piece::Terminal)),
                 Kind::Operator(operator, arguments) => {
                     let arguments = arguments.iter().map(|argument| self.shape(argument));
@@ -142,17 +122,10 @@ impl<'a> Bindings<'a> {
                         (None, None) => shape.push(Piece::Unknown),
                     }
                 }
-                Kind::Query { meta, .. } if self.is_guard(meta) => {}
+                Kind::Query { .. } if self.textless.is_guard(part) => {}
                 Kind::Query { .. } => shape.push(Piece::Unknown),
             }
         }
         shape
-    }
-
-    /// Whether `meta` is an operator that has no value but `#`.
-    fn is_guard(&self, meta: &[Part]) -> bool {
-        let [Part { kind: Kind::Operator(operator, _), .. }] = meta else { return false };
-        let rules = self.definition.rules_of(*operator);
-        rules.iter().all(|&rule| self.definition.rules[rule].value.is_empty())
     }
 }

@@ -12,14 +12,17 @@ use super::shape::{self, Bindings, Piece, Shape};
 use crate::algebra::Operator;
 use crate::engine::Runner;
 use crate::grammar::Definition;
+use crate::grammar::analysis::{Textless, textless};
 use crate::grammar::rule::Element;
 use crate::grammar::types::{Codes, Type, TypeId};
 use crate::limits::{Budget, Limit, bytes_of};
 
 /// The length of the shortest text, where there is none.
 pub(super) const NEVER: usize = usize::MAX;
-/// The most shapes of arguments that are told apart for one operator, and the most nonterminals.
-const MOST: (usize, usize) = (200, 10_000);
+/// The most shapes of arguments that are told apart for one operator.
+const MAX_SHAPES: usize = 200;
+/// Past this many nonterminals, no more shapes are told apart.
+const MAX_NONTERMINALS: usize = 10_000;
 
 pub(super) type Nonterminal = usize;
 
@@ -29,7 +32,7 @@ pub(super) const START: Nonterminal = 0;
 pub(super) const ANYTHING: Nonterminal = 1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Symbol {
+pub(super) enum Next {
     /// One character of a set of kinds, by the set's place in [`Skeleton::sets`].
     Read(usize),
     Call(Nonterminal),
@@ -39,7 +42,7 @@ pub(super) enum Symbol {
 /// A point in a production.
 pub(super) struct Dot {
     pub of: Nonterminal,
-    pub next: Symbol,
+    pub next: Next,
     /// The length of the shortest text from here to the production's end.
     pub rest: usize,
 }
@@ -65,10 +68,11 @@ enum Meaning {
     Member(TypeId),
 }
 
-type Production = (Nonterminal, Vec<Symbol>);
+type Production = (Nonterminal, Vec<Next>);
 
 struct Builder<'a> {
     definition: &'a Definition,
+    textless: &'a Textless,
     alphabet: &'a Alphabet,
     meanings: IndexSet<Meaning, FxBuildHasher>,
     /// How many nonterminals each operator has.
@@ -80,6 +84,7 @@ impl Skeleton {
     pub fn new(runner: &Runner, alphabet: &Alphabet, budget: &mut Budget) -> Result<Self, Limit> {
         let mut builder = Builder {
             definition: &runner.compiled.definition,
+            textless: &Textless::new(&runner.compiled.definition),
             alphabet,
             meanings: IndexSet::from_iter([Meaning::Start, Meaning::Anything]),
             uses: FxHashMap::default(),
@@ -96,7 +101,7 @@ impl Skeleton {
         }
         let shortest = shortest_texts(&productions, count, budget)?;
         productions.retain(|(_, body)| length(body, &shortest) != NEVER);
-        drop_silent_calls(&mut productions, count, budget)?;
+        drop_textless_calls(&mut productions, count);
         let (dots, sets) = (Vec::new(), builder.sets);
         let mut skeleton = Self { dots, productions: vec![Vec::new(); count], shortest, sets };
         productions.into_iter().for_each(|production| skeleton.add(production));
@@ -106,7 +111,7 @@ impl Skeleton {
     fn add(&mut self, (of, body): Production) {
         self.productions[of].push(self.dots.len());
         let mut rest = length(&body, &self.shortest);
-        for next in body.into_iter().chain([Symbol::End]) {
+        for next in body.into_iter().chain([Next::End]) {
             self.dots.push(Dot { of, next, rest });
             rest -= length(&[next], &self.shortest);
         }
@@ -117,63 +122,46 @@ impl Skeleton {
     }
 }
 
-fn length(body: &[Symbol], shortest: &[usize]) -> usize {
+fn length(body: &[Next], shortest: &[usize]) -> usize {
     let lengths = body.iter().map(|symbol| match *symbol {
-        Symbol::Read(_) => 1,
-        Symbol::Call(callee) => shortest[callee],
-        Symbol::End => 0,
+        Next::Read(_) => 1,
+        Next::Call(callee) => shortest[callee],
+        Next::End => 0,
     });
     lengths.fold(0, usize::saturating_add)
 }
 
-/// Runs `improve` on every production until it changes nothing. A callee is mostly newer than its
-/// caller, so going backwards takes few rounds.
-fn settle(
-    productions: &[Production],
-    budget: &mut Budget,
-    mut improve: impl FnMut(&Production) -> bool,
-) -> Result<(), Limit> {
-    while productions.iter().rev().filter(|production| improve(production)).count() > 0 {
-        budget.draw(productions.len() as u64, 0)?;
-    }
-    Ok(())
-}
-
+/// A callee is mostly newer than its caller, so going backwards takes few rounds.
 fn shortest_texts(
     productions: &[Production],
     count: usize,
     budget: &mut Budget,
 ) -> Result<Vec<usize>, Limit> {
-    let mut shortest = vec![NEVER; count];
-    settle(productions, budget, |(of, body)| {
-        let (old, new) = (shortest[*of], length(body, &shortest));
-        shortest[*of] = old.min(new);
-        new < old
-    })?;
+    let (mut shortest, mut has_changed) = (vec![NEVER; count], true);
+    while std::mem::take(&mut has_changed) {
+        budget.draw(productions.len() as u64, 0)?;
+        for (of, body) in productions.iter().rev() {
+            let own = length(body, &shortest);
+            has_changed |= own < shortest[*of];
+            shortest[*of] = own.min(shortest[*of]);
+        }
+    }
     Ok(shortest)
 }
 
 /// Takes out the calls that generate no text but the empty one, as those that only compute do.
-fn drop_silent_calls(
-    productions: &mut [Production],
-    count: usize,
-    budget: &mut Budget,
-) -> Result<(), Limit> {
-    let mut reads = vec![false; count];
-    let is_heard =
-        |symbol: &Symbol, reads: &[bool]| !matches!(symbol, Symbol::Call(of) if !reads[*of]);
-    settle(productions, budget, |(of, body)| {
-        let is_news = !reads[*of] && body.iter().any(|symbol| is_heard(symbol, &reads));
-        reads[*of] |= is_news;
-        is_news
-    })?;
-    productions.iter_mut().for_each(|(_, body)| body.retain(|symbol| is_heard(symbol, &reads)));
-    Ok(())
+fn drop_textless_calls(productions: &mut [Production], count: usize) {
+    let callee = |item: &Next| if let Next::Call(callee) = *item { Some(callee) } else { None };
+    let items = productions.iter().flat_map(|(of, body)| body.iter().map(|it| (*of, callee(it))));
+    let is_textless = textless(count, items);
+    for (_, body) in productions {
+        body.retain(|item| callee(item).is_none_or(|callee| !is_textless[callee]));
+    }
 }
 
 impl Builder<'_> {
-    fn bodies(&mut self, meaning: &Meaning, runner: &Runner) -> Vec<Vec<Symbol>> {
-        let definition = self.definition;
+    fn bodies(&mut self, meaning: &Meaning, runner: &Runner) -> Vec<Vec<Next>> {
+        let (definition, textless) = (self.definition, self.textless);
         match *meaning {
             Meaning::Start => vec![self.run(shape::of_answer(&mut &*runner.start, 0))],
             Meaning::Anything => {
@@ -183,7 +171,7 @@ impl Builder<'_> {
             Meaning::Apply(operator, ref arguments) => {
                 let rules = definition.rules_of(operator).iter().map(|&id| &definition.rules[id]);
                 let body = |rule| {
-                    let bindings = Bindings::new(definition, rule, arguments)?;
+                    let bindings = Bindings::new(textless, rule, arguments)?;
                     self.body(rule.body.as_deref()?, &bindings)
                 };
                 rules.filter_map(body).collect()
@@ -199,7 +187,7 @@ impl Builder<'_> {
     }
 
     /// A body for each of a type's `codes`, which comes after `first`.
-    fn one_of(&mut self, of: TypeId, codes: Codes, first: Option<Symbol>) -> Vec<Vec<Symbol>> {
+    fn one_of(&mut self, of: TypeId, codes: Codes, first: Option<Next>) -> Vec<Vec<Next>> {
         let body = |code| {
             let rest = (!Type::is_final(&[code])).then(|| self.call(Meaning::Code(of, code)));
             first.into_iter().chain(rest).collect()
@@ -208,7 +196,7 @@ impl Builder<'_> {
     }
 
     /// `None` if it holds an operator as text, which no input does.
-    fn body(&mut self, elements: &[Element], bindings: &Bindings) -> Option<Vec<Symbol>> {
+    fn body(&mut self, elements: &[Element], bindings: &Bindings) -> Option<Vec<Next>> {
         let mut shape = Shape::new();
         for element in elements {
             match element {
@@ -226,7 +214,7 @@ impl Builder<'_> {
     }
 
     /// What an answer of `shape` generates.
-    fn run(&mut self, shape: Shape) -> Vec<Symbol> {
+    fn run(&mut self, shape: Shape) -> Vec<Next> {
         let symbol = |piece| match piece {
             Piece::Terminal(terminal) => self.read(vec![self.alphabet.kind_of(terminal)]),
             Piece::Apply(operator, arguments) => self.apply(operator, &arguments),
@@ -236,24 +224,24 @@ impl Builder<'_> {
         shape.into_iter().map(symbol).collect()
     }
 
-    fn apply(&mut self, operator: Operator, arguments: &[Shape]) -> Symbol {
+    fn apply(&mut self, operator: Operator, arguments: &[Shape]) -> Next {
         let clipped = arguments.iter().map(|argument| shape::clipped(argument));
         let mut meaning = Meaning::Apply(operator, clipped.collect());
         if !self.meanings.contains(&meaning) {
             let uses = self.uses.entry(operator).or_default();
             *uses += 1;
-            if *uses > MOST.0 || self.meanings.len() > MOST.1 {
+            if *uses > MAX_SHAPES || self.meanings.len() > MAX_NONTERMINALS {
                 meaning = Meaning::Apply(operator, vec![vec![Piece::Unknown]; arguments.len()]);
             }
         }
         self.call(meaning)
     }
 
-    fn call(&mut self, meaning: Meaning) -> Symbol {
-        Symbol::Call(self.meanings.insert_full(meaning).0)
+    fn call(&mut self, meaning: Meaning) -> Next {
+        Next::Call(self.meanings.insert_full(meaning).0)
     }
 
-    fn read(&mut self, kinds: Vec<KindId>) -> Symbol {
-        Symbol::Read(self.sets.insert_full(kinds).0)
+    fn read(&mut self, kinds: Vec<KindId>) -> Next {
+        Next::Read(self.sets.insert_full(kinds).0)
     }
 }

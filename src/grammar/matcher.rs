@@ -1,14 +1,15 @@
 //! Patterns compiled to matchers that can be resumed for their next way of matching (Brownlee).
 //!
-//! A matcher is a line of tests on slots. Only [`Test::Cut`] has alternatives, and since a slot is
+//! A matcher is a line of checks on slots. Only [`Check::Cut`] has alternatives, and since a slot is
 //! set in one place, trying the next alternative has nothing to undo.
 
 use std::ops::RangeInclusive;
 
 use super::template::Slot;
-use super::types::{Automata, TypeId};
-use crate::algebra::{Operator, Side, Store, Value};
-use crate::limits::{Budget, Limit};
+use super::types::TypeId;
+use super::workspace::Workspace;
+use crate::algebra::{Operator, Side, Value};
+use crate::limits::Limit;
 
 /// How many atoms to peel off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,7 +20,7 @@ pub(crate) enum Length {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[repr(u8)]
-pub(crate) enum Test {
+pub(crate) enum Check {
     Is {
         subject: Slot,
         value: Value,
@@ -62,51 +63,38 @@ pub(crate) enum Test {
     },
 }
 
-/// What matching works with.
-pub(crate) struct Workspace {
-    pub store: Store,
-    pub automata: Automata,
-    pub budget: Budget,
-}
-
-impl Workspace {
-    /// Charges the effort since the last step to the budget.
-    pub fn settle(&mut self) {
-        _ = self.budget.spend(std::mem::take(&mut self.store.effort));
+impl Check {
+    /// The slot whose value it is about.
+    pub fn subject(&self) -> Slot {
+        let (Self::Is { subject, .. }
+        | Self::Same { subject, .. }
+        | Self::Member { subject, .. }
+        | Self::Open { subject, .. }
+        | Self::Strip { subject, .. }
+        | Self::Peel { subject, .. }
+        | Self::Cut { subject, .. }) = *self;
+        subject
     }
 
-    /// Counts a step, and the effort since the last. `memory` is what the caller holds besides.
-    pub fn tick(&mut self, memory: usize) -> Result<(), Limit> {
-        let steps = 1 + std::mem::take(&mut self.store.effort);
-        self.budget.draw(steps, self.store.memory().saturating_add(memory))
-    }
-}
-
-impl Test {
     /// Appends the slots that it reads, and those that it sets.
     pub fn slots(&self, reads: &mut Vec<Slot>, sets: &mut Vec<Slot>) {
+        reads.push(self.subject());
         match *self {
-            Self::Is { subject, .. } | Self::Member { subject, .. } => reads.push(subject),
-            Self::Same { subject, other } => reads.extend([subject, other]),
-            Self::Open { subject, first, arity, .. } => {
-                reads.push(subject);
-                sets.extend(first..first + arity);
-            }
-            Self::Strip { subject, rest, .. } => {
-                reads.push(subject);
-                sets.push(rest);
-            }
-            Self::Peel { subject, part, rest, .. } | Self::Cut { subject, part, rest, .. } => {
-                reads.push(subject);
-                if let Self::Peel { length: Length::Of(other), .. } = *self {
-                    reads.push(other);
-                }
+            Self::Is { .. } | Self::Member { .. } => {}
+            Self::Same { other, .. } => reads.push(other),
+            Self::Open { first, arity, .. } => sets.extend((0..arity).map(|it| first.plus(it))),
+            Self::Strip { rest, .. } => sets.push(rest),
+            Self::Peel { length: Length::Of(other), part, rest, .. } => {
+                reads.push(other);
                 sets.extend([part, rest]);
+            }
+            Self::Peel { part, rest, .. } | Self::Cut { part, rest, .. } => {
+                sets.extend([part, rest])
             }
         }
     }
 
-    /// Runs the test. `choice` is the length for a cut to try.
+    /// Runs the check. `choice` is the length for a cut to try.
     #[inline(always)]
     pub fn passes(
         &self,
@@ -119,15 +107,13 @@ impl Test {
             Self::Is { subject, value } => store.equal(slots[subject], value),
             Self::Same { subject, other } => store.equal(slots[subject], slots[other]),
             Self::Member { subject, of } => {
-                work.automata.contains(of, slots[subject], store, |store| {
-                    work.budget.draw(std::mem::take(&mut store.effort), store.memory())
-                })?
+                work.automata.contains(of, slots[subject], store, &work.budget)?
             }
             Self::Open { subject, operator, first, arity } => {
                 match store.sole_application(slots[subject]) {
                     Some(application) if store.operator(application) == operator => {
                         let arguments = store.arguments(application, arity);
-                        match (arguments, &mut slots[first..first + arity]) {
+                        match (arguments, &mut slots[first.index()..][..arity]) {
                             ([a], [x]) => *x = *a,
                             ([a, b], [x, y]) => (*x, *y) = (*a, *b),
                             (all, slots) => slots.copy_from_slice(all),
@@ -173,15 +159,15 @@ pub(crate) enum Attempt {
 
 /// A match in progress. The caller owns the loop, since the ways can be very many.
 pub(crate) struct Matcher<'a> {
-    tests: &'a [Test],
+    checks: &'a [Check],
     started: bool,
     /// The cuts on the way to the last result, each with the lengths that it has yet to try.
     cuts: Vec<(usize, RangeInclusive<u32>)>,
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(tests: &'a [Test]) -> Self {
-        Self { tests, started: false, cuts: Vec::new() }
+    pub fn new(checks: &'a [Check]) -> Self {
+        Self { checks, started: false, cuts: Vec::new() }
     }
 
     /// Tries the next way. `slots` must be as the last try left them.
@@ -193,16 +179,16 @@ impl<'a> Matcher<'a> {
                 self.cuts.pop();
                 return Ok(Attempt::Failed);
             };
-            self.tests[*cut].passes(length, slots, work)?;
+            self.checks[*cut].passes(length, slots, work)?;
             from = *cut + 1;
         }
-        for (index, test) in self.tests.iter().enumerate().skip(from) {
-            if let Test::Cut { subject, lengths, .. } = test {
+        for (index, check) in self.checks.iter().enumerate().skip(from) {
+            if let Check::Cut { subject, lengths, .. } = check {
                 self.cuts
                     .push((index, *lengths.start()..=slots[*subject].len().min(*lengths.end())));
                 return Ok(Attempt::Failed);
             }
-            if !test.passes(0, slots, work)? {
+            if !check.passes(0, slots, work)? {
                 return Ok(Attempt::Failed);
             }
         }

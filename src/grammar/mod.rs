@@ -1,5 +1,6 @@
 //! From `.rag` files to a checked [`Definition`], and from its rules to [`Plan`]s.
 
+pub(crate) mod analysis;
 mod binding;
 mod files;
 mod layout;
@@ -12,6 +13,7 @@ pub(crate) mod rule;
 mod scope;
 pub(crate) mod template;
 pub(crate) mod types;
+mod workspace;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -21,6 +23,7 @@ pub(crate) use files::Root;
 pub(crate) use plan::{Plans, Timing};
 pub(crate) use resolve::closed_expression;
 pub(crate) use rule::{Rule, RuleId};
+pub(crate) use workspace::Workspace;
 
 use crate::algebra::{Operator, Operators, Token};
 use crate::diagnostic::{Error, Source, Span};

@@ -1,7 +1,7 @@
 //! Rules as the engines run them: a line of actions on slots.
 
 use super::Definition;
-use super::matcher::Test;
+use super::matcher::Check;
 use super::rule::{Element, Kind, Rule, for_each_part};
 use super::template::{Slot, Template};
 use super::types::TypeId;
@@ -21,7 +21,7 @@ pub(crate) enum Timing {
 #[derive(Clone, Debug)]
 pub(crate) enum Action {
     /// A head pattern, a value pattern or a type.
-    Match(Vec<Test>),
+    Match(Vec<Check>),
     /// A condition, by its place in the rule.
     Differ {
         left: Slot,

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::binding::{self, Move, sides};
-use super::matcher::{Length, Test};
+use super::matcher::{Check, Length};
 use super::plan::{Action, Origin, Plan, Premise, Timing};
 use super::rule::{Element, Kind, Part, Rule, for_each_part, variables};
 use super::template::{Slot, Template};
@@ -72,8 +72,12 @@ pub(super) fn plan(
 impl<'a> Planner<'a> {
     fn run(mut self, body: &'a [Element], moves: &[Move]) -> Result<Plan, Limit> {
         let rule = self.rule;
-        self.patterns(rule.arguments.iter().map(Vec::as_slice).enumerate().collect())?;
-        let mut stretches = vec![0; body.len()];
+        self.patterns(
+            Slot::below(rule.arguments.len())
+                .zip(rule.arguments.iter().map(Vec::as_slice))
+                .collect(),
+        )?;
+        let mut stretches = vec![Slot::default(); body.len()];
         for &next in moves {
             self.settle()?;
             match next {
@@ -108,7 +112,7 @@ impl<'a> Planner<'a> {
 
     fn slot(&mut self) -> Slot {
         self.plan.slots += 1;
-        self.plan.slots - 1
+        Slot::new(self.plan.slots - 1)
     }
 
     fn act(&mut self, action: Action) {
@@ -247,10 +251,10 @@ impl<'a> Planner<'a> {
         Ok(Template::Known(if whole.len() > 1 { self.store.flatten(whole)? } else { whole }))
     }
 
-    /// Plans the match of some patterns. It cuts only where no test without alternatives is left,
+    /// Plans the match of some patterns. It cuts only where no check without alternatives is left,
     /// and checks types last, since they cost the most.
     fn patterns(&mut self, mut goals: Vec<Goal<'a>>) -> Result<(), Limit> {
-        let (mut tests, mut typed) = (Vec::new(), Vec::new());
+        let (mut checks, mut typed) = (Vec::new(), Vec::new());
         goals.reverse();
         while !goals.is_empty() {
             let is_plain =
@@ -258,11 +262,11 @@ impl<'a> Planner<'a> {
             let next = goals.iter().rposition(is_plain).unwrap_or(goals.len() - 1);
             match goals.remove(next) {
                 (subject, pattern) if variables(pattern).is_empty() => {
-                    tests.push(Test::Is { subject, value: self.ground(pattern)? });
+                    checks.push(Check::Is { subject, value: self.ground(pattern)? });
                 }
                 (subject, [Part { kind: Kind::Variable(variable), .. }]) => {
                     match self.variables[*variable] {
-                        Some(other) => tests.push(Test::Same { subject, other }),
+                        Some(other) => checks.push(Check::Same { subject, other }),
                         None => {
                             self.variables[*variable] = Some(subject);
                             typed.extend(members(subject, &self.rule.variables[*variable].types));
@@ -270,29 +274,28 @@ impl<'a> Planner<'a> {
                     }
                 }
                 (subject, [Part { kind: Kind::Operator(operator, arguments), .. }]) => {
-                    let (first, arity) = (self.plan.slots, arguments.len());
+                    let (first, arity) = (Slot::new(self.plan.slots), arguments.len());
                     self.plan.slots += arity;
-                    tests.push(Test::Open { subject, operator: *operator, first, arity });
-                    goals.extend(
-                        (first..first + arity).zip(arguments.iter().map(Vec::as_slice)).rev(),
-                    );
+                    checks.push(Check::Open { subject, operator: *operator, first, arity });
+                    let inside = arguments.iter().enumerate().rev();
+                    goals.extend(inside.map(|(place, pattern)| (first.plus(place), &pattern[..])));
                 }
-                goal => tests.push(self.split(goal, &mut goals)?),
+                goal => checks.push(self.split(goal, &mut goals)?),
             }
         }
-        tests.append(&mut typed);
-        if !tests.is_empty() {
-            self.act(Action::Match(tests));
+        checks.append(&mut typed);
+        if !checks.is_empty() {
+            self.act(Action::Match(checks));
         }
         Ok(())
     }
 
-    /// The test that takes one part off a pattern of several.
+    /// The check that takes one part off a pattern of several.
     fn split(
         &mut self,
         (subject, pattern): Goal<'a>,
         goals: &mut Vec<Goal<'a>>,
-    ) -> Result<Test, Limit> {
+    ) -> Result<Check, Limit> {
         let measured = self.measurable_end(pattern);
         let side = measured.map_or(Side::Front, |(side, _)| side);
         let (end, others) = match side {
@@ -302,13 +305,13 @@ impl<'a> Planner<'a> {
         let rest = self.slot();
         goals.push((rest, others));
         if variables(end).is_empty() {
-            return Ok(Test::Strip { subject, side, value: self.ground(end)?, rest });
+            return Ok(Check::Strip { subject, side, value: self.ground(end)?, rest });
         }
         let part = self.slot();
         goals.push((part, end));
         Ok(match measured {
-            Some((_, length)) => Test::Peel { subject, side, length, part, rest },
-            None => Test::Cut { subject, lengths: self.lengths(&end[0]), part, rest },
+            Some((_, length)) => Check::Peel { subject, side, length, part, rest },
+            None => Check::Cut { subject, lengths: self.lengths(&end[0]), part, rest },
         })
     }
 
@@ -347,6 +350,6 @@ fn known(template: &Template) -> Option<Value> {
     }
 }
 
-fn members(subject: Slot, types: &[TypeId]) -> impl Iterator<Item = Test> {
-    types.iter().map(move |&of| Test::Member { subject, of })
+fn members(subject: Slot, types: &[TypeId]) -> impl Iterator<Item = Check> {
+    types.iter().map(move |&of| Check::Member { subject, of })
 }

@@ -3,10 +3,13 @@
 use smallvec::SmallVec;
 
 use crate::algebra::{Operator, Store, Value};
+use crate::id::id;
 use crate::limits::Limit;
 
-/// A place for one value while a rule runs. The head's arguments come first. Each is set once.
-pub(crate) type Slot = usize;
+id! {
+    /// A place for one value while a rule runs. The head's arguments come first. Each is set once.
+    Slot
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 // A tag of its own is quicker to branch on than one packed into a field.
@@ -35,6 +38,33 @@ impl Template {
             Self::Concat(parts) => parts,
             Self::Known(Value::EMPTY) => &[],
             _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The operator that it applies, if it is one application.
+    pub fn operator(&self, store: &Store) -> Option<Operator> {
+        match self {
+            Self::Apply(operator, _) => Some(*operator),
+            Self::Known(value) => Some(store.operator(store.sole_application(*value)?)),
+            _ => None,
+        }
+    }
+
+    /// Its value, if that is known to be one or more terminals.
+    pub fn terminals(&self, store: &Store) -> Option<Value> {
+        let Self::Known(value) = *self else { return None };
+        let is_terminal = |offset| store.leaf_atom(value, offset).terminal().is_some();
+        (!value.is_empty() && (0..value.len()).all(is_terminal)).then_some(value)
+    }
+
+    /// Puts `place(slot)` for each slot.
+    pub fn rename(&mut self, place: &impl Fn(Slot) -> Slot) {
+        match self {
+            Self::Known(_) => {}
+            Self::Slot(slot) => *slot = place(*slot),
+            Self::Apply(_, parts) | Self::Concat(parts) => {
+                parts.iter_mut().for_each(|part| part.rename(place))
+            }
         }
     }
 

@@ -14,11 +14,13 @@ use crate::derivation::reading::reading;
 use crate::derivation::steps::Steps;
 use crate::engine::{Recording, Runner, Search};
 use crate::grammar::Timing;
-use crate::grammar::matcher::Workspace;
+use crate::grammar::Workspace;
 use crate::limits::{Limit, Limits, bytes_of};
 
-/// At least the bytes that a step takes in JSON besides its term and text, and a rule cited in it.
-const STEP_BYTES: (usize, usize) = (80, 24);
+/// At least the bytes that a step takes in JSON besides its term and text.
+const STEP_BYTES: usize = 80;
+/// At least those that a rule cited in it takes.
+const CITATION_BYTES: usize = 24;
 
 impl Runner {
     /// Checks `input`, and finds one derivation for each value, or else up to `most` distinct ones.
@@ -121,13 +123,13 @@ impl Runner {
             let memory = held + work.store.memory() + proof.nodes.len() * NODE_BYTES;
             work.budget.draw(1 + step.term.len() as u64 / 64, memory)?;
             let cited =
-                step.rules().iter().map(|rule| STEP_BYTES.1 + rule.import().map_or(0, str::len));
+                step.rules().iter().map(|rule| CITATION_BYTES + rule.import().map_or(0, str::len));
             let term: usize = step.term.iter().map(|&token| weight(token, &self.operators)).sum();
             // The start and the value stand again in the export's fields, and so does the input.
             let is_repeated = step.reason.is_none()
                 || step.term.iter().all(|token| matches!(token, Token::Terminal(_)));
             let copies = if is_repeated { 2 } else { 1 };
-            bytes += copies * (STEP_BYTES.0 + term) + cited.sum::<usize>();
+            bytes += copies * (STEP_BYTES + term) + cited.sum::<usize>();
             if bytes > room {
                 return Err(Limit::Size);
             }

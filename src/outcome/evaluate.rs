@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::Outcome;
 use crate::algebra::Value;
-use crate::derivation::log::{Log, NOTHING};
+use crate::derivation::log::{Entry, Log};
 use crate::diagnostic::{Error, Source};
-use crate::engine::{Activity, Loaded, Recording, Runner, Search};
+use crate::engine::{Activity, Question, Recording, Runner, Search};
 use crate::grammar::rule::{Kind, Part};
 use crate::grammar::{Timing, closed_expression};
 use crate::limits::{Budget, Limit, Limits, bytes_of};
@@ -19,23 +19,24 @@ impl Runner {
             &Source::new("expression", expression),
             Arc::make_mut(&mut runner.operators),
         )?;
-        let search = runner.load(Timing::Late, "", Budget::new(limits)).and_then(
-            |Loaded { work, .. }| {
-                let mut last = Some(Search {
-                    work,
-                    values: Vec::new(),
-                    log: Log::default(),
-                    limit: None,
-                    activity: Activity::default(),
-                });
-                let values = runner.values_of(&expression, &mut last);
-                let mut search = last.ok_or(Limit::Memory)?;
-                search.limit = search.limit.or(values.as_ref().err().copied());
-                search.values =
-                    values.unwrap_or_default().into_iter().map(|value| (value, NOTHING)).collect();
-                Ok(search)
-            },
-        );
+        let search = runner.load(Timing::Late, "", Budget::new(limits)).and_then(|(work, _)| {
+            let mut last = Some(Search {
+                work,
+                values: Vec::new(),
+                log: Log::default(),
+                limit: None,
+                activity: Activity::default(),
+            });
+            let values = runner.values_of(&expression, &mut last);
+            let mut search = last.ok_or(Limit::Memory)?;
+            search.limit = search.limit.or(values.as_ref().err().copied());
+            search.values = values
+                .unwrap_or_default()
+                .into_iter()
+                .map(|value| (value, Entry::NOTHING))
+                .collect();
+            Ok(search)
+        });
         Ok(runner.conclude(search, limits, |_, _, _| Ok(())))
     }
 
@@ -78,7 +79,7 @@ impl Runner {
                 wholes.iter().flat_map(|whole| parts.iter().map(move |part| (whole, part)))
             {
                 let value = work.store.concat(whole, part)?;
-                work.store.effort += longer.len() as u64;
+                work.spend(longer.len() as u64);
                 work.tick(0)?;
                 if !longer.iter().any(|&other| work.store.equal(value, other)) {
                     longer.push(value);
@@ -101,8 +102,8 @@ impl Runner {
             Kind::Operator(operator, _) => Ok(vec![store.apply(*operator, operands)?]),
             _ => {
                 let work = last.take().ok_or(Limit::Memory)?.work;
-                let loaded = Loaded { work, start: operands[0], input: operands[1] };
-                let search = last.insert(self.search(loaded, Recording::Nothing, None)?);
+                let question = Question { meta: operands[0], input: operands[1] };
+                let search = last.insert(self.search(work, question, Recording::Nothing, None)?);
                 search
                     .limit
                     .map_or(Ok(search.values.iter().map(|&(value, _)| value).collect()), Err)

@@ -5,15 +5,18 @@ use std::fmt::Write;
 
 use crate::algebra::{Store, Value, abridge, escape_controls, quote};
 use crate::diagnostic::{excerpt, locate};
-use crate::engine::Runner;
-use crate::engine::chart::{Expected, Findings, Obstacle};
+use crate::engine::{Expected, Findings, Obstacle, Runner};
 use crate::grammar::{Citation, RuleId, Timing};
 use crate::limits::{Budget, Limit, Limits};
 
-/// The characters of a value that a guard's text keeps, and that a report shows.
-const WIDTH: (usize, usize) = (10_000, 32);
+/// The characters of a value that a guard's text keeps.
+const GUARD_WIDTH: usize = 10_000;
+/// Those that a report shows.
+const SHOWN_WIDTH: usize = 32;
 /// The most expectations, guards and open rules that a report lists.
-const LISTED: (usize, usize, usize) = (24, 4, 4);
+const MAX_EXPECTED: usize = 24;
+const MAX_GUARDS: usize = 4;
+const MAX_OPEN: usize = 4;
 
 /// The furthest point that a rejected input gets to, and what stops it there.
 #[derive(Clone, Debug)]
@@ -108,10 +111,12 @@ impl Failure {
         let all = &self.expected;
         let show = |text: &String| {
             let more = if self.begun.contains(text) { "more of " } else { "" };
-            format!("{more}{}", abridge(text, WIDTH.1))
+            format!("{more}{}", abridge(text, SHOWN_WIDTH))
         };
-        let mut shown: Vec<String> = all.iter().take(LISTED.0).map(show).collect();
-        shown.extend((all.len() > LISTED.0).then(|| format!("{} more", all.len() - LISTED.0)));
+        let mut shown: Vec<String> = all.iter().take(MAX_EXPECTED).map(show).collect();
+        shown.extend(
+            (all.len() > MAX_EXPECTED).then(|| format!("{} more", all.len() - MAX_EXPECTED)),
+        );
         match shown.split_last() {
             Some((last, others)) if !others.is_empty() => {
                 format!("{} or {last}", others.join(", "))
@@ -193,11 +198,11 @@ impl Runner {
         obstacles.sort_by_key(|&(rule, _)| rule);
         let mut seen = rustc_hash::FxHashSet::default();
         obstacles.retain(|&(rule, obstacle)| {
-            seen.insert((rule, self.obstacle(obstacle, store, WIDTH.0)))
+            seen.insert((rule, self.obstacle(obstacle, store, GUARD_WIDTH)))
         });
         let guard = |&(rule, obstacle): &(RuleId, Obstacle)| Guard {
             rule: definition.cite(rule),
-            text: self.obstacle(obstacle, store, WIDTH.0),
+            text: self.obstacle(obstacle, store, GUARD_WIDTH),
         };
         let guards = obstacles.iter().map(guard).collect();
         seen.clear();
@@ -207,13 +212,13 @@ impl Runner {
                 || definition.files[definition.rules[rule].file].path.is_some()
         };
         let open = (findings.open.iter().filter(is_own))
-            .take(LISTED.2)
+            .take(MAX_OPEN)
             .map(|&rule| format!("  inside {}", definition.describe(rule)));
         let stops = (findings.causes.iter())
             .filter(|&&(rule, obstacle)| {
-                seen.insert((rule, self.obstacle(obstacle, store, WIDTH.1)))
+                seen.insert((rule, self.obstacle(obstacle, store, SHOWN_WIDTH)))
             })
-            .take(LISTED.1)
+            .take(MAX_GUARDS)
             .map(|&(rule, obstacle)| self.obstacle_note(rule, obstacle, store));
         let cut = limit.map(|limit| match limit {
             Limit::Steps => "  the verdict is sure, but this explanation is partial: it took far more work than the search".to_owned(),
@@ -260,7 +265,7 @@ impl Runner {
 
     fn obstacle_note(&self, id: RuleId, obstacle: Obstacle, store: &Store) -> String {
         let definition = &self.compiled.definition;
-        let (rule, text) = (&definition.rules[id], self.obstacle(obstacle, store, WIDTH.1));
+        let (rule, text) = (&definition.rules[id], self.obstacle(obstacle, store, SHOWN_WIDTH));
         let (span, what) = match obstacle {
             Obstacle::Query { origin, .. } | Obstacle::Pair(_, origin) => {
                 (origin.span(rule), format!("{text} has no value"))

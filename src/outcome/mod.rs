@@ -3,6 +3,8 @@
 mod derive;
 mod evaluate;
 mod failure;
+#[cfg(test)]
+mod fast_path_tests;
 
 pub use failure::{Failure, Guard};
 
@@ -140,8 +142,9 @@ impl Runner {
         prove: impl FnOnce(&mut Search, (Value, &Spelled), &mut Proofs) -> Result<(), Limit>,
     ) -> Outcome {
         let loaded = self.load(Timing::Late, input, Budget::new(limits));
-        let start = loaded.as_ref().map_or(Value::EMPTY, |loaded| loaded.start);
-        let search = loaded.and_then(|loaded| self.search(loaded, recording, tracer));
+        let start = loaded.as_ref().map_or(Value::EMPTY, |(_, question)| question.meta);
+        let search =
+            loaded.and_then(|(work, question)| self.search(work, question, recording, tracer));
         let mut outcome = self.conclude(search, limits, |search, spelled, proofs| {
             prove(search, (start, spelled), proofs)
         });
@@ -151,7 +154,7 @@ impl Runner {
         outcome
     }
 
-    pub(crate) fn conclude(
+    fn conclude(
         &self,
         search: Result<Search, Limit>,
         limits: &Limits,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::algebra::Value;
-use crate::derivation::log::{Entry, NOTHING};
+use crate::derivation::log::Entry;
 use crate::grammar::RuleId;
 use crate::grammar::types::{Codes, TypeId};
 
@@ -76,7 +76,7 @@ impl Schema {
             form,
             bindings,
             unknowns: VALUE + 1,
-            proof: NOTHING,
+            proof: Entry::NOTHING,
             label: None,
             census: census.clone(),
         }

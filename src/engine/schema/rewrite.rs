@@ -1,12 +1,13 @@
 //! What FORK and ADVANCE do to one schema.
 
-use super::Engine;
 use super::form::{Activation, Element, Schema, Unknown};
+use super::state::Engine;
 use crate::algebra::{Side, Value};
-use crate::derivation::log::NOTHING;
-use crate::engine::Recording;
+use crate::derivation::log::Entry;
+use crate::engine::search::Recording;
 use crate::grammar::matcher::{Attempt, Matcher};
 use crate::grammar::plan::Action;
+use crate::grammar::template::Slot;
 use crate::grammar::types::{Codes, Type, TypeId};
 use crate::limits::Limit;
 
@@ -37,8 +38,10 @@ impl Engine<'_, '_> {
         for &rule in definition.rules_of(self.work.store.operator(application)) {
             *self.activity.samples.entry(rule).or_default() += 1;
             let mut forked = schema.clone();
-            let (base, proof) =
-                (forked.fresh(plans[rule].slots), std::mem::replace(&mut forked.proof, NOTHING));
+            let (base, proof) = (
+                forked.fresh(plans[rule].slots),
+                std::mem::replace(&mut forked.proof, Entry::NOTHING),
+            );
             if plans[rule].value.is_some() {
                 (base..)
                     .zip(&arguments)
@@ -68,7 +71,7 @@ impl Engine<'_, '_> {
             _ => None,
         });
         for activation in activations.take_while(|activation| activation.pair.2 == at) {
-            self.work.store.effort += 1;
+            self.work.spend(1);
             if self.work.store.equal(activation.pair.0, left) {
                 let rule = self.definition.describe(activation.rule);
                 return self
@@ -96,7 +99,7 @@ impl Engine<'_, '_> {
             (Some(Element::Typed { of, codes, read, unknown }), Some(terminal)) => {
                 let (codes, read) =
                     (self.definition.types[of].rest(terminal, &codes), store.concat(read, atom)?);
-                self.work.store.effort += codes.len() as u64 / 8;
+                self.work.spend(codes.len() as u64 / 8);
                 self.take((of, codes), read, unknown, schema, &mut successors);
             }
             _ => {}
@@ -184,13 +187,14 @@ impl Engine<'_, '_> {
         successors: &mut Vec<Schema>,
     ) -> Result<(), Limit> {
         let Activation { rule, next, base, pair, proof } = activation;
+        self.work.spend(self.plans[rule].slots as u64 / 8);
         let (plan, store) = (&self.plans[rule], &mut self.work.store);
-        let unknown = |slot: usize| base.wrapping_add(slot as Unknown);
-        let mut slots: Vec<Value> =
-            (0..plan.slots).map(|slot| schema.binding(unknown(slot)).unwrap_or_default()).collect();
-        store.effort += slots.len() as u64 / 8;
+        let unknown = |slot: Slot| base.wrapping_add(slot.0);
+        let mut slots: Vec<Value> = Slot::below(plan.slots)
+            .map(|slot| schema.binding(unknown(slot)).unwrap_or_default())
+            .collect();
         let Some((action, _)) = plan.actions.get(next) else {
-            (0..plan.slots).for_each(|slot| _ = schema.release(unknown(slot)));
+            Slot::below(plan.slots).for_each(|slot| _ = schema.release(unknown(slot)));
             schema.bind(
                 pair.1,
                 plan.value
@@ -237,9 +241,9 @@ impl Engine<'_, '_> {
                     .extend(members.iter().map(|&member| schema.with(unknown(*slot), member)));
                 return Ok(());
             }
-            Action::Match(tests) => {
-                let (mut matcher, mut sets) = (Matcher::new(tests), Vec::new());
-                tests.iter().for_each(|test| test.slots(&mut Vec::new(), &mut sets));
+            Action::Match(checks) => {
+                let (mut matcher, mut sets) = (Matcher::new(checks), Vec::new());
+                checks.iter().for_each(|check| check.slots(&mut Vec::new(), &mut sets));
                 loop {
                     self.tick()?;
                     match matcher.resume(&mut slots, &mut self.work)? {

@@ -1,31 +1,17 @@
 //! Candidate sets, written as the result schemas of chapter 5.
 
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::Engine;
 use super::form::{Element, Schema, Unknown, VALUE};
+use super::state::Engine;
 use crate::algebra::{Store, Style, Token, Value, spell, term};
 use crate::derivation::log::Entry;
-use crate::engine::Tracer;
 use crate::grammar::rule::{self, Kind};
+use crate::grammar::template::Slot;
 use crate::limits::Limit;
 
 /// Sub-parses deeper than this are indented no further.
 const MAX_INDENT: usize = 24;
-
-pub(super) struct Trace<'t> {
-    tracer: Tracer<'t>,
-    written: usize,
-    /// For each parse under way: its unknowns in the order they were shown, and its count of schemas.
-    numbering: Vec<(IndexSet<Unknown>, usize)>,
-}
-
-impl<'t> Trace<'t> {
-    pub fn new(tracer: Tracer<'t>) -> Self {
-        Self { tracer, written: 0, numbering: Vec::new() }
-    }
-}
 
 /// A schema's unknowns, with what is known of each so far.
 struct Substitution<'a> {
@@ -61,7 +47,7 @@ impl Engine<'_, '_> {
         if trace.written > self.work.budget.limits.size {
             return Err(Limit::Size);
         }
-        self.work.store.effort += line.len() as u64 / 16;
+        self.work.spend(line.len() as u64 / 16);
         if self.work.budget.pause(|| (trace.tracer)(&line)) {
             self.tick()
         } else {
@@ -170,7 +156,7 @@ impl Engine<'_, '_> {
                 Element::Rest(activation) => {
                     let (rule, plan) =
                         (&self.definition.rules[activation.rule], &self.plans[activation.rule]);
-                    let unknown = |slot: usize| activation.base.wrapping_add(slot as Unknown);
+                    let unknown = |slot: Slot| activation.base.wrapping_add(slot.0);
                     let mut substitute = |kind: &Kind, term: &mut Vec<Token>| match kind {
                         Kind::Variable(variable) => {
                             term.extend(known.unknown(unknown(plan.variables[*variable]))?);

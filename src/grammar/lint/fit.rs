@@ -1,17 +1,9 @@
 //! Whether a rule applies, as far as the way that a call is written can tell.
 
-use super::survey::{Survey, built, pairs, patterns, queries, texts};
-use crate::algebra::Operator;
+use super::survey::{Survey, built, pairs, patterns, queries};
 use crate::grammar::Rule;
+use crate::grammar::analysis::{Fit, Textless, Written, fit, fit_prefix};
 use crate::grammar::rule::{Element, Expression, Kind, Part, variables};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Fit {
-    No,
-    /// It depends on something that is not worked out, such as a key in a map.
-    Maybe,
-    Yes,
-}
 
 /// Where a variable gets an answer that can hold operators.
 #[derive(Clone, Copy)]
@@ -34,13 +26,8 @@ pub(super) struct Roles<'a> {
 
 /// The roles of the variables of each rule of the grammar.
 pub(super) fn roles<'a>(survey: &Survey<'a>) -> Vec<Roles<'a>> {
-    let rules = &survey.definition.rules;
-    let reads_text = survey.closure(rules.iter().flat_map(|rule| {
-        let parts = texts(rule).map(|_| None);
-        let parts = parts.chain(pairs(rule).flat_map(|(left, _)| left).map(Part::operator));
-        parts.map(|callee| (rule.operator, Vec::from_iter(callee)))
-    }));
-    rules.iter().map(|rule| Roles::new(rule, &reads_text)).collect()
+    let textless = Textless::new(survey.definition);
+    survey.definition.rules.iter().map(|rule| Roles::new(rule, &textless)).collect()
 }
 
 fn numbers(expression: &[Part]) -> impl Iterator<Item = usize> {
@@ -48,7 +35,7 @@ fn numbers(expression: &[Part]) -> impl Iterator<Item = usize> {
 }
 
 impl<'a> Roles<'a> {
-    fn new(rule: &'a Rule, reads_text: &[bool]) -> Self {
+    fn new(rule: &'a Rule, textless: &Textless) -> Self {
         let count = rule.variables.len();
         let (mut binders, mut tested) = (vec![Binder::None; count], vec![false; count]);
         let heads = std::iter::repeat_n(Binder::Head, rule.arguments.len());
@@ -71,7 +58,7 @@ impl<'a> Roles<'a> {
         built(rule).flat_map(numbers).for_each(|variable| is_read[variable] = true);
         for (left, right) in pairs(rule) {
             let is_silent = left.iter().all(|part| match part.kind {
-                Kind::Operator(operator, _) => !reads_text[operator.index()],
+                Kind::Operator(operator, _) => textless.operator(operator),
                 _ => matches!(part.kind, Kind::Query { .. }),
             });
             // A pair that neither reads text nor passes on a value is there to be able to fail.
@@ -92,7 +79,7 @@ impl<'a> Roles<'a> {
     }
 
     pub fn fit(&self, pattern: &[Part], written: &[Part]) -> Fit {
-        self.compare(pattern.iter().flat_map(symbols), written)
+        fit(pattern, Written::new(written), &mut |variable, _| self.binding(variable))
     }
 
     /// Whether the body of `rule` generates the `written` input of a query.
@@ -101,48 +88,15 @@ impl<'a> Roles<'a> {
             Element::Text(part) if !matches!(part.kind, Kind::Variable(_)) => Some(part),
             _ => None,
         });
-        let rest = (known.clone().count() < rule.elements().len()).then_some(Symbol::Unknown);
-        self.compare(known.flat_map(symbols).chain(rest), written)
-    }
-
-    fn compare<'p>(&self, mut pattern: impl Iterator<Item = Symbol<'p>>, written: &[Part]) -> Fit {
-        let (mut written, mut fit) = (written.iter().flat_map(symbols), Fit::Yes);
-        loop {
-            match (pattern.next(), written.next()) {
-                (None, None) => return fit,
-                (Some(Symbol::Variable(variable)), _) => {
-                    let takes_all = !self.tested[variable] && pattern.next().is_none();
-                    return if takes_all { fit } else { fit.min(Fit::Maybe) };
-                }
-                (Some(Symbol::Unknown), _) | (_, Some(Symbol::Variable(_) | Symbol::Unknown)) => {
-                    return fit.min(Fit::Maybe);
-                }
-                (Some(Symbol::Terminal(a)), Some(Symbol::Terminal(b))) if a == b => {}
-                (Some(Symbol::Operator(a, patterns)), Some(Symbol::Operator(b, arguments)))
-                    if a == b =>
-                {
-                    fit = fit.min(self.fit_all(patterns, arguments));
-                }
-                _ => return Fit::No,
-            }
+        let (bind, rest) = (&mut |variable, _| self.binding(variable), &mut Written::new(written));
+        match fit_prefix(known.clone(), rest, bind) {
+            Ok(start) if known.count() == rule.elements().len() => start.min(fit(&[], *rest, bind)),
+            Ok(start) | Err(start) => start.min(Fit::Maybe),
         }
     }
-}
 
-enum Symbol<'a> {
-    Terminal(char),
-    Operator(Operator, &'a [Expression]),
-    Variable(usize),
-    /// Any number of atoms.
-    Unknown,
-}
-
-fn symbols(part: &Part) -> impl Iterator<Item = Symbol<'_>> {
-    let (terminals, other) = match &part.kind {
-        Kind::Terminals(text) => (text.as_str(), None),
-        Kind::Operator(operator, arguments) => ("", Some(Symbol::Operator(*operator, arguments))),
-        Kind::Variable(variable) => ("", Some(Symbol::Variable(*variable))),
-        Kind::Query { .. } => ("", Some(Symbol::Unknown)),
-    };
-    terminals.chars().map(Symbol::Terminal).chain(other)
+    /// Whether `variable` takes whatever it is given.
+    fn binding(&self, variable: usize) -> Fit {
+        if self.tested[variable] { Fit::Maybe } else { Fit::Yes }
+    }
 }

@@ -12,14 +12,16 @@ use std::hash::{Hash, Hasher};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::fit::{Binder, Fit, Roles, roles};
+use super::fit::{Binder, Roles, roles};
 use super::survey::{Survey, operators_in, patterns, run_by};
 use crate::algebra::Operator;
 use crate::grammar::RuleId;
+use crate::grammar::analysis::Fit;
 use crate::grammar::rule::{Expression, Kind, Part, for_each_part, variables};
 
 /// The steps allowed for any grammar, and for each of its rules besides.
-const STEPS: (usize, usize) = (1_000_000, 1000);
+const BASE_STEPS: usize = 1_000_000;
+const STEPS_PER_RULE: usize = 1000;
 /// An operator's calls are kept apart until they have copied this many rules.
 const COPIES: usize = 48;
 
@@ -141,7 +143,7 @@ pub(super) fn arrivals<'a>(survey: &'a Survey) -> Vec<Arrival<'a>> {
         table: IndexMap::default(),
         pending: VecDeque::new(),
         current: 0,
-        steps_left: STEPS.0 + STEPS.1 * rules.len(),
+        steps_left: BASE_STEPS + STEPS_PER_RULE * rules.len(),
         arrivals: IndexMap::new(),
     };
     survey.rules().for_each(|(rule, _)| _ = flow.pose(Question::Runs((rule, Call::Open))));

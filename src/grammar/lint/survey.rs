@@ -2,6 +2,7 @@
 
 use crate::algebra::{Answer, Operator, Operators, Token};
 use crate::diagnostic::{Source, nearest};
+use crate::grammar::analysis::closure;
 use crate::grammar::rule::{Element, Expression, Kind, Part, for_each_part};
 use crate::grammar::{Definition, Rule, RuleId, closed_expression};
 
@@ -88,23 +89,10 @@ impl<'a> Survey<'a> {
 
     /// By operator, whether it follows from `clauses`: one holds if all that are listed with it do.
     pub fn closure(&self, clauses: impl Iterator<Item = (Operator, Vec<Operator>)>) -> Vec<bool> {
-        let mut holds = vec![false; self.operators.len()];
-        let mut waiting = vec![Vec::new(); holds.len()];
-        let (mut missing, mut pending) = (Vec::new(), Vec::new());
-        for (conclusion, premises) in clauses {
-            premises.iter().for_each(|premise| waiting[premise.index()].push(missing.len()));
-            pending.extend(premises.is_empty().then_some(conclusion));
-            missing.push((conclusion, premises.len()));
-        }
-        while let Some(operator) = pending.pop() {
-            holds[operator.index()] = true;
-            for clause in std::mem::take(&mut waiting[operator.index()]) {
-                let (conclusion, count) = &mut missing[clause];
-                *count -= 1;
-                pending.extend((*count == 0).then_some(*conclusion));
-            }
-        }
-        holds
+        let numbered = clauses.map(|(conclusion, premises)| {
+            (conclusion.index(), premises.into_iter().map(Operator::index))
+        });
+        closure(self.operators.len(), numbered)
     }
 
     /// The `eligible` operator that `slip` most likely stands for: one of the same name, or else

@@ -1,11 +1,12 @@
 //! Text, patterns and pairs that nothing can match.
 
 use super::Warnings;
-use super::fit::{Fit, roles};
+use super::fit::roles;
 use super::survey::{self, Survey, applications, built, built_by, operators_in, queries, texts};
 use crate::algebra::{Operator, quote};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Rule;
+use crate::grammar::analysis::Fit;
 use crate::grammar::rule::{Kind, Part, variables};
 
 /// The most unbuilt operators that are compared with every name.

@@ -8,6 +8,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Codes, Type, TypeId};
 use crate::algebra::{Atom, Side, Store, Value};
+use crate::fast_path::FastPath;
+use crate::limits::{Budget, Limit};
 
 /// The words an automaton may hold before it forgets its states and starts again.
 const MAX_WORDS: usize = 1 << 19;
@@ -30,6 +32,24 @@ impl State {
     #[inline]
     pub fn is_final(self) -> bool {
         self.0 & 1 == 1
+    }
+}
+
+/// Work on new transitions. Later runs reuse those, so it counts against the clock and not as steps.
+#[derive(Default)]
+pub(crate) struct Exploration(pub u64);
+
+impl Exploration {
+    /// The work between two looks at the clock.
+    const STRIDE: u64 = 1024;
+
+    #[inline]
+    pub fn check_clock(&mut self, budget: &Budget) -> Result<(), Limit> {
+        if self.0 <= Self::STRIDE {
+            return Ok(());
+        }
+        self.0 = 0;
+        budget.check_clock()
     }
 }
 
@@ -161,38 +181,38 @@ impl Automata {
         self.automata.iter_mut().flatten().for_each(|automaton| automaton.member = 0..0);
     }
 
-    /// Whether `value` is a member of a type. `audit` is asked to go on whenever effort has piled up.
-    pub fn contains<E>(
+    /// Whether `value` is a member of a type.
+    pub fn contains(
         &mut self,
         id: TypeId,
         value: Value,
         store: &mut Store,
-        mut audit: impl FnMut(&mut Store) -> Result<(), E>,
-    ) -> Result<bool, E> {
+        budget: &Budget,
+    ) -> Result<bool, Limit> {
         let automaton = self.of(id);
         if !automaton.of.lengths.contains(&value.len()) {
             return Ok(false);
         }
-        let (mut state, mut rest) = (automaton.start, value);
+        let (mut state, mut rest, mut work) = (automaton.start, value, Exploration::default());
         while !rest.is_empty() {
             let leaf;
             (leaf, rest) = store.peel_leaf(rest, Side::Front);
             // Rules that peel a typed value an atom at a time would otherwise scan it every time.
             let (start, end) = leaf.bounds();
-            let is_whole_run = automaton.of.is_run && leaf.len() == value.len();
+            let is_whole_run = automaton.of.is_run
+                && leaf.len() == value.len()
+                && store.fast_paths.takes(FastPath::KnownMembers);
             if is_whole_run && automaton.member.start <= start && end <= automaton.member.end {
                 return Ok(true);
             }
             for offset in 0..leaf.len() {
-                state = automaton.step(state, store.leaf_atom(leaf, offset), &mut store.effort);
+                state = automaton.step(state, store.leaf_atom(leaf, offset), &mut work.0);
                 if state.is_dead() {
                     return Ok(false);
                 }
-                if store.effort > 1024 {
-                    audit(store)?;
-                }
+                work.check_clock(budget)?;
             }
-            store.effort += u64::from(leaf.len() / 8);
+            store.count_scan(leaf.len());
             if is_whole_run && state.is_final() {
                 automaton.member = start..end;
             }

@@ -8,7 +8,7 @@ mod regex;
 
 use std::ops::RangeInclusive;
 
-pub(crate) use automaton::Automata;
+pub(crate) use automaton::{Automata, Exploration};
 
 /// A type's place in its grammar's list.
 pub(crate) type TypeId = usize;

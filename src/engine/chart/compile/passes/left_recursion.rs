@@ -1,0 +1,40 @@
+//! Direct left recursion becomes a loop, whose last argument is the value so far. One symbol of
+//! lookahead then usually says whether to go round again.
+//!
+//! ```text
+//! <E, X[&v]> -> <E, &v> 'x'                     <E, Y> -> 'y'               before
+//! <Loop[&v], &w> -> 'x' <Loop[X[&v]], &w>       <E, &w> -> 'y' <Loop[Y], &w>       <Loop[&v], &v> -> #
+//! ```
+
+use crate::engine::chart::compile::op::{CalleeId, Invocation, Op};
+use crate::engine::chart::compile::routine::{Callees, Routine};
+use crate::grammar::template::{Slot, Template};
+
+pub(super) fn run(callees: &mut Callees) {
+    CalleeId::below(callees.rules.len()).for_each(|callee| make_loop(callees, callee));
+}
+
+fn make_loop(callees: &mut Callees, callee: CalleeId) {
+    let arity = callees.signatures[callee].arity;
+    let so_far = Slot::new(arity);
+    let is_recursive = |routine: &Routine| match &routine.code[..] {
+        [Op::Call(call), Op::Receive { slot, .. }, ..] => {
+            call.repeats(Some(callee)) && *slot == so_far
+        }
+        _ => false,
+    };
+    let (mut rounds, mut bases): (Vec<_>, Vec<_>) =
+        std::mem::take(&mut callees.rules[callee]).into_iter().partition(is_recursive);
+    if let Some(first) = rounds.first() {
+        let exit = Routine { code: vec![Op::Return(Template::Slot(so_far))], ..first.clone() };
+        rounds.iter_mut().for_each(|routine| _ = routine.code.drain(..2));
+        for routine in rounds.iter_mut().chain(&mut bases) {
+            let Some(Op::Return(value)) = routine.code.pop() else { continue };
+            let arguments = Slot::below(arity).map(Template::Slot).chain([value]).collect();
+            routine.end_with(Invocation::new(callees.next_id(), arguments));
+        }
+        rounds.push(exit);
+        callees.add(callee, arity + 1, rounds);
+    }
+    callees.rules[callee] = bases;
+}

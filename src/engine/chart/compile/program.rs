@@ -1,0 +1,52 @@
+//! A grammar compiled for the chart: one list of operations for all its rules.
+
+use super::dispatch::Dispatch;
+use super::op::{CalleeId, Op};
+use super::site::{Pc, Site};
+use crate::algebra::Operator;
+use crate::fast_path::FastPaths;
+use crate::grammar::analysis::First;
+use crate::grammar::template::Slot;
+
+pub(crate) struct Callee {
+    pub arity: usize,
+    /// In terms of its arguments.
+    pub first: First,
+    /// Whether it calls nothing, so that running it twice costs no more than sharing it.
+    pub is_leaf: bool,
+    /// Whether it can generate nothing but the empty text.
+    pub is_textless: bool,
+    /// Whether it can never come round to itself before it has read something.
+    pub is_grounded: bool,
+    /// If each of its rules only runs one argument and passes on the value, those arguments.
+    pub choice_of: Box<[Slot]>,
+    pub dispatch: Dispatch,
+}
+
+/// The values that it mentions are in the store of the plans that it was made from.
+pub(crate) struct Program {
+    pub ops: Vec<Op>,
+    /// One for each operation.
+    pub sites: Vec<Site>,
+    /// Concatenation, each operator of the grammar, and then what passes have added.
+    pub callees: Vec<Callee>,
+    pub(super) operators: usize,
+    /// Every slot that any rule has.
+    pub all_slots: Vec<Slot>,
+    pub fast_paths: FastPaths,
+}
+
+impl Program {
+    /// The slots that a frame at `pc` holds. For a proof, that is all of its rule's.
+    #[inline(always)]
+    pub fn saved(&self, pc: Pc, is_for_proof: bool) -> &[Slot] {
+        let site = &self.sites[pc];
+        if is_for_proof { &self.all_slots[..site.slots] } else { &site.live }
+    }
+
+    /// The rules of an operator, unless the grammar does not mention it.
+    #[inline]
+    pub fn callee_of(&self, operator: Operator) -> Option<&Callee> {
+        (operator.index() < self.operators).then(|| &self.callees[CalleeId::of(operator)])
+    }
+}

@@ -1,0 +1,38 @@
+//! Places in a program, and what is known of a candidate at each.
+
+use crate::grammar::RuleId;
+use crate::grammar::analysis::First;
+use crate::grammar::template::Slot;
+use crate::id::id;
+
+id! {
+    /// A place among a program's operations.
+    Pc
+}
+
+/// Every program starts with the chart's own routines, at these places.
+impl Pc {
+    /// Waits for the result of a whole parse.
+    pub const ACCEPT: Self = Self(0);
+    /// A link that returns its callee's value between the two that it holds.
+    pub const AROUND: Self = Self(2);
+    /// A link that returns the value that it holds, whatever its callee's is.
+    pub const CONSTANT: Self = Self(4);
+    /// Begins a parse by running the answer in the first slot.
+    pub const START: Self = Self(6);
+}
+
+/// What is known of a candidate that is about to run an operation.
+pub(crate) struct Site {
+    pub rule: Option<RuleId>,
+    /// The slots that it will read, in order.
+    pub live: Box<[Slot]>,
+    /// How many slots its rule has.
+    pub slots: usize,
+    /// What the rest of its rule can start with.
+    pub first: First,
+    /// Whether it is a waiter that will next run the value which it gets.
+    pub runs_result: bool,
+    /// Whether it is the first operation of its rule.
+    pub is_entry: bool,
+}

@@ -1,0 +1,221 @@
+//! What one parse knows of the calls at its position: which have been made, and what they have returned.
+
+use rustc_hash::FxHashSet;
+
+use super::frames::{Frame, Frames, Renumbering};
+use super::sampler::Sampler;
+use super::table::Table;
+use crate::algebra::{Store, Value};
+use crate::derivation::log::Entry;
+use crate::engine::chart::compile::{CalleeId, Pc};
+
+/// A value that a call has returned at this position.
+#[derive(Clone, Copy)]
+pub(super) struct Returned {
+    call: Frame,
+    pub value: Value,
+    pub log: Entry,
+    /// The place of another of the same call's, or 0.
+    next: u32,
+}
+
+/// What an entry of the table is about. Its high half tells the kinds apart.
+#[derive(Clone, Copy)]
+pub(super) struct Tag(u64);
+
+impl Tag {
+    /// A tabled call. The entry's number is its frame.
+    #[inline(always)]
+    pub fn call(callee: CalleeId) -> Self {
+        Self(callee.0.into())
+    }
+
+    /// A call that was tabled only as a sample, which other calls need not look for.
+    pub fn sample(callee: CalleeId) -> Self {
+        Self(1 << 31 | u64::from(callee.0))
+    }
+
+    /// A result of `call` other than its first. The entry's number is its place.
+    fn result(call: Frame) -> Self {
+        Self(1 << 32 | u64::from(call.0))
+    }
+
+    /// A candidate for `call` that has come to `pc`, which is never 0 or 1.
+    pub fn candidate(pc: Pc, call: Frame) -> Self {
+        Self(u64::from(pc.0) << 32 | u64::from(call.0))
+    }
+
+    fn is_call(self) -> bool {
+        self.0 >> 32 == 0
+    }
+
+    /// The frame that an entry mentions.
+    fn frame(self, number: u32) -> Frame {
+        Frame(if self.is_call() { number } else { self.0 as u32 })
+    }
+
+    /// The entry, with `frame` in the place of the one that it mentions.
+    fn with_frame(self, number: u32, frame: Frame) -> (u64, u32) {
+        match self.is_call() {
+            true => (self.0, frame.0),
+            false => (self.0 >> 32 << 32 | u64::from(frame.0), number),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Calls {
+    /// The first frame made at this position. Older calls have all the waiters they will get.
+    first_open: Frame,
+    table: Table,
+    returned: Vec<Returned>,
+    /// Calls that are known to have a use for a result at this position.
+    wanted: FxHashSet<Frame>,
+    sampler: Sampler,
+    /// Whether any of those four has something to forget.
+    has_records: bool,
+}
+
+impl Calls {
+    /// Forgets all that held for the last position only. `top` is the next frame to be made.
+    #[inline(always)]
+    pub fn move_on(&mut self, top: Frame) {
+        self.first_open = top;
+        self.sampler.rewind();
+        if self.has_records {
+            self.forget();
+        }
+    }
+
+    fn forget(&mut self) {
+        (self.has_records, self.sampler) = Default::default();
+        self.table.clear();
+        self.returned.clear();
+        if !self.wanted.is_empty() {
+            self.wanted = FxHashSet::default();
+        }
+    }
+
+    #[inline(always)]
+    pub fn first_open(&self) -> Frame {
+        self.first_open
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        !self.has_records
+    }
+
+    #[inline(always)]
+    pub fn may_hold(&self, tag: Tag) -> bool {
+        self.table.may_hold(tag.0)
+    }
+
+    #[inline]
+    pub fn get(&self, tag: Tag, key: &[Value], store: &mut Store) -> Option<u32> {
+        self.table.get(tag.0, key, store)
+    }
+
+    #[inline]
+    pub fn insert(&mut self, tag: Tag, key: &[Value], number: u32, store: &mut Store) {
+        self.table.insert(tag.0, key, number, store);
+        self.has_records = true;
+    }
+
+    /// Counts a call, and says whether it may skip the table for all that the sampler cares.
+    #[inline(always)]
+    pub fn count_call(&mut self) -> bool {
+        self.sampler.count_call();
+        !self.sampler.is_due()
+    }
+
+    /// Whether the call that has just been counted is a sample. A leaf is not worth one.
+    #[inline]
+    pub fn takes_sample(&mut self, is_leaf: bool) -> bool {
+        if !self.sampler.is_due() {
+            return false;
+        }
+        self.sampler.advance(!is_leaf);
+        self.has_records = true;
+        !is_leaf
+    }
+
+    /// The place of the first result of `call` at this position.
+    #[inline(always)]
+    fn first_place(&self, call: Frame, frames: &Frames) -> Option<usize> {
+        let place = frames.get(call).result();
+        self.returned.get(place).filter(|returned| returned.call == call).map(|_| place)
+    }
+
+    #[inline(always)]
+    pub fn first_result(&self, call: Frame, frames: &Frames) -> Option<Returned> {
+        self.first_place(call, frames).map(|place| self.returned[place])
+    }
+
+    /// The result of the same call that comes after `result`.
+    pub fn next_result(&self, result: Returned) -> Option<Returned> {
+        (result.next != 0).then(|| self.returned[result.next as usize])
+    }
+
+    /// Notes that `call` has returned `value`. If it had not before, `log` makes its entry in the
+    /// log. If it had, the error is the entry that it has.
+    #[inline(always)]
+    pub fn record(
+        &mut self,
+        (call, value): (Frame, Value),
+        log: impl FnOnce() -> Entry,
+        frames: &mut Frames,
+        store: &mut Store,
+    ) -> Result<Entry, Entry> {
+        let (place, mut next) = (self.returned.len() as u32, 0);
+        if let Some(first) = self.first_place(call, frames) {
+            if store.equal(self.returned[first].value, value) {
+                return Err(self.returned[first].log);
+            }
+            if let Some(known) = self.get(Tag::result(call), &[value], store) {
+                return Err(self.returned[known as usize].log);
+            }
+            self.insert(Tag::result(call), &[value], place, store);
+            next = std::mem::replace(&mut self.returned[first].next, place);
+        } else {
+            frames.set_result(call, place);
+        }
+        let log = log();
+        self.returned.push(Returned { call, value, log, next });
+        self.has_records = true;
+        Ok(log)
+    }
+
+    pub fn is_wanted(&self, call: Frame) -> bool {
+        self.wanted.contains(&call)
+    }
+
+    pub fn want(&mut self, calls: impl Iterator<Item = Frame>) {
+        self.wanted.extend(calls);
+        self.has_records = true;
+    }
+
+    /// What it costs to renumber it, in words of frames that take as long to make.
+    pub fn weight(&self) -> usize {
+        self.returned.len() + 16 * self.table.len()
+    }
+
+    pub fn frames(&self) -> impl Iterator<Item = Frame> {
+        let tabled = self.table.iter().map(|(tag, number)| Tag(tag).frame(number));
+        self.returned.iter().map(|returned| returned.call).chain(tabled)
+    }
+
+    pub fn renumber(&mut self, moved: &Renumbering, store: &mut Store) {
+        self.first_open = moved.of(self.first_open);
+        self.returned.iter_mut().for_each(|returned| returned.call = moved.of(returned.call));
+        let retag = |tag, number| Tag(tag).with_frame(number, moved.of(Tag(tag).frame(number)));
+        self.table.retag(retag, store);
+        self.wanted.clear();
+    }
+
+    pub fn memory(&self) -> usize {
+        2 * self.wanted.capacity() * size_of::<Frame>()
+            + self.returned.capacity() * size_of::<Returned>()
+            + self.table.memory()
+    }
+}

@@ -1,0 +1,274 @@
+//! The machine's parts put together, and how a candidate is suspended, resumed and paid for.
+
+use rustc_hash::FxHashMap;
+
+use super::agenda::Candidate;
+use super::follow::{Follows, Lookahead};
+use super::frames::{Follow, Frame, Frames, Header};
+use super::parse::Parse;
+use super::queries::Queries;
+use crate::algebra::Value;
+use crate::derivation::log::Entry;
+use crate::engine::chart::compile::{Op, Pc, Program};
+use crate::engine::chart::observe::Observer;
+use crate::fast_path::FastPath;
+use crate::grammar::analysis::{First, Symbol, Symbols};
+use crate::grammar::{RuleId, Workspace};
+use crate::limits::Limit;
+
+/// The running candidate. Its slots are the machine's.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    pub pc: Pc,
+    /// The call that its rule answers.
+    pub call: Frame,
+    /// It may read on past the parse's position, until it has to meet the other candidates.
+    pub at: u32,
+    /// The proofs of its rule's premises so far.
+    pub log: Entry,
+}
+
+impl Cursor {
+    /// A candidate that has proved nothing yet.
+    #[inline(always)]
+    pub fn new(pc: Pc, call: Frame, at: u32) -> Self {
+        Self { pc, call, at, log: Entry::NOTHING }
+    }
+
+    /// Moves on to the next operation.
+    #[inline(always)]
+    pub fn step(&mut self) -> bool {
+        self.pc = self.pc.plus(1);
+        true
+    }
+}
+
+/// Whether the running candidate goes on. If not, it has failed or has been suspended.
+pub(super) type Flow = Result<bool, Limit>;
+
+pub(super) struct Machine<'p, O> {
+    pub program: &'p Program,
+    pub work: Workspace,
+    pub observer: O,
+    pub slots: Vec<Value>,
+    pub frames: Frames,
+    pub parse: Parse,
+    pub queries: Queries,
+    pub follows: Follows,
+    /// For a choice and a symbol: the first answer down its chain that has more to do than pass on.
+    pub skips: FxHashMap<(u32, Symbol), Value>,
+    /// Scratch: places in the input or in the program.
+    pub places: Vec<u32>,
+    /// How often each rule was the one running when the budget was audited.
+    pub samples: FxHashMap<RuleId, u32>,
+}
+
+impl<'p, O: Observer> Machine<'p, O> {
+    pub fn new(program: &'p Program, mut work: Workspace, observer: O, queries: Queries) -> Self {
+        work.store.fast_paths = program.fast_paths;
+        Self {
+            program,
+            work,
+            observer,
+            slots: vec![Value::EMPTY; program.all_slots.len()],
+            frames: Frames::new(),
+            parse: Parse::default(),
+            queries,
+            follows: Follows::new(program),
+            skips: FxHashMap::default(),
+            places: Vec::new(),
+            samples: FxHashMap::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn takes(&self, path: FastPath) -> bool {
+        self.program.fast_paths.takes(path)
+    }
+
+    /// Counts a step of the running candidate against the limits. Frames may move, so it must be
+    /// the only thing outside the parse that holds one.
+    #[inline(always)]
+    pub fn tick(&mut self, c: &mut Cursor) -> Result<(), Limit> {
+        if self.work.step() || !self.takes(FastPath::RareCompaction) {
+            c.call = self.audit(c.pc, c.call)?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub fn sample(&mut self, pc: Pc) {
+        if let Some(rule) = self.program.sites[pc].rule {
+            *self.samples.entry(rule).or_default() += 1;
+        }
+    }
+
+    /// Returns where the frame `call` is afterwards.
+    #[cold]
+    #[inline(never)]
+    fn audit(&mut self, pc: Pc, mut call: Frame) -> Result<Frame, Limit> {
+        self.sample(pc);
+        let must_stay = self.observer.holds_calls() && self.queries.is_outermost();
+        if self.parse.needs_compaction(&self.frames) && !must_stay {
+            let values_at = |pc| self.program.saved(pc, O::PROVES).len();
+            call = self.parse.compact(call, (&mut self.frames, values_at), &mut self.work.store);
+            self.plan_compaction();
+        }
+        let parts = [
+            self.work.automata.memory(),
+            self.frames.memory(),
+            self.parse.memory(),
+            self.queries.memory(),
+            self.follows.memory(),
+            self.skips.capacity() * size_of::<((u32, Symbol), Value)>(),
+            self.observer.memory(),
+        ];
+        self.work.audit(parts.into_iter().fold(0, usize::saturating_add)).map(|()| call)
+    }
+
+    pub fn plan_compaction(&mut self) {
+        self.parse.plan_compaction(&self.frames, self.takes(FastPath::RareCompaction));
+    }
+
+    /// A frame that will run from `pc` with the current slots.
+    #[inline(always)]
+    pub fn suspend(&mut self, pc: Pc, follow: Follow, c: &Cursor) -> Frame {
+        let saved = self.program.saved(pc, O::PROVES);
+        let (frame, words) = self.frames.push(Header::new(pc, c.call, follow, c.log), saved.len());
+        words.iter_mut().zip(saved).for_each(|(word, &slot)| *word = self.slots[slot].to_word());
+        frame
+    }
+
+    /// Adds a candidate that will run from `pc` at position `at`.
+    #[inline(never)]
+    pub fn fork(&mut self, pc: Pc, at: u32, c: &Cursor) {
+        let frame = self.suspend(pc, Follow::UNKNOWN, c);
+        self.parse.agenda.schedule(frame, at);
+    }
+
+    #[inline(always)]
+    pub fn resume(&mut self, Candidate { frame, value, log, .. }: Candidate) -> Cursor {
+        let header = self.frames.get(frame);
+        let saved = self.program.saved(header.pc(), O::PROVES);
+        for (&slot, &word) in saved.iter().zip(self.frames.values(frame, saved.len())) {
+            self.slots[slot] = Value::from_word(word);
+        }
+        let mut cursor = Cursor::new(header.pc(), header.parent(), self.parse.agenda.at());
+        if O::PROVES {
+            cursor.log = header.log();
+        }
+        self.receive(value, log, &mut cursor);
+        cursor
+    }
+
+    /// Hands a result to the candidate, if it is waiting for one.
+    #[inline(always)]
+    pub fn receive(&mut self, value: Value, log: Entry, c: &mut Cursor) {
+        if let Op::Receive { slot, .. } = self.program.ops[c.pc] {
+            self.slots[slot] = value;
+            c.log = self.observer.then(c.log, log);
+            c.step();
+        }
+    }
+
+    /// Brings the parse up to a candidate that has read ahead, or else makes it wait for the parse.
+    #[inline(always)]
+    pub fn arrive(&mut self, c: &Cursor) -> bool {
+        if c.at == self.parse.agenda.at() {
+            true
+        } else if c.at < self.parse.agenda.nearest() {
+            self.parse.move_to(c.at, &self.frames);
+            true
+        } else {
+            self.wait_ahead(*c);
+            false
+        }
+    }
+
+    #[inline(never)]
+    fn wait_ahead(&mut self, c: Cursor) {
+        if self.next_symbols(&self.program.sites[c.pc].first, c.call).has(self.symbol(c.at)) {
+            self.fork(c.pc, c.at, &c);
+        }
+    }
+
+    /// Whether the observer wants to hear of every candidate at `at`.
+    #[inline(always)]
+    pub fn is_focus(&self, at: u32) -> bool {
+        self.observer.focus() == Some(at) && self.queries.is_outermost()
+    }
+
+    /// The symbol to look ahead at from position `at`.
+    #[inline(always)]
+    pub fn symbol(&self, at: u32) -> Symbol {
+        if !self.takes(FastPath::Lookahead) || self.is_focus(at) {
+            Symbol::WILD
+        } else if at < self.parse.end() {
+            Symbol::of(self.work.store.atoms()[at as usize])
+        } else {
+            Symbol::END
+        }
+    }
+
+    #[inline(always)]
+    pub fn lookahead(&mut self) -> Lookahead<'_> {
+        Lookahead {
+            follows: &mut self.follows,
+            frames: &mut self.frames,
+            work: &mut self.work,
+            program: self.program,
+            first_open: self.parse.calls.first_open(),
+            is_for_proof: O::PROVES,
+        }
+    }
+
+    /// Whether `call` was made at an earlier position, and so has all its waiters.
+    #[inline(always)]
+    pub fn is_old(&self, call: Frame) -> bool {
+        call < self.parse.calls.first_open()
+    }
+
+    /// Whether `call`, with this header, may still get more waiters.
+    #[inline(always)]
+    pub fn is_open(&self, call: Frame, header: Header) -> bool {
+        header.follow() == Follow::TABLED && !self.is_old(call)
+    }
+
+    /// `first`, for the running candidate.
+    #[inline]
+    pub fn first(&mut self, first: &First) -> Symbols {
+        if first.is_fixed() { first.fixed } else { self.first_in_slots(first) }
+    }
+
+    #[inline(never)]
+    fn first_in_slots(&mut self, first: &First) -> Symbols {
+        first.evaluate(|slot| {
+            let answer = self.slots[slot];
+            self.lookahead().first_of(answer)
+        })
+    }
+
+    /// What the waiters of `call` can take next.
+    #[inline(always)]
+    pub fn follow(&mut self, call: Frame) -> Symbols {
+        let known = self.follows.known(self.frames.get(call).follow());
+        known.unwrap_or_else(|| self.lookahead().trace(call))
+    }
+
+    /// Whether a result of `call` could be of use, as far as is cheap to tell. What can follow an old
+    /// call is always worked out, so that a deep chain is not unwound at every position in vain.
+    #[inline(always)]
+    pub fn may_follow(&mut self, call: Frame, next: Symbol) -> bool {
+        match self.frames.get(call).follow() {
+            follow if follow.is_known() || !self.is_old(call) => self.follows.allows(follow, next),
+            _ => self.lookahead().settle(call).has(next),
+        }
+    }
+
+    /// What the running candidate can read next, if the rest of its rule starts as `first`.
+    #[inline]
+    pub fn next_symbols(&mut self, first: &First, call: Frame) -> Symbols {
+        let first = self.first(first);
+        if first.is_nullable() { first | self.follow(call) } else { first }
+    }
+}

@@ -1,0 +1,28 @@
+//! The machine that runs a program.
+//!
+//! Its parts own their state: [`frames`], [`agenda`], [`calls`], [`queries`] and [`follow`].
+//! [`machine`] puts them together. The other files give it its operations, and each uses only those
+//! before it: [`events`], [`matching`], [`reading`], [`choices`], [`links`], [`returning`],
+//! [`calling`], [`asking`] and [`search`](mod@search).
+
+mod agenda;
+mod asking;
+mod calling;
+mod calls;
+mod choices;
+mod events;
+mod follow;
+mod frames;
+mod links;
+mod machine;
+mod matching;
+mod parse;
+mod queries;
+mod reading;
+mod returning;
+mod sampler;
+mod search;
+mod starts;
+mod table;
+
+pub(crate) use search::search;

@@ -1,0 +1,99 @@
+//! The loop that runs candidates, one position after another.
+
+use super::agenda::Candidate;
+use super::machine::{Cursor, Machine};
+use super::queries::{Queries, QueryId};
+use crate::engine::chart::compile::{Op, Program};
+use crate::engine::chart::observe::Observer;
+use crate::engine::search::{Activity, Question, Search};
+use crate::grammar::Workspace;
+use crate::limits::Limit;
+
+/// Finds the values that `question` asks for, and tells `observer` how.
+pub(crate) fn search<O: Observer>(
+    program: &Program,
+    work: Workspace,
+    observer: O,
+    question: Question,
+) -> (Search, O) {
+    let queries = Queries::new(question.meta, question.input);
+    let mut machine = Machine::new(program, work, observer, queries);
+    let limit = machine.search().err();
+    let Machine { mut work, queries, mut observer, samples, .. } = machine;
+    work.settle();
+    let (depth, running) = (queries.depth(), queries.current());
+    let query = (depth > 0).then_some((running.meta, running.input, depth));
+    let activity = Activity { samples, query, unsupported: None };
+    let (values, log) = (queries.into_values(), observer.take_log());
+    (Search { work, values, log, limit, activity }, observer)
+}
+
+impl<O: Observer> Machine<'_, O> {
+    fn search(&mut self) -> Result<(), Limit> {
+        self.begin_parse(QueryId::ROOT)?;
+        loop {
+            if let Some(candidate) = self.parse.agenda.take_ready() {
+                if candidate.is_for_each {
+                    self.spread(candidate)?;
+                    continue;
+                }
+                let mut cursor = self.resume(candidate);
+                self.run(&mut cursor).inspect_err(|_| self.sample(cursor.pc))?;
+            } else if self.parse.agenda.has_held() {
+                self.open_gates();
+            } else if let Some(at) = self.parse.agenda.next_position() {
+                self.parse.move_to(at, &self.frames);
+                self.parse.agenda.wake();
+            } else if !self.finish_parse()? {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn spread(&mut self, result: Candidate) -> Result<(), Limit> {
+        let pc = self.frames.get(result.frame).pc();
+        let mut c = Cursor::new(pc, result.frame, self.parse.agenda.at());
+        self.tick(&mut c)?;
+        self.hand_to_each(Candidate { frame: c.call, ..result })
+    }
+
+    #[inline(always)]
+    fn run(&mut self, c: &mut Cursor) -> Result<(), Limit> {
+        let ops = self.program.ops.as_slice();
+        loop {
+            let goes_on = match &ops[c.pc] {
+                Op::Match(checks) => self.matches(checks, c)? && c.step(),
+                Op::Differ { left, right, condition } => {
+                    self.differs(*left, right, *condition, c)? && c.step()
+                }
+                Op::Set { slot, value } => self.set(*slot, value)? && c.step(),
+                Op::Literal(literal) => self.literal(*literal, c) && c.step(),
+                Op::Single { slot, of, starts } => self.single(*slot, *of, starts, c) && c.step(),
+                Op::Repeat { slot, symbols, may_stop } => {
+                    self.repeat(*slot, symbols, *may_stop, c) && c.step()
+                }
+                Op::Text(text) => self.text(text, c)? && c.step(),
+                Op::Prefix { slot, of, starts, after } => {
+                    self.prefix(*slot, *of, starts, after, c)?
+                }
+                Op::Call(call) => self.arrive(c) && self.call(call, c)?,
+                Op::Run { left, caller } => self.run_answer(left, caller, c)?,
+                Op::Return(value) => self.arrive(c) && self.complete(value, c)?,
+                Op::Gate => self.arrive(c) && self.gate(c),
+                Op::Query { meta, input } => self.query(meta, input, c)?,
+                Op::MatchEach(checks) => self.match_each(checks, c)?,
+                Op::Range { slot, members } => self.range(*slot, members, c)?,
+                Op::Stretch { slot } => self.stretch(*slot, c)?,
+                Op::Part => self.part()? && c.step(),
+                Op::Accept => self.accept(c),
+                Op::Receive { .. } => {
+                    unreachable!("a waiter is resumed past the operation that receives")
+                }
+            };
+            if !goes_on {
+                return Ok(());
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! A grammar with what the engines make of it, each part made when it is first needed.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::chart::Program;
+use crate::algebra::Store;
+use crate::fast_path::FastPaths;
+use crate::grammar::types::Automata;
+use crate::grammar::{Definition, Plans, Timing, Workspace};
+use crate::limits::{Budget, Limit};
+
+pub(crate) struct Compiled {
+    pub definition: Arc<Definition>,
+    fast_paths: FastPaths,
+    /// With late queries, and with eager ones.
+    plans: [OnceLock<Result<Plans, Limit>>; 2],
+    /// For each of those, the program that keeps to the rules as they are written.
+    faithful: [OnceLock<Program>; 2],
+    /// The program that `check` runs.
+    rewritten: OnceLock<Program>,
+    /// Automata from finished runs, with the transitions that those found.
+    automata: Mutex<Vec<Automata>>,
+}
+
+impl Compiled {
+    pub fn new(definition: Arc<Definition>, fast_paths: FastPaths) -> Self {
+        let (plans, faithful, rewritten, automata) = Default::default();
+        Self { definition, fast_paths, plans, faithful, rewritten, automata }
+    }
+
+    pub fn plans(&self, timing: Timing) -> Result<&Plans, Limit> {
+        let plans =
+            self.plans[timing as usize].get_or_init(|| Plans::new(&self.definition, timing));
+        plans.as_ref().map_err(|limit| *limit)
+    }
+
+    /// The program for a run that is observed.
+    pub(super) fn faithful(&self, timing: Timing) -> Result<&Program, Limit> {
+        let plans = self.plans(timing)?;
+        let compile = || Program::new(&self.definition, plans, self.fast_paths.faithful());
+        Ok(self.faithful[timing as usize].get_or_init(compile))
+    }
+
+    /// The program for a run that only finds values.
+    pub(super) fn rewritten(&self) -> Result<&Program, Limit> {
+        let plans = self.plans(Timing::Late)?;
+        Ok(self.rewritten.get_or_init(|| Program::new(&self.definition, plans, self.fast_paths)))
+    }
+
+    pub(super) fn workspace(&self, store: &Store, budget: Budget) -> Workspace {
+        let used = self.automata.lock().ok().and_then(|mut automata| automata.pop());
+        let automata = used.unwrap_or_else(|| Automata::new(&self.definition.types));
+        Workspace { store: store.fork(&budget.limits), automata, budget }
+    }
+
+    pub fn recycle(&self, mut automata: Automata) {
+        automata.forget_store();
+        if let Ok(mut spare) = self.automata.lock() {
+            spare.push(automata);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! What it takes to run rules outside an engine.
+
+use std::sync::Arc;
+
+use super::chart::{self, Unobserved};
+use super::runner::Runner;
+use super::search::Question;
+use crate::algebra::{Store, Value};
+use crate::grammar::plan::Plan;
+use crate::grammar::types::Automata;
+use crate::grammar::{Timing, Workspace};
+use crate::limits::{Budget, Limit};
+
+/// The plans of a grammar's rules, a workspace that holds their values, and the chart for queries.
+pub(crate) struct Evaluator<'a> {
+    pub plans: &'a [Plan],
+    pub work: Workspace,
+    program: &'a chart::Program,
+}
+
+impl Runner {
+    /// An evaluator, and the start answer in its store.
+    pub(crate) fn evaluator(&self, budget: Budget) -> Result<(Evaluator<'_>, Value), Limit> {
+        let (plans, program) = (self.compiled.plans(Timing::Late)?, self.compiled.rewritten()?);
+        let (work, question) = self.load(Timing::Late, "", budget)?;
+        Ok((Evaluator { plans: &plans.plans, work, program }, question.meta))
+    }
+}
+
+impl Evaluator<'_> {
+    /// Every value of `(meta ? input)`.
+    pub fn ask(&mut self, meta: Value, input: Value) -> Result<Vec<Value>, Limit> {
+        let budget = self.work.budget.clone();
+        let stand_in =
+            Workspace { store: Store::default(), automata: Automata::new(&Arc::default()), budget };
+        let work = std::mem::replace(&mut self.work, stand_in);
+        let (search, _) = chart::search(self.program, work, Unobserved, Question { meta, input });
+        self.work = search.work;
+        search.limit.map_or(Ok(search.values.into_iter().map(|(value, _)| value).collect()), Err)
+    }
+}

@@ -1,0 +1,85 @@
+//! The fast paths, none of which may change a result. Tests run the chart with each switched off.
+
+macro_rules! fast_paths {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum FastPath {
+            $($(#[$doc])* $name,)*
+        }
+
+        #[cfg(test)]
+        impl FastPath {
+            pub const EACH: &[Self] = &[$(Self::$name,)*];
+        }
+    };
+}
+
+fast_paths! {
+    // The passes of the compiler, each described in its file.
+    Specialize,
+    InlineReaders,
+    LoopLeftRecursion,
+    ShareStarts,
+    ConstantValues,
+    TailCalls,
+    ReadRuns,
+    NarrowChoices,
+    /// Rules are picked by the first atoms of their arguments.
+    IndexHeads,
+    /// The next symbol rules candidates out.
+    Lookahead,
+    /// So does what a value starts with, where its waiter will run it.
+    LookaheadThroughValues,
+    /// A call by the only candidate is not tabled.
+    UntabledCalls,
+    /// A result of the only candidate is not recorded.
+    UnrecordedResults,
+    /// Candidates in the same state go on as one.
+    MergeCandidates,
+    /// A chain of links becomes one.
+    MergeLinks,
+    /// A literal that a rule echoes is taken from the input, so that it joins up with the next.
+    EchoInput,
+    /// A query waits until something can use its rule's result.
+    Gates,
+    /// Frames are compacted only once they have doubled.
+    RareCompaction,
+    /// A type's automaton runs over known transitions in a loop of its own.
+    Skim,
+    /// A stretch of a value that was found to be in a type is not scanned again.
+    KnownMembers,
+    /// Comparisons in text that repeats itself are looked up.
+    OverlapTable,
+}
+
+/// A set of fast paths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FastPaths(u64);
+
+impl FastPaths {
+    pub const ALL: Self = Self(u64::MAX);
+
+    /// Those that leave every rule instance as it is, which a proof or an explanation needs.
+    pub const fn faithful(self) -> Self {
+        self.without(FastPath::Specialize)
+            .without(FastPath::InlineReaders)
+            .without(FastPath::LoopLeftRecursion)
+            .without(FastPath::ShareStarts)
+            .without(FastPath::ReadRuns)
+            .without(FastPath::NarrowChoices)
+    }
+
+    pub const fn without(self, path: FastPath) -> Self {
+        Self(self.0 & !(1 << path as u32))
+    }
+
+    pub fn has(self, path: FastPath) -> bool {
+        self.0 >> path as u32 & 1 == 1
+    }
+
+    /// As [`Self::has`], for a path that only tests switch off. It costs a release nothing.
+    #[inline(always)]
+    pub fn takes(self, path: FastPath) -> bool {
+        !cfg!(test) || self.has(path)
+    }
+}

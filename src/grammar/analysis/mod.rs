@@ -1,0 +1,15 @@
+//! What can be known of a grammar before any input, for the lints, the engines and the generators.
+
+mod first;
+mod fit;
+mod fixed_point;
+mod symbols;
+mod textless;
+mod values;
+
+pub(crate) use first::First;
+pub(crate) use fit::{Fit, Front, Subject, Written, fit, fit_prefix};
+pub(crate) use fixed_point::{closure, fixed_point};
+pub(crate) use symbols::{Symbol, Symbols};
+pub(crate) use textless::{Textless, textless};
+pub(crate) use values::{Values, values};

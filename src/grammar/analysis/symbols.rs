@@ -1,0 +1,122 @@
+//! What can come next: symbols of lookahead, and sets of them.
+
+use std::ops::{BitOr, BitOrAssign};
+
+use crate::algebra::Atom;
+use crate::grammar::types::Type;
+
+/// One symbol of lookahead. Each printable ASCII terminal has its own; the others share a few.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Symbol(pub u8);
+
+impl Symbol {
+    pub const COUNT: usize = 128;
+    pub const END: Self = Self(0);
+    pub const OPERATOR: Self = Self(1);
+    /// In a set: no text need come at all.
+    pub const EMPTY: Self = Self(2);
+    /// In every set. Looking ahead at this rules nothing out.
+    pub const WILD: Self = Self(3);
+    /// In a set: it is a guess, since more waiters may arrive.
+    pub const OPEN: Self = Self(4);
+    const CONTROL: Self = Self(5);
+    /// Terminals beyond ASCII share the symbols from this one up to the space.
+    const SHARED: u32 = 14;
+
+    /// Whether it stands for one terminal.
+    #[inline]
+    pub fn is_exact(self) -> bool {
+        matches!(self.0, 32..|9| 10 | 13)
+    }
+
+    #[inline(always)]
+    pub fn of(atom: Atom) -> Self {
+        if (32..128).contains(&atom.0) { Self(atom.0 as u8) } else { Self::of_other(atom) }
+    }
+
+    #[inline]
+    fn of_other(atom: Atom) -> Self {
+        match atom.0 {
+            9 | 10 | 13 => Self(atom.0 as u8),
+            0..32 => Self::CONTROL,
+            _ if atom.application().is_some() => Self::OPERATOR,
+            code => Self((Self::SHARED + code % (32 - Self::SHARED)) as u8),
+        }
+    }
+}
+
+/// A set of symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Symbols([u64; 2]);
+
+impl Symbols {
+    pub const NONE: Self = Self([1 << Symbol::WILD.0, 0]);
+    pub const EMPTY: Self = Self::of(Symbol::EMPTY);
+    /// What can follow a call whose waiters are not all known.
+    pub const OPEN: Self = Self([u64::MAX; 2]).without(Symbol::EMPTY);
+    /// What a value of which nothing is known can start with.
+    pub const ANY: Self = Self([u64::MAX; 2]).without(Symbol::OPEN).without(Symbol::END);
+
+    #[inline]
+    pub const fn of(symbol: Symbol) -> Self {
+        let mut set = Self::NONE;
+        set.0[symbol.0 as usize >> 6 & 1] |= 1 << (symbol.0 & 63);
+        set
+    }
+
+    /// What a member of a type can start with.
+    pub fn starting(of: &Type) -> Self {
+        let codes = of.start();
+        let mut set = if Type::is_final(&codes) { Self::EMPTY } else { Self::NONE };
+        for range in of.first(&codes).flatten() {
+            // Enough to pass all of ASCII and then meet each shared symbol.
+            range
+                .clone()
+                .take(2 * Symbol::COUNT)
+                .for_each(|c| set |= Self::of(Symbol::of(Atom(c.into()))));
+        }
+        set
+    }
+
+    #[inline]
+    pub fn has(&self, symbol: Symbol) -> bool {
+        self.0[usize::from(symbol.0) >> 6 & 1] >> (symbol.0 & 63) & 1 == 1
+    }
+
+    #[inline]
+    pub fn is_nullable(&self) -> bool {
+        self.has(Symbol::EMPTY)
+    }
+
+    /// `symbol` must be one of the named ones.
+    #[inline]
+    pub const fn without(self, symbol: Symbol) -> Self {
+        Self([self.0[0] & !(1 << symbol.0), self.0[1]])
+    }
+
+    /// Those that stand for one terminal each.
+    pub fn exact(self) -> Self {
+        Self([self.0[0] & (u64::MAX << 32 | 1 << 9 | 1 << 10 | 1 << 13), self.0[1]])
+    }
+
+    #[inline]
+    pub fn minus(self, other: Self) -> Self {
+        Self([self.0[0] & !other.0[0], self.0[1] & !other.0[1]]) | Self::NONE
+    }
+}
+
+impl BitOr for Symbols {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self([self.0[0] | other.0[0], self.0[1] | other.0[1]])
+    }
+}
+
+impl BitOrAssign for Symbols {
+    #[inline]
+    fn bitor_assign(&mut self, other: Self) {
+        *self = *self | other;
+    }
+}

@@ -1,0 +1,44 @@
+//! What running a plan works with.
+
+use super::types::Automata;
+use crate::algebra::Store;
+use crate::limits::{Budget, Limit};
+
+pub(crate) struct Workspace {
+    pub store: Store,
+    pub automata: Automata,
+    pub budget: Budget,
+}
+
+impl Workspace {
+    /// Counts steps that the next tick will answer for.
+    #[inline(always)]
+    pub fn spend(&mut self, steps: u64) {
+        _ = self.budget.spend(steps);
+    }
+
+    /// Counts a step, and says whether [`Self::audit`] is due.
+    #[inline(always)]
+    pub fn step(&mut self) -> bool {
+        self.spend(1);
+        self.budget.is_due_after(self.store.work())
+    }
+
+    /// Charges the store's work to the budget.
+    pub fn settle(&mut self) {
+        let work = self.store.take_work();
+        self.spend(work);
+    }
+
+    /// Enforces the limits. `memory` is what the caller holds besides the store.
+    pub fn audit(&mut self, memory: usize) -> Result<(), Limit> {
+        self.settle();
+        self.budget.audit(self.store.memory().saturating_add(memory))
+    }
+
+    /// [`Self::step`] and [`Self::audit`] together.
+    #[inline]
+    pub fn tick(&mut self, memory: usize) -> Result<(), Limit> {
+        if self.step() { self.audit(memory) } else { Ok(()) }
+    }
+}

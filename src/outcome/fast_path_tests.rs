@@ -1,0 +1,113 @@
+//! No fast path changes a result. Each is switched off in the very run that `check` makes.
+
+#[allow(dead_code, reason = "the suite's oracles use the rest")]
+#[path = "../../tests/suite/random/grammars/mod.rs"]
+mod grammars;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::engine::{Compiled, Engine, Runner};
+use crate::fast_path::{FastPath, FastPaths};
+use crate::grammar::{Definition, Root};
+use crate::limits::Limits;
+
+/// How many times the steps of the default a search may take without its fast paths.
+const SLOWDOWN: u64 = 20;
+
+/// Each fast path alone, and then all of them together.
+fn switched_off() -> impl Iterator<Item = &'static [FastPath]> {
+    FastPath::EACH.chunks(1).chain([FastPath::EACH])
+}
+
+/// One grammar with every fast path, and with those of [`switched_off`] off.
+struct Runners {
+    usual: Runner,
+    others: Vec<Runner>,
+}
+
+impl Runners {
+    fn new(path: &Path, text: Option<&str>) -> Self {
+        let definition = Arc::new(Definition::load(Root { path, text, encoding: None }).unwrap());
+        let without = |off: &[FastPath]| {
+            let paths = off.iter().fold(FastPaths::ALL, |paths, &path| paths.without(path));
+            Runner {
+                operators: Arc::clone(&definition.operators),
+                start: definition.start.as_deref().unwrap_or_default().into(),
+                compiled: Arc::new(Compiled::new(Arc::clone(&definition), paths)),
+                engine: Engine::Chart,
+            }
+        };
+        Self { usual: without(&[]), others: switched_off().map(without).collect() }
+    }
+}
+
+fn within(steps: u64) -> Limits {
+    Limits::default().timeout(Duration::MAX).max_steps(steps).max_size(1 << 18)
+}
+
+/// How many inputs there were, and for each of [`switched_off`], on how many both runs finished. One
+/// may not, since a fast path can skip a part of the search that has no end.
+#[derive(Default)]
+struct Tally {
+    inputs: usize,
+    compared: Vec<usize>,
+}
+
+impl Tally {
+    /// Asserts that no switch changes the values of `input`.
+    fn compare(&mut self, runners: &Runners, input: &str, steps: u64) {
+        self.inputs += 1;
+        self.compared.resize(runners.others.len(), 0);
+        let expected = runners.usual.check(input, &within(steps));
+        if !expected.is_complete() {
+            return;
+        }
+        let limits = within(steps + SLOWDOWN * expected.steps());
+        let settings = runners.others.iter().zip(switched_off());
+        for ((runner, off), compared) in settings.zip(&mut self.compared) {
+            let outcome = runner.check(input, &limits);
+            let context = (&runner.compiled.definition.name, input, off);
+            if outcome.is_complete() {
+                assert_eq!(outcome.values(), expected.values(), "{context:?}");
+                *compared += 1;
+            }
+            let is_expected = |value| expected.values().binary_search(value).is_ok();
+            assert!(outcome.values().iter().all(is_expected), "{context:?}");
+        }
+    }
+
+    fn assert_compared(&self, percent: usize) {
+        println!("{} inputs; compared with each switch off: {:?}", self.inputs, self.compared);
+        for (compared, off) in self.compared.iter().zip(switched_off()) {
+            assert!(compared * 100 >= self.inputs * percent, "too little was tested: {off:?}");
+        }
+    }
+}
+
+#[test]
+fn no_fast_path_changes_the_values_under_a_random_grammar() {
+    let mut tally = Tally::default();
+    grammars::for_each_grammar(200, |rules, inputs| {
+        let runners = Runners::new(Path::new("random.rag"), Some(&grammars::tree::source(rules)));
+        inputs.iter().for_each(|input| tally.compare(&runners, input, 3000));
+    });
+    tally.assert_compared(75);
+}
+
+#[test]
+fn no_fast_path_changes_the_values_of_a_case_in_the_corpus() {
+    let mut tally = Tally::default();
+    let folders = ["grammars", "benches/grammars", "tests/cases"];
+    for path in folders.into_iter().flat_map(walkdir::WalkDir::new) {
+        let path = path.unwrap().into_path();
+        if path.extension().is_some_and(|ending| ending == "rag") {
+            let runners = Runners::new(&path, None);
+            for case in &runners.usual.compiled.definition.cases {
+                tally.compare(&runners, &case.input, 200_000);
+            }
+        }
+    }
+    tally.assert_compared(90);
+}
