@@ -142,9 +142,19 @@ impl Grammar {
                 &self.compiled.definition.files[0].source.name,
                 "this grammar has no start answer",
             )
-            .help("add a line such as `Start: S`, or pass --start")
+            .help("add a line such as `Start: S`, or give a start answer")
         };
         Ok(self.runner_from(self.start.clone().ok_or_else(missing)?))
+    }
+
+    /// Finds only whether `input` has a value, so the outcome lists none. Values that no rule looks
+    /// into are never built, however many there are.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no start answer.
+    pub fn recognize(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
+        Ok(self.runner()?.recognize(input, limits))
     }
 
     /// Finds every value of `input`.
@@ -154,6 +164,16 @@ impl Grammar {
     /// If the grammar has no start answer.
     pub fn check(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
         Ok(self.runner()?.check(input, limits))
+    }
+
+    /// As [`Self::check`], and each operator in the outcome's [terms](Outcome::terms) has its
+    /// [span](crate::Application::span).
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no start answer.
+    pub fn locate(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
+        Ok(self.runner()?.locate(input, limits))
     }
 
     /// Finds every value of `input`, and one derivation for each.

@@ -15,6 +15,10 @@ macro_rules! fast_paths {
 }
 
 fast_paths! {
+    /// Values are built during the search, until they multiply.
+    BuildValuesAtOnce,
+    /// A value that its rule drops is not built.
+    DropValues,
     // The passes of the compiler, each described in its file.
     Specialize,
     InlineReaders,

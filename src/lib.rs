@@ -54,7 +54,9 @@ pub use engine::Engine;
 pub use generate::{Sentence, Sentences};
 pub use grammar::Citation;
 pub use limits::{Cancel, Limit, Limits};
-pub use outcome::{Failure, Guard, Outcome, Verdict};
+pub use outcome::{
+    Ambiguity, Application, Atom, Failure, Guard, JsonFields, Outcome, ProofNode, Term, Verdict,
+};
 pub use render::{Format, Rendering};
 
 #[cfg(doctest)]

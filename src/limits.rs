@@ -8,13 +8,14 @@ use std::time::{Duration, Instant};
 const MIB: usize = 1 << 20;
 
 /// How much one input may cost. The default is 10 seconds, 1 GiB of working memory,
-/// 256 MiB of output and any number of steps.
+/// 256 MiB of output and any number of steps and values.
 #[derive(Clone, Debug)]
 pub struct Limits {
     pub(crate) steps: u64,
     pub(crate) time: Duration,
     pub(crate) memory: usize,
     pub(crate) size: usize,
+    pub(crate) values: usize,
     cancel: Option<Cancel>,
 }
 
@@ -25,6 +26,7 @@ impl Default for Limits {
             time: Duration::from_secs(10),
             memory: 1024 * MIB,
             size: 256 * MIB,
+            values: usize::MAX,
             cancel: None,
         }
     }
@@ -53,6 +55,12 @@ impl Limits {
     #[must_use]
     pub fn max_size(self, bytes: usize) -> Self {
         Self { size: bytes, ..self }
+    }
+
+    /// Stops at this many values, which is at least one. That takes about as long as the verdict does.
+    #[must_use]
+    pub fn max_values(self, values: usize) -> Self {
+        Self { values: values.max(1), ..self }
     }
 
     /// How long a run may go on past its time, to hand over what it has found.
@@ -99,6 +107,8 @@ pub enum Limit {
     Cancelled,
     /// The schema engine met something that it cannot run.
     Unsupported,
+    /// [`Limits::max_values`] was reached, and there may be more.
+    Values,
 }
 
 impl fmt::Display for Limit {
@@ -110,6 +120,7 @@ impl fmt::Display for Limit {
             Self::Size => "size",
             Self::Cancelled => "cancelled",
             Self::Unsupported => "unsupported",
+            Self::Values => "values",
         })
     }
 }
@@ -189,6 +200,14 @@ impl Budget {
     pub fn remainder(&self) -> Limits {
         let time = self.limits.time.saturating_sub(self.elapsed());
         self.limits.clone().max_steps(u64::MAX).timeout(time)
+    }
+
+    /// Starts afresh, with a little time and memory in which to hand over what a run that was cut
+    /// short has found. Returns the budget as it was.
+    pub fn start_grace(&mut self) -> Self {
+        let Limits { memory, size, .. } = self.limits;
+        let grace = Limits::default().timeout(self.limits.grace()).max_size(size);
+        std::mem::replace(self, Self::new(&grace.max_memory(memory.saturating_add(memory / 4))))
     }
 
     /// Runs `wait` off the clock: a reader who is slow to take the output is not a slow run.

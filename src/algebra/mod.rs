@@ -6,6 +6,7 @@
 
 mod answer;
 mod hash;
+mod measure;
 mod operator;
 mod overlap;
 mod rope;
@@ -16,6 +17,7 @@ mod walk;
 
 pub use answer::Answer;
 pub(crate) use hash::spread;
+pub(crate) use measure::Measure;
 pub(crate) use operator::{Operator, Operators};
 pub(crate) use spelling::{Role, Sink, Speller, Style, abridge, escape_controls, quote, spell};
 pub(crate) use store::{Atom, Side, Store, Value};

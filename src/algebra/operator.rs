@@ -7,6 +7,11 @@ use indexmap::IndexSet;
 pub(crate) struct Operator(pub u32);
 
 impl Operator {
+    /// One that no grammar has, which only holds `arity` values together.
+    pub fn tuple(arity: usize) -> Self {
+        Self(u32::MAX - arity as u32)
+    }
+
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize

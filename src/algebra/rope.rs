@@ -3,6 +3,8 @@
 //! A *leaf* is a value that is not a join. Joins are reshaped in place, which never changes the
 //! answer that a handle stands for.
 
+use std::iter::FusedIterator;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::overlap::common_prefix;
@@ -44,6 +46,7 @@ fn in_order(side: Side, near: Value, far: Value) -> (Value, Value) {
 }
 
 /// The leaves of a value, from the front, without reshaping it.
+#[derive(Clone)]
 struct Leaves(SmallVec<[Value; 16]>);
 
 impl Leaves {
@@ -63,6 +66,13 @@ impl Store {
     #[inline]
     pub(super) fn join(&self, value: Value) -> Option<Join> {
         value.at().checked_sub(JOIN).map(|index| self.joins[index as usize])
+    }
+
+    /// The atoms of `value`, from the front.
+    pub fn atoms_of(&self, value: Value) -> impl FusedIterator<Item = Atom> + Clone {
+        let mut leaves = Leaves(smallvec![value]);
+        let atoms = move |leaf: Value| (0..leaf.len()).map(move |at| self.leaf_atom(leaf, at));
+        std::iter::from_fn(move || leaves.next(self)).flat_map(atoms).fuse()
     }
 
     /// The front and back of `value`, unless it is a leaf.

@@ -211,6 +211,17 @@ pub(crate) fn spell(term: &[Token], operators: &Operators, style: Style) -> Stri
     text
 }
 
+/// The bytes that `terminal` takes inside quotes.
+#[inline]
+pub(super) fn quoted_len(terminal: char) -> u64 {
+    match terminal {
+        '\'' | '\\' | '\n' | '\t' | '\r' => 2,
+        ' '..='~' => 1,
+        _ if terminal.is_control() => terminal.escape_unicode().len() as u64,
+        _ => terminal.len_utf8() as u64,
+    }
+}
+
 /// `text` spelled as the value that it is.
 pub(crate) fn quote(text: &str) -> String {
     let term: Vec<Token> = super::term::terminals(text).collect();

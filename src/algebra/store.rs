@@ -240,6 +240,15 @@ impl Store {
         Ok(Value::new(APPLICATION | index, 1))
     }
 
+    /// As [`Self::apply`], but an atom of its own, which equals no other.
+    pub fn apply_apart(&mut self, operator: Operator, arguments: &[Value]) -> Result<Value, Limit> {
+        Ok(Value::new(APPLICATION | self.add_application(operator, arguments)?, 1))
+    }
+
+    pub fn application_count(&self) -> usize {
+        self.applications.len()
+    }
+
     #[inline]
     fn add_application(&mut self, operator: Operator, arguments: &[Value]) -> Result<u32, Limit> {
         if self.applications.len().max(self.arguments.len()) >= APPLICATION as usize {

@@ -1,8 +1,10 @@
 //! Between the two forms of an answer: values in a store, and lists of tokens.
 
+use std::convert::Infallible;
+
 use super::store::{APPLICATION, Atom, Store, Value};
 use super::{Operator, Operators, Speller, Style, Token, abridge, term};
-use crate::limits::Limit;
+use crate::limits::{Budget, Limit};
 
 /// What a walk over a value meets.
 pub(crate) enum Run<'a> {
@@ -130,6 +132,47 @@ impl Store {
         } else {
             Ok(())
         }
+    }
+
+    /// The spelling of `value`, which is known to take `size` bytes.
+    pub fn spell(&self, value: Value, operators: &Operators, size: usize) -> String {
+        let Ok(text) = self.spell_while::<Infallible>(value, operators, size, || Ok(()));
+        text
+    }
+
+    /// As [`Self::spell`], for a value that may take too long.
+    pub fn spell_within(
+        &self,
+        value: Value,
+        operators: &Operators,
+        size: usize,
+        budget: &Budget,
+    ) -> Result<String, Limit> {
+        self.spell_while(value, operators, size, || budget.check_clock())
+    }
+
+    fn spell_while<E>(
+        &self,
+        value: Value,
+        operators: &Operators,
+        size: usize,
+        may_go_on: impl Fn() -> Result<(), E>,
+    ) -> Result<String, E> {
+        /// The bytes between two asks.
+        const STRIDE: usize = 1 << 16;
+        let (mut text, mut next_ask) = (String::with_capacity(size), 0);
+        let mut speller = Speller::new(operators, Style::QUOTED);
+        self.walk_runs(value, |run| {
+            speller.run(run, &mut text);
+            if text.len() < next_ask {
+                return Ok(());
+            }
+            next_ask = text.len() + STRIDE;
+            may_go_on()
+        })?;
+        speller.finish(&mut text);
+        debug_assert_eq!(text.len(), size);
+        Ok(text)
     }
 
     /// The spelling of `value`, cut to `width` characters.

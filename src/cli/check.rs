@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use rag::{Answer, Failure, Grammar, Limit, Outcome, Verdict};
+use rag::{Answer, Failure, Grammar, JsonFields, Limit, Outcome, Verdict};
 
 use super::allowance::Allowance;
 use super::batch;
@@ -15,6 +15,10 @@ use super::report::{self, Hint};
 
 /// The most threads that a batch starts.
 const MAX_JOBS: usize = 256;
+/// Under `--ambiguities` the values may be countless, so by default only so many are listed: at most
+/// the first number, at least two, and in all about as long as an input of the second.
+const SAMPLE_VALUES: usize = 100;
+const SAMPLE_BYTES: usize = 100_000;
 
 /// Say whether inputs are in a grammar's language, and print their values
 #[derive(Args, Clone)]
@@ -34,6 +38,15 @@ pub struct Check {
     /// How to print the results
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+    /// In JSON, give each value as a term too
+    #[arg(long)]
+    terms: bool,
+    /// As --terms, and give each operator its place in the input
+    #[arg(long)]
+    spans: bool,
+    /// Show where an input can be read in more than one way, and list only some of its values
+    #[arg(long)]
+    ambiguities: bool,
     /// Print nothing but errors; the exit status tells
     #[arg(short, long)]
     quiet: bool,
@@ -65,6 +78,10 @@ struct Checked {
 
 impl Check {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
+        if (self.terms || self.spans) && self.format != Format::Json {
+            let option = if self.spans { "--spans" } else { "--terms" };
+            return Err(Stop::Error(format!("rag: error: {option} needs --format json")));
+        }
         let grammar = self.searching.load_started(&self.grammar)?;
         let groups = self.sources.read(&self.inputs, self.searching.loading.encoding.as_deref());
         let hint = &mut Hint::new(&grammar, !self.quiet);
@@ -112,35 +129,51 @@ impl Check {
         mut input: Input,
         limits: &LimitOptions,
     ) -> Result<Checked, Stop> {
+        let sample =
+            NonZeroUsize::new((SAMPLE_BYTES / (1 + input.text.len())).clamp(2, SAMPLE_VALUES));
+        let max_values = limits.max_values.or(sample.filter(|_| self.ambiguities));
+        let limits = &LimitOptions { max_values, ..*limits };
+        let search = match (self.quiet, self.spans) {
+            (true, _) => Grammar::recognize,
+            (_, true) => Grammar::locate,
+            _ => Grammar::check,
+        };
         let (outcome, note) =
-            input.try_forms(limits, |text, limits| grammar.check(text, limits))?;
-        let explained = || outcome.failure().and_then(Failure::limit);
-        let lacked_memory =
-            outcome.limit().or_else(|| (!self.quiet).then(explained)?) == Some(Limit::Memory);
+            input.try_forms(limits, |text, limits| search(grammar, text, limits))?;
+        let mut checked = Checked {
+            verdict: outcome.verdict(),
+            output: String::new(),
+            reports: Vec::new(),
+            lacked_memory: outcome.limit() == Some(Limit::Memory),
+        };
         if self.quiet {
-            return Ok(Checked {
-                lacked_memory,
-                verdict: outcome.verdict(),
-                output: String::new(),
-                reports: Vec::new(),
-            });
+            return Ok(checked);
         }
-        let is_told = self.format == Format::Json && outcome.is_complete();
-        let explanation = if is_told { None } else { report::explain(&outcome, &input, limits) };
-        let output = match self.format {
+        let ambiguities = self.ambiguities.then(|| outcome.ambiguities().err()).flatten();
+        let explained = outcome.failure().and_then(Failure::limit);
+        checked.lacked_memory |= explained.or(ambiguities) == Some(Limit::Memory);
+        checked.reports.extend(note);
+        // JSON tells of all but a limit that was not asked for.
+        let is_json = self.format == Format::Json;
+        if !is_json || outcome.limit().is_some_and(|limit| limit != Limit::Values) {
+            checked.reports.extend(report::explain(&outcome, &input, limits));
+        }
+        if self.ambiguities && (!is_json || ambiguities.is_some()) {
+            checked.reports.extend(report::ambiguities(&outcome, &input, limits));
+        } else if self.format == Format::Text {
+            checked.reports.extend(report::many_readings(&outcome, &input));
+        }
+        let fields =
+            JsonFields::default().terms(self.terms || self.spans).ambiguities(self.ambiguities);
+        checked.output = match self.format {
             Format::Text if self.sources.is_batch(&self.inputs) => {
                 text(format!("{}: ", input.label()), &outcome)
             }
             Format::Text => text(String::new(), &outcome),
-            Format::Json => json(&input, &outcome),
+            Format::Json => json(&input, &outcome, fields),
             Format::Raw => outcome.values().iter().map(raw).collect(),
         };
-        Ok(Checked {
-            verdict: outcome.verdict(),
-            output,
-            lacked_memory,
-            reports: note.into_iter().chain(explanation).collect(),
-        })
+        Ok(checked)
     }
 }
 
@@ -166,6 +199,7 @@ fn emit(
 /// The verdict and values, on a line that begins with `line`.
 pub fn text(mut line: String, outcome: &Outcome) -> String {
     line.push_str(&outcome.verdict().to_string());
+    line.reserve(outcome.values().iter().map(|value| value.as_str().len() + 4).sum());
     for (index, value) in outcome.values().iter().enumerate() {
         line.push_str(if index == 0 { " " } else { " | " });
         line.push_str(value.as_str());
@@ -189,7 +223,7 @@ pub fn json_string(text: &str) -> String {
         .collect()
 }
 
-fn json(input: &Input, outcome: &Outcome) -> String {
+fn json(input: &Input, outcome: &Outcome, fields: JsonFields) -> String {
     let mut line = "{".to_owned();
     if let Origin::File(path) = &input.origin {
         line += &format!(r#""file":{},"#, json_string(&path.to_string_lossy()));
@@ -200,5 +234,5 @@ fn json(input: &Input, outcome: &Outcome) -> String {
     if input.line.is_some() || !matches!(input.origin, Origin::File(_)) {
         line += &format!(r#""input":{},"#, json_string(&input.text));
     }
-    line + &outcome.to_json()[1..] + "\n"
+    line + &outcome.to_json_with(fields)[1..] + "\n"
 }

@@ -161,14 +161,23 @@ impl List<'_> {
         match self.format {
             Format::Text => {
                 format!(
-                    "{} => {}\n",
+                    "{} => {}{}\n",
                     Answer::from_text(sentence.text()),
-                    Vec::from_iter(values).join(" | ")
+                    Vec::from_iter(values).join(" | "),
+                    if sentence.is_complete() { "" } else { " // and maybe more" }
                 )
             }
             Format::Json => {
                 let values = Vec::from_iter(values.map(json_string)).join(",");
-                format!("{{\"input\":{},\"values\":[{values}]}}\n", json_string(sentence.text()))
+                let cut = if sentence.is_complete() {
+                    ""
+                } else {
+                    r#","complete":false,"limit":"values""#
+                };
+                format!(
+                    "{{\"input\":{},\"values\":[{values}]{cut}}}\n",
+                    json_string(sentence.text())
+                )
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Options that several commands share.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -97,6 +98,9 @@ pub struct LimitOptions {
     /// Refuse values, derivations and traces that are larger than this
     #[arg(long, value_name = "MIB", default_value_t = 256)]
     pub max_size: usize,
+    /// Stop at this many values [default: no limit]
+    #[arg(long, value_name = "N")]
+    pub max_values: Option<NonZeroUsize>,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -113,6 +117,7 @@ impl LimitOptions {
             .timeout(self.timeout)
             .max_memory(self.max_memory.saturating_mul(1 << 20))
             .max_size(self.max_size.saturating_mul(1 << 20))
+            .max_values(self.max_values.map_or(usize::MAX, NonZeroUsize::get))
     }
 }
 

@@ -1,5 +1,7 @@
 //! What standard error is told about an outcome.
 
+use std::num::NonZeroUsize;
+
 use rag::{Grammar, Limit, Outcome, Verdict};
 
 use super::console::Console;
@@ -8,7 +10,7 @@ use super::options::LimitOptions;
 
 /// Which limit struck, and how to raise it.
 pub fn limit(limit: Limit, options: &LimitOptions) -> (String, &'static str) {
-    let LimitOptions { max_steps, timeout, max_memory, max_size } = options;
+    let LimitOptions { max_steps, timeout, max_memory, max_size, max_values } = options;
     match limit {
         Limit::Steps => (
             format!("the limit of {} steps was reached", max_steps.unwrap_or_default()),
@@ -25,6 +27,13 @@ pub fn limit(limit: Limit, options: &LimitOptions) -> (String, &'static str) {
         Limit::Size => {
             (format!("the size limit of {max_size} MiB was reached"), "raise it with --max-size")
         }
+        Limit::Values => (
+            match max_values.map_or(1, NonZeroUsize::get) {
+                1 => "it stopped at the first value, and there may be more".to_owned(),
+                most => format!("it stopped at {most} values, and there may be more"),
+            },
+            "raise the limit with --max-values",
+        ),
         Limit::Unsupported => (
             "the schema engine cannot run this grammar".to_owned(),
             "the default engine, --engine chart, can",
@@ -65,6 +74,38 @@ pub fn explain(outcome: &Outcome, input: &Input, options: &LimitOptions) -> Opti
             outcome.failure().map(|failure| failure.report(&input.file(), input.line.unwrap_or(1)))
         }
     }
+}
+
+/// Where the readings of `outcome` part.
+pub fn ambiguities(outcome: &Outcome, input: &Input, options: &LimitOptions) -> Vec<String> {
+    /// The most that are shown.
+    const MOST: usize = 20;
+    let (file, line) = (input.file(), input.line.unwrap_or(1));
+    match outcome.ambiguities() {
+        Ok([]) if outcome.verdict() == Verdict::Accept => {
+            vec![format!("{}: note: there is only one reading", input.label())]
+        }
+        Ok(all) => {
+            let shown = all.iter().take(MOST).map(|ambiguity| ambiguity.report(&file, line));
+            let others = all.len().saturating_sub(MOST);
+            let note = || format!("{file}: note: and {others} more; --format json lists them all");
+            shown.chain((others > 0).then(note)).collect()
+        }
+        Err(cause) => {
+            let activity = Some("the ambiguities were being looked for");
+            vec![cut_short(&input.label(), Verdict::Accept, cause, activity, options)]
+        }
+    }
+}
+
+/// A pointer to `--ambiguities`, if `outcome` has values that are too long to compare by eye.
+pub fn many_readings(outcome: &Outcome, input: &Input) -> Option<String> {
+    /// The bytes of values that can be taken in at a glance.
+    const SHORT: usize = 120;
+    let values = outcome.values();
+    let is_long = values.iter().map(|value| value.as_str().len()).sum::<usize>() > SHORT;
+    (values.len() > 1 && is_long)
+        .then(|| format!("{}: note: --ambiguities shows where these values part", input.label()))
 }
 
 /// Follows the first rejection of a run with a warning about the grammar that may be its cause.

@@ -1,7 +1,7 @@
 //! The shared record that a search keeps of how it found each value.
 //!
-//! A proof is written as the list of its rule instances, each before those that prove its premises.
-//! Lists share their parts, and where a result was reached in several ways, a choice holds them all.
+//! A rule instance lists the proofs of its premises. Entries share their parts, and where a result
+//! was reached in several ways, a choice holds them all, so a log is a packed forest of proofs.
 
 use rustc_hash::FxHashSet;
 
@@ -11,7 +11,7 @@ use crate::id::id;
 use crate::limits::{Budget, Limit, bytes_of};
 
 id! {
-    /// A list of rule instances in a [`Log`].
+    /// A place in a [`Log`]: a proof, or a list of them.
     Entry
 }
 
@@ -20,44 +20,59 @@ impl Entry {
     pub const NOTHING: Self = Self(0);
 }
 
+/// What the ways of a choice lead to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Packing {
+    /// A result of a call.
+    Result,
+    /// One state of a rule that is under way. Each way is an instance with the premises so far.
+    State,
+    /// A value of a query. A second way is not another proof, but that of a later round of a cycle.
+    Rounds,
+}
+
 #[derive(Clone, Copy)]
-enum Node {
+pub(super) enum Node {
     Nothing,
     Then(Entry, Entry),
-    Instance {
-        rule: u32,
-        slots: u32,
-    },
+    /// An instance that lacks its last premise, or a chain of them, and the proof of that premise.
+    Fill(Entry, Entry),
+    Instance(Instance, Entry),
+    /// Terminals that were run, by the place of their value among the slots.
+    Terminals(u32),
+    /// It stands before the premises of an instance that begins at this position.
+    Start(u32),
     /// `way` was made before the choice, so always taking it leads to a finite proof.
     Choice {
+        packing: Packing,
+        count: u16,
         way: Entry,
         others: Entry,
     },
 }
 
+/// A rule and the values of its plan's slots, by their place in the log. The slot of a premise may
+/// hold anything, unless its value is looked into.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Instance(u32);
+
+/// The rule of an instance of Definition 19, whose premises are an answer's first atom and the rest.
+const CONCATENATION: u32 = u32::MAX;
+
 pub(crate) struct Log {
-    nodes: Vec<Node>,
+    pub(super) nodes: Vec<Node>,
+    /// Those of each instance come after one word with its rule and its count of slots.
     slots: Vec<Value>,
     /// The choices that have only ways which read differently.
     pruned: FxHashSet<Entry>,
+    /// The most ways that a choice keeps. `None` for all.
+    max_ways: Option<u16>,
+    has_dropped_ways: bool,
 }
 
 impl Default for Log {
     fn default() -> Self {
-        Self { nodes: vec![Node::Nothing], slots: Vec::new(), pruned: FxHashSet::default() }
-    }
-}
-
-/// A rule, and where the values of its plan's slots are in the log.
-#[derive(Clone, Copy)]
-pub(crate) struct Instance {
-    pub rule: RuleId,
-    slots: usize,
-}
-
-impl Instance {
-    fn new(rule: u32, slots: u32) -> Self {
-        Self { rule: rule as RuleId, slots: slots as usize }
+        Self::new(None)
     }
 }
 
@@ -66,50 +81,123 @@ impl Instance {
 pub(crate) struct Selection(Vec<Entry>);
 
 impl Log {
+    pub fn new(max_ways: Option<u16>) -> Self {
+        let (slots, pruned, has_dropped_ways) = Default::default();
+        Self { nodes: vec![Node::Nothing], slots, pruned, max_ways, has_dropped_ways }
+    }
+
     pub fn memory(&self) -> usize {
         // Past this, entries would not fit their type.
         let is_full = self.nodes.len().max(self.slots.len()) > i32::MAX as usize;
         if is_full { usize::MAX / 2 } else { bytes_of(&self.nodes) + bytes_of(&self.slots) }
     }
 
-    fn add(&mut self, node: Node) -> Entry {
+    #[inline]
+    pub(super) fn add(&mut self, node: Node) -> Entry {
         self.nodes.push(node);
         Entry::new(self.nodes.len() - 1)
     }
 
-    pub fn then(&mut self, first: Entry, second: Entry) -> Entry {
+    #[inline]
+    fn pair(&mut self, first: Entry, second: Entry, node: fn(Entry, Entry) -> Node) -> Entry {
         match (first, second) {
             (Entry::NOTHING, only) | (only, Entry::NOTHING) => only,
-            _ => self.add(Node::Then(first, second)),
+            _ => self.add(node(first, second)),
         }
     }
 
-    /// An instance of `rule`, then its `premises`. The slot of a premise that is still to come
-    /// may hold anything.
-    pub fn instance(&mut self, rule: RuleId, slots: &[Value], premises: Entry) -> Entry {
-        let instance =
-            self.add(Node::Instance { rule: rule as u32, slots: self.slots.len() as u32 });
+    #[inline]
+    pub fn then(&mut self, first: Entry, second: Entry) -> Entry {
+        self.pair(first, second, Node::Then)
+    }
+
+    /// `outer`, with `inner` as the last premise that it lacks.
+    #[inline]
+    pub fn fill(&mut self, outer: Entry, inner: Entry) -> Entry {
+        self.pair(outer, inner, Node::Fill)
+    }
+
+    pub fn terminals(&mut self, value: Value) -> Entry {
+        self.slots.push(value);
+        self.add(Node::Terminals(self.slots.len() as u32 - 1))
+    }
+
+    pub fn start(&mut self, at: u32) -> Entry {
+        self.add(Node::Start(at))
+    }
+
+    /// An instance of `rule`, or else of concatenation, that has read up to `end`.
+    pub fn instance(
+        &mut self,
+        rule: Option<RuleId>,
+        slots: &[Value],
+        premises: Entry,
+        end: u32,
+    ) -> Entry {
+        let instance = Instance(self.slots.len() as u32);
+        let rule = rule.map_or(CONCATENATION, |rule| rule as u32);
+        let header = [u64::from(rule) << 32 | slots.len() as u64, end.into()];
+        self.slots.extend(header.map(Value::from_word));
         self.slots.extend_from_slice(slots);
-        self.then(instance, premises)
+        self.add(Node::Instance(instance, premises))
+    }
+
+    /// `None` for a concatenation.
+    pub fn rule(&self, instance: Instance) -> Option<RuleId> {
+        let rule = (self.slots[instance.0 as usize].to_word() >> 32) as u32;
+        (rule != CONCATENATION).then_some(rule as RuleId)
+    }
+
+    pub(super) fn end(&self, instance: Instance) -> u32 {
+        self.slots[instance.0 as usize + 1].to_word() as u32
+    }
+
+    pub fn slots(&self, instance: Instance) -> &[Value] {
+        let count = self.slots[instance.0 as usize].to_word() as u32;
+        &self.slots[instance.0 as usize + 2..][..count as usize]
+    }
+
+    pub(super) fn value_at(&self, place: u32) -> Value {
+        self.slots[place as usize]
     }
 
     /// `way`, as a choice to which other ways can be added.
-    pub fn choice(&mut self, way: Entry) -> Entry {
-        self.add(Node::Choice { way, others: Entry::NOTHING })
+    pub fn choice(&mut self, packing: Packing, way: Entry) -> Entry {
+        self.add(Node::Choice { packing, count: 1, way, others: Entry::NOTHING })
+    }
+
+    /// Whether `choice` would keep another way. If not, one is taken to have been dropped.
+    #[inline]
+    pub fn has_room(&mut self, choice: Entry) -> bool {
+        let Node::Choice { count, .. } = self.nodes[choice] else { return false };
+        let has_room = self.max_ways.is_none_or(|most| count < most);
+        self.has_dropped_ways |= !has_room;
+        has_room
+    }
+
+    pub fn has_dropped_ways(&self) -> bool {
+        self.has_dropped_ways
     }
 
     pub fn add_way(&mut self, choice: Entry, way: Entry) {
-        if let Node::Choice { way: first, others } = self.nodes[choice] {
-            let others = self.add(Node::Choice { way, others });
-            self.nodes[choice] = Node::Choice { way: first, others };
+        if let Node::Choice { packing, count, way: first, others } = self.nodes[choice] {
+            let others = if packing == Packing::Rounds { Entry::NOTHING } else { others };
+            let others = self.add(Node::Choice { packing, count, way, others });
+            let count = count.saturating_add(1);
+            self.nodes[choice] = Node::Choice { packing, count, way: first, others };
         }
     }
 
-    pub fn slots(&self, instance: Instance, count: usize) -> &[Value] {
-        &self.slots[instance.slots..instance.slots + count]
+    /// The way at `cell`, which is a choice or one of its others, and the next such cell.
+    pub(super) fn way(&self, cell: Entry) -> Option<(Entry, Entry)> {
+        match self.nodes[cell] {
+            Node::Choice { way, others, .. } => Some((way, others)),
+            _ => None,
+        }
     }
 
-    /// The proof that `selection` picks from `entry`. Choices past its end take their first way.
+    /// The rule instances of the proof that `selection` picks from `entry`, each before those that
+    /// prove its premises. Choices past its end take their first way.
     pub fn read(
         &self,
         entry: Entry,
@@ -119,28 +207,44 @@ impl Log {
         let (mut instances, mut pending, mut choices) = (Vec::new(), vec![entry], 0);
         while let Some(entry) = pending.pop() {
             budget.draw(1, self.memory() + bytes_of(&instances) + bytes_of(&pending))?;
-            match self.nodes[entry] {
-                Node::Nothing => {}
-                Node::Then(first, second) => pending.extend([second, first]),
-                Node::Instance { rule, slots } => {
-                    instances.push(Instance::new(rule, slots));
+            if let Node::Choice { packing: Packing::Result | Packing::Rounds, .. } =
+                self.nodes[entry]
+            {
+                if choices == selection.0.len() {
+                    selection.0.push(entry);
                 }
-                Node::Choice { .. } => {
-                    if choices == selection.0.len() {
-                        selection.0.push(entry);
-                    }
-                    if let Node::Choice { way, .. } = self.nodes[selection.0[choices]] {
-                        pending.push(way);
-                    }
-                    choices += 1;
-                }
+                pending.extend(self.way(selection.0[choices]).map(|(way, _)| way));
+                choices += 1;
+            } else {
+                instances.extend(self.open(entry, &mut pending));
             }
         }
         Ok(instances)
     }
 
-    /// Moves `selection`, which has just been read, to the next proof, if there is one.
-    /// `reading` gives what an instance looks like in a derivation.
+    /// Pushes the parts of `entry`, the first on top, and returns the rule instance that it is.
+    fn open(&self, entry: Entry, pending: &mut Vec<Entry>) -> Option<Instance> {
+        match self.nodes[entry] {
+            Node::Then(first, second) | Node::Fill(first, second) => {
+                pending.extend([second, first])
+            }
+            Node::Instance(instance, premises) => {
+                pending.push(premises);
+                return self.rule(instance).map(|_| instance);
+            }
+            // The instance that went on from a state has the slots of its first way.
+            Node::Choice { way, .. } => {
+                if let Node::Instance(_, premises) = self.nodes[way] {
+                    pending.push(premises);
+                }
+            }
+            Node::Nothing | Node::Terminals(_) | Node::Start(_) => {}
+        }
+        None
+    }
+
+    /// Moves `selection`, which has just been read, to the next proof, if there is one. The log may
+    /// pack no states. `reading` gives what an instance looks like in a derivation.
     pub fn advance(
         &mut self,
         selection: &mut Selection,
@@ -148,21 +252,12 @@ impl Log {
     ) -> Result<bool, Limit> {
         while let Some(taken) = selection.0.pop() {
             self.prune(taken, &mut reading)?;
-            if let Some((_, others)) =
-                self.ways(taken).filter(|&(_, others)| others != Entry::NOTHING)
-            {
+            if let Some((_, others)) = self.way(taken).filter(|&(_, it)| it != Entry::NOTHING) {
                 selection.0.push(others);
                 return Ok(true);
             }
         }
         Ok(false)
-    }
-
-    fn ways(&self, choice: Entry) -> Option<(Entry, Entry)> {
-        match self.nodes[choice] {
-            Node::Choice { way, others } => Some((way, others)),
-            _ => None,
-        }
     }
 
     /// Drops each way of `choice` that reads as an earlier one does, as happens where a keyword is
@@ -172,32 +267,30 @@ impl Log {
         choice: Entry,
         reading: &mut impl FnMut(&Self, Instance) -> Result<Vec<Token>, Limit>,
     ) -> Result<(), Limit> {
-        if self.ways(choice).is_none_or(|(_, others)| others == Entry::NOTHING)
+        if self.way(choice).is_none_or(|(_, others)| others == Entry::NOTHING)
             || self.pruned.contains(&choice)
         {
             return Ok(());
         }
         let (mut seen, mut kept, mut next) = (FxHashSet::default(), Vec::new(), choice);
-        while let Some((way, others)) = self.ways(next) {
+        while let Some((way, others)) = self.way(next) {
             // The instances of the way, and the choices within it.
             let (mut outline, mut pending) = (Vec::new(), vec![way]);
             while let Some(entry) = pending.pop() {
-                match self.nodes[entry] {
-                    Node::Nothing => {}
-                    Node::Then(first, second) => pending.extend([second, first]),
-                    Node::Instance { rule, slots } => {
-                        outline.push(Ok(reading(self, Instance::new(rule, slots))?))
-                    }
-                    Node::Choice { .. } => outline.push(Err(entry)),
+                if self.way(entry).is_some() {
+                    outline.push(Err(entry));
+                } else if let Some(instance) = self.open(entry, &mut pending) {
+                    outline.push(Ok(reading(self, instance)?));
                 }
             }
-            kept.extend(seen.insert(outline).then_some((next, way)));
+            kept.extend(seen.insert(outline).then_some(next));
             next = others;
         }
-        for (index, &(entry, way)) in kept.iter().enumerate() {
-            let others = kept.get(index + 1).map_or(Entry::NOTHING, |&(next, _)| next);
-            self.nodes[entry] = Node::Choice { way, others };
-            self.pruned.insert(entry);
+        for (index, &cell) in kept.iter().enumerate() {
+            if let Node::Choice { others, .. } = &mut self.nodes[cell] {
+                *others = kept.get(index + 1).copied().unwrap_or(Entry::NOTHING);
+            }
+            self.pruned.insert(cell);
         }
         Ok(())
     }

@@ -1,10 +1,12 @@
 //! Derivations: from the log of a search to a proof tree, from that to the steps of Definition 21,
 //! and those steps written as JSON, read back and verified.
 
+pub(crate) mod forest;
 pub(crate) mod json;
 pub(crate) mod log;
 pub(crate) mod proof;
 pub(crate) mod reading;
+pub(crate) mod spans;
 pub(crate) mod steps;
 pub(crate) mod verify;
 
@@ -16,11 +18,12 @@ use crate::algebra::{Answer, Operators, Store, Style, Token, spell};
 use crate::grammar::{Citation, Definition};
 use proof::{NodeId, Proof};
 
-/// What the derivations from one run share.
+/// What the values and derivations from one run share.
 pub(crate) struct Context {
     pub definition: Arc<Definition>,
     pub operators: Arc<Operators>,
     pub store: Store,
+    pub spans: spans::Spans,
 }
 
 /// A formal derivation of an input, from the pair of the start answer and one value.
@@ -47,7 +50,7 @@ impl Derivation {
     }
 
     pub(crate) fn flatten(&self) -> steps::Steps<'_> {
-        let Context { definition, operators, store } = &*self.context;
+        let Context { definition, operators, store, .. } = &*self.context;
         steps::Steps::new(definition, operators, store, &self.proof)
     }
 }

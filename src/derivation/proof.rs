@@ -4,7 +4,7 @@ use super::log::{self, Log};
 use crate::algebra::{Store, Token, Value};
 use crate::grammar::Workspace;
 use crate::grammar::plan::{Origin, Plan};
-use crate::grammar::rule::{self, Element, Kind};
+use crate::grammar::rule::{self, Element, Kind, Part, Rule};
 use crate::grammar::{Definition, RuleId};
 use crate::limits::Limit;
 
@@ -40,6 +40,29 @@ pub(crate) struct BoundRule {
     pub queries: Vec<NodeId>,
 }
 
+impl BoundRule {
+    /// How many atoms `part` of its rule stands for, if that is no query.
+    pub fn atoms(&self, part: &Part) -> u32 {
+        match &part.kind {
+            Kind::Terminals(text) => text.chars().count() as u32,
+            Kind::Variable(variable) => self.variables[*variable].len(),
+            Kind::Operator(..) | Kind::Query { .. } => 1,
+        }
+    }
+
+    /// Lists the queries of `expression`, innermost first.
+    fn list_queries(&self, expression: &[Part], list: &mut Vec<(NodeId, Option<usize>)>) {
+        for part in expression {
+            part.arguments().iter().for_each(|argument| self.list_queries(argument, list));
+            if let Kind::Query { number, meta, input } = &part.kind {
+                self.list_queries(meta, list);
+                self.list_queries(input, list);
+                list.push((self.queries[*number], None));
+            }
+        }
+    }
+}
+
 /// A tree whose root is the first node. A node comes before those under it.
 #[derive(Clone)]
 pub(crate) struct Proof {
@@ -47,7 +70,7 @@ pub(crate) struct Proof {
 }
 
 /// About what a node takes, with one rule.
-pub(crate) const NODE_BYTES: usize = 400;
+const NODE_BYTES: usize = 400;
 
 /// A node that is being built.
 struct Building {
@@ -70,7 +93,7 @@ impl Proof {
         let mut instances = instances.iter();
         let mut path = vec![Building { node: 0, rest: start, current: None }];
         while let Some(building) = path.last_mut() {
-            work.tick(log.memory() + proof.nodes.len() * NODE_BYTES)?;
+            work.tick(log.memory() + proof.memory())?;
             let store = &mut work.store;
             let Some((bound, slots, begun)) = &mut building.current else {
                 let run;
@@ -87,26 +110,26 @@ impl Proof {
                 } else {
                     let instance =
                         *instances.next().expect("the log has an instance for each operator run");
-                    let (rule, plan) = (&definition.rules[instance.rule], &plans[instance.rule]);
+                    let id = log.rule(instance).expect("concatenations are not read");
+                    let rule = &definition.rules[id];
                     let (pairs, queries) = (vec![0; rule.elements().len()], vec![0; rule.queries]);
-                    let bound =
-                        BoundRule { rule: instance.rule, variables: Vec::new(), pairs, queries };
-                    building.current = Some((bound, log.slots(instance, plan.slots).to_vec(), 0));
+                    let bound = BoundRule { rule: id, variables: Vec::new(), pairs, queries };
+                    building.current = Some((bound, log.slots(instance).to_vec(), 0));
                 }
                 continue;
             };
             let plan = &plans[bound.rule];
+            // The search need not have built the value of a premise, or not by the time it logged the rule.
+            if let Some(done) = plan.premises[..*begun].last() {
+                slots[done.slot] = proof.nodes[*premise_node(bound, done.origin)].value;
+            }
             if let Some(premise) = plan.premises.get(*begun) {
                 let (node, left) = (proof.nodes.len(), premise.left.evaluate(slots, store)?);
                 *premise_node(bound, premise.origin) = node;
                 *begun += 1;
                 proof.nodes.push(Node { left, ..Node::default() });
                 path.push(Building { node, rest: left, current: None });
-            } else if let Some((mut bound, mut slots, _)) = building.current.take() {
-                // A rule is logged before the value of a pair in last position is known.
-                if let Some(last) = plan.premises.last() {
-                    slots[last.slot] = proof.nodes[*premise_node(&mut bound, last.origin)].value;
-                }
+            } else if let Some((mut bound, slots, _)) = building.current.take() {
                 bound.variables = plan.variables.iter().map(|&slot| slots[slot]).collect();
                 let value = plan
                     .value
@@ -117,6 +140,48 @@ impl Proof {
             }
         }
         Ok(proof)
+    }
+
+    pub fn memory(&self) -> usize {
+        self.nodes.len() * NODE_BYTES
+    }
+
+    /// How many atoms each element of `bound`, an instance of `rule`, derives.
+    pub fn lengths(&self, bound: &BoundRule, rule: &Rule) -> impl Iterator<Item = u32> {
+        rule.elements().iter().zip(&bound.pairs).map(|(element, &pair)| match element {
+            Element::Text(part) => bound.atoms(part),
+            Element::Pair { .. } => self.nodes[pair].text.len(),
+        })
+    }
+
+    /// The nodes right under `node`, whose text starts `at` some place: each pair with where it
+    /// starts, and each query with `None`. A query comes before what holds it.
+    pub fn premises(
+        &self,
+        node: NodeId,
+        mut at: usize,
+        definition: &Definition,
+    ) -> Vec<(NodeId, Option<usize>)> {
+        let mut premises = Vec::new();
+        for piece in &self.nodes[node].pieces {
+            let bound = match piece {
+                Piece::Rule(bound) => bound,
+                Piece::Terminals(terminals) => {
+                    at += terminals.len() as usize;
+                    continue;
+                }
+            };
+            let rule = &definition.rules[bound.rule];
+            for (place, length) in self.lengths(bound, rule).enumerate() {
+                if let Element::Pair { left, .. } = &rule.elements()[place] {
+                    bound.list_queries(left, &mut premises);
+                    premises.push((bound.pairs[place], Some(at)));
+                }
+                at += length as usize;
+            }
+            bound.list_queries(&rule.value, &mut premises);
+        }
+        premises
     }
 
     fn add_piece(

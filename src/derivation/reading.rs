@@ -3,26 +3,27 @@
 use super::log::{Instance, Log};
 use crate::algebra::{Store, Token};
 use crate::grammar::Definition;
-use crate::grammar::plan::{Action, Plan};
+use crate::grammar::plan::{Plan, Usage};
 use crate::grammar::rule::{Kind, write_elements, write_term};
 use crate::limits::Limit;
 
-/// The value and the body of `instance`. The value of a pair in last position may not have been
-/// known when it was logged, so it is left as an unknown: the proof that follows fixes it.
+/// The value and the body of `instance`. The value of a premise that is not looked into may not
+/// have been built, so it is left as an unknown: the proof that follows fixes it.
 pub(crate) fn reading(
     (definition, plans): (&Definition, &[Plan]),
     log: &Log,
     instance: Instance,
     store: &Store,
 ) -> Result<Vec<Token>, Limit> {
-    let (rule, plan) = (&definition.rules[instance.rule], &plans[instance.rule]);
-    let slots = log.slots(instance, plan.slots);
-    let is_pending = |slot| matches!(plan.actions.last(), Some((Action::Pair { slot: last, .. }, _)) if *last == slot);
+    let Some(id) = log.rule(instance) else { return Ok(Vec::new()) };
+    let (rule, plan, slots) = (&definition.rules[id], &plans[id], log.slots(instance));
+    let run = || plan.premises.iter().filter(|premise| !premise.is_text);
+    let unknown = |slot| run().position(|it| it.slot == slot && it.usage != Usage::LookedInto);
     let mut substitute = |kind: &Kind, term: &mut Vec<Token>| {
         let Kind::Variable(variable) = *kind else { return Ok(false) };
-        match plan.variables[variable] {
-            slot if is_pending(slot) => term.push(Token::Unknown(0)),
-            slot => store.write_tokens(slots[slot], term)?,
+        match unknown(plan.variables[variable]) {
+            Some(premise) => term.push(Token::Unknown(premise as u32)),
+            None => store.write_tokens(slots[plan.variables[variable]], term)?,
         }
         Ok(true)
     };

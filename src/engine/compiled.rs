@@ -11,9 +11,9 @@ use crate::limits::{Budget, Limit};
 
 pub(crate) struct Compiled {
     pub definition: Arc<Definition>,
-    fast_paths: FastPaths,
+    pub(super) fast_paths: FastPaths,
     /// With late queries, and with eager ones.
-    plans: [OnceLock<Result<Plans, Limit>>; 2],
+    plans: [OnceLock<Plans>; 2],
     /// For each of those, the program that keeps to the rules as they are written.
     faithful: [OnceLock<Program>; 2],
     /// The program that `check` runs.
@@ -22,29 +22,39 @@ pub(crate) struct Compiled {
     automata: Mutex<Vec<Automata>>,
 }
 
+/// What `cell` holds, or else what `make` gives. A try that a limit cut short is not kept.
+fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T, Limit>) -> Result<&T, Limit> {
+    cell.get().map_or_else(|| make().map(|made| cell.get_or_init(|| made)), Ok)
+}
+
 impl Compiled {
     pub fn new(definition: Arc<Definition>, fast_paths: FastPaths) -> Self {
         let (plans, faithful, rewritten, automata) = Default::default();
         Self { definition, fast_paths, plans, faithful, rewritten, automata }
     }
 
-    pub fn plans(&self, timing: Timing) -> Result<&Plans, Limit> {
-        let plans =
-            self.plans[timing as usize].get_or_init(|| Plans::new(&self.definition, timing));
-        plans.as_ref().map_err(|limit| *limit)
+    pub fn plans(&self, timing: Timing, budget: &Budget) -> Result<&Plans, Limit> {
+        once(&self.plans[timing as usize], || Plans::new(&self.definition, timing, budget))
     }
 
     /// The program for a run that is observed.
-    pub(super) fn faithful(&self, timing: Timing) -> Result<&Program, Limit> {
-        let plans = self.plans(timing)?;
-        let compile = || Program::new(&self.definition, plans, self.fast_paths.faithful());
-        Ok(self.faithful[timing as usize].get_or_init(compile))
+    pub(super) fn faithful(&self, timing: Timing, budget: &Budget) -> Result<&Program, Limit> {
+        once(&self.faithful[timing as usize], || {
+            let plans = self.plans(timing, budget)?;
+            Program::new(&self.definition, plans, self.fast_paths.faithful(), budget)
+        })
     }
 
     /// The program for a run that only finds values.
-    pub(super) fn rewritten(&self) -> Result<&Program, Limit> {
-        let plans = self.plans(Timing::Late)?;
-        Ok(self.rewritten.get_or_init(|| Program::new(&self.definition, plans, self.fast_paths)))
+    pub(super) fn rewritten(&self, budget: &Budget) -> Result<&Program, Limit> {
+        once(&self.rewritten, || {
+            Program::new(
+                &self.definition,
+                self.plans(Timing::Late, budget)?,
+                self.fast_paths,
+                budget,
+            )
+        })
     }
 
     pub(super) fn workspace(&self, store: &Store, budget: Budget) -> Workspace {

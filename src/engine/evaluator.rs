@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::chart::{self, Unobserved};
 use super::runner::Runner;
-use super::search::Question;
+use super::search::{Demand, Question, Until};
 use crate::algebra::{Store, Value};
 use crate::grammar::plan::Plan;
 use crate::grammar::types::Automata;
@@ -21,8 +21,9 @@ pub(crate) struct Evaluator<'a> {
 impl Runner {
     /// An evaluator, and the start answer in its store.
     pub(crate) fn evaluator(&self, budget: Budget) -> Result<(Evaluator<'_>, Value), Limit> {
-        let (plans, program) = (self.compiled.plans(Timing::Late)?, self.compiled.rewritten()?);
-        let (work, question) = self.load(Timing::Late, "", budget)?;
+        let plans = self.compiled.plans(Timing::Late, &budget)?;
+        let program = self.compiled.rewritten(&budget)?;
+        let (work, question) = self.load(Timing::Late, ("", Demand::Values), budget)?;
         Ok((Evaluator { plans: &plans.plans, work, program }, question.meta))
     }
 }
@@ -34,7 +35,8 @@ impl Evaluator<'_> {
         let stand_in =
             Workspace { store: Store::default(), automata: Automata::new(&Arc::default()), budget };
         let work = std::mem::replace(&mut self.work, stand_in);
-        let (search, _) = chart::search(self.program, work, Unobserved, Question { meta, input });
+        let question = Question { meta, input, demand: Demand::Values };
+        let (search, _) = chart::search(self.program, work, Unobserved, question, Until::END);
         self.work = search.work;
         search.limit.map_or(Ok(search.values.into_iter().map(|(value, _)| value).collect()), Err)
     }

@@ -7,6 +7,7 @@ mod probe;
 mod runner;
 mod schema;
 mod search;
+mod strategy;
 
 pub(crate) use chart::{Expected, Findings, Obstacle};
 pub(crate) use compiled::Compiled;
@@ -14,4 +15,4 @@ pub(crate) use evaluator::Evaluator;
 pub(crate) use probe::Continuations;
 pub use runner::Engine;
 pub(crate) use runner::Runner;
-pub(crate) use search::{Activity, Question, Recording, Search, Tracer};
+pub(crate) use search::{Activity, Demand, Question, Recording, Search, Tracer};

@@ -2,7 +2,7 @@
 
 use super::chart::{self, Expected, Failures, Findings};
 use super::runner::Runner;
-use super::search::Search;
+use super::search::{Demand, Search, Until};
 use crate::algebra::Atom;
 use crate::grammar::Timing;
 use crate::grammar::types::{Class, holds};
@@ -68,11 +68,11 @@ impl Runner {
         focus: Option<usize>,
         budget: Budget,
     ) -> Result<Probe, Limit> {
-        let (work, question) = self.load(timing, input, budget)?;
+        let program = self.compiled.faithful(timing, &budget)?;
+        let (work, question) = self.load(timing, (input, Demand::Verdict), budget)?;
         let (origin, _) = question.input.bounds();
         let failures = Failures::new(focus.map(|focus| origin + focus as u32));
-        let (search, failures) =
-            chart::search(self.compiled.faithful(timing)?, work, failures, question);
+        let (search, failures) = chart::search(program, work, failures, question, Until::END);
         let furthest = failures.furthest().saturating_sub(origin) as usize;
         Ok(Probe { findings: failures.into_findings(search.limit.is_none()), search, furthest })
     }

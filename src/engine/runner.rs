@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::chart::{self, Proofs, Unobserved};
+use super::chart::{self, Program, Proofs, Unobserved};
 use super::compiled::Compiled;
 use super::schema;
-use super::search::{Question, Recording, Search, Tracer};
+use super::search::{Demand, Question, Recording, Search, Tracer, Until};
 use crate::algebra::{Operators, Token};
 use crate::grammar::{Timing, Workspace};
 use crate::limits::{Budget, Limit};
@@ -35,35 +35,92 @@ impl Runner {
     pub fn load(
         &self,
         timing: Timing,
-        input: &str,
+        (input, demand): (&str, Demand),
         budget: Budget,
     ) -> Result<(Workspace, Question), Limit> {
-        let mut work = self.compiled.workspace(&self.compiled.plans(timing)?.store, budget);
+        let mut work =
+            self.compiled.workspace(&self.compiled.plans(timing, &budget)?.store, budget);
         let (meta, input) = (work.store.intern(&self.start)?, work.store.text(input)?);
-        Ok((work, Question { meta, input }))
+        Ok((work, Question { meta, input, demand }))
     }
 
-    pub fn search(
+    /// One search of `input`, in a workspace of its own.
+    pub(super) fn search(
+        &self,
+        input: &str,
+        budget: Budget,
+        (demand, until): (Demand, Until),
+        recording: Recording,
+    ) -> Result<Search, Limit> {
+        let (work, question) = self.load(Timing::Late, (input, demand), budget)?;
+        self.answer(work, question, until, recording)
+    }
+
+    /// All values of a query whose operands are in `work`.
+    pub fn ask(&self, work: Workspace, question: Question) -> Result<Search, Limit> {
+        self.answer(work, question, Until::END, Recording::Nothing)
+    }
+
+    fn answer(
+        &self,
+        work: Workspace,
+        question: Question,
+        until: Until,
+        recording: Recording,
+    ) -> Result<Search, Limit> {
+        if self.engine == Engine::Schema {
+            return self.answer_by_schemas(work, question, recording, None);
+        }
+        let program = self.program(recording, &work.budget)?;
+        Ok(match recording {
+            Recording::Nothing => chart::search(program, work, Unobserved, question, until).0,
+            _ => chart::search(program, work, Proofs::new(recording), question, until).0,
+        })
+    }
+
+    /// Searches with the schema engine, and hands `tracer` its candidate sets.
+    pub fn find_traced(
+        &self,
+        input: &str,
+        budget: Budget,
+        tracer: Tracer,
+    ) -> Result<Search, Limit> {
+        let (work, question) = self.load(Timing::Late, (input, Demand::Values), budget)?;
+        self.answer_by_schemas(work, question, Recording::Nothing, Some(tracer))
+    }
+
+    fn answer_by_schemas(
         &self,
         work: Workspace,
         question: Question,
         recording: Recording,
         tracer: Option<Tracer>,
     ) -> Result<Search, Limit> {
-        Ok(match (self.engine, recording) {
-            (Engine::Chart, Recording::Nothing) => {
-                chart::search(self.compiled.rewritten()?, work, Unobserved, question).0
+        let plans = self.compiled.plans(Timing::Late, &work.budget)?;
+        let grammar = (&*self.compiled.definition, plans.plans.as_slice(), &*self.operators);
+        Ok(schema::search(grammar, work, recording, tracer, question))
+    }
+
+    fn program(&self, recording: Recording, budget: &Budget) -> Result<&Program, Limit> {
+        match recording {
+            Recording::Nothing => self.compiled.rewritten(budget),
+            _ => self.compiled.faithful(Timing::Late, budget),
+        }
+    }
+
+    /// Whether some operator in the start answer has a value other than `#`.
+    pub(super) fn builds_values(
+        &self,
+        recording: Recording,
+        budget: &Budget,
+    ) -> Result<bool, Limit> {
+        let program = self.program(recording, budget)?;
+        let builds = |token: &Token| match *token {
+            Token::Constant(operator) | Token::Operator(operator) => {
+                program.builds_values(operator)
             }
-            (Engine::Chart, _) => {
-                let proofs = Proofs::new(recording == Recording::AllProofs);
-                chart::search(self.compiled.faithful(Timing::Late)?, work, proofs, question).0
-            }
-            (Engine::Schema, _) => {
-                let plans = self.compiled.plans(Timing::Late)?;
-                let grammar =
-                    (&*self.compiled.definition, plans.plans.as_slice(), &*self.operators);
-                schema::search(grammar, work, recording, tracer, question)
-            }
-        })
+            _ => false,
+        };
+        Ok(self.start.iter().any(builds))
     }
 }

@@ -42,6 +42,7 @@ const TURN: u32 = 200;
 pub struct Sentence {
     text: String,
     values: Vec<Answer>,
+    is_complete: bool,
 }
 
 impl Sentence {
@@ -50,9 +51,14 @@ impl Sentence {
         &self.text
     }
 
-    /// All of its values, each once, in order.
+    /// Its values, each once, in order.
     pub fn values(&self) -> &[Answer] {
         &self.values
+    }
+
+    /// Whether those are all, which they are unless [`Limits::max_values`] was reached.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
     }
 }
 
@@ -167,7 +173,7 @@ impl Sentences {
             return Ok(None);
         }
         let outcome = self.runner.check(&text, &share(budget, u64::MAX));
-        if let Some(limit) = outcome.limit() {
+        if let Some(limit) = cut_short(&outcome) {
             self.undecided = Some(text);
             return Err(limit);
         }
@@ -188,7 +194,7 @@ impl Sentences {
         }
         let outcome = self.runner.check(&text, &share(budget, MAX_TRIAL_STEPS));
         _ = budget.spend(outcome.steps());
-        Ok(if outcome.is_complete() { self.conclude(text, &outcome) } else { None })
+        Ok(if cut_short(&outcome).is_none() { self.conclude(text, &outcome) } else { None })
     }
 
     fn conclude(&mut self, text: String, outcome: &Outcome) -> Option<Sentence> {
@@ -199,7 +205,11 @@ impl Sentences {
             self.seen_bytes += text.len() + 2 * size_of::<String>();
             self.seen.insert(text.clone());
         }
-        Some(Sentence { text, values: outcome.values().to_vec() })
+        Some(Sentence {
+            text,
+            values: outcome.values().to_vec(),
+            is_complete: outcome.is_complete(),
+        })
     }
 }
 
@@ -220,6 +230,11 @@ impl fmt::Debug for Sentences {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Sentences").field("max_length", &self.max_length).finish_non_exhaustive()
     }
+}
+
+/// The limit that struck before `outcome` had all the values that were asked for, if one did.
+fn cut_short(outcome: &Outcome) -> Option<Limit> {
+    outcome.limit().filter(|&limit| limit != Limit::Values)
 }
 
 /// What is left of `budget`, for a run of at most `steps` steps.

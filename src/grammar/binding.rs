@@ -36,19 +36,11 @@ fn typed_alone(rule: &Rule, expression: &[Part]) -> Option<usize> {
     }
 }
 
-/// What `element` reads, and the pattern that it matches.
-pub(super) fn sides(element: &Element) -> (&[Part], &[Part]) {
-    match element {
-        Element::Text(part) => (std::slice::from_ref(part), &[]),
-        Element::Pair { left, right, .. } => (left, right),
-    }
-}
-
 /// For each variable, whether nothing in the rule binds it.
 pub(crate) fn free_variables(rule: &Rule) -> Vec<bool> {
     let mut free = vec![true; rule.variables.len()];
     let arguments = rule.arguments.iter().map(|argument| (&[][..], argument.as_slice()));
-    for (read, pattern) in arguments.chain(rule.elements().iter().map(sides)) {
+    for (read, pattern) in arguments.chain(rule.elements().iter().map(Element::sides)) {
         let matched = variables(pattern).into_iter().map(|(variable, _)| variable);
         matched.chain(typed_alone(rule, read)).for_each(|variable| free[variable] = false);
     }
@@ -70,7 +62,7 @@ pub(super) fn order(rule: &Rule) -> Result<Vec<Move>, Stuck<'_>> {
         variables(pattern).into_iter().for_each(|(variable, _)| known[variable] = true);
     };
     let missing = |known: &[bool], element: usize| {
-        variables(sides(&rule.elements()[element]).0)
+        variables(rule.elements()[element].sides().0)
             .into_iter()
             .find(|(variable, _)| !known[*variable])
     };
@@ -79,7 +71,7 @@ pub(super) fn order(rule: &Rule) -> Result<Vec<Move>, Stuck<'_>> {
     // Each deferred pair, with a variable that it still waits for.
     let mut deferred: Vec<(usize, (usize, &Span))> = Vec::new();
     for (element, written) in rule.elements().iter().enumerate() {
-        let (read, pattern) = sides(written);
+        let (read, pattern) = written.sides();
         match (missing(&known, element), typed_alone(rule, read), written) {
             (None, ..) => moves.push(Move::Run(element)),
             (_, Some(variable), _) => {
@@ -104,7 +96,7 @@ pub(super) fn order(rule: &Rule) -> Result<Vec<Move>, Stuck<'_>> {
             }
             deferred.remove(ready);
             moves.push(Move::Resume(pair));
-            learn(&mut known, sides(&rule.elements()[pair]).1);
+            learn(&mut known, rule.elements()[pair].sides().1);
         }
     }
     if deferred.is_empty() { Ok(moves) } else { Err(Stuck::Circle(circle(rule, &deferred))) }
@@ -113,7 +105,7 @@ pub(super) fn order(rule: &Rule) -> Result<Vec<Move>, Stuck<'_>> {
 /// Follows the needs of pairs that can never run, until one comes round again.
 fn circle<'a>(rule: &Rule, deferred: &[(usize, (usize, &'a Span))]) -> Vec<(usize, &'a Span)> {
     let binds = |pair: usize, wanted: usize| {
-        variables(sides(&rule.elements()[pair]).1).iter().any(|(variable, _)| *variable == wanted)
+        variables(rule.elements()[pair].sides().1).iter().any(|(variable, _)| *variable == wanted)
     };
     let mut path = indexmap::IndexSet::new();
     let mut at = 0;
@@ -172,7 +164,8 @@ pub(super) fn check(rule: &Rule, types: &[Arc<Type>], source: &Source) -> Vec<Di
 
 /// The bound variable that `unbound` is most likely a slip for.
 fn likely<'a>(rule: &'a Rule, unbound: usize, free: &[bool]) -> Option<&'a str> {
-    let elements = rule.elements().iter().map(sides).flat_map(|(read, pattern)| [read, pattern]);
+    let elements =
+        rule.elements().iter().map(Element::sides).flat_map(|(read, pattern)| [read, pattern]);
     let conditions = rule.conditions.iter().map(|condition| &condition.other);
     let others = rule.arguments.iter().chain([&rule.value]).chain(conditions).map(Vec::as_slice);
     let mut uses = vec![0; free.len()];

@@ -7,7 +7,7 @@ use super::template::{Slot, Template};
 use super::types::TypeId;
 use crate::algebra::{Store, Value};
 use crate::diagnostic::Span;
-use crate::limits::Limit;
+use crate::limits::{Budget, Limit};
 
 /// When a rule's queries run. The values are the same either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +67,21 @@ pub(crate) struct Premise {
     pub left: Template,
     /// Where its value is.
     pub slot: Slot,
+    pub usage: Usage,
+    /// Whether its left component is known to be text, which needs no proof.
+    pub is_text: bool,
+    /// Whether it is a pair that is checked later, as a query of its stretch.
+    pub is_deferred: bool,
+}
+
+/// What a rule does with the value of a premise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Usage {
+    Dropped,
+    /// It only puts it into its own value.
+    Built,
+    /// A pattern, a condition, a query, a left component or the body's text has it.
+    LookedInto,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -123,9 +138,10 @@ pub(crate) struct Plans {
 }
 
 impl Plans {
-    pub fn new(definition: &Definition, timing: Timing) -> Result<Self, Limit> {
+    pub fn new(definition: &Definition, timing: Timing, budget: &Budget) -> Result<Self, Limit> {
         let (mut store, mut literals) = Default::default();
         let plan = |rule| {
+            budget.check_clock()?;
             super::planner::plan(rule, &definition.types, timing, (&mut store, &mut literals))
         };
         let plans = definition.rules.iter().map(plan).collect::<Result<_, _>>()?;

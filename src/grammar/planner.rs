@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::binding::{self, Move, sides};
+use super::analysis::mark_usage;
+use super::binding::{self, Move};
 use super::matcher::{Check, Length};
-use super::plan::{Action, Origin, Plan, Premise, Timing};
+use super::plan::{Action, Origin, Plan, Premise, Timing, Usage};
 use super::rule::{Element, Kind, Part, Rule, for_each_part, variables};
 use super::template::{Slot, Template};
 use super::types::{Type, TypeId};
@@ -45,7 +46,7 @@ pub(super) fn plan(
     };
     let mut eager = Vec::new();
     if timing == Timing::Eager {
-        for expression in body.iter().map(|element| sides(element).0).chain([&rule.value[..]]) {
+        for expression in body.iter().map(|element| element.sides().0).chain([&rule.value[..]]) {
             for_each_part(expression, &mut |part| {
                 if let Kind::Query { number, .. } = part.kind {
                     eager.push((part.span.start < rule.head_span.end, number, part));
@@ -89,7 +90,7 @@ impl<'a> Planner<'a> {
                     self.element = element + 1;
                 }
                 Move::Resume(element) => {
-                    let (left, right) = sides(&body[element]);
+                    let (left, right) = body[element].sides();
                     let left = self.template(left)?;
                     let slot = self.query(
                         Origin::Element(element),
@@ -107,6 +108,7 @@ impl<'a> Planner<'a> {
         self.plan.value = Some(self.template(&rule.value)?);
         self.plan.variables = self.variables.into_iter().flatten().collect();
         self.plan.queries = self.queries.into_iter().flatten().collect();
+        mark_usage(&mut self.plan);
         Ok(self.plan)
     }
 
@@ -119,9 +121,16 @@ impl<'a> Planner<'a> {
         self.plan.actions.push((action, self.element));
     }
 
+    fn premise(&mut self, origin: Origin, left: Template, slot: Slot) -> &mut Premise {
+        let (usage, place) = (Usage::LookedInto, self.plan.premises.len());
+        let premise = Premise { origin, left, slot, usage, is_text: false, is_deferred: false };
+        self.plan.premises.push(premise);
+        &mut self.plan.premises[place]
+    }
+
     fn run_element(&mut self, element: usize) -> Result<(), Limit> {
         let written = &self.rule.elements()[element];
-        let (read, right) = sides(written);
+        let (read, right) = written.sides();
         let left = self.template(read)?;
         self.settle()?;
         let Element::Pair { .. } = written else {
@@ -135,11 +144,8 @@ impl<'a> Planner<'a> {
             return Ok(());
         };
         let slot = self.slot();
-        self.plan.premises.push(Premise {
-            origin: Origin::Element(element),
-            left: left.clone(),
-            slot,
-        });
+        let is_text = left.terminals(self.store).is_some();
+        self.premise(Origin::Element(element), left.clone(), slot).is_text = is_text;
         self.act(Action::Pair { left, slot });
         self.element = element + 1;
         self.patterns(vec![(slot, right)])
@@ -155,7 +161,7 @@ impl<'a> Planner<'a> {
         }
         if let Element::Pair { right, .. } = &self.rule.elements()[element] {
             let origin = Origin::Element(element);
-            self.plan.premises.push(Premise { origin, left: Template::Slot(slot), slot });
+            self.premise(origin, Template::Slot(slot), slot).is_text = true;
             self.patterns(vec![(slot, right)])?;
         }
         Ok(())
@@ -163,7 +169,7 @@ impl<'a> Planner<'a> {
 
     fn query(&mut self, origin: Origin, meta: Template, input: Template) -> Slot {
         let slot = self.slot();
-        self.plan.premises.push(Premise { origin, left: meta.clone(), slot });
+        self.premise(origin, meta.clone(), slot).is_deferred = matches!(origin, Origin::Element(_));
         self.act(Action::Query { meta, input, slot, origin });
         slot
     }

@@ -58,6 +58,14 @@ pub(crate) enum Element {
 }
 
 impl Element {
+    /// What it reads, and the pattern that it matches.
+    pub fn sides(&self) -> (&[Part], &[Part]) {
+        match self {
+            Self::Text(part) => (std::slice::from_ref(part), &[]),
+            Self::Pair { left, right, .. } => (left, right),
+        }
+    }
+
     pub fn span(&self) -> &Span {
         match self {
             Self::Text(Part { span, .. }) | Self::Pair { span, .. } => span,
@@ -104,6 +112,12 @@ pub(crate) struct Rule {
 impl Rule {
     pub fn elements(&self) -> &[Element] {
         self.body.as_deref().unwrap_or_default()
+    }
+
+    /// Its expressions that build answers: each pair's left component, and its value.
+    pub fn built(&self) -> impl Iterator<Item = &[Part]> {
+        let pairs = self.elements().iter().filter(|it| matches!(it, Element::Pair { .. }));
+        pairs.map(|pair| pair.sides().0).chain([self.value.as_slice()])
     }
 
     /// The head's left component, with each variable as the [`Token::Unknown`] of its number.

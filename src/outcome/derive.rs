@@ -5,17 +5,19 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::{Outcome, Proofs, SALVAGED, Spelled};
+use super::Outcome;
+use super::conclusion::{Conclusion, SALVAGED};
 use crate::algebra::{Token, Value};
 use crate::derivation::json::weight;
 use crate::derivation::log::{Entry, Selection};
-use crate::derivation::proof::{NODE_BYTES, Proof};
+use crate::derivation::proof::Proof;
 use crate::derivation::reading::reading;
 use crate::derivation::steps::Steps;
 use crate::engine::{Recording, Runner, Search};
 use crate::grammar::Timing;
 use crate::grammar::Workspace;
-use crate::limits::{Limit, Limits, bytes_of};
+use crate::grammar::analysis::Textless;
+use crate::limits::{Budget, Limit, Limits, bytes_of};
 
 /// At least the bytes that a step takes in JSON besides its term and text.
 const STEP_BYTES: usize = 80;
@@ -25,25 +27,26 @@ const CITATION_BYTES: usize = 24;
 impl Runner {
     /// Checks `input`, and finds one derivation for each value, or else up to `most` distinct ones.
     pub fn derive(&self, input: &str, most: Option<usize>, limits: &Limits) -> Outcome {
-        let recording = if most.is_some() { Recording::AllProofs } else { Recording::OneProof };
-        self.outcome(input, limits, recording, None, |search, (start, spelled), proofs| {
-            self.choose(search, start, spelled, most.unwrap_or(spelled.len()), proofs)
+        let recording = most.map_or(Recording::OneProof, |most| Recording::Proofs { most });
+        let search = self.find_values(input, recording, Budget::new(limits));
+        self.conclude(Some(input), search, limits, |conclusion| {
+            self.choose(conclusion, most.unwrap_or(conclusion.listed.len()))
         })
     }
 
     /// Checks `input`, and finds one proof for each value, whose steps are not rehearsed.
     pub fn prove(&self, input: &str, limits: &Limits) -> Outcome {
-        self.outcome(
-            input,
+        let search = self.find_values(input, Recording::OneProof, Budget::new(limits));
+        self.conclude(
+            Some(input),
+            search,
             limits,
-            Recording::OneProof,
-            None,
-            |search, (start, spelled), proofs| {
+            |Conclusion { search, listed, proofs, .. }| {
                 let mut held = search.log.memory();
-                for (value, &(_, entry)) in spelled.iter().enumerate() {
-                    let proof = self.build(search, start, entry, &mut Selection::default())?;
-                    held += proof.nodes.len() * NODE_BYTES;
-                    search.work.budget.audit(held + search.work.store.memory())?;
+                for (value, listed) in listed.iter().enumerate() {
+                    let proof = self.build(search, listed.entry, &mut Selection::default())?;
+                    held += proof.memory();
+                    search.work.audit(held)?;
                     proofs.push((value, proof));
                 }
                 Ok(())
@@ -51,48 +54,68 @@ impl Runner {
         )
     }
 
+    /// Checks `input`, and gives each operator of each value its span.
+    pub fn locate(&self, input: &str, limits: &Limits) -> Outcome {
+        let search = self.find_values(input, Recording::OneProof, Budget::new(limits));
+        self.conclude(Some(input), search, limits, |conclusion| {
+            let Conclusion { search, listed, unlisted, spans, .. } = conclusion;
+            let definition = &*self.compiled.definition;
+            let plans = &self.compiled.plans(Timing::Late, &search.work.budget)?.plans;
+            let grammar = (definition, plans.as_slice(), &Textless::new(definition));
+            // A value that is left without its spans is not given.
+            let mut result = Ok(());
+            let mut locate = |value: &mut Value, entry| {
+                result = result.and_then(|()| {
+                    let proof = self.build(search, entry, &mut Selection::default())?;
+                    spans.locate(&proof, grammar, &mut search.work).map(|located| *value = located)
+                });
+                result.is_ok()
+            };
+            listed.retain_mut(|listed| locate(&mut listed.value, listed.entry));
+            unlisted.retain_mut(|(value, entry)| locate(value, *entry));
+            result
+        })
+    }
+
     /// The proof that `selection` picks from `entry`.
     fn build(
         &self,
-        Search { work, log, .. }: &mut Search,
-        start: Value,
+        Search { work, log, question, .. }: &mut Search,
         entry: Entry,
         selection: &mut Selection,
     ) -> Result<Proof, Limit> {
-        let plans = self.compiled.plans(Timing::Late)?.plans.as_slice();
+        let plans = self.compiled.plans(Timing::Late, &work.budget)?.plans.as_slice();
         let instances = log.read(entry, selection, &mut work.budget)?;
-        Proof::build((&self.compiled.definition, plans), (log, &instances), start, work)
+        Proof::build((&self.compiled.definition, plans), (log, &instances), question.meta, work)
     }
 
     /// Takes the values in turns, so that each has one derivation before any has two.
     fn choose(
         &self,
-        search: &mut Search,
-        start: Value,
-        spelled: &Spelled,
+        Conclusion { search, listed, proofs, .. }: &mut Conclusion,
         most: usize,
-        proofs: &mut Proofs,
     ) -> Result<(), Limit> {
         let mut turns: VecDeque<_> =
-            (0..spelled.len()).map(|value| (value, Selection::default())).collect();
+            (0..listed.len()).map(|value| (value, Selection::default())).collect();
         let mut seen: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         let (mut room, mut held) = (search.work.budget.limits.size, search.log.memory());
-        let grammar =
-            (&*self.compiled.definition, self.compiled.plans(Timing::Late)?.plans.as_slice());
+        let plans = self.compiled.plans(Timing::Late, &search.work.budget)?;
+        let grammar = (&*self.compiled.definition, plans.plans.as_slice());
         // A search that was cut short may have found no end of values.
-        let enough = search.limit.map_or(0, |_| room.saturating_sub(SALVAGED));
+        let enough = if search.is_cut_short() { room.saturating_sub(SALVAGED) } else { 0 };
+        let wants_others = most > search.values.len();
         while proofs.len() < most
             && room >= enough
             && let Some((value, mut selection)) = turns.pop_front()
         {
-            let proof = self.build(search, start, spelled[value].1, &mut selection)?;
+            let proof = self.build(search, listed[value].entry, &mut selection)?;
             let Search { work, log, .. } = search;
             let (bytes, hash) = self.rehearse(&proof, room, held, work)?;
             // Most proofs that read alike are pruned from the log, but not all.
             let alike = seen.entry(hash).or_default();
             if !alike.iter().any(|&other| self.read_alike(&proof, &proofs[other].1, work)) {
                 alike.push(proofs.len());
-                (room, held) = (room - bytes, held + proof.nodes.len() * NODE_BYTES);
+                (room, held) = (room - bytes, held + proof.memory());
                 proofs.push((value, proof));
             }
             let mut read = 0;
@@ -101,7 +124,7 @@ impl Runner {
                 read += bytes_of(&term);
                 work.budget.draw(1 + term.len() as u64 / 64, held + read).map(|()| term)
             };
-            if proofs.len() < most && log.advance(&mut selection, reading)? {
+            if wants_others && proofs.len() < most && log.advance(&mut selection, reading)? {
                 turns.push_back((value, selection));
             }
         }
@@ -120,7 +143,7 @@ impl Runner {
         let mut steps = Steps::new(&self.compiled.definition, &self.operators, &work.store, proof);
         let (mut bytes, mut hasher) = (0, DefaultHasher::new());
         while let Some(step) = steps.next()? {
-            let memory = held + work.store.memory() + proof.nodes.len() * NODE_BYTES;
+            let memory = held + work.store.memory() + proof.memory();
             work.budget.draw(1 + step.term.len() as u64 / 64, memory)?;
             let cited =
                 step.rules().iter().map(|rule| CITATION_BYTES + rule.import().map_or(0, str::len));

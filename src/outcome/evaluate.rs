@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::Outcome;
 use crate::algebra::Value;
-use crate::derivation::log::{Entry, Log};
+use crate::derivation::log::Entry;
 use crate::diagnostic::{Error, Source};
-use crate::engine::{Activity, Question, Recording, Runner, Search};
+use crate::engine::{Demand, Question, Runner, Search};
 use crate::grammar::rule::{Kind, Part};
 use crate::grammar::{Timing, closed_expression};
 use crate::limits::{Budget, Limit, Limits, bytes_of};
@@ -19,25 +19,17 @@ impl Runner {
             &Source::new("expression", expression),
             Arc::make_mut(&mut runner.operators),
         )?;
-        let search = runner.load(Timing::Late, "", Budget::new(limits)).and_then(|(work, _)| {
-            let mut last = Some(Search {
-                work,
-                values: Vec::new(),
-                log: Log::default(),
-                limit: None,
-                activity: Activity::default(),
-            });
+        let loaded = runner.load(Timing::Late, ("", Demand::Values), Budget::new(limits));
+        let search = loaded.and_then(|(work, question)| {
+            let mut last = Some(Search::new(work, question, Vec::new()));
             let values = runner.values_of(&expression, &mut last);
-            let mut search = last.ok_or(Limit::Memory)?;
-            search.limit = search.limit.or(values.as_ref().err().copied());
-            search.values = values
-                .unwrap_or_default()
-                .into_iter()
-                .map(|value| (value, Entry::NOTHING))
-                .collect();
-            Ok(search)
+            let Search { work, limit, activity, .. } = last.ok_or(Limit::Memory)?;
+            let limit = limit.or(values.as_ref().err().copied());
+            let values =
+                values.into_iter().flatten().map(|value| (value, Entry::NOTHING)).collect();
+            Ok(Search { limit, activity, ..Search::new(work, question, values) })
         });
-        Ok(runner.conclude(search, limits, |_, _, _| Ok(())))
+        Ok(runner.conclude(None, search, limits, |_| Ok(())))
     }
 
     /// `last` is the latest search, which holds the workspace.
@@ -102,8 +94,9 @@ impl Runner {
             Kind::Operator(operator, _) => Ok(vec![store.apply(*operator, operands)?]),
             _ => {
                 let work = last.take().ok_or(Limit::Memory)?.work;
-                let question = Question { meta: operands[0], input: operands[1] };
-                let search = last.insert(self.search(work, question, Recording::Nothing, None)?);
+                let question =
+                    Question { meta: operands[0], input: operands[1], demand: Demand::Values };
+                let search = last.insert(self.ask(work, question)?);
                 search
                     .limit
                     .map_or(Ok(search.values.iter().map(|&(value, _)| value).collect()), Err)

@@ -8,10 +8,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::derivation::verify::{Claim, verify};
 use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::{Definition, Root};
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
+use crate::render::{Format, Rendering};
 
 /// How many times the steps of the default a search may take without its fast paths.
 const SLOWDOWN: u64 = 20;
@@ -94,6 +96,36 @@ fn no_fast_path_changes_the_values_under_a_random_grammar() {
         inputs.iter().for_each(|input| tally.compare(&runners, input, 3000));
     });
     tally.assert_compared(75);
+}
+
+#[test]
+fn the_proofs_that_are_read_off_a_forest_verify() {
+    let mut verified = 0;
+    let count = grammars::for_each_grammar(200, |rules, inputs| {
+        let runners = Runners::new(Path::new("random.rag"), Some(&grammars::tree::source(rules)));
+        let mut settings = runners.others.iter().zip(switched_off());
+        let (forest, _) = settings.find(|(_, off)| *off == [FastPath::BuildValuesAtOnce]).unwrap();
+        for input in inputs {
+            let outcome = forest.prove(input, &within(20_000).max_values(6));
+            if outcome.derivations().is_empty()
+                || outcome.limit().is_some_and(|it| it != Limit::Values)
+            {
+                continue;
+            }
+            let mut proof = Vec::new();
+            outcome.write_derivations(&Rendering::new(Format::Proof), &mut proof).unwrap();
+            let (text, limits) = (String::from_utf8(proof).unwrap(), within(u64::MAX));
+            let verification =
+                verify(&forest.compiled.definition, "proof", &text, &limits).unwrap();
+            assert!(verification.is_valid(), "on {input:?}");
+            assert!(
+                verification.claims().iter().map(Claim::value).eq(outcome.values()),
+                "on {input:?}"
+            );
+            verified += 1;
+        }
+    });
+    assert!(verified >= 3 * count, "too little was tested");
 }
 
 #[test]

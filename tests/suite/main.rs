@@ -1,6 +1,7 @@
 //! The tests of the library and the command, as one program so that they link once.
 
 mod all_derivations;
+mod ambiguities;
 mod arithmetic;
 mod command;
 mod corpus;
@@ -15,6 +16,7 @@ mod imports;
 mod limits;
 mod lint;
 mod llang;
+mod many_values;
 mod random;
 mod rejections;
 mod render;
@@ -23,6 +25,7 @@ mod repl;
 mod snobol4;
 mod standard_library;
 mod support;
+mod terms;
 mod typed_lambda;
 mod types;
 mod verify;

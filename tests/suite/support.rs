@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use proptest::test_runner::{Config, RngSeed};
-use rag::{Format, Grammar, Limits, Outcome, Rendering};
+use rag::{Format, Grammar, Limit, Limits, Outcome, Rendering};
 
 /// The default limits without the clock, so that a slow machine fails no test.
 pub fn limits() -> Limits {
@@ -50,7 +50,7 @@ pub fn render(outcome: &Outcome, rendering: Rendering) -> String {
 
 /// Asserts that `outcome` has derivations, and that they verify both as JSON and as text.
 pub fn assert_verifies(grammar: &Grammar, outcome: &Outcome) {
-    assert_eq!(outcome.limit(), None);
+    assert!(matches!(outcome.limit(), None | Some(Limit::Values)), "{:?}", outcome.limit());
     for rendering in
         [Rendering::new(Format::Json), Rendering::new(Format::Text).quoted(true).explain(true)]
     {

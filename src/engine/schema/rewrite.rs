@@ -202,7 +202,7 @@ impl Engine<'_, '_> {
                     .map_or(Ok(Value::EMPTY), |value| value.evaluate(&slots, store))?,
             );
             if self.recording != Recording::Nothing {
-                let instance = self.log.instance(rule, &slots, schema.proof);
+                let instance = self.log.instance(Some(rule), &slots, schema.proof, 0);
                 schema.proof = self.log.then(proof, instance);
             }
             successors.push(schema);

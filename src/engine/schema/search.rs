@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::form::{Element, Schema, VALUE};
 use super::state::{Engine, Parse, Trace};
 use crate::algebra::{Operators, Value};
-use crate::derivation::log::Entry;
+use crate::derivation::log::{Entry, Packing};
 use crate::engine::search::{Question, Recording, Search, Tracer};
 use crate::grammar::plan::Plan;
 use crate::grammar::{Definition, Workspace};
@@ -19,7 +19,7 @@ pub(crate) fn search(
     work: Workspace,
     recording: Recording,
     tracer: Option<Tracer>,
-    Question { meta, input }: Question,
+    question: Question,
 ) -> Search {
     let (log, activity, parses, running, census) = Default::default();
     let trace = tracer.map(Trace::new);
@@ -36,7 +36,7 @@ pub(crate) fn search(
         running,
         census,
     };
-    let mut result = engine.parse(meta, input);
+    let mut result = engine.parse(question.meta, question.input);
     let limit = result.as_ref().err().copied();
     if limit.is_some() {
         let depth = engine.parses.len().saturating_sub(1);
@@ -48,13 +48,8 @@ pub(crate) fn search(
         engine.parses.truncate(1);
         result = engine.parses.pop().map(|parse| engine.values(&parse)).ok_or(Limit::Memory);
     }
-    Search {
-        work: engine.work,
-        values: result.unwrap_or_default(),
-        log: engine.log,
-        limit,
-        activity: engine.activity,
-    }
+    let search = Search::new(engine.work, question, result.unwrap_or_default());
+    Search { log: engine.log, limit, activity: engine.activity, ..search }
 }
 
 impl Engine<'_, '_> {
@@ -151,16 +146,20 @@ impl Engine<'_, '_> {
             let (store, value) = (&mut self.work.store, schema.binding(VALUE).unwrap_or_default());
             let alike = places.entry(store.hash_key(0, &[value])).or_default();
             match alike.iter().find(|&&place| store.equal(values[place].0, value)) {
-                Some(&place) if self.recording == Recording::AllProofs => {
+                Some(&place) if matches!(self.recording, Recording::Proofs { .. }) => {
                     self.log.add_way(values[place].1, schema.proof)
                 }
                 Some(_) => {}
                 None => {
                     alike.push(values.len());
-                    let is_choice = self.recording == Recording::AllProofs;
+                    let is_choice = matches!(self.recording, Recording::Proofs { .. });
                     values.push((
                         value,
-                        if is_choice { self.log.choice(schema.proof) } else { schema.proof },
+                        if is_choice {
+                            self.log.choice(Packing::Result, schema.proof)
+                        } else {
+                            schema.proof
+                        },
                     ));
                 }
             }

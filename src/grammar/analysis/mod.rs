@@ -5,6 +5,7 @@ mod fit;
 mod fixed_point;
 mod symbols;
 mod textless;
+mod usage;
 mod values;
 
 pub(crate) use first::First;
@@ -12,4 +13,5 @@ pub(crate) use fit::{Fit, Front, Subject, Written, fit, fit_prefix};
 pub(crate) use fixed_point::{closure, fixed_point};
 pub(crate) use symbols::{Symbol, Symbols};
 pub(crate) use textless::{Textless, textless};
+pub(crate) use usage::mark_usage;
 pub(crate) use values::{Values, values};

@@ -16,6 +16,11 @@ pub(crate) struct Values {
     pub starts: Symbols,
 }
 
+impl Values {
+    /// No value but `#`.
+    pub const ONLY_EMPTY: Self = Self { constant: Some(Value::EMPTY), starts: Symbols::EMPTY };
+}
+
 /// Where a part of a rule's value comes from.
 #[derive(Clone, Copy)]
 enum Source {

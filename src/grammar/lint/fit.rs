@@ -1,6 +1,6 @@
 //! Whether a rule applies, as far as the way that a call is written can tell.
 
-use super::survey::{Survey, built, pairs, patterns, queries};
+use super::survey::{Survey, pairs, patterns, queries};
 use crate::grammar::Rule;
 use crate::grammar::analysis::{Fit, Textless, Written, fit, fit_prefix};
 use crate::grammar::rule::{Element, Expression, Kind, Part, variables};
@@ -55,7 +55,7 @@ impl<'a> Roles<'a> {
             compared.for_each(|variable| tested[variable] = true);
         }
         let mut is_read = vec![false; count];
-        built(rule).flat_map(numbers).for_each(|variable| is_read[variable] = true);
+        rule.built().flat_map(numbers).for_each(|variable| is_read[variable] = true);
         for (left, right) in pairs(rule) {
             let is_silent = left.iter().all(|part| match part.kind {
                 Kind::Operator(operator, _) => textless.operator(operator),

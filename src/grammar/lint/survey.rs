@@ -154,18 +154,16 @@ pub(super) fn patterns(rule: &Rule) -> impl Iterator<Item = &[Part]> {
     rule.arguments.iter().map(Vec::as_slice).chain(pairs(rule).map(|(_, right)| right))
 }
 
-/// The expressions of `rule` that build answers.
-pub(super) fn built(rule: &Rule) -> impl Iterator<Item = &[Part]> {
-    pairs(rule).map(|(left, _)| left).chain([rule.value.as_slice()])
-}
-
 pub(super) fn built_by(rule: &Rule) -> Vec<Operator> {
-    built(rule).flat_map(operators_in).collect()
+    rule.built().flat_map(operators_in).collect()
 }
 
 pub(super) fn expressions(rule: &Rule) -> impl Iterator<Item = &[Part]> {
     let conditions = rule.conditions.iter().map(|condition| condition.other.as_slice());
-    patterns(rule).chain(built(rule)).chain(texts(rule).map(std::slice::from_ref)).chain(conditions)
+    patterns(rule)
+        .chain(rule.built())
+        .chain(texts(rule).map(std::slice::from_ref))
+        .chain(conditions)
 }
 
 /// The operands of every query in `expression`.
@@ -181,7 +179,7 @@ pub(super) fn queries(expression: &[Part]) -> Vec<(&[Part], &[Part])> {
 
 /// The parts that `rule` runs as meta-syntax: those of left components, and of left operands.
 pub(super) fn run_by(rule: &Rule) -> impl Iterator<Item = &Part> {
-    let metas = built(rule).flat_map(queries).map(|(meta, _)| meta);
+    let metas = rule.built().flat_map(queries).map(|(meta, _)| meta);
     pairs(rule).map(|(left, _)| left).chain(metas).flatten()
 }
 

@@ -2,7 +2,7 @@
 
 use super::Warnings;
 use super::fit::roles;
-use super::survey::{self, Survey, applications, built, built_by, operators_in, queries, texts};
+use super::survey::{self, Survey, applications, built_by, operators_in, queries, texts};
 use crate::algebra::{Operator, quote};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Rule;
@@ -16,7 +16,7 @@ const MOST_RULES: usize = 256;
 
 /// An operator standing in a body, as a nonterminal would in BNF. Only a query's input can match it.
 pub(super) fn text<'a>(survey: &'a Survey) -> Warnings<'a> {
-    let reads_input = survey.reach([], |rule| built(rule).flat_map(outside_queries).collect());
+    let reads_input = survey.reach([], |rule| rule.built().flat_map(outside_queries).collect());
     let is_asked = in_queries(survey);
     let rules = survey.rules().filter(move |(_, rule)| reads_input[rule.operator.index()]);
     let standing = rules.flat_map(|(_, rule)| {
@@ -52,7 +52,7 @@ fn outside_queries(expression: &[Part]) -> Vec<Operator> {
 fn in_queries(survey: &Survey) -> Vec<bool> {
     let (mut found, mut is_computed) = (Vec::new(), false);
     for (_, rule) in survey.rules() {
-        for (_, input) in built(rule).flat_map(queries) {
+        for (_, input) in rule.built().flat_map(queries) {
             found.extend(operators_in(input));
             is_computed |= !queries(input).is_empty()
                 || variables(input).iter().any(|(at, _)| rule.variables[*at].types.is_empty());

@@ -44,7 +44,7 @@ impl Recipes {
                 let head = rule.arguments.iter().chain([&rule.value]).map(Vec::as_slice);
                 for expression in head.chain(sides) {
                     recipes.evaluate(expression, bound, nodes, store)?;
-                    let effort = 1 + std::mem::take(&mut store.effort);
+                    let effort = 1 + store.take_work();
                     budget.draw(effort, recipes.memory() + store.memory())?;
                 }
             }
@@ -65,7 +65,7 @@ impl Recipes {
     ) -> Result<Option<&[Value]>, Limit> {
         let recipe = self.by_hash.get(&store.hash_key(0, &[value]));
         let recipe = recipe.filter(|recipe| store.equal(recipe.whole, value));
-        budget.draw(std::mem::take(&mut store.effort), self.memory() + store.memory())?;
+        budget.draw(store.take_work(), self.memory() + store.memory())?;
         Ok(recipe.map(|recipe| &self.parts[recipe.parts.clone()]))
     }
 

@@ -1,6 +1,6 @@
 //! The engines find the values that the definitions give.
 
-use rag::{Engine, Outcome, Verdict};
+use rag::{Engine, Grammar, Limit, Outcome, Verdict};
 
 use super::grammars::for_each_grammar;
 use super::grammars::tree::{spell, start, terminals};
@@ -26,6 +26,28 @@ struct Tally {
     compared: u64,
     accepted: u64,
     long_and_accepted: u64,
+    /// Inputs on which the verdict alone, and a run for only some values, were compared.
+    verdicts: u64,
+    samples: u64,
+}
+
+/// Asserts that the verdict alone is that of the `expected` values, and that a run for only some gives so many of them.
+fn assert_agrees_on_some(grammar: &Grammar, input: &str, expected: &[String], tally: &mut Tally) {
+    let verdict = grammar.recognize(input, &within(STEPS)).unwrap().verdict();
+    if verdict != Verdict::Undecided {
+        assert_eq!(verdict == Verdict::Accept, !expected.is_empty(), "on {input:?}");
+        tally.verdicts += 1;
+    }
+    let most = 1 + input.len() % 3;
+    let outcome = grammar.check(input, &within(STEPS).max_values(most)).unwrap();
+    let found = spellings(&outcome);
+    assert!(found.iter().all(|value| expected.contains(value)), "on {input:?}");
+    match outcome.limit() {
+        None => assert_eq!(found, expected, "on {input:?}"),
+        Some(Limit::Values) => assert_eq!(found.len(), most, "on {input:?}"),
+        Some(_) => return,
+    }
+    tally.samples += 1;
 }
 
 #[test]
@@ -40,6 +62,7 @@ fn the_chart_agrees_with_a_naive_evaluator() {
             };
             let mut expected: Vec<String> = values.iter().map(|value| spell(value)).collect();
             expected.sort();
+            assert_agrees_on_some(&grammar, input, &expected, &mut tally);
             if !outcome.is_complete() {
                 assert_ne!(outcome.verdict(), Verdict::Reject);
                 assert!(spellings(&outcome).iter().all(|value| expected.contains(value)));
@@ -59,12 +82,15 @@ fn the_chart_agrees_with_a_naive_evaluator() {
     });
     println!("naive evaluator, {count} grammars: {tally:?}");
     assert!(tally.finished >= count / 3 && tally.accepting >= count / 2, "too little was tested");
+    let fewest = tally.compared.min(tally.verdicts).min(tally.samples);
+    assert!(fewest * 100 >= tally.inputs * 75, "too little was tested");
 }
 
 #[test]
 fn wherever_the_schema_engine_finishes_the_chart_finishes_with_the_same_values() {
-    let mut compared = 0;
+    let (mut compared, mut all) = (0, 0);
     let count = for_each_grammar(200, |rules, inputs| {
+        all += inputs.len();
         let chart = load(rules);
         let (schema, mut runaways) = (chart.with_engine(Engine::Schema), 0);
         for input in inputs {
@@ -78,6 +104,6 @@ fn wherever_the_schema_engine_finishes_the_chart_finishes_with_the_same_values()
             compared += 1;
         }
     });
-    println!("schema engine, {count} grammars: {compared} inputs compared");
-    assert!(compared >= count, "too little was tested");
+    println!("schema engine, {count} grammars: {compared} of {all} inputs compared");
+    assert!(compared * 100 >= all * 45, "too little was tested");
 }

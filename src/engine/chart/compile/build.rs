@@ -2,33 +2,40 @@
 
 use std::ops::Range;
 
-use super::dispatch::Dispatch;
+use super::dispatch::{Code, Dispatch};
 use super::firsts::{firsts, grounded};
 use super::liveness::live_slots;
 use super::op::Op;
 use super::passes;
 use super::program::{Callee, Program};
-use super::routine::{Callees, Routine};
+use super::routine::{Callees, Routine, Signature};
 use super::site::Site;
 use super::translate::{own_routines, translate};
 use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::analysis::{First, Symbols};
 use crate::grammar::template::{Slot, Template};
 use crate::grammar::{Definition, Plans};
+use crate::limits::{Budget, Limit};
 
 impl Program {
-    pub(crate) fn new(definition: &Definition, plans: &Plans, fast_paths: FastPaths) -> Self {
+    pub(crate) fn new(
+        definition: &Definition,
+        plans: &Plans,
+        fast_paths: FastPaths,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         let store = &mut plans.store.clone();
         let types: Vec<Symbols> = definition.types.iter().map(|of| Symbols::starting(of)).collect();
-        let mut callees = translate(definition, &plans.plans, &types, store);
+        let mut callees = translate((definition, &plans.plans), &types, fast_paths, store);
         passes::rewrite_callees(&mut callees, fast_paths, &definition.types, store);
-        let Callees { rules, signatures } = callees;
+        let Callees { rules, signatures, versions } = callees;
         let mut routines: Vec<Routine> =
             own_routines().into_iter().chain(rules.into_iter().flatten()).collect();
         for routine in &mut routines {
+            budget.check_clock()?;
             passes::rewrite_routine(routine, fast_paths, &signatures, store);
         }
-        let firsts = firsts(&mut routines, signatures.len(), &types, store);
+        let firsts = firsts(&mut routines, signatures.len(), &types, store, budget)?;
         let grounded = grounded(&routines, &firsts.callees);
         let slots = routines.iter().map(|routine| routine.slots);
         let slots = slots.chain(signatures.iter().map(|signature| signature.arity)).max();
@@ -36,43 +43,59 @@ impl Program {
             ops: Vec::new(),
             sites: Vec::new(),
             callees: Vec::new(),
-            operators: definition.operators.len(),
+            versions,
             all_slots: Slot::below(slots.unwrap_or_default()).collect(),
             fast_paths,
         };
         let mut places = vec![Vec::new(); signatures.len()];
         for (routine, firsts) in routines.into_iter().zip(firsts.sites) {
-            let (callee, place) = (routine.callee, program.lay_out(routine, firsts));
+            budget.check_clock()?;
+            let callee = routine.callee;
+            let is_textless = callee.is_some_and(|callee| signatures[callee].is_textless);
+            let place = program.lay_out(routine, firsts, is_textless);
             callee.into_iter().for_each(|callee| places[callee].push(place.clone()));
         }
         for (index, (first, rules)) in firsts.callees.into_iter().zip(places).enumerate() {
+            budget.check_clock()?;
+            let Signature { operator, arity, is_textless, carries_values, .. } = signatures[index];
             passes::runs::complete(&rules, &mut program.ops, &program.sites);
+            let code = Code { ops: &program.ops, sites: &program.sites, store, arity };
             let codes = || rules.iter().map(|place| &program.ops[place.clone()]);
             let is_indexed = fast_paths.has(FastPath::IndexHeads);
             program.callees.push(Callee {
-                arity: signatures[index].arity,
+                operator,
+                arity,
+                carries_values,
                 first,
                 is_leaf: !codes().flatten().any(Op::is_call),
-                is_textless: signatures[index].is_textless,
+                is_textless,
                 is_grounded: grounded[index],
                 choice_of: passes::choices::options(codes(), fast_paths),
-                dispatch: Dispatch::new(&rules, (&program.ops, &program.sites, store), is_indexed),
+                dispatch: Dispatch::new(&rules, code, is_indexed),
             });
         }
-        program
+        Ok(program)
     }
 
     /// Appends `routine`, and says where. `firsts` is what the rest of it can start with at each operation.
-    fn lay_out(&mut self, routine: Routine, firsts: Vec<First>) -> Range<usize> {
+    fn lay_out(&mut self, routine: Routine, firsts: Vec<First>, is_textless: bool) -> Range<usize> {
         let (Routine { rule, mut code, slots, .. }, start) = (routine, self.ops.len());
-        for (pc, (live, first)) in live_slots(&code).into_iter().zip(firsts).enumerate() {
+        for (pc, (live, first)) in live_slots(&code, slots).into_iter().zip(firsts).enumerate() {
             let runs_result = match &code[pc..] {
                 [Op::Receive { slot, .. }, Op::Run { left, .. }, ..] => {
                     *left == Template::Slot(*slot)
                 }
                 _ => false,
             };
-            self.sites.push(Site { rule, live, slots, first, runs_result, is_entry: pc == 0 });
+            self.sites.push(Site {
+                rule,
+                live,
+                slots,
+                first,
+                runs_result,
+                is_entry: pc == 0,
+                is_textless,
+            });
         }
         self.ops.append(&mut code);
         start..self.ops.len()

@@ -18,8 +18,14 @@ const MAX_UNKEYED: usize = 8;
 /// The most arguments that an index looks at.
 const MAX_DEPTH: usize = 3;
 
-/// The operations of a program, their sites, and the store of their values.
-type Code<'a> = (&'a [Op], &'a [Site], &'a Store);
+/// The program that a callee's rules are in, and how many arguments they take.
+#[derive(Clone, Copy)]
+pub(crate) struct Code<'a> {
+    pub ops: &'a [Op],
+    pub sites: &'a [Site],
+    pub store: &'a Store,
+    pub arity: usize,
+}
 
 /// One rule of a callee.
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +91,7 @@ pub(crate) struct Dispatch {
 
 impl Dispatch {
     pub fn new(rules: &[Range<usize>], code: Code, index_heads: bool) -> Self {
-        let (ops, sites, _) = code;
+        let Code { ops, sites, .. } = code;
         let alternative = |pcs: &Range<usize>| {
             let tests = ops[pcs.clone()].iter().take_while(|op| op.is_test()).count();
             Alternative { entry: Pc::new(pcs.start), body: Pc::new(pcs.start + tests) }
@@ -205,7 +211,7 @@ impl Index {
 }
 
 /// The arguments whose first atoms `rule` tests, each with its key.
-fn keys(rule: &Alternative, (ops, sites, store): Code) -> Vec<(Slot, Key)> {
+fn keys(rule: &Alternative, Code { ops, store, arity, .. }: Code) -> Vec<(Slot, Key)> {
     let (Op::Match(checks) | Op::MatchEach(checks)) = &ops[rule.entry] else {
         return Vec::new();
     };
@@ -216,6 +222,6 @@ fn keys(rule: &Alternative, (ops, sites, store): Code) -> Vec<(Slot, Key)> {
         Check::Open { subject, operator, .. } => Some((subject, Key::of_operator(operator))),
         _ => None,
     };
-    let is_argument = |(slot, _): &(Slot, Key)| sites[rule.entry].live.binary_search(slot).is_ok();
+    let is_argument = |(slot, _): &(Slot, Key)| slot.index() < arity;
     checks.iter().filter_map(key).filter(is_argument).collect()
 }

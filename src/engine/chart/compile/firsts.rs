@@ -6,6 +6,7 @@ use crate::algebra::{Store, Token};
 use crate::grammar::analysis::{First, Symbol, Symbols, closure, fixed_point};
 use crate::grammar::matcher::Check;
 use crate::grammar::template::{Slot, Template};
+use crate::limits::{Budget, Limit};
 
 /// For each callee, whether it can never come round to itself, or to an answer that is known only
 /// at run time, before it has read something.
@@ -46,7 +47,8 @@ pub(super) fn firsts(
     callees: usize,
     types: &[Symbols],
     store: &Store,
-) -> Firsts {
+    budget: &Budget,
+) -> Result<Firsts, Limit> {
     let mut analysis =
         Analysis { callees: vec![First::fixed(Symbols::NONE); callees], types, store };
     let mut users = vec![Vec::new(); callees];
@@ -68,7 +70,10 @@ pub(super) fn firsts(
         }
     }
     let mut sites = vec![Vec::new(); routines.len()];
+    let mut clock = Ok(());
     fixed_point(routines.len(), &users, |index| {
+        clock = clock.and_then(|()| budget.check_clock());
+        clock.ok()?;
         let Routine { code, callee, .. } = &mut routines[index];
         let mut first = First::fixed(Symbols::EMPTY);
         sites[index].clear();
@@ -81,7 +86,7 @@ pub(super) fn firsts(
         callee.filter(|_| std::mem::replace(known, joined) != *known).map(CalleeId::index)
     });
     sites.iter_mut().for_each(|firsts| firsts.reverse());
-    Firsts { callees: analysis.callees, sites }
+    clock.map(|()| Firsts { callees: analysis.callees, sites })
 }
 
 fn for_each_callee(template: &Template, store: &Store, visit: &mut impl FnMut(CalleeId)) {

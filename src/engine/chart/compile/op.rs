@@ -1,6 +1,7 @@
 //! The operations that rules are compiled to.
 
 use crate::algebra::{Operator, Store, Value};
+use crate::engine::search::Demand;
 use crate::grammar::analysis::{First, Symbols};
 use crate::grammar::matcher::Check;
 use crate::grammar::plan::Origin;
@@ -21,10 +22,27 @@ impl CalleeId {
     pub fn of(operator: Operator) -> Self {
         Self(operator.0 + 1)
     }
+}
 
-    /// The reverse of [`Self::of`].
-    pub fn operator(self) -> Operator {
-        Operator(self.0 - 1)
+/// For concatenation and each operator, the callee that only finds whether it has a value. That is
+/// its own, if it has no value but `#`.
+#[derive(Clone, Default)]
+pub(crate) struct Versions(Vec<CalleeId>);
+
+impl Versions {
+    pub fn push(&mut self, valueless: CalleeId) {
+        self.0.push(valueless);
+    }
+
+    /// Whether `callee` is that of concatenation or of an operator which the grammar mentions.
+    #[inline]
+    pub fn has(&self, callee: CalleeId) -> bool {
+        callee.index() < self.0.len()
+    }
+
+    #[inline]
+    pub fn get(&self, callee: CalleeId, demand: Demand) -> CalleeId {
+        if demand == Demand::Values { callee } else { self.0[callee] }
     }
 }
 
@@ -118,6 +136,8 @@ pub(crate) enum Op {
         of: TypeId,
         starts: Symbols,
         after: First,
+        /// Whether one candidate can get here by several paths through its rule.
+        merges: bool,
     },
     /// A prefix in a type whose members are single terminals.
     Single {
@@ -140,6 +160,7 @@ pub(crate) enum Op {
     /// Any other pair.
     Run {
         left: Template,
+        demand: Demand,
         caller: Caller,
     },
     /// Holds a candidate back until something can use the query that comes next.
@@ -147,6 +168,7 @@ pub(crate) enum Op {
     Query {
         meta: Template,
         input: Template,
+        demand: Demand,
     },
     /// Where a waiter resumes. `first` is what the value it gets can start with.
     Receive {
@@ -199,7 +221,7 @@ impl Op {
                 read.reads(reads)
             }
             Self::Call(call) => call.arguments.iter().for_each(|argument| argument.reads(reads)),
-            Self::Query { meta, input } => {
+            Self::Query { meta, input, .. } => {
                 [meta, input].iter().for_each(|operand| operand.reads(reads))
             }
             Self::Part => {

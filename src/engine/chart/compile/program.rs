@@ -1,14 +1,16 @@
 //! A grammar compiled for the chart: one list of operations for all its rules.
 
 use super::dispatch::Dispatch;
-use super::op::{CalleeId, Op};
+use super::op::{CalleeId, Op, Versions};
 use super::site::{Pc, Site};
 use crate::algebra::Operator;
+use crate::engine::search::Demand;
 use crate::fast_path::FastPaths;
 use crate::grammar::analysis::First;
 use crate::grammar::template::Slot;
 
 pub(crate) struct Callee {
+    pub operator: Option<Operator>,
     pub arity: usize,
     /// In terms of its arguments.
     pub first: First,
@@ -18,6 +20,8 @@ pub(crate) struct Callee {
     pub is_textless: bool,
     /// Whether it can never come round to itself before it has read something.
     pub is_grounded: bool,
+    /// Whether its calls may differ only by values that are being built.
+    pub carries_values: bool,
     /// If each of its rules only runs one argument and passes on the value, those arguments.
     pub choice_of: Box<[Slot]>,
     pub dispatch: Dispatch,
@@ -30,7 +34,7 @@ pub(crate) struct Program {
     pub sites: Vec<Site>,
     /// Concatenation, each operator of the grammar, and then what passes have added.
     pub callees: Vec<Callee>,
-    pub(super) operators: usize,
+    pub versions: Versions,
     /// Every slot that any rule has.
     pub all_slots: Vec<Slot>,
     pub fast_paths: FastPaths,
@@ -44,9 +48,15 @@ impl Program {
         if is_for_proof { &self.all_slots[..site.slots] } else { &site.live }
     }
 
-    /// The rules of an operator, unless the grammar does not mention it.
+    /// The callee of an operator, unless the grammar does not mention it.
     #[inline]
-    pub fn callee_of(&self, operator: Operator) -> Option<&Callee> {
-        (operator.index() < self.operators).then(|| &self.callees[CalleeId::of(operator)])
+    pub fn callee_of(&self, operator: Operator, demand: Demand) -> Option<CalleeId> {
+        let own = CalleeId::of(operator);
+        self.versions.has(own).then(|| self.versions.get(own, demand))
+    }
+
+    /// Whether finding the values of `operator` is more than finding its verdict.
+    pub fn builds_values(&self, operator: Operator) -> bool {
+        self.callee_of(operator, Demand::Values) != self.callee_of(operator, Demand::Verdict)
     }
 }

@@ -1,6 +1,7 @@
 //! Rules as the passes see them.
 
-use super::op::{CalleeId, Invocation, Op};
+use super::op::{CalleeId, Invocation, Op, Versions};
+use crate::algebra::Operator;
 use crate::grammar::RuleId;
 use crate::grammar::analysis::Values;
 use crate::grammar::template::{Slot, Template};
@@ -32,15 +33,20 @@ impl Routine {
 /// What is known of a callee before its routines are analysed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Signature {
+    /// The one whose rules it has, or parts of them.
+    pub operator: Option<Operator>,
     pub arity: usize,
     pub values: Values,
     pub is_textless: bool,
+    /// Whether a pass has made arguments of values that are only built, so that calls may differ by those.
+    pub carries_values: bool,
 }
 
 /// The routines and the signature of each callee.
 pub(super) struct Callees {
     pub rules: Vec<Vec<Routine>>,
     pub signatures: Vec<Signature>,
+    pub versions: Versions,
 }
 
 impl Callees {
@@ -49,13 +55,12 @@ impl Callees {
         CalleeId::new(self.rules.len())
     }
 
-    /// A new callee, whose values and texts are parts of those of `like`.
-    pub fn add(&mut self, like: CalleeId, arity: usize, mut rules: Vec<Routine>) -> CalleeId {
+    pub fn add(&mut self, signature: Signature, mut rules: Vec<Routine>) -> CalleeId {
         let callee = self.next_id();
         for routine in &mut rules {
-            (routine.callee, routine.slots) = (Some(callee), routine.slots.max(arity));
+            (routine.callee, routine.slots) = (Some(callee), routine.slots.max(signature.arity));
         }
-        self.signatures.push(Signature { arity, ..self.signatures[like] });
+        self.signatures.push(signature);
         self.rules.push(rules);
         callee
     }

@@ -1,5 +1,8 @@
 //! Places in a program, and what is known of a candidate at each.
 
+use std::sync::Arc;
+
+use crate::engine::search::Demand;
 use crate::grammar::RuleId;
 use crate::grammar::analysis::First;
 use crate::grammar::template::Slot;
@@ -19,14 +22,32 @@ impl Pc {
     /// A link that returns the value that it holds, whatever its callee's is.
     pub const CONSTANT: Self = Self(4);
     /// Begins a parse by running the answer in the first slot.
-    pub const START: Self = Self(6);
+    const START: Self = Self(6);
+    /// The same, where no value is asked for.
+    const START_VALUELESS: Self = Self(9);
+    const FIRST_CALLEE: Self = Self(12);
+
+    pub fn start(demand: Demand) -> Self {
+        if demand == Demand::Values { Self::START } else { Self::START_VALUELESS }
+    }
+
+    #[inline(always)]
+    pub fn is_link(self) -> bool {
+        self == Self::AROUND || self == Self::CONSTANT
+    }
+
+    /// Whether it is in a rule or in concatenation, whose instances a proof has.
+    #[inline(always)]
+    pub fn is_in_callee(self) -> bool {
+        self >= Self::FIRST_CALLEE
+    }
 }
 
 /// What is known of a candidate that is about to run an operation.
 pub(crate) struct Site {
     pub rule: Option<RuleId>,
     /// The slots that it will read, in order.
-    pub live: Box<[Slot]>,
+    pub live: Arc<[Slot]>,
     /// How many slots its rule has.
     pub slots: usize,
     /// What the rest of its rule can start with.
@@ -35,4 +56,6 @@ pub(crate) struct Site {
     pub runs_result: bool,
     /// Whether it is the first operation of its rule.
     pub is_entry: bool,
+    /// Whether its rule reads no text.
+    pub is_textless: bool,
 }

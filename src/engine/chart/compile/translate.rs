@@ -1,115 +1,179 @@
 //! From plans to routines, action by action.
+//!
+//! Each rule is translated twice: to find its value, and only to find whether it has one. In the
+//! second, the values that it would only build on are not asked for either.
 
 use super::op::{CalleeId, Caller, Invocation, Op};
 use super::routine::{Callees, Routine, Signature};
 use crate::algebra::Store;
+use crate::engine::search::Demand;
+use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::Definition;
 use crate::grammar::analysis::{First, Symbols, Textless, Values, values};
 use crate::grammar::matcher::Check;
-use crate::grammar::plan::{Action, Origin, Plan};
+use crate::grammar::plan::{Action, Origin, Plan, Usage};
 use crate::grammar::template::{Slot, Template};
 
 /// `types` is what the members of each type can start with.
 pub(super) fn translate(
-    definition: &Definition,
-    plans: &[Plan],
+    (definition, plans): (&Definition, &[Plan]),
     types: &[Symbols],
+    paths: FastPaths,
     store: &mut Store,
 ) -> Callees {
-    let textless = Textless::new(definition);
-    let anything = Values { constant: None, starts: Symbols::ANY };
-    let mut signatures = vec![Signature { arity: 1, values: anything, is_textless: false }];
-    let operators = definition.operators.iter().zip(values(definition, plans, types, store));
-    signatures.extend(operators.map(|(operator, values)| Signature {
-        arity: definition.operators.arity(operator),
+    let mut callees = declare(definition, values(definition, plans, types, store));
+    for demand in [Demand::Values, Demand::Verdict] {
+        let callee = callees.versions.get(CalleeId::CONCATENATION, demand);
+        callees.rules[callee].push(concatenation(callee, demand));
+        for (id, (rule, plan)) in definition.rules.iter().zip(plans).enumerate() {
+            let own = CalleeId::of(rule.operator);
+            let callee = callees.versions.get(own, demand);
+            let is_translated = demand == Demand::Verdict && callee == own;
+            let Some(value) = plan.value.as_ref().filter(|_| !is_translated) else { continue };
+            let mut demands = vec![Demand::Values; plan.slots];
+            for premise in &plan.premises {
+                demands[premise.slot] = match premise.usage {
+                    Usage::Dropped if paths.has(FastPath::DropValues) => Demand::Verdict,
+                    Usage::Dropped | Usage::Built => demand,
+                    Usage::LookedInto => Demand::Values,
+                };
+            }
+            let translator = Translator { callees: &callees, demands: &demands, types, store };
+            let mut code = Vec::new();
+            plan.actions.iter().for_each(|action| translator.write(action.clone(), &mut code));
+            code.push(returning(value.clone(), demand));
+            let routine = Routine { rule: Some(id), callee: Some(callee), code, slots: plan.slots };
+            callees.rules[callee].push(routine);
+        }
+    }
+    callees
+}
+
+/// The callees of concatenation and of each operator, without their rules.
+fn declare(definition: &Definition, values: Vec<Values>) -> Callees {
+    let (textless, operators) = (Textless::new(definition), &definition.operators);
+    let mut signatures = vec![Signature {
+        operator: None,
+        arity: 1,
+        values: Values { constant: None, starts: Symbols::ANY },
+        is_textless: false,
+        carries_values: false,
+    }];
+    signatures.extend(operators.iter().zip(values).map(|(operator, values)| Signature {
+        operator: Some(operator),
+        arity: operators.arity(operator),
         values,
         is_textless: textless.operator(operator),
+        carries_values: false,
     }));
-    let mut rules = vec![Vec::new(); signatures.len()];
-    rules[CalleeId::CONCATENATION].push(concatenation());
-    for (id, (rule, plan)) in definition.rules.iter().zip(plans).enumerate() {
-        let Some(value) = &plan.value else { continue };
-        let mut code = Vec::new();
-        for (action, element) in &plan.actions {
-            write_action(action.clone(), *element, types, store, &mut code);
-        }
-        code.push(Op::Return(value.clone()));
-        let callee = CalleeId::of(rule.operator);
-        let routine = Routine { rule: Some(id), callee: Some(callee), code, slots: plan.slots };
-        rules[callee].push(routine);
+    let rules = vec![Vec::new(); signatures.len()];
+    let mut callees = Callees { rules, signatures, versions: Default::default() };
+    let nothing = Values::ONLY_EMPTY;
+    for callee in CalleeId::below(callees.rules.len()) {
+        let own = callees.signatures[callee];
+        let is_data = own.operator.is_some_and(|it| definition.rules_of(it).is_empty());
+        let valueless = match is_data || own.values.constant == nothing.constant {
+            true => callee,
+            false => callees.add(Signature { values: nothing, ..own }, Vec::new()),
+        };
+        callees.versions.push(valueless);
     }
-    Callees { rules, signatures }
+    callees
 }
 
-fn returning(slots: &[u32]) -> Op {
-    Op::Return(Template::concat(slots.iter().map(|&slot| Template::Slot(Slot(slot))).collect()))
+fn slots(slots: &[u32]) -> Template {
+    Template::concat(slots.iter().map(|&slot| Template::Slot(Slot(slot))).collect())
 }
 
-fn running(slot: u32) -> Op {
-    Op::Run { left: Template::Slot(Slot(slot)), caller: Caller::default() }
+fn returning(value: Template, demand: Demand) -> Op {
+    Op::Return(if demand == Demand::Values { value } else { Template::EMPTY })
+}
+
+fn running(slot: u32, demand: Demand) -> Op {
+    Op::Run { left: slots(&[slot]), demand, caller: Caller::default() }
 }
 
 fn receiving(slot: u32) -> Op {
     Op::receive(Slot(slot))
 }
 
-/// The routines at `ACCEPT`, `AROUND`, `CONSTANT` and `START`.
-pub(super) fn own_routines() -> [Routine; 4] {
+/// The routines at `ACCEPT`, `AROUND` and `CONSTANT`, and those that start a parse.
+pub(super) fn own_routines() -> [Routine; 5] {
     let routine = |slots, code| Routine { rule: None, callee: None, code, slots };
+    let start =
+        |demand| routine(2, vec![running(0, demand), receiving(1), Op::Return(slots(&[1]))]);
     [
         routine(0, vec![receiving(0), Op::Accept]),
-        routine(2, vec![receiving(2), returning(&[0, 2, 1])]),
-        routine(1, vec![receiving(1), returning(&[0])]),
-        routine(2, vec![running(0), receiving(1), returning(&[1])]),
+        routine(2, vec![receiving(2), Op::Return(slots(&[0, 2, 1]))]),
+        routine(1, vec![receiving(1), Op::Return(slots(&[0]))]),
+        start(Demand::Values),
+        start(Demand::Verdict),
     ]
 }
 
 /// Definition 19.
-fn concatenation() -> Routine {
-    let code =
-        vec![Op::Part, running(1), receiving(3), running(2), receiving(4), returning(&[3, 4])];
-    Routine { rule: None, callee: Some(CalleeId::CONCATENATION), code, slots: 5 }
+fn concatenation(callee: CalleeId, demand: Demand) -> Routine {
+    let [first, rest] = [1, 2].map(|slot| running(slot, demand));
+    let value = returning(slots(&[3, 4]), demand);
+    let code = vec![Op::Part, first, receiving(3), rest, receiving(4), value];
+    Routine { rule: None, callee: Some(callee), code, slots: 5 }
 }
 
-fn write_action(
-    action: Action,
-    element: usize,
-    types: &[Symbols],
-    store: &Store,
-    code: &mut Vec<Op>,
-) {
-    match action {
-        Action::Match(checks) if checks.iter().any(|check| matches!(check, Check::Cut { .. })) => {
-            code.push(Op::MatchEach(checks))
+struct Translator<'a> {
+    callees: &'a Callees,
+    /// What is asked of the premise that sets each slot.
+    demands: &'a [Demand],
+    types: &'a [Symbols],
+    store: &'a Store,
+}
+
+impl Translator<'_> {
+    fn write(&self, (action, element): (Action, usize), code: &mut Vec<Op>) {
+        let is_cut = |check: &Check| matches!(check, Check::Cut { .. });
+        match action {
+            Action::Match(checks) if checks.iter().any(is_cut) => code.push(Op::MatchEach(checks)),
+            Action::Match(checks) => code.push(Op::Match(checks)),
+            Action::Differ { left, right, condition } => {
+                code.push(Op::Differ { left, right, condition })
+            }
+            Action::Range { slot, members } => code.push(Op::Range { slot, members }),
+            Action::Literal(literal) => code.push(Op::Literal(literal)),
+            Action::Text(text) => code.push(Op::Text(text)),
+            Action::Prefix { slot, of } => {
+                let (starts, after) = (self.types[of], First::fixed(Symbols::ANY));
+                code.push(Op::Prefix { slot, of, starts, after, merges: false })
+            }
+            Action::Stretch { slot } => code.push(Op::Stretch { slot }),
+            Action::Pair { left, slot } => {
+                let origin = Some(Origin::Element(element));
+                code.extend(self.callees.pair(left, self.demands[slot], (slot, origin), self.store))
+            }
+            Action::Query { meta, input, slot, origin } => code.extend([
+                Op::Gate,
+                Op::Query { meta, input, demand: self.demands[slot] },
+                Op::Receive { slot, first: Symbols::ANY, origin: Some(origin) },
+            ]),
         }
-        Action::Match(checks) => code.push(Op::Match(checks)),
-        Action::Differ { left, right, condition } => {
-            code.push(Op::Differ { left, right, condition })
-        }
-        Action::Range { slot, members } => code.push(Op::Range { slot, members }),
-        Action::Literal(literal) => code.push(Op::Literal(literal)),
-        Action::Text(text) => code.push(Op::Text(text)),
-        Action::Prefix { slot, of } => {
-            code.push(Op::Prefix { slot, of, starts: types[of], after: First::fixed(Symbols::ANY) })
-        }
-        Action::Stretch { slot } => code.push(Op::Stretch { slot }),
-        Action::Pair { left, slot } => {
-            code.extend(pair(left, slot, Some(Origin::Element(element)), store))
-        }
-        Action::Query { meta, input, slot, origin } => code.extend([
-            Op::Gate,
-            Op::Query { meta, input },
-            Op::Receive { slot, first: Symbols::ANY, origin: Some(origin) },
-        ]),
     }
 }
 
-/// The operations that run `left` and put its value in `slot`.
-pub(super) fn pair(left: Template, slot: Slot, origin: Option<Origin>, store: &Store) -> [Op; 2] {
-    let receive = Op::Receive { slot, first: Symbols::ANY, origin };
-    match (Invocation::of(&left, store), left.terminals(store)) {
-        (Some(call), _) => [Op::Call(call.into()), receive],
-        (_, Some(text)) => [Op::Literal(text), Op::Set { slot, value: left }],
-        _ => [Op::Run { left, caller: Caller::default() }, receive],
+impl Callees {
+    /// The operations that run `left` and put its value in `slot`.
+    pub fn pair(
+        &self,
+        left: Template,
+        demand: Demand,
+        (slot, origin): (Slot, Option<Origin>),
+        store: &Store,
+    ) -> [Op; 2] {
+        let receive = Op::Receive { slot, first: Symbols::ANY, origin };
+        match (Invocation::of(&left, store), left.terminals(store)) {
+            (Some(call), _) => {
+                let callee = self.versions.get(call.callee, demand);
+                [Op::Call(Invocation { callee, ..call }.into()), receive]
+            }
+            (_, Some(text)) => [Op::Literal(text), Op::Set { slot, value: left }],
+            _ => [Op::Run { left, demand, caller: Caller::default() }, receive],
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The events of a run. The machine is compiled once for each observer, so none pays for another.
 
 use crate::algebra::Value;
-use crate::derivation::log::{Entry, Log};
+use crate::derivation::log::{Entry, Log, Packing};
 use crate::grammar::RuleId;
 use crate::grammar::plan::Origin;
 use crate::grammar::types::{Codes, TypeId};
@@ -53,23 +53,53 @@ pub(crate) trait Observer {
         0
     }
 
-    /// The proofs of two premises in a row.
-    fn then(&mut self, first: Entry, second: Entry) -> Entry {
+    /// A rule begins at `at`. Returns the start of the list of its premises.
+    fn entered(&mut self, at: u32) -> Entry {
         Entry::NOTHING
     }
 
-    /// `rule` has derived its text, or all but that of a pair in last position.
-    fn instance(&mut self, rule: RuleId, slots: &[Value], premises: Entry) -> Entry {
+    /// A list of premises has got one more.
+    fn then(&mut self, premises: Entry, next: Entry) -> Entry {
         Entry::NOTHING
     }
 
-    /// A new result has been reached in this way. Returns what stands for all ways to it.
-    fn first_way(&mut self, way: Entry) -> Entry {
+    /// What `outer` waited for in last position has been proved, or waits in its turn.
+    fn fill(&mut self, outer: Entry, inner: Entry) -> Entry {
+        Entry::NOTHING
+    }
+
+    /// An answer that is all terminals has been run.
+    fn terminals(&mut self, value: Value) -> Entry {
+        Entry::NOTHING
+    }
+
+    /// A rule, or else concatenation, has derived its text up to `end`.
+    fn instance(
+        &mut self,
+        rule: Option<RuleId>,
+        slots: &[Value],
+        premises: Entry,
+        end: u32,
+    ) -> Entry {
+        Entry::NOTHING
+    }
+
+    /// Something new has been reached in this way. Returns what stands for all ways to it.
+    fn first_way(&mut self, packing: Packing, way: Entry) -> Entry {
         way
     }
 
-    /// A known result has been reached in another way.
-    fn other_way(&mut self, result: Entry, way: Entry) {}
+    /// Whether it wants to hear of another way to something `known`.
+    fn wants_way(&mut self, known: Entry) -> bool {
+        false
+    }
+
+    fn other_way(&mut self, known: Entry, way: Entry) {}
+
+    /// Whether it wants to hear of the ways to a state in which candidates merge.
+    fn packs_states(&self) -> bool {
+        false
+    }
 
     /// Whether candidates have to stay apart, though only their proofs differ.
     fn wants_every_proof(&self) -> bool {

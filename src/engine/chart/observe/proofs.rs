@@ -2,18 +2,19 @@
 
 use super::observer::Observer;
 use crate::algebra::Value;
-use crate::derivation::log::{Entry, Log};
+use crate::derivation::log::{Entry, Log, Packing};
+use crate::engine::search::Recording;
 use crate::grammar::RuleId;
 
 pub(crate) struct Proofs {
     log: Log,
-    /// Whether to keep every way to a result, and not only the first.
-    keeps_all: bool,
+    recording: Recording,
 }
 
 impl Proofs {
-    pub fn new(keeps_all: bool) -> Self {
-        Self { log: Log::default(), keeps_all }
+    pub fn new(recording: Recording) -> Self {
+        let max_ways = if let Recording::Forest { max_ways } = recording { max_ways } else { None };
+        Self { log: Log::new(max_ways), recording }
     }
 }
 
@@ -25,26 +26,60 @@ impl Observer for Proofs {
     }
 
     #[inline]
+    fn entered(&mut self, at: u32) -> Entry {
+        match self.recording {
+            Recording::Forest { max_ways: None } => self.log.start(at),
+            _ => Entry::NOTHING,
+        }
+    }
+
+    #[inline]
     fn then(&mut self, first: Entry, second: Entry) -> Entry {
         self.log.then(first, second)
     }
 
-    fn instance(&mut self, rule: RuleId, slots: &[Value], premises: Entry) -> Entry {
-        self.log.instance(rule, slots, premises)
+    #[inline]
+    fn fill(&mut self, outer: Entry, inner: Entry) -> Entry {
+        self.log.fill(outer, inner)
     }
 
-    fn first_way(&mut self, way: Entry) -> Entry {
-        if self.keeps_all { self.log.choice(way) } else { way }
+    fn terminals(&mut self, value: Value) -> Entry {
+        self.log.terminals(value)
     }
 
-    fn other_way(&mut self, result: Entry, way: Entry) {
-        if self.keeps_all {
-            self.log.add_way(result, way);
+    #[inline]
+    fn instance(
+        &mut self,
+        rule: Option<RuleId>,
+        slots: &[Value],
+        premises: Entry,
+        end: u32,
+    ) -> Entry {
+        self.log.instance(rule, slots, premises, end)
+    }
+
+    #[inline]
+    fn first_way(&mut self, packing: Packing, way: Entry) -> Entry {
+        if self.recording == Recording::OneProof { way } else { self.log.choice(packing, way) }
+    }
+
+    #[inline]
+    fn wants_way(&mut self, known: Entry) -> bool {
+        self.recording != Recording::OneProof && self.log.has_room(known)
+    }
+
+    fn other_way(&mut self, known: Entry, way: Entry) {
+        if self.wants_way(known) {
+            self.log.add_way(known, way);
         }
     }
 
+    fn packs_states(&self) -> bool {
+        matches!(self.recording, Recording::Forest { .. })
+    }
+
     fn wants_every_proof(&self) -> bool {
-        self.keeps_all
+        matches!(self.recording, Recording::Proofs { .. })
     }
 
     fn take_log(&mut self) -> Log {

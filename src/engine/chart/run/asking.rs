@@ -6,9 +6,10 @@ use super::agenda::Candidate;
 use super::frames::{Follow, Frame, Header};
 use super::machine::{Cursor, Flow, Machine};
 use super::queries::{QueryId, Sequel};
-use crate::derivation::log::Entry;
+use crate::derivation::log::{Entry, Packing};
 use crate::engine::chart::compile::{Op, Pc};
 use crate::engine::chart::observe::{Expected, Observer, Obstacle};
+use crate::engine::search::{Demand, Question};
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::Symbol;
 use crate::grammar::template::Template;
@@ -83,12 +84,18 @@ impl<O: Observer> Machine<'_, O> {
     }
 
     #[inline(never)]
-    pub fn query(&mut self, meta: &Template, input: &Template, c: &mut Cursor) -> Flow {
+    pub fn query(
+        &mut self,
+        meta: &Template,
+        input: &Template,
+        demand: Demand,
+        c: &mut Cursor,
+    ) -> Flow {
         self.tick(c)?;
         let store = &mut self.work.store;
         let (meta, input) =
             (meta.evaluate(&self.slots, store)?, input.evaluate(&self.slots, store)?);
-        let (id, is_due) = self.queries.ask(meta, input, store);
+        let (id, is_due) = self.queries.ask(Question { meta, input, demand }, store);
         c.step();
         if let (&[(value, log)], false) = (&self.queries.get(id).values[..], is_due) {
             self.receive(value, log, c);
@@ -109,13 +116,15 @@ impl<O: Observer> Machine<'_, O> {
         self.queries.begin(id, &mut self.work.store);
         let query = self.queries.get(id);
         self.work.spend(query.values.len() as u64);
-        let (start, end) = self.work.store.flatten(query.input)?.bounds();
-        self.slots[0] = query.meta;
+        let Question { meta, input, demand } = query.question;
+        let (start, end) = self.work.store.flatten(input)?.bounds();
+        self.slots[0] = meta;
         self.parse.reuse(end, self.frames.top());
         let accept = Header::new(Pc::ACCEPT, Frame::NONE, Follow::UNKNOWN, Entry::NOTHING);
         let (call, _) = self.frames.push(accept, 0);
         self.parse.move_to(start, &self.frames);
-        self.fork(Pc::START, start, &Cursor::new(Pc::START, call, start));
+        let pc = Pc::start(demand);
+        self.fork(pc, start, &Cursor::new(pc, call, start));
         self.plan_compaction();
         Ok(())
     }
@@ -129,7 +138,7 @@ impl<O: Observer> Machine<'_, O> {
         } else if let Some(known) = self.queries.found_earlier(value, &mut self.work.store) {
             self.observer.other_way(known, c.log);
         } else {
-            self.queries.add_value(value, self.observer.first_way(c.log));
+            self.queries.add_value(value, self.observer.first_way(Packing::Rounds, c.log));
         }
         false
     }
@@ -145,11 +154,9 @@ impl<O: Observer> Machine<'_, O> {
         if query.values.is_empty()
             && let Op::Receive { origin: Some(origin), .. } = self.program.ops[waiter.pc()]
         {
+            let Question { meta, input, .. } = query.question;
             let c = Cursor::new(waiter.pc(), waiter.parent(), self.parse.agenda.at());
-            self.note_obstacle(
-                Obstacle::Query { meta: query.meta, input: query.input, origin },
-                &c,
-            );
+            self.note_obstacle(Obstacle::Query { meta, input, origin }, &c);
         }
     }
 

@@ -5,8 +5,6 @@
 //! as on a plain stack machine. A second caller merely expands it again; where that happens without
 //! end, or exponentially often, the samples of `sampler.rs` catch it.
 
-use smallvec::SmallVec;
-
 use super::agenda::Candidate;
 use super::calls::Tag;
 use super::frames::{Follow, Frame};
@@ -19,6 +17,7 @@ use crate::engine::chart::compile::{
     Alternative, Callee, CalleeId, Caller, Choice, Invocation, Op, Pc, Way,
 };
 use crate::engine::chart::observe::Observer;
+use crate::engine::search::Demand;
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::Symbol;
 use crate::grammar::template::Template;
@@ -42,22 +41,32 @@ impl<O: Observer> Machine<'_, O> {
 
     /// Runs a pair whose left component is known only now.
     #[inline(never)]
-    pub fn run_answer(&mut self, left: &Template, caller: &Caller, c: &mut Cursor) -> Flow {
+    pub fn run_answer(
+        &mut self,
+        left: &Template,
+        demand: Demand,
+        caller: &Caller,
+        c: &mut Cursor,
+    ) -> Flow {
         let mut answer = left.evaluate(&self.slots, &mut self.work.store)?;
-        if self.is_choice(answer) {
-            let Some(narrowed) = self.narrow(answer, c.at) else { return Ok(false) };
+        if self.is_choice(answer, demand) {
+            let Some(narrowed) = self.narrow(answer, demand, c.at) else { return Ok(false) };
             answer = narrowed;
         }
         let application = self.work.store.sole_application(answer);
         let id = match application.map(|application| self.work.store.operator(application)) {
-            Some(operator) if self.program.callee_of(operator).is_none() => return Ok(false),
-            Some(operator) => CalleeId::of(operator),
+            Some(operator) => match self.program.callee_of(operator, demand) {
+                Some(callee) => callee,
+                None => return Ok(false),
+            },
             None => match self.terminals(answer, c) {
-                Terminals::Fit => CalleeId::CONCATENATION,
+                Terminals::Fit => self.program.versions.get(CalleeId::CONCATENATION, demand),
                 Terminals::Differ => return Ok(false),
                 Terminals::Read => {
                     c.step();
-                    self.receive(answer, Entry::NOTHING, c);
+                    let value = if demand == Demand::Values { answer } else { Value::EMPTY };
+                    let log = self.observer.terminals(answer);
+                    self.receive(value, log, c);
                     return Ok(true);
                 }
             },
@@ -85,7 +94,7 @@ impl<O: Observer> Machine<'_, O> {
         self.tick(c)?;
         let (callee, next) = (&self.program.callees[id], self.symbol(c.at));
         let choice = callee.dispatch.on(next);
-        let is_first = self.parse.agenda.is_alone() && self.parse.calls.is_empty();
+        let is_first = self.is_first();
         if (matches!(choice.way, Way::Fail) && !self.is_focus(c.at))
             || (!is_first && caller.merges && self.merge(c))
         {
@@ -101,7 +110,7 @@ impl<O: Observer> Machine<'_, O> {
             && !self.must_table(callee, c.at)
             && let Some(pc) = self.only_way(callee, choice, next, waiter)?
         {
-            *c = Cursor::new(pc, waiter, c.at);
+            *c = Cursor { pc, call: waiter, at: c.at, log: self.observer.entered(c.at) };
             return Ok(true);
         }
         self.expand((id, callee, choice), next, waiter, c)
@@ -170,7 +179,7 @@ impl<O: Observer> Machine<'_, O> {
         }
         let is_shared = (!callee.is_leaf && !is_alone) || self.must_table(callee, c.at);
         let must_table = is_shared || is_sampled;
-        let mut entered = Cursor::new(c.pc, waiter, c.at);
+        let mut entered = Cursor { call: waiter, log: self.observer.entered(c.at), ..*c };
         if self.is_focus(c.at) && callee.is_textless {
             entered.call = self.own_frame(waiter, c)?;
             self.note_judgment(id, entered.call, c)?;
@@ -276,25 +285,6 @@ impl<O: Observer> Machine<'_, O> {
             (_, true) => Applies::ByReadingNothing,
             _ => Applies::Never,
         })
-    }
-
-    /// Whether a candidate in the same state has been here already. Without this, a body of `k`
-    /// ambiguous pairs would cost the input's length to the power `k`. Where every proof is wanted
-    /// none merge, since the two may differ in slots that only their proofs still need.
-    #[inline(never)]
-    fn merge(&mut self, c: &Cursor) -> bool {
-        let (tag, is_alone) = (Tag::candidate(c.pc, c.call), self.parse.agenda.is_alone());
-        let is_first = is_alone && !self.parse.calls.may_hold(tag);
-        if is_first || self.observer.wants_every_proof() || !self.takes(FastPath::MergeCandidates) {
-            return false;
-        }
-        let live = self.program.sites[c.pc].live.iter().map(|&slot| self.slots[slot]);
-        let key: SmallVec<[Value; 8]> = live.collect();
-        let is_known = self.parse.calls.get(tag, &key, &mut self.work.store).is_some();
-        if !is_known && !is_alone {
-            self.parse.calls.insert(tag, &key, 0, &mut self.work.store);
-        }
-        is_known
     }
 
     /// `waiter`, or if that is just the caller's own call, a frame that passes the value on to it.

@@ -7,7 +7,7 @@ use super::sampler::Sampler;
 use super::table::Table;
 use crate::algebra::{Store, Value};
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::{CalleeId, Pc};
+use crate::engine::chart::compile::{CalleeId, Pc, Program};
 
 /// A value that a call has returned at this position.
 #[derive(Clone, Copy)]
@@ -24,6 +24,8 @@ pub(super) struct Returned {
 pub(super) struct Tag(u64);
 
 impl Tag {
+    const SAMPLE: u32 = 1 << 31;
+
     /// A tabled call. The entry's number is its frame.
     #[inline(always)]
     pub fn call(callee: CalleeId) -> Self {
@@ -32,7 +34,7 @@ impl Tag {
 
     /// A call that was tabled only as a sample, which other calls need not look for.
     pub fn sample(callee: CalleeId) -> Self {
-        Self(1 << 31 | u64::from(callee.0))
+        Self((Self::SAMPLE | callee.0).into())
     }
 
     /// A result of `call` other than its first. The entry's number is its place.
@@ -40,7 +42,8 @@ impl Tag {
         Self(1 << 32 | u64::from(call.0))
     }
 
-    /// A candidate for `call` that has come to `pc`, which is never 0 or 1.
+    /// A candidate for `call` that has come to `pc`, which is never 0 or 1. The entry's number is
+    /// that of its state in the log.
     pub fn candidate(pc: Pc, call: Frame) -> Self {
         Self(u64::from(pc.0) << 32 | u64::from(call.0))
     }
@@ -193,6 +196,26 @@ impl Calls {
     pub fn want(&mut self, calls: impl Iterator<Item = Frame>) {
         self.wanted.extend(calls);
         self.has_records = true;
+    }
+
+    pub fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    /// How many of its entries may be there only because values differ: a call's results past the
+    /// first, and candidates that are alike but for their slots.
+    pub fn surplus(&self, frames: &Frames, program: &Program) -> usize {
+        let mut seen = FxHashSet::default();
+        let is_surplus = |&(tag, number): &(u64, u32)| match (tag >> 32) as u32 {
+            0 => {
+                let callee = CalleeId(tag as u32 & !Tag::SAMPLE);
+                let caller = frames.get(Frame(number)).parent();
+                program.callees[callee].carries_values && !seen.insert((tag, caller))
+            }
+            1 => true,
+            pc => !program.sites[Pc(pc)].is_textless && !seen.insert((tag, Frame::NONE)),
+        };
+        self.table.iter().filter(is_surplus).count()
     }
 
     /// What it costs to renumber it, in words of frames that take as long to make.

@@ -7,35 +7,37 @@ use super::frames::Frame;
 use super::machine::{Cursor, Machine};
 use super::reading::Terminals;
 use crate::algebra::Value;
-use crate::engine::chart::compile::Pc;
+use crate::engine::chart::compile::{CalleeId, Pc};
 use crate::engine::chart::observe::Observer;
+use crate::engine::search::Demand;
 use crate::grammar::analysis::Symbol;
 use crate::grammar::template::Slot;
 
 impl<'p, O: Observer> Machine<'p, O> {
-    /// The application that `answer` is, and the arguments that it chooses among.
+    /// The application that `answer` is, its callee, and the arguments that it chooses among.
     #[inline]
-    fn options(&self, answer: Value) -> Option<(usize, &'p [Slot])> {
+    fn options(&self, answer: Value, demand: Demand) -> Option<(usize, CalleeId, &'p [Slot])> {
         let application = self.work.store.sole_application(answer)?;
-        let callee = self.program.callee_of(self.work.store.operator(application))?;
-        (!callee.choice_of.is_empty()).then_some((application, &*callee.choice_of))
+        let callee = self.program.callee_of(self.work.store.operator(application), demand)?;
+        let options = &*self.program.callees[callee].choice_of;
+        (!options.is_empty()).then_some((application, callee, options))
     }
 
     #[inline]
-    pub fn is_choice(&self, answer: Value) -> bool {
-        !O::PROVES && !O::EXPLAINS && self.options(answer).is_some()
+    pub fn is_choice(&self, answer: Value, demand: Demand) -> bool {
+        !O::PROVES && !O::EXPLAINS && self.options(answer, demand).is_some()
     }
 
     /// A part of `answer` that has the same results at `at`, or `None` if it has none.
     #[inline(never)]
-    pub fn narrow(&mut self, mut answer: Value, at: u32) -> Option<Value> {
+    pub fn narrow(&mut self, mut answer: Value, demand: Demand, at: u32) -> Option<Value> {
         let next = self.symbol(at);
         // The first text that fits, and the choice that it was found in.
         let mut fitting: Option<(Value, Value)> = None;
         loop {
-            answer = self.skip(answer, next);
+            answer = self.skip(answer, demand, next);
             let whole = fitting.map_or(answer, |(_, choice)| choice);
-            let Some((application, options)) = self.options(answer) else {
+            let Some((application, _, options)) = self.options(answer, demand) else {
                 return match fitting {
                     Some((text, _)) if !self.could_fit(answer, next, at) => Some(text),
                     _ => Some(whole),
@@ -67,15 +69,15 @@ impl<'p, O: Observer> Machine<'p, O> {
     }
 
     fn could_fit(&mut self, answer: Value, next: Symbol, at: u32) -> bool {
-        let mut trial = Cursor::new(Pc::START, Frame::NONE, at);
+        let mut trial = Cursor::new(Pc::ACCEPT, Frame::NONE, at);
         self.could_start(answer, next)
             && !matches!(self.terminals(answer, &mut trial), Terminals::Differ)
     }
 
-    fn skip(&mut self, start: Value, next: Symbol) -> Value {
+    fn skip(&mut self, start: Value, demand: Demand, next: Symbol) -> Value {
         let (mut answer, mut first, mut skipped) = (start, None, 0);
-        while let Some((application, options)) = self.options(answer) {
-            let key = (application as u32, next);
+        while let Some((application, callee, options)) = self.options(answer, demand) {
+            let key = (application as u32, callee, next);
             if let Some(&known) = self.skips.get(&key) {
                 answer = known;
                 break;

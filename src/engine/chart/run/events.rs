@@ -32,12 +32,11 @@ impl<O: Observer> Machine<'_, O> {
     /// The proof of the rule that `c` is finishing.
     #[inline(always)]
     pub fn instance(&mut self, c: &Cursor) -> Entry {
-        if !O::PROVES {
-            return Entry::NOTHING;
+        if !O::PROVES || !c.pc.is_in_callee() {
+            return c.log;
         }
         let site = &self.program.sites[c.pc];
-        let slots = &self.slots[..site.slots];
-        site.rule.map_or(c.log, |rule| self.observer.instance(rule, slots, c.log))
+        self.observer.instance(site.rule, &self.slots[..site.slots], c.log, c.at)
     }
 
     /// The first call above which nothing has been read, for a candidate at `at`.
@@ -81,9 +80,10 @@ impl<O: Observer> Machine<'_, O> {
         if let [Op::Call(_), Op::Receive { origin: Some(origin), .. }, ..] =
             self.program.ops[c.pc.index()..]
             && let Some(rule) = self.program.sites[c.pc].rule
+            && let Some(operator) = self.program.callees[callee].operator
         {
             let arguments = &self.slots[..self.program.callees[callee].arity];
-            let left = self.work.store.apply(callee.operator(), arguments)?;
+            let left = self.work.store.apply(operator, arguments)?;
             pair = Some((rule, Obstacle::Pair(left, origin)));
         }
         let open = open_rules(*c, self.first_unread(c.at), &self.frames, self.program);

@@ -82,7 +82,7 @@ impl Header {
 
     #[inline(always)]
     pub fn is_link(self) -> bool {
-        self.pc() == Pc::AROUND || self.pc() == Pc::CONSTANT
+        self.pc().is_link()
     }
 
     #[inline]

@@ -90,7 +90,7 @@ impl<O: Observer> Machine<'_, O> {
                     Link::Constant(self.through(call, above, value)?)
                 }
             };
-            log = self.observer.then(above.log(), log);
+            log = self.observer.fill(above.log(), log);
             call = above.parent();
             above = self.frames.get(call);
         }

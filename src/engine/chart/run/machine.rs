@@ -6,11 +6,13 @@ use super::agenda::Candidate;
 use super::follow::{Follows, Lookahead};
 use super::frames::{Follow, Frame, Frames, Header};
 use super::parse::Parse;
-use super::queries::Queries;
+use super::queries::{Queries, QueryId};
+use super::stopping::Stopping;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::{Op, Pc, Program};
+use crate::engine::chart::compile::{CalleeId, Op, Pc, Program};
 use crate::engine::chart::observe::Observer;
+use crate::engine::search::{Question, Until};
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::{First, Symbol, Symbols};
 use crate::grammar::{RuleId, Workspace};
@@ -56,7 +58,8 @@ pub(super) struct Machine<'p, O> {
     pub queries: Queries,
     pub follows: Follows,
     /// For a choice and a symbol: the first answer down its chain that has more to do than pass on.
-    pub skips: FxHashMap<(u32, Symbol), Value>,
+    pub skips: FxHashMap<(u32, CalleeId, Symbol), Value>,
+    stopping: Stopping,
     /// Scratch: places in the input or in the program.
     pub places: Vec<u32>,
     /// How often each rule was the one running when the budget was audited.
@@ -64,7 +67,13 @@ pub(super) struct Machine<'p, O> {
 }
 
 impl<'p, O: Observer> Machine<'p, O> {
-    pub fn new(program: &'p Program, mut work: Workspace, observer: O, queries: Queries) -> Self {
+    pub fn new(
+        program: &'p Program,
+        mut work: Workspace,
+        observer: O,
+        question: Question,
+        until: Until,
+    ) -> Self {
         work.store.fast_paths = program.fast_paths;
         Self {
             program,
@@ -73,7 +82,8 @@ impl<'p, O: Observer> Machine<'p, O> {
             slots: vec![Value::EMPTY; program.all_slots.len()],
             frames: Frames::new(),
             parse: Parse::default(),
-            queries,
+            queries: Queries::new(question),
+            stopping: Stopping::new(until),
             follows: Follows::new(program),
             skips: FxHashMap::default(),
             places: Vec::new(),
@@ -120,10 +130,14 @@ impl<'p, O: Observer> Machine<'p, O> {
             self.parse.memory(),
             self.queries.memory(),
             self.follows.memory(),
-            self.skips.capacity() * size_of::<((u32, Symbol), Value)>(),
+            self.skips.capacity() * 3 * size_of::<Value>(),
             self.observer.memory(),
         ];
-        self.work.audit(parts.into_iter().fold(0, usize::saturating_add)).map(|()| call)
+        self.work.audit(parts.into_iter().fold(0, usize::saturating_add))?;
+        let (values, here) = (&self.queries.get(QueryId::ROOT).values, self.parse.agenda.at());
+        self.stopping.check_values(values.len(), self.work.budget.spent())?;
+        self.stopping.check_surplus((&self.parse.calls, here), &self.frames, self.program)?;
+        Ok(call)
     }
 
     pub fn plan_compaction(&mut self) {
@@ -166,7 +180,10 @@ impl<'p, O: Observer> Machine<'p, O> {
     pub fn receive(&mut self, value: Value, log: Entry, c: &mut Cursor) {
         if let Op::Receive { slot, .. } = self.program.ops[c.pc] {
             self.slots[slot] = value;
-            c.log = self.observer.then(c.log, log);
+            c.log = match c.pc.is_link() {
+                true => self.observer.fill(c.log, log),
+                false => self.observer.then(c.log, log),
+            };
             c.step();
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! Its parts own their state: [`frames`], [`agenda`], [`calls`], [`queries`] and [`follow`].
 //! [`machine`] puts them together. The other files give it its operations, and each uses only those
-//! before it: [`events`], [`matching`], [`reading`], [`choices`], [`links`], [`returning`],
+//! before it: [`events`], [`matching`], [`merging`], [`reading`], [`choices`], [`links`], [`returning`],
 //! [`calling`], [`asking`] and [`search`](mod@search).
 
 mod agenda;
@@ -16,6 +16,7 @@ mod frames;
 mod links;
 mod machine;
 mod matching;
+mod merging;
 mod parse;
 mod queries;
 mod reading;
@@ -23,6 +24,7 @@ mod returning;
 mod sampler;
 mod search;
 mod starts;
+mod stopping;
 mod table;
 
 pub(crate) use search::search;

@@ -11,6 +11,7 @@ use super::parse::Parse;
 use super::table::Table;
 use crate::algebra::{Store, Value};
 use crate::derivation::log::Entry;
+use crate::engine::search::Question;
 use crate::id::id;
 use crate::limits::bytes_of;
 
@@ -38,8 +39,7 @@ enum State {
 }
 
 pub(super) struct Query {
-    pub meta: Value,
-    pub input: Value,
+    pub question: Question,
     pub values: SmallVec<[(Value, Entry); 1]>,
     state: State,
 }
@@ -80,9 +80,9 @@ pub(super) struct Queries {
 }
 
 impl Queries {
-    pub fn new(meta: Value, input: Value) -> Self {
+    pub fn new(question: Question) -> Self {
         let (table, unsettled, round, outer, spare, held) = Default::default();
-        let root = Query { meta, input, values: SmallVec::new(), state: State::Due };
+        let root = Query { question, values: SmallVec::new(), state: State::Due };
         Self { all: vec![root], table, unsettled, round, outer, spare, held }
     }
 
@@ -114,15 +114,18 @@ impl Queries {
         self.all.swap_remove(QueryId::ROOT.index()).values.into_vec()
     }
 
-    /// The query with these operands, and whether it has to be parsed before its values can be used.
-    pub fn ask(&mut self, meta: Value, input: Value, store: &mut Store) -> (QueryId, bool) {
-        let root = &self.all[QueryId::ROOT];
-        let is_root = store.equal(input, root.input) && store.equal(meta, root.meta);
-        let known = if is_root { Some(0) } else { self.table.get(0, &[meta, input], store) };
+    /// The query that asks `question`, and whether it has to be parsed before its values can be used.
+    pub fn ask(&mut self, question: Question, store: &mut Store) -> (QueryId, bool) {
+        let Question { meta, input, demand } = question;
+        let root = self.all[QueryId::ROOT].question;
+        let is_root =
+            demand == root.demand && store.equal(input, root.input) && store.equal(meta, root.meta);
+        let known =
+            if is_root { Some(0) } else { self.table.get(demand as u64, &[meta, input], store) };
         let id = QueryId(known.unwrap_or(self.all.len() as u32));
         if known.is_none() {
-            self.table.insert(0, &[meta, input], id.0, store);
-            self.all.push(Query { meta, input, values: SmallVec::new(), state: State::Due });
+            self.table.insert(demand as u64, &[meta, input], id.0, store);
+            self.all.push(Query { question, values: SmallVec::new(), state: State::Due });
         }
         if let State::Unsettled(place) = self.all[id].state {
             self.depend_on(Some(place));

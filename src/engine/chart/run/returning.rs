@@ -4,7 +4,7 @@ use super::agenda::Candidate;
 use super::frames::{Frame, Header};
 use super::machine::{Cursor, Flow, Machine};
 use crate::algebra::Value;
-use crate::derivation::log::Entry;
+use crate::derivation::log::{Entry, Packing};
 use crate::engine::chart::observe::{CallId, Observer};
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::Symbol;
@@ -36,7 +36,7 @@ impl<O: Observer> Machine<'_, O> {
                 return Ok(true);
             }
             value = self.through(call, header, value)?;
-            log = self.observer.then(header.log(), log);
+            log = self.observer.fill(header.log(), log);
             call = header.parent();
             self.work.spend(1);
             if !self.may_follow(call, next) {
@@ -93,10 +93,10 @@ impl<O: Observer> Machine<'_, O> {
             return Ok(());
         }
         let value = self.through(result.frame, link, result.value)?;
-        if !O::PROVES && first.is_some_and(|first| first.value == value) {
+        if first.is_some_and(|first| first.value == value && !self.observer.wants_way(first.log)) {
             return Ok(());
         }
-        let log = self.observer.then(link.log(), result.log);
+        let log = self.observer.fill(link.log(), result.log);
         if let Some(log) = self.record(call, value, log) {
             self.parse.agenda.make_ready(Candidate { frame: call, value, log, is_for_each: true });
         }
@@ -127,7 +127,7 @@ impl<O: Observer> Machine<'_, O> {
         if self.is_focus(self.parse.agenda.at()) {
             self.observer.returned(CallId(call.0));
         }
-        let (log, store) = (|| self.observer.first_way(way), &mut self.work.store);
+        let (log, store) = (|| self.observer.first_way(Packing::Result, way), &mut self.work.store);
         let recorded = self.parse.calls.record((call, value), log, &mut self.frames, store);
         recorded.map_err(|known| self.observer.other_way(known, way)).ok()
     }

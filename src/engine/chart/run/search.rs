@@ -2,10 +2,10 @@
 
 use super::agenda::Candidate;
 use super::machine::{Cursor, Machine};
-use super::queries::{Queries, QueryId};
+use super::queries::QueryId;
 use crate::engine::chart::compile::{Op, Program};
 use crate::engine::chart::observe::Observer;
-use crate::engine::search::{Activity, Question, Search};
+use crate::engine::search::{Activity, Question, Search, Until};
 use crate::grammar::Workspace;
 use crate::limits::Limit;
 
@@ -15,17 +15,17 @@ pub(crate) fn search<O: Observer>(
     work: Workspace,
     observer: O,
     question: Question,
+    until: Until,
 ) -> (Search, O) {
-    let queries = Queries::new(question.meta, question.input);
-    let mut machine = Machine::new(program, work, observer, queries);
+    let mut machine = Machine::new(program, work, observer, question, until);
     let limit = machine.search().err();
     let Machine { mut work, queries, mut observer, samples, .. } = machine;
     work.settle();
-    let (depth, running) = (queries.depth(), queries.current());
+    let (depth, running) = (queries.depth(), queries.current().question);
     let query = (depth > 0).then_some((running.meta, running.input, depth));
-    let activity = Activity { samples, query, unsupported: None };
-    let (values, log) = (queries.into_values(), observer.take_log());
-    (Search { work, values, log, limit, activity }, observer)
+    let activity = Activity { samples, query, ..Activity::default() };
+    let search = Search::new(work, question, queries.into_values());
+    (Search { log: observer.take_log(), limit, activity, ..search }, observer)
 }
 
 impl<O: Observer> Machine<'_, O> {
@@ -74,14 +74,15 @@ impl<O: Observer> Machine<'_, O> {
                     self.repeat(*slot, symbols, *may_stop, c) && c.step()
                 }
                 Op::Text(text) => self.text(text, c)? && c.step(),
-                Op::Prefix { slot, of, starts, after } => {
-                    self.prefix(*slot, *of, starts, after, c)?
+                Op::Prefix { slot, of, starts, after, merges } => {
+                    let is_new = !merges || (self.arrive(c) && (self.is_first() || !self.merge(c)));
+                    is_new && self.prefix(*slot, *of, starts, after, c)?
                 }
                 Op::Call(call) => self.arrive(c) && self.call(call, c)?,
-                Op::Run { left, caller } => self.run_answer(left, caller, c)?,
+                Op::Run { left, demand, caller } => self.run_answer(left, *demand, caller, c)?,
                 Op::Return(value) => self.arrive(c) && self.complete(value, c)?,
                 Op::Gate => self.arrive(c) && self.gate(c),
-                Op::Query { meta, input } => self.query(meta, input, c)?,
+                Op::Query { meta, input, demand } => self.query(meta, input, *demand, c)?,
                 Op::MatchEach(checks) => self.match_each(checks, c)?,
                 Op::Range { slot, members } => self.range(*slot, members, c)?,
                 Op::Stretch { slot } => self.stretch(*slot, c)?,

@@ -2,6 +2,7 @@
 
 use crate::algebra::{Store, Value};
 use crate::engine::chart::compile::Program;
+use crate::engine::search::Demand;
 use crate::grammar::analysis::{Symbol, Symbols};
 use crate::limits::bytes_of;
 
@@ -29,7 +30,8 @@ impl Starts {
     #[inline(never)]
     fn of_new(&mut self, wanted: usize, program: &Program, store: &mut Store) -> Symbols {
         let first_of = |store: &Store, application| {
-            program.callee_of(store.operator(application)).map(|callee| &callee.first)
+            let callee = program.callee_of(store.operator(application), Demand::Values)?;
+            Some(&program.callees[callee].first)
         };
         match first_of(store, wanted) {
             Some(first) if !first.is_fixed() => {}

@@ -4,14 +4,14 @@
 //! <Or[&a, &b], &v> -> <&a, &v>       <Or[&a, &b], &v> -> <&b, &v>
 //! ```
 
-use crate::engine::chart::compile::op::{Caller, Op, Tail};
+use crate::engine::chart::compile::op::{Op, Tail};
 use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::template::{Slot, Template};
 
 /// The argument that each of `rules` runs, if they all do nothing but that and pass on the value.
 pub(crate) fn options<'a>(rules: impl Iterator<Item = &'a [Op]>, paths: FastPaths) -> Box<[Slot]> {
     let option = |code: &[Op]| match code {
-        [Op::Run { left: Template::Slot(slot), caller: Caller { tail: Tail::Same, .. } }, _, _] => {
+        [Op::Run { left: Template::Slot(slot), caller, .. }, _, _] if caller.tail == Tail::Same => {
             Some(*slot)
         }
         _ => None,

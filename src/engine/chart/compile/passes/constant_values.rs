@@ -8,6 +8,7 @@
 use crate::algebra::{Store, Value};
 use crate::engine::chart::compile::op::{CalleeId, Op};
 use crate::engine::chart::compile::routine::{Routine, Signature};
+use crate::engine::search::Demand;
 use crate::grammar::analysis::Values;
 use crate::grammar::matcher::Check;
 use crate::grammar::template::{Slot, Template};
@@ -39,16 +40,19 @@ pub(super) fn run(routine: &mut Routine, signatures: &[Signature], store: &mut S
             }
             _ => None,
         };
-        awaited = callee_of(op, store).map(|callee| signatures[callee].values);
+        awaited = values_of(op, signatures, store);
         true
     });
 }
 
-/// What `op` runs, if it is a pair or a query and names an operator.
-fn callee_of(op: &Op, store: &Store) -> Option<CalleeId> {
+/// The values of what `op` runs, if it is a pair or a query and something is known of them.
+fn values_of(op: &Op, signatures: &[Signature], store: &Store) -> Option<Values> {
     match op {
-        Op::Call(call) => Some(call.callee),
-        Op::Query { meta, .. } => meta.operator(store).map(CalleeId::of),
+        Op::Call(call) => Some(signatures[call.callee].values),
+        Op::Run { demand: Demand::Verdict, .. } | Op::Query { demand: Demand::Verdict, .. } => {
+            Some(Values::ONLY_EMPTY)
+        }
+        Op::Query { meta, .. } => Some(signatures[CalleeId::of(meta.operator(store)?)].values),
         _ => None,
     }
 }

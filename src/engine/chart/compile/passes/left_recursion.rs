@@ -7,7 +7,7 @@
 //! ```
 
 use crate::engine::chart::compile::op::{CalleeId, Invocation, Op};
-use crate::engine::chart::compile::routine::{Callees, Routine};
+use crate::engine::chart::compile::routine::{Callees, Routine, Signature};
 use crate::grammar::template::{Slot, Template};
 
 pub(super) fn run(callees: &mut Callees) {
@@ -34,7 +34,8 @@ fn make_loop(callees: &mut Callees, callee: CalleeId) {
             routine.end_with(Invocation::new(callees.next_id(), arguments));
         }
         rounds.push(exit);
-        callees.add(callee, arity + 1, rounds);
+        let own = callees.signatures[callee];
+        callees.add(Signature { arity: arity + 1, carries_values: true, ..own }, rounds);
     }
     callees.rules[callee] = bases;
 }

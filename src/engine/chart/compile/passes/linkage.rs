@@ -1,4 +1,4 @@
-//! Works out for each call whether paths merge there, and how its arguments get into their slots.
+//! Works out where paths through a rule merge, and how each call's arguments get into their slots.
 //! It is the one pass that no program can do without.
 
 use crate::engine::chart::compile::op::Op;
@@ -17,7 +17,8 @@ pub(super) fn run(routine: &mut Routine) {
                 routine.slots = needed.fold(routine.slots, usize::max);
             }
             Op::Run { caller, .. } => caller.merges = forks >= 2,
-            Op::Prefix { .. } | Op::Stretch { .. } | Op::Receive { .. } => forks += 1,
+            Op::Prefix { merges, .. } => (*merges, forks) = (forks >= 2, forks + 1),
+            Op::Stretch { .. } | Op::Receive { .. } => forks += 1,
             Op::MatchEach(_) | Op::Range { .. } => forks += 2,
             _ => {}
         }

@@ -8,9 +8,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::engine::chart::compile::liveness::live_slots;
+use crate::engine::chart::compile::liveness::step_back;
 use crate::engine::chart::compile::op::{CalleeId, Invocation, Op};
-use crate::engine::chart::compile::routine::{Callees, Routine};
+use crate::engine::chart::compile::routine::{Callees, Routine, Signature};
 use crate::grammar::template::{Slot, Template};
 
 /// How many times in a row rules may part ways and still share what comes next.
@@ -45,7 +45,10 @@ fn share(callees: &mut Callees, callee: CalleeId) {
         };
         let mut head = Routine { code: group[0].code[..shared].to_vec(), ..group[0].clone() };
         group.iter_mut().for_each(|routine| _ = routine.code.drain(..shared));
-        head.end_with(Invocation::new(callees.add(callee, arguments.len(), group), arguments));
+        let own = callees.signatures[callee];
+        // A judgment is called again and again at one position, however few its values are.
+        let rest = Signature { arity: arguments.len(), carries_values: !own.is_textless, ..own };
+        head.end_with(Invocation::new(callees.add(rest, group), arguments));
         callees.rules[callee].push(head);
     }
 }
@@ -54,7 +57,12 @@ fn share(callees: &mut Callees, callee: CalleeId) {
 /// there are none if a rule would set one of those that are now arguments.
 fn handover(group: &[Routine], pc: usize) -> Option<Vec<Template>> {
     let rests = || group.iter().map(|routine| &routine.code[pc..]);
-    let live: Vec<Slot> = rests().flat_map(|rest| live_slots(rest).swap_remove(0)).collect();
+    let needs = |rest| {
+        let mut live = Vec::new();
+        step_back(rest, &mut live);
+        live
+    };
+    let live: Vec<Slot> = rests().flat_map(needs).collect();
     let mut arguments = vec![Template::EMPTY; live.iter().max().map_or(0, |last| last.index() + 1)];
     live.into_iter().for_each(|slot| arguments[slot] = Template::Slot(slot));
     let mut sets = Vec::new();

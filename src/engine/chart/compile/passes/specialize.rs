@@ -11,11 +11,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::algebra::{Store, Value};
 use crate::engine::chart::compile::op::{CalleeId, Op};
 use crate::engine::chart::compile::routine::{Callees, Routine};
-use crate::engine::chart::compile::translate::pair;
 use crate::grammar::template::Template;
 
 /// The most callees that are made.
-const MAX_CALLEES: usize = 256;
+const MAX_CALLEES: usize = 1024;
 /// The most operations in an operator that is specialized.
 const MAX_OPS: usize = 64;
 
@@ -46,17 +45,18 @@ pub(super) fn run(callees: &mut Callees, store: &Store) {
         };
         for code in rules.iter_mut().map(|routine| &mut routine.code) {
             for pc in 0..code.len() {
-                if let [Op::Run { left, .. }, Op::Receive { slot, .. }, ..] = &code[pc..]
+                if let [Op::Run { left, demand, .. }, Op::Receive { slot, .. }, ..] = &code[pc..]
                     && let Some(left) = known(left)
                 {
-                    code.splice(pc..pc + 2, pair(Template::Known(left), *slot, None, store));
+                    let pair = callees.pair(Template::Known(left), *demand, (*slot, None), store);
+                    code.splice(pc..pc + 2, pair);
                 }
                 let Op::Call(call) = &mut code[pc] else { continue };
                 let Some(original) = originals.get(&call.callee) else { continue };
                 let Some(arguments) = call.arguments.iter().map(known).collect() else { continue };
                 let key = (call.callee, arguments);
                 if !made.contains_key(&key) && made.len() < MAX_CALLEES {
-                    let callee = callees.add(call.callee, call.arguments.len(), original.clone());
+                    let callee = callees.add(callees.signatures[call.callee], original.clone());
                     made.insert(key.clone(), callee);
                 }
                 call.callee = made.get(&key).copied().unwrap_or(call.callee);

@@ -1,0 +1,50 @@
+//! Ends a search early: when it has enough values, or when its values multiply.
+
+use super::calls::Calls;
+use super::frames::Frames;
+use crate::engine::chart::compile::Program;
+use crate::engine::search::Until;
+use crate::limits::Limit;
+
+/// The most results and candidates at one position that only repeat another with other values.
+const MAX_SURPLUS: usize = 64;
+
+pub(super) struct Stopping {
+    until: Until,
+    /// The count of steps at which it stops, once it has the values that it wants.
+    deadline: Option<u64>,
+    /// The table's size when its surplus was last counted, and the position of that.
+    counted: (usize, u32),
+}
+
+impl Stopping {
+    pub fn new(until: Until) -> Self {
+        Self { until, deadline: None, counted: (0, 0) }
+    }
+
+    /// With just enough `values`, a search goes on for a while, since it may be about to end.
+    pub fn check_values(&mut self, values: usize, steps: u64) -> Result<(), Limit> {
+        if values < self.until.values {
+            return Ok(());
+        }
+        let last = self.until.spare_steps.map_or(0, |spare| steps.saturating_mul(2).max(spare));
+        let is_over = values > self.until.values || steps > *self.deadline.get_or_insert(last);
+        if is_over { Err(Limit::Values) } else { Ok(()) }
+    }
+
+    /// Counts again only when the table has doubled, so that the cost is constant for each entry.
+    pub fn check_surplus(
+        &mut self,
+        (calls, at): (&Calls, u32),
+        frames: &Frames,
+        program: &Program,
+    ) -> Result<(), Limit> {
+        let (size, counted_at) = self.counted;
+        let is_due = calls.len() > MAX_SURPLUS && (at != counted_at || calls.len() > 2 * size);
+        if !self.until.values_multiply || !is_due {
+            return Ok(());
+        }
+        self.counted = (calls.len(), at);
+        if calls.surplus(frames, program) > MAX_SURPLUS { Err(Limit::Values) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,193 @@
+//! An outcome as the JSON that `check` prints.
+
+use std::fmt::Write;
+
+use super::{Ambiguity, Application, Atom, Failure, Outcome, Term};
+use crate::derivation::json::{citation, write_string, write_terminals};
+use crate::limits::{Budget, Limit};
+
+/// The fields that [`Outcome::to_json_with`] adds, all of which start off.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JsonFields {
+    terms: bool,
+    ambiguities: bool,
+}
+
+impl JsonFields {
+    /// Each value as a term, whose operators have their spans if those were found.
+    #[must_use]
+    pub fn terms(self, terms: bool) -> Self {
+        Self { terms, ..self }
+    }
+
+    /// [`Outcome::ambiguities`].
+    #[must_use]
+    pub fn ambiguities(self, ambiguities: bool) -> Self {
+        Self { ambiguities, ..self }
+    }
+}
+
+impl Outcome {
+    /// The outcome as one JSON object: `verdict`, `complete`, `values`, and `failure` or `limit`
+    /// where they apply.
+    pub fn to_json(&self) -> String {
+        self.to_json_with(JsonFields::default())
+    }
+
+    /// As [`Self::to_json`], with more `fields`. A value whose term cannot be written within the
+    /// limits is left out, and the object says so.
+    pub fn to_json_with(&self, fields: JsonFields) -> String {
+        let (mut values, mut limit, mut more) = (self.values(), self.limit(), String::new());
+        if fields.terms {
+            more.push_str(r#","terms":["#);
+            let (count, cut) = self.write_terms(&mut more);
+            (values, limit) = (&values[..count], cut.or(limit));
+            more.push(']');
+        }
+        match fields.ambiguities.then(|| self.ambiguities()) {
+            Some(Ok(all)) => {
+                more.push_str(r#","ambiguities":"#);
+                write_list(all, &mut more, write_ambiguity);
+            }
+            Some(Err(cut)) => limit = Some(cut),
+            None => {}
+        }
+        let (verdict, is_complete) = (self.verdict(), limit.is_none());
+        let mut out = format!(r#"{{"verdict":"{verdict}","complete":{is_complete},"values":"#);
+        write_list(values, &mut out, |value, out| write_string(value.as_str(), out));
+        out.push_str(&more);
+        self.write_ending(limit, &mut out);
+        out
+    }
+
+    /// Appends as many whole terms as the limits allow. Says how many, and which limit stopped them.
+    fn write_terms(&self, out: &mut String) -> (usize, Option<Limit>) {
+        let time = self.remainder.time.saturating_add(self.limits.grace());
+        let budget = &mut Budget::new(&self.remainder.clone().timeout(time));
+        for (count, term) in self.terms().take(self.values().len()).enumerate() {
+            let start = out.len();
+            out.push_str(if count > 0 { "," } else { "" });
+            if let Err(limit) = write_term(term, out, budget) {
+                out.truncate(start);
+                return (count, Some(limit));
+            }
+        }
+        (self.values().len(), None)
+    }
+
+    /// Appends `limit` and `failure` where they apply, and closes the object.
+    pub(crate) fn write_ending(&self, limit: Option<Limit>, out: &mut String) {
+        if let Some(limit) = limit {
+            _ = write!(out, r#","limit":"{limit}""#);
+        }
+        if let Some(failure) = self.failure() {
+            write_failure(failure, out);
+        }
+        out.push('}');
+    }
+}
+
+fn write_term(term: Term, out: &mut String, budget: &mut Budget) -> Result<(), Limit> {
+    let (mut atoms, mut outer) = (term.atoms().peekable(), Vec::new());
+    out.push('[');
+    loop {
+        // The line that this goes into is another copy.
+        budget.draw(1, 2 * out.len())?;
+        if out.len() > budget.limits.size {
+            return Err(Limit::Size);
+        }
+        let next = atoms.next();
+        out.push_str(if next.is_none() || out.ends_with('[') { "" } else { "," });
+        match next {
+            Some(Atom::Terminal(first)) => {
+                let others = std::iter::from_fn(|| {
+                    match atoms.next_if(|it| matches!(it, Atom::Terminal(_)))? {
+                        Atom::Terminal(terminal) => Some(terminal),
+                        Atom::Operator(_) => None,
+                    }
+                });
+                write_terminals(std::iter::once(first).chain(others), out);
+                continue;
+            }
+            Some(Atom::Operator(application)) => {
+                write_operator(application, out);
+                let mut arguments = application.arguments();
+                match arguments.next() {
+                    Some(first) => {
+                        outer.push((
+                            std::mem::replace(&mut atoms, first.atoms().peekable()),
+                            arguments,
+                        ));
+                        out.push('[');
+                    }
+                    None => out.push_str("]}"),
+                }
+                continue;
+            }
+            None => out.push(']'),
+        }
+        let Some((rest, mut arguments)) = outer.pop() else { return Ok(()) };
+        match arguments.next() {
+            Some(argument) => {
+                atoms = argument.atoms().peekable();
+                outer.push((rest, arguments));
+                out.push_str(",[");
+            }
+            None => {
+                atoms = rest;
+                out.push_str("]}");
+            }
+        }
+    }
+}
+
+/// Appends an operator's object, up to its first argument.
+fn write_operator(application: Application, out: &mut String) {
+    out.push_str(r#"{"op":"#);
+    write_string(application.name(), out);
+    if let Some(span) = application.span() {
+        _ = write!(out, r#","span":[{},{}]"#, span.start, span.end);
+    }
+    out.push_str(r#","args":["#);
+}
+
+fn write_ambiguity(ambiguity: &Ambiguity, out: &mut String) {
+    let (span, readings) = (ambiguity.span(), Vec::from_iter(ambiguity.readings()));
+    _ = write!(out, r#"{{"span":[{},{}],"answer":"#, span.start, span.end);
+    write_string(ambiguity.answer().as_str(), out);
+    out.push_str(r#","rules":"#);
+    write_list(&readings, out, |(rule, _), out| _ = write!(out, "{}", citation(rule)));
+    out.push_str(r#","values":"#);
+    write_list(&readings, out, |(_, value), out| write_string(value.as_str(), out));
+    out.push('}');
+}
+
+fn write_failure(failure: &Failure, out: &mut String) {
+    let (offset, line, column) = (failure.offset(), failure.line(), failure.column());
+    _ = write!(
+        out,
+        r#","failure":{{"offset":{offset},"line":{line},"column":{column},"expected":"#
+    );
+    write_list(failure.expected(), out, |expected, out| write_string(expected, out));
+    if failure.limit().is_some() {
+        out.push_str(r#","complete":false"#);
+    }
+    if !failure.guards().is_empty() {
+        out.push_str(r#","guards":"#);
+        write_list(failure.guards(), out, |guard, out| {
+            _ = write!(out, r#"{{"rule":{},"text":"#, citation(guard.rule()));
+            write_string(guard.text(), out);
+            out.push('}');
+        });
+    }
+    out.push('}');
+}
+
+pub(crate) fn write_list<T>(items: &[T], out: &mut String, write: impl Fn(&T, &mut String)) {
+    out.push('[');
+    for (index, item) in items.iter().enumerate() {
+        out.push_str(if index > 0 { "," } else { "" });
+        write(item, out);
+    }
+    out.push(']');
+}

@@ -1,0 +1,133 @@
+//! Answers as trees to walk. A walk spells nothing, and takes no room on the stack.
+
+use std::fmt;
+use std::iter::FusedIterator;
+use std::ops::Range;
+
+use crate::algebra::{Answer, Speller, Style, Value};
+use crate::derivation::Context;
+
+/// An answer that a run has found: a sequence of [`Atom`]s. It displays in its spelling.
+///
+/// Parts are shared, so a term can be far larger than the memory that it takes.
+#[derive(Clone, Copy)]
+pub struct Term<'a> {
+    pub(crate) context: &'a Context,
+    pub(crate) value: Value,
+}
+
+/// A terminal, or an operator applied to its arguments.
+#[derive(Clone, Copy, Debug)]
+pub enum Atom<'a> {
+    /// One character.
+    Terminal(char),
+    /// Such as `Nil` or `Cons['a', Nil]`.
+    Operator(Application<'a>),
+}
+
+/// An operator with its arguments.
+#[derive(Clone, Copy)]
+pub struct Application<'a> {
+    context: &'a Context,
+    index: usize,
+}
+
+impl<'a> Term<'a> {
+    /// The number of its atoms, not counting those in arguments.
+    pub fn len(self) -> usize {
+        self.value.len() as usize
+    }
+
+    /// Whether it is `#`.
+    pub fn is_empty(self) -> bool {
+        self.value.is_empty()
+    }
+
+    /// Its atoms, in order.
+    pub fn atoms(self) -> impl FusedIterator<Item = Atom<'a>> + Clone {
+        let context = self.context;
+        context.store.atoms_of(self.value).map(move |atom| match atom.application() {
+            Some(index) => Atom::Operator(Application { context, index }),
+            None => Atom::Terminal(atom.terminal().unwrap_or_default()),
+        })
+    }
+
+    /// Those of its atoms that are operators, in order.
+    pub fn operators(self) -> impl FusedIterator<Item = Application<'a>> + Clone {
+        self.atoms().filter_map(|atom| match atom {
+            Atom::Operator(application) => Some(application),
+            Atom::Terminal(_) => None,
+        })
+    }
+
+    /// Its one atom, if it is just an operator with its arguments.
+    pub fn as_operator(self) -> Option<Application<'a>> {
+        let index = self.context.store.sole_application(self.value)?;
+        Some(Application { context: self.context, index })
+    }
+
+    /// Its bare text, if it is all terminals.
+    pub fn to_text(self) -> Option<String> {
+        self.context.store.atoms_of(self.value).map(|atom| atom.terminal()).collect()
+    }
+
+    /// It, spelled. That takes as long as the spelling is.
+    pub fn to_answer(self) -> Answer {
+        Answer(self.to_string())
+    }
+}
+
+impl<'a> Application<'a> {
+    /// The operator's name.
+    pub fn name(self) -> &'a str {
+        self.context.operators.name(self.context.store.operator(self.index))
+    }
+
+    /// Its arguments, in order.
+    pub fn arguments(
+        self,
+    ) -> impl ExactSizeIterator<Item = Term<'a>> + DoubleEndedIterator + Clone {
+        let context = self.context;
+        context.store.all_arguments(self.index).iter().map(move |&value| Term { context, value })
+    }
+
+    /// The characters of the input, from 0, that were read by the rule which built it. For a
+    /// judgment, and inside a query, that is the nearest rule around it which read some.
+    ///
+    /// Only the terms from [`Grammar::locate`](crate::Grammar::locate) have spans.
+    pub fn span(self) -> Option<Range<usize>> {
+        self.context.spans.of(self.index)
+    }
+}
+
+impl fmt::Display for Term<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// The bytes that are handed on at a time.
+        const CHUNK: usize = 1 << 12;
+        let mut speller = Speller::new(&self.context.operators, Style::QUOTED);
+        let mut text = String::new();
+        self.context.store.walk_runs(self.value, |run| {
+            speller.run(run, &mut text);
+            if text.len() < CHUNK { Ok(()) } else { f.write_str(text.drain(..).as_str()) }
+        })?;
+        speller.finish(&mut text);
+        f.write_str(&text)
+    }
+}
+
+/// The characters of a term that `{:?}` shows.
+const DEBUG_WIDTH: usize = 200;
+
+impl fmt::Debug for Term<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Context { store, operators, .. } = self.context;
+        f.write_str(&store.glimpse(self.value, operators, DEBUG_WIDTH))
+    }
+}
+
+impl fmt::Debug for Application<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut tuple = f.debug_tuple(self.name());
+        self.arguments().fold(&mut tuple, |tuple, argument| tuple.field(&argument)).finish()
+    }
+}
