@@ -110,7 +110,9 @@ impl Closing {
 }
 
 fn expression<'a>(part: &Reads<'a, Part>) -> Reads<'a, Expression> {
-    part.clone().repeated().collect().boxed()
+    // Most of a file's parse would otherwise go on trying each kind of part on each closing mark.
+    let goes_on = |next: &&Lexeme| !matches!(next, Lexeme::Mark("," | ">" | "]" | ")" | "?" | ";"));
+    any_ref().filter(goes_on).rewind().ignore_then(part.clone()).repeated().collect().boxed()
 }
 
 fn query<'a>(part: &Reads<'a, Part>, closing: Closing) -> Reads<'a, Kind> {
@@ -132,9 +134,9 @@ fn part<'a>(closing: Closing) -> Reads<'a, Part> {
         let operator = (name().then(arguments.or(not(mark("[")).map(|()| Vec::new()))))
             .map(|(name, arguments)| Kind::Operator(name, arguments));
         let kinds = [
-            string().map(|string| Kind::Terminals(string.text)).boxed(),
             variable().map(|name| Kind::Variable(name.text)).boxed(),
             operator.boxed(),
+            string().map(|string| Kind::Terminals(string.text)).boxed(),
             token().map(|token| Kind::Token(token.text)).boxed(),
             lexeme!(Lexeme::Mark("*") => "").map(|_| Kind::Wildcard).boxed(),
             query(&part, closing),
