@@ -17,6 +17,7 @@ use super::report;
 Examples:
   rag derive grammars/thesis/peano-increment.rag ss0 --explain
   rag derive grammars/thesis/peano-add.rag s0+s0 --format html > proof.html
+  rag derive grammars/thesis/peano-add.rag s0+s0 --format inference --hide N > proof.tex
   rag derive grammars/thesis/triple.rag xyxyxy --format proof > proof.json")]
 pub struct Derive {
     /// The .rag file
@@ -37,6 +38,9 @@ pub struct Derive {
     /// Give the axiom and rules beside each step
     #[arg(long)]
     explain: bool,
+    /// In a tree, make a leaf of this operator, or of all those of this library; can be repeated
+    #[arg(long, value_name = "NAME")]
+    hide: Vec<String>,
     /// Print up to N distinct derivations, not one for each value
     #[arg(long, value_name = "N")]
     all: Option<NonZeroUsize>,
@@ -56,6 +60,8 @@ enum Format {
     Tree,
     /// An amsmath block
     Latex,
+    /// The proof tree, as LaTeX inference rules
+    Inference,
     /// The proof tree, for Graphviz
     Dot,
     /// A page that steps through the derivation, in one file
@@ -72,6 +78,7 @@ impl Derive {
             Format::Proof => rag::Format::Proof,
             Format::Tree => rag::Format::Tree,
             Format::Latex => rag::Format::Latex,
+            Format::Inference => rag::Format::Inference,
             Format::Dot => rag::Format::Dot,
             Format::Html => rag::Format::Html,
         };
@@ -79,7 +86,14 @@ impl Derive {
             let message = "rag: error: --format html makes one page, so it takes one input";
             return Err(Stop::Error(message.to_owned()));
         }
-        let shows_steps = !matches!(self.format, Format::Proof | Format::Tree | Format::Dot);
+        let shows_tree =
+            matches!(self.format, Format::Tree | Format::Dot | Format::Html | Format::Inference);
+        if !self.hide.is_empty() && !shows_tree {
+            let message = "rag: error: --hide needs --format tree, dot, html or inference";
+            return Err(Stop::Error(message.to_owned()));
+        }
+        let shows_steps =
+            matches!(self.format, Format::Text | Format::Json | Format::Latex | Format::Html);
         let is_json = matches!(self.format, Format::Json | Format::Proof);
         let rendering = Rendering::new(format)
             .quoted(self.quoted)
@@ -117,7 +131,7 @@ impl Derive {
                     console.print("\n")?;
                 }
                 let cut = outcome
-                    .write_derivations(&rendering, console.out())?
+                    .write_derivations_hiding(&rendering, &self.hide, console.out())??
                     .filter(|_| outcome.is_complete());
                 let cut = cut.map(|limit| {
                     report::cut_short(

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::io;
 
+use super::hidden::Hidden;
 use super::line::{Line, runs};
 use super::outline::{Entry, Outline};
 use super::{Page, Rendering};
@@ -17,7 +18,12 @@ const OPENING: &str = r##"digraph proof {
 "##;
 const QUERY: &str = r##", color="#d0a53c", fillcolor="#fff6dc""##;
 
-pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -> io::Result<()> {
+pub(super) fn write(
+    outcome: &Outcome,
+    rendering: &Rendering,
+    hidden: &Hidden,
+    page: &mut Page,
+) -> io::Result<()> {
     page.text.push_str(OPENING);
     let count = outcome.derivations().len();
     for (derivation, tree) in outcome.derivations().iter().zip(1..) {
@@ -28,7 +34,7 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
             let frame = format!(r##"label="{tree} of {count}"; color="#c4c9d1"; style=rounded;"##);
             _ = writeln!(page.text, "  subgraph cluster_{tree} {{\n  {frame}");
         }
-        let outline = Outline::new(derivation, rendering.style);
+        let outline = Outline::new(derivation, rendering.style, hidden);
         for (index, entry) in outline.entries.iter().enumerate() {
             if !page.has_room()? {
                 break;

@@ -2,6 +2,7 @@
 
 mod dot;
 mod glimpse;
+mod hidden;
 mod html;
 mod json;
 mod latex;
@@ -18,8 +19,10 @@ use std::time::Duration;
 use crate::algebra::Style;
 use crate::derivation::Step;
 use crate::derivation::steps::Steps;
+use crate::diagnostic::Error;
 use crate::limits::{Budget, Limit};
 use crate::outcome::Outcome;
+use hidden::Hidden;
 
 /// A way to write derivations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +45,9 @@ pub enum Format {
     /// [`Grammar::verify`](crate::Grammar::verify) reads. [`Grammar::prove`](crate::Grammar::prove)
     /// is enough for it.
     Proof,
+    /// The proof tree as LaTeX inference rules, split into parts that fit a page. It needs only the
+    /// `amsmath` package, and [`Grammar::prove`](crate::Grammar::prove) is enough for it.
+    Inference,
 }
 
 /// A [`Format`] and its options, all of which start off.
@@ -102,10 +108,38 @@ impl Outcome {
         rendering: &Rendering,
         mut out: impl Write,
     ) -> io::Result<Option<Limit>> {
+        self.render(rendering, &Hidden::default(), &mut out)
+    }
+
+    /// As [`Self::write_derivations`], with a leaf for each pair or query of the operators that
+    /// `names` has. The name of an imported library or file stands for all its operators. This
+    /// changes [`Format::Tree`], [`Format::Dot`], [`Format::Html`] and [`Format::Inference`].
+    ///
+    /// # Errors
+    ///
+    /// The outer one if no rule of the grammar goes by one of the names, and the inner one if
+    /// writing fails.
+    pub fn write_derivations_hiding(
+        &self,
+        rendering: &Rendering,
+        names: &[impl AsRef<str>],
+        mut out: impl Write,
+    ) -> Result<io::Result<Option<Limit>>, Error> {
+        let names = names.iter().map(AsRef::as_ref).collect();
+        let hidden = Hidden::new(names, &self.runner.compiled.definition)?;
+        Ok(self.render(rendering, &hidden, &mut out))
+    }
+
+    fn render(
+        &self,
+        rendering: &Rendering,
+        hidden: &Hidden,
+        out: &mut dyn Write,
+    ) -> io::Result<Option<Limit>> {
         let time = self.remainder.time;
         let mut page = Page {
             text: String::new(),
-            out: &mut out,
+            out,
             budget: Budget::new(
                 &self.remainder.clone().timeout(time.saturating_add(self.limits.grace())),
             ),
@@ -118,10 +152,11 @@ impl Outcome {
             Format::Proof => proof::write(self, &mut page)?,
             _ if self.derivations().is_empty() => {}
             Format::Text => text::write(self, rendering, &mut page)?,
-            Format::Tree => tree::write(self, rendering, &mut page)?,
-            Format::Dot => dot::write(self, rendering, &mut page)?,
+            Format::Tree => tree::write(self, rendering, hidden, &mut page)?,
+            Format::Dot => dot::write(self, rendering, hidden, &mut page)?,
             Format::Latex => latex::write(self, rendering, &mut page)?,
-            Format::Html => html::write(self, rendering, &mut page)?,
+            Format::Html => html::write(self, rendering, hidden, &mut page)?,
+            Format::Inference => latex::inference::write(self, rendering, hidden, &mut page)?,
         }
         page.out.write_all(page.text.as_bytes())?;
         Ok(page.limit)
@@ -161,6 +196,12 @@ impl Page<'_> {
             self.limit = self.limit.or(too_large).or(self.budget.audit(0).err());
         }
         Ok(self.limit.is_none())
+    }
+
+    /// Counts work on `symbols` that writes nothing, and says whether the limits allow more.
+    fn draw(&mut self, symbols: usize) -> bool {
+        self.limit = self.limit.or(self.budget.draw(symbols as u64, 0).err());
+        self.limit.is_none()
     }
 
     /// As [`Self::has_room`], for beginning the derivation at `index`.

@@ -5,6 +5,7 @@ use std::io;
 
 use anstyle::Style;
 
+use super::hidden::Hidden;
 use super::line::{Line, paint};
 use super::outline::{Entry, Outline};
 use super::text::widest;
@@ -16,13 +17,18 @@ const LEVELS: usize = 16;
 /// Each column is as wide as its widest entry, but no wider than this.
 const MAX_WIDTHS: (usize, usize) = (64, 24);
 
-pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -> io::Result<()> {
+pub(super) fn write(
+    outcome: &Outcome,
+    rendering: &Rendering,
+    hidden: &Hidden,
+    page: &mut Page,
+) -> io::Result<()> {
     for (index, derivation) in outcome.derivations().iter().enumerate() {
         if !page.has_room()? {
             break;
         }
         page.text.push_str(if index > 0 { "\n" } else { "" });
-        write_tree(&Outline::new(derivation, rendering.style), rendering, page)?;
+        write_tree(&Outline::new(derivation, rendering.style, hidden), rendering, page)?;
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! The formats of `derive`, as far as they can be judged without the programs that read them.
 
+mod hiding;
+
 use assert_cmd::cargo::cargo_bin_cmd;
 use rag::{Format, Grammar, Limit, Outcome, Rendering, Verdict};
 use serde_json::Value as Json;
@@ -16,8 +18,26 @@ pub const ECHO: &str = "
     <S, Café_λ名[(Echo ? &text)]> -> <Echo, &text>
     &text : &ANY; <Echo, &text> -> &text";
 const LETTERS: &str = "<S, #> -> #  <S, 'a' &v> -> 'a' <S, &v>";
-const FORMATS: [Format; 6] =
-    [Format::Text, Format::Json, Format::Tree, Format::Dot, Format::Latex, Format::Html];
+const FORMATS: [Format; 8] = [
+    Format::Text,
+    Format::Json,
+    Format::Tree,
+    Format::Dot,
+    Format::Latex,
+    Format::Html,
+    Format::Proof,
+    Format::Inference,
+];
+
+pub const IMP: &str = "tests/samples/proof-1/imp.rag";
+pub const TWO_ROUNDS: &str = "s := 0; i := 1; while i <= 2 do s := s + i; i := i + 1 end";
+
+pub fn hiding(outcome: &Outcome, format: Format, names: &[&str]) -> String {
+    let mut out = Vec::new();
+    let written = outcome.write_derivations_hiding(&Rendering::new(format), names, &mut out);
+    assert_eq!(written.unwrap().unwrap(), None);
+    String::from_utf8(out).unwrap()
+}
 
 pub fn derived(grammar: &Grammar, input: &str, rendering: Rendering) -> String {
     render(&grammar.derive(input, &limits()).unwrap(), rendering)
@@ -36,7 +56,7 @@ fn tree(grammar: &Grammar, input: &str) -> String {
     derived(grammar, input, Rendering::new(Format::Tree))
 }
 
-fn page_data(page: &str) -> Json {
+pub fn page_data(page: &str) -> Json {
     let (_, rest) = page.split_once(r#"type="application/json">"#).unwrap();
     serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap()
 }
@@ -48,7 +68,7 @@ fn underlined(text: &str) -> String {
     escape.replace_all(&run.replace_all(text, "«$1»"), "").replace("»«", "")
 }
 
-fn rag(arguments: &[&str]) -> assert_cmd::Command {
+pub fn rag(arguments: &[&str]) -> assert_cmd::Command {
     let mut command = cargo_bin_cmd!("rag");
     command.args(["derive", "--timeout", "600"]).args(arguments);
     command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
@@ -179,6 +199,42 @@ fn latex_sets_terminals_in_teletype_and_operators_in_italics() {
 }
 
 #[test]
+fn an_inference_has_its_rule_its_premises_and_its_conclusion() {
+    let grammar = parse("<S, (Q ? 'q')> -> 'a' <E, #>  <E, #> -> #  <Q, 'v'> -> 'q'");
+    let rules = derived(&grammar, "a", Rendering::new(Format::Inference));
+    let expected = r"\mbox{$\raginfer{\text{\footnotesize 1}}{
+  \raginfer{\text{\footnotesize 2}}{}{\langle \textit{E},\,\lambda \rangle} \quad
+  \raginfer{\text{\footnotesize 3}}{}{(\textit{Q}\,?\,\texttt{q})\,\Rightarrow \,\texttt{v}}
+}{\langle \textit{S},\,\texttt{v}\rangle \,\Rightarrow \,\texttt{a}}$}
+";
+    assert!(rules.contains(expected), "{rules}");
+}
+
+#[test]
+fn a_large_tree_has_each_inference_once_in_parts_that_are_each_named_once() {
+    let wide = parse(&format!("<S, #> -> {}  <A, #> -> 'a'", "<A, #>".repeat(2000)));
+    let outcomes = [
+        load(IMP).prove(TWO_ROUNDS, &limits()),
+        parse(LETTERS).prove(&"a".repeat(3000), &limits()),
+        wide.prove(&"a".repeat(2000), &limits()),
+        load(AMBIGUOUS).derive_all(&"a".repeat(12), 3, &limits()),
+    ];
+    let name = regex::Regex::new(r"\\mathcal\{D\}_\{(\d+)\}( =)?").unwrap();
+    for outcome in outcomes.map(Result::unwrap) {
+        let [tree, rules] = [Format::Tree, Format::Inference].map(|it| hiding(&outcome, it, &[]));
+        let nodes = tree.lines().filter(|line| !line.is_empty()).count();
+        // A comment at the top has the command too.
+        assert_eq!(rules.matches(r"\raginfer{").count(), nodes + 1);
+        let numbers = |are_defined| -> Vec<usize> {
+            let names = name.captures_iter(&rules).filter(|it| it.get(2).is_some() == are_defined);
+            names.map(|it| it[1].parse().unwrap()).collect()
+        };
+        assert!(!numbers(true).is_empty() && numbers(true) == numbers(false));
+        assert!(numbers(true).into_iter().eq(1..=numbers(true).len()));
+    }
+}
+
+#[test]
 fn no_format_lets_a_control_character_or_markup_through() {
     let input = format!("{MARKUP}\0\t\r\n\x1b\x7f\u{9b}");
     let outcome = parse(ECHO).derive(&input, &limits()).unwrap();
@@ -187,7 +243,7 @@ fn no_format_lets_a_control_character_or_markup_through() {
         assert!(!written(format).contains(|c: char| c.is_control() && c != '\n'), "{format:?}");
     }
     assert!(written(Format::Tree).contains(MARKUP));
-    assert!(written(Format::Latex).is_ascii());
+    assert!(written(Format::Latex).is_ascii() && written(Format::Inference).is_ascii());
     assert!(written(Format::Dot).contains(r"&lt;/script&gt;&lt;b&gt;&quot;\\{$%_^&amp;#~"));
     let page = written(Format::Html);
     assert_eq!(page.matches("</script").count(), 2);
@@ -261,12 +317,13 @@ fn output_that_a_limit_cuts_short_is_well_formed() {
     assert_eq!(page_data(&cut_short(Format::Html))["limit"], "size");
     assert!(cut_short(Format::Dot).ends_with(";\n}\n"));
     assert!(cut_short(Format::Latex).ends_with("\\end{align*}\n\\endgroup\n"));
+    assert!(cut_short(Format::Inference).ends_with("$}\n\\end{center}\n\\endgroup\n"));
     assert!(cut_short(Format::Tree).ends_with("rule 2\n"));
 }
 
 #[test]
 fn a_rejected_input_prints_nothing() {
-    for format in ["text", "tree", "dot", "latex", "html"] {
+    for format in ["text", "tree", "dot", "latex", "html", "inference"] {
         rag(&[PEANO_ADD, "s0+", "--format", format]).assert().code(1).stdout("");
     }
 }

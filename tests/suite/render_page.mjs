@@ -74,6 +74,14 @@ on("peano", "a step shows its marks, rule, depth and node", async ({ page, shows
   await shows("#tree [aria-selected=true] .term", "(D?s0) ⇒ 0");
 });
 
+on("hidden", "a hidden operator is a leaf and takes one step", async ({ shows, press, count }) => {
+  await press("ArrowRight", 2);
+  await shows("#arrow", "⇒*");
+  await shows("#before mark", "⟨R, ss0⟩");
+  await shows("#after mark", "s0+s0");
+  assert.equal(await count("#tree .row"), 7);
+});
+
 on("peano", "a query folds into one step", async ({ page, shows, press, count }) => {
   await press("ArrowRight", 8);
   await press("f");

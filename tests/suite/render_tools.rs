@@ -7,8 +7,10 @@ use std::process::Command;
 
 use rag::{Format, Rendering};
 
-use crate::render::{AMBIGUOUS, ECHO, MARKUP, PEANO_ADD, cut_short, derived};
-use crate::support::{limits, load, parse, render};
+use crate::render::{
+    AMBIGUOUS, ECHO, IMP, MARKUP, PEANO_ADD, TWO_ROUNDS, cut_short, derived, hiding,
+};
+use crate::support::{Folder, limits, load, parse, render};
 
 /// Runs `program` in `folder`, and returns its output. It must succeed without a warning.
 fn run(program: &str, arguments: &[&str], folder: &Path) -> String {
@@ -124,6 +126,67 @@ fn latex_breaks_long_derivations_into_rows_and_pages() {
 }
 
 #[test]
+#[ignore = "needs LaTeX"]
+fn latex_rows_fit_whatever_fills_them() {
+    // The widest of each kind of glyph, as terminals, as an operator and as a file's name.
+    for wide in ["→", "…", "⇔", "⊨", "W", "M", "m", "n", "Æ", "Ω", "名", "a_", "Aa"] {
+        let (text, stem) = (wide.repeat(70), wide.repeat(30));
+        let name = if wide.starts_with(char::is_alphabetic) { &text } else { "A" };
+        let library = format!("<{name}, '{text}'> -> '{text}'");
+        let main = format!("Import: '{stem}.rag'  <S, &v> -> <{name}, &v>");
+        let folder = Folder::with(&[(&format!("{stem}.rag"), &library), ("main.rag", &main)]);
+        let outcome = load(folder.path("main.rag")).derive(&text, &limits()).unwrap();
+        let latex = Rendering::new(Format::Latex);
+        let renderings = [latex, latex.explain(true), Rendering::new(Format::Inference)];
+        let (set, _) = typeset(&renderings.map(|it| render(&outcome, it)).concat());
+        assert!(set.contains("Axiom1,rule1"), "{set}");
+    }
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn latex_sets_inference_rules_that_fit_the_page() {
+    let rules = Rendering::new(Format::Inference);
+    let (text, pages) = typeset(&derived(&load(PEANO_ADD), "s0+s0", rules));
+    // Each of the 20 nodes reads some text or is a query.
+    assert_eq!((text.matches('⇒').count(), pages), (20, 1));
+    assert!(text.contains("⟨S,ss0⟩⇒s0+s0") && text.contains("(D?s0)⇒0"), "{text}");
+    let lambda = load("grammars/languages/typed-lambda.rag");
+    assert!(typeset(&derived(&lambda, r"\f:Bool->Bool.f true", rules)).0.contains("Program"));
+    let rounds = load(IMP).prove(TWO_ROUNDS, &limits()).unwrap();
+    let (whole, all_pages) = typeset(&render(&rounds, rules));
+    let (folded, fewer_pages) =
+        typeset(&hiding(&rounds, Format::Inference, &["Numbers", "Maps", "Commands"]));
+    assert!(whole.contains("Mark") && !folded.contains("Mark") && fewer_pages < all_pages);
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn latex_sets_inference_rules_of_any_shape() {
+    let rules = Rendering::new(Format::Inference);
+    let proved = |grammar: &str, input: &str| {
+        render(&parse(grammar).prove(input, &limits()).unwrap(), rules)
+    };
+    let deep = proved(
+        "<S[#], #> -> #  Start: S['aaaaaaaaaa']  <S['a' &n], #> -> <T, #> <S[&n], #>  <T, #> -> #",
+        "",
+    );
+    let chain: String = (0..300).map(|n| format!("<A{n}, #> -> <A{}, #>\n", n + 1)).collect();
+    let tall = proved(&(chain + "<A300, #> -> #"), "");
+    assert!(typeset(&(deep + &tall)).0.contains("⟨A300,λ⟩"));
+    let wide = proved(
+        &format!("Start: {}  <A, #> -> <B, #>  <B, #> -> 'b'", "A ".repeat(1100)),
+        &"b".repeat(1100),
+    );
+    assert_eq!(typeset(&wide).0.matches("⟨B,λ⟩").count(), 1100);
+    let texts =
+        repertoire().chunks(64).map(String::from_iter).chain([MARKUP.into()]).collect::<Vec<_>>();
+    let all: String = texts.iter().map(|text| proved(ECHO, text)).collect();
+    assert_eq!(typeset(&all).0.matches("⟨S,").count(), texts.len());
+    assert!(typeset(&cut_short(Format::Inference)).1 > 1);
+}
+
+#[test]
 #[ignore = "needs Chromium, Node.js and the packages in .ci"]
 fn the_page_works_in_a_browser() {
     let folder = tempfile::tempdir().unwrap();
@@ -136,6 +199,10 @@ fn the_page_works_in_a_browser() {
         ("long", derived(&load(PEANO_ADD), &format!("{}0", "s".repeat(2500)), html)),
         ("markup", derived(&markup, MARKUP, html)),
         ("ambiguous", render(&ambiguous, html)),
+        (
+            "hidden",
+            hiding(&load(PEANO_ADD).derive("s0+s0", &limits()).unwrap(), Format::Html, &["R"]),
+        ),
         ("cut", cut_short(Format::Html)),
     ];
     for (name, page) in pages {

@@ -35,6 +35,7 @@
  * @property {Margins | null} new The part of this one that was written.
  * @property {1 | 4 | null} axiom
  * @property {number} node
+ * @property {number} steps More than one, if it stands for all those of a hidden operator.
  * @property {number} depth
  * @property {number} matched
  */

@@ -3,6 +3,8 @@
 //! The page is `page.html` with its style, its scripts and one JSON object put in. The types of
 //! that object are in `derivation.js`. Each step is sent as an edit of the one before it.
 
+mod moves;
+
 use std::fmt::Write;
 use std::io;
 use std::ops::Range;
@@ -10,13 +12,15 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use serde_json::{Value as Json, json};
 
+use super::hidden::Hidden;
 use super::line::{Cell, Spelled, runs};
-use super::outline::{Entry, Outline};
+use super::outline::{Entry, Outline, rule_label};
 use super::{Page, Rendering};
 use crate::algebra::{Role, Style, Token, escape_controls};
-use crate::derivation::{Derivation, Step};
+use crate::derivation::Derivation;
 use crate::grammar::{Definition, RuleId};
 use crate::outcome::Outcome;
+use moves::{Move, Moves};
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
@@ -26,7 +30,12 @@ const SCRIPT: &str =
 /// The rules that are shown for one pair, whose left component can have any number of operators.
 const MAX_RULES: usize = 16;
 
-pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -> io::Result<()> {
+pub(super) fn write(
+    outcome: &Outcome,
+    rendering: &Rendering,
+    hidden: &Hidden,
+    page: &mut Page,
+) -> io::Result<()> {
     let template = TEMPLATE.replace("/* style */", STYLE).replace("/* script */", SCRIPT);
     let (opening, closing) =
         template.split_once("/* data */").expect("the page has a place for it");
@@ -44,7 +53,7 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
             break;
         }
         page.text.push_str(if index > 0 { "," } else { "" });
-        write_derivation(derivation, style, &mut rules, page)?;
+        write_derivation(derivation, style, hidden, &mut rules, page)?;
     }
     let rules = embed(&rules.into_iter().map(|rule| describe_rule(rule, definition)).collect());
     let limit = embed(&outcome.limit().or(page.limit).map(|limit| limit.to_string()).into());
@@ -71,33 +80,33 @@ fn describe_rule(id: RuleId, definition: &Definition) -> Json {
     let rule = &definition.rules[id];
     let lines = definition.source(rule).text[rule.span.clone()].lines();
     let source: Vec<String> = lines.map(|line| escape_controls(line.trim())).collect();
-    json!({"citation": definition.cite(id).to_string(), "source": source.join("\n  ")})
+    json!({"citation": rule_label(id, definition), "source": source.join("\n  ")})
 }
 
 fn write_derivation(
     derivation: &Derivation,
     style: Style,
+    hidden: &Hidden,
     rules: &mut IndexSet<RuleId>,
     page: &mut Page,
 ) -> io::Result<()> {
-    let outline = Outline::new(derivation, style);
+    let outline = Outline::new(derivation, style, hidden);
     let value = outline.glimpses.spell(derivation.proof.nodes[0].value, style);
     _ = write!(page.text, r#"{{"value":{},"nodes":["#, embed(&encode(&value.0)));
-    let mut places = vec![0; outline.entries.len()];
     for (place, entry) in outline.entries.iter().enumerate() {
         if !page.has_room()? {
             break;
         }
-        places[entry.node] = place;
         page.text.push_str(if place > 0 { ",\n" } else { "\n" });
         page.text.push_str(&embed(&describe_node(&outline, entry, rules)));
     }
     page.text.push_str(r#"],"steps":["#);
-    let (mut steps, mut before) = (derivation.flatten().finding_replaced(), Spelled::default());
-    while let Some(step) = page.next_step(&mut steps)? {
+    let (mut moves, mut before) = (Moves::new(derivation, &outline), Spelled::default());
+    while let Some(next) = moves.next(page)? {
+        let step = &next.step;
         let after = Spelled::new(&step.term, &step.operators, style);
         page.text.push_str(if step.reason.is_some() { ",\n" } else { "\n" });
-        page.text.push_str(&embed(&describe_step(&step, places[step.node], &before, &after)));
+        page.text.push_str(&embed(&describe_move(&next, &before, &after)));
         before = after;
     }
     page.text.push_str("]}");
@@ -123,7 +132,7 @@ fn describe_node(outline: &Outline, entry: &Entry, rules: &mut IndexSet<RuleId>)
     })
 }
 
-fn describe_step(step: &Step, node: usize, before: &Spelled, after: &Spelled) -> Json {
+fn describe_move(Move { step, place, steps }: &Move, before: &Spelled, after: &Spelled) -> Json {
     let (old, new) = (&before.line.0, &after.line.0);
     let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
     let ends = old[head..].iter().rev().zip(new[head..].iter().rev());
@@ -138,7 +147,8 @@ fn describe_step(step: &Step, node: usize, before: &Spelled, after: &Spelled) ->
         "old": step.replaced.as_ref().map(|replaced| margins(before, replaced)),
         "new": step.reason.as_ref().map(|_| margins(after, &step.rewritten)),
         "axiom": step.axiom(),
-        "node": node,
+        "node": place,
+        "steps": steps,
         "depth": step.depth,
         "matched": step.term.iter().take_while(|token| matches!(token, Token::Terminal(_))).count(),
     })

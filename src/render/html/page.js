@@ -215,7 +215,7 @@ function draw() {
 
   drawConfiguration("before", marked(Math.max(0, first - 1), step.old, STEP_VIEW, "old"));
   drawConfiguration("after", index > 0 ? marked(last, step.new, STEP_VIEW) : []);
-  byId("arrow").textContent = index === 0 ? "" : first < last ? "⇒*" : "⇒";
+  byId("arrow").textContent = index === 0 ? "" : first < last || step.steps > 1 ? "⇒*" : "⇒";
   byId("reason").textContent = reasonOf(moves[index]);
   byId("rule").replaceChildren(...explain(moves[index]));
   const direction = step.depth % 2 ? "runs backwards" : "runs forwards";

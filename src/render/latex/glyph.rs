@@ -16,11 +16,14 @@ pub(super) enum Font {
 pub(super) struct Glyph {
     pub source: Cow<'static, str>,
     pub font: Font,
-    /// About the points that it takes in 10-point Computer Modern.
+    /// At least the points that it takes in 10-point Computer Modern.
     pub width: f32,
 }
 
 const TELETYPE_WIDTH: f32 = 5.25;
+/// The widest of the symbols but for the dots, which is a bold arrow.
+const SYMBOL_WIDTH: f32 = 12.0;
+const DOTS_WIDTH: f32 = 16.0;
 
 /// Letters that an accent makes: the accent's command, the letters, and what each is made from.
 const ACCENTED: [(&str, &str, &str); 8] = [
@@ -68,6 +71,8 @@ pub(super) fn of_cell(&(role, c): &Cell) -> Glyph {
         (_, 'λ') => (r"\lambda ".into(), 5.9),
         (_, ' ') => (r"\,".into(), 1.7),
         (_, '?') => (r"\,?\,".into(), 8.1),
+        (_, '⇒') => (r"\Rightarrow ".into(), 15.6),
+        (_, '…') => return symbol(c, Font::Math),
         (_, ',') => (",".into(), 4.5),
         (_, '(' | ')') => (c.to_string().into(), 3.9),
         _ => (c.to_string().into(), 2.8),
@@ -79,8 +84,10 @@ pub(super) fn of_cell(&(role, c): &Cell) -> Glyph {
 pub(super) fn of(c: char, font: Font) -> Glyph {
     let width = match font {
         Font::Teletype => TELETYPE_WIDTH,
-        _ if c.is_uppercase() || matches!(c, 'm' | 'w') => 8.5,
-        _ => 5.5,
+        _ if "MWÆŒ".contains(c) => 10.5,
+        _ if c.is_uppercase() || "mwæœ@+=".contains(c) => 8.5,
+        _ if " ,.:il".contains(c) => 3.4,
+        _ => 5.6,
     };
     let glyph = |source: String| Glyph { source: source.into(), font, width };
     match c {
@@ -112,5 +119,15 @@ fn symbol(c: char, font: Font) -> Glyph {
         Font::Teletype => format!(r"{{\boldsymbol{{\{name}}}}}"),
         _ => format!(r"{{\{name}}}"),
     };
-    Glyph { source: source.into(), font: Font::Math, width: 10.0 }
+    let width = if c == '…' { DOTS_WIDTH } else { SYMBOL_WIDTH };
+    Glyph { source: source.into(), font: Font::Math, width }
+}
+
+/// How many of `widths`, from the first, fit in `room`.
+pub(super) fn fitting(widths: impl Iterator<Item = f32>, mut room: f32) -> usize {
+    let fits = |width: &f32| {
+        room -= width;
+        room >= 0.0
+    };
+    widths.take_while(fits).count()
 }

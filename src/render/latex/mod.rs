@@ -4,6 +4,7 @@
 //! broken into rows here, and long derivations into blocks.
 
 mod glyph;
+pub(super) mod inference;
 
 use std::fmt::Write;
 use std::io;
@@ -17,9 +18,9 @@ use glyph::{Font, Glyph};
 
 /// The points that a row's configuration may take on the page of a 10-point `article`: beside a
 /// step's number, and beside its reason too.
-const WIDTHS: (f32, f32) = (290.0, 220.0);
-/// The characters of a reason on one row.
-const REASON_WIDTH: usize = 20;
+const WIDTHS: (f32, f32) = (290.0, 205.0);
+/// The points of a reason on one row, before it is made smaller.
+const REASON_WIDTH: f32 = 90.0;
 const BLOCK_ROWS: usize = 400;
 
 pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -> io::Result<()> {
@@ -71,33 +72,38 @@ fn write_derivation(
 /// The rows of a step's reason, if that is wanted, from the last to the first.
 fn remarks(step: &Step, rendering: &Rendering) -> Vec<String> {
     let reason = step.reason.as_ref().filter(|_| rendering.explain).map(ToString::to_string);
-    let mut rows: Vec<String> = Vec::new();
-    for word in reason.iter().flat_map(|reason| reason.split(' ')) {
-        match rows.last_mut() {
-            Some(row) if row.len() + word.len() < REASON_WIDTH => _ = write!(row, " {word}"),
-            _ => rows.push(word.to_owned()),
-        }
+    let reason: Vec<char> = reason.unwrap_or_default().chars().collect();
+    let (mut rows, mut rest) = (Vec::new(), reason.as_slice());
+    while !rest.is_empty() {
+        let widths = rest.iter().map(|&c| glyph::of(c, Font::Roman).width);
+        let most = glyph::fitting(widths, REASON_WIDTH);
+        // A word is broken only if it is wider than a row, as a file's name can be.
+        let space = rest.get(..=most).and_then(|row| row.iter().rposition(|&c| c == ' '));
+        rows.push(String::from_iter(&rest[..space.unwrap_or(most)]));
+        rest = &rest[space.map_or(most, |space| space + 1)..];
     }
     rows.reverse();
     rows
 }
 
 /// How many of `cells` go on a row of `width` points. If there is a choice, the row ends where a
-/// pair, a query or an inverse starts.
+/// pair, a query, an inverse or an arrow starts, or else after a space.
 fn row_length(cells: &[Cell], width: f32) -> usize {
-    let mut used = 0.0;
-    let overflows = |cell| {
-        used += glyph::of_cell(cell).width;
-        used > width
-    };
-    let Some(most) = cells.iter().position(overflows) else { return cells.len() };
+    let most = glyph::fitting(cells.iter().map(|cell| glyph::of_cell(cell).width), width);
+    if most == cells.len() {
+        return most;
+    }
     let choices = || (most / 2 + 1..=most).rev();
     let starts_item = |&at: &usize| {
-        matches!(cells[at], (Role::Punctuation, '⟨' | '(' | '!'))
+        matches!(cells[at], (Role::Punctuation, '⟨' | '(' | '!' | '⇒'))
             && !matches!(cells[at - 1], (Role::Punctuation, '!' | '('))
     };
     let changes_role = |&at: &usize| cells[at - 1].0 != cells[at].0;
-    choices().find(starts_item).or_else(|| choices().find(changes_role)).unwrap_or(most)
+    let follows_space = |&at: &usize| cells[at - 1] == (Role::Punctuation, ' ');
+    (choices().find(starts_item))
+        .or_else(|| choices().find(follows_space))
+        .or_else(|| choices().find(changes_role))
+        .unwrap_or(most)
 }
 
 /// `glyphs` as a formula, each run in the command of its font.

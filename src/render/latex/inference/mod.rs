@@ -1,0 +1,181 @@
+//! Proof trees as inference rules, split into named parts that fit the page.
+
+mod layout;
+
+use std::collections::VecDeque;
+use std::fmt::Write;
+use std::io;
+
+use super::glyph::{self, Font, Glyph};
+use super::{row_length, typeset};
+use crate::algebra::Style;
+use crate::outcome::Outcome;
+use crate::render::hidden::Hidden;
+use crate::render::line::{Cell, Line};
+use crate::render::outline::{Entry, Outline};
+use crate::render::{Page, Rendering};
+use layout::{LINE_HEIGHT, Layout, PAGE, Size};
+
+const OPENING: &str = r"% Needs \usepackage{amsmath}.
+\begingroup\footnotesize
+% \raginfer{label}{premises}{conclusion}. Define it beforehand to set rules in another way.
+\providecommand{\raginfer}[3]{\vbox{\offinterlineskip\ialign{\hfil$##$\hfil&##\hfil\cr
+  #2\cr\noalign{\kern1pt}\omit\hrulefill&\smash{\lower2pt\hbox{$\,#1$}}\cr\noalign{\kern1pt}\strut#3\cr}}}
+\providecommand{\ragrows}[1]{\begin{array}[b]{@{}c@{}}#1\end{array}}
+";
+/// The points that a row of a conclusion may take, and a label. Together they fit the page.
+const CONCLUSION_WIDTH: f32 = 260.0;
+const LABEL_WIDTH: f32 = 90.0;
+/// Between a rule's line and its label.
+const LABEL_GAP: f32 = 2.0;
+/// TeX holds a whole paragraph in memory.
+const PARAGRAPH_PARTS: usize = 16;
+
+pub(in crate::render) fn write(
+    outcome: &Outcome,
+    rendering: &Rendering,
+    hidden: &Hidden,
+    page: &mut Page,
+) -> io::Result<()> {
+    page.text.push_str(OPENING);
+    let mut named = 0;
+    for derivation in outcome.derivations() {
+        let outline = Outline::new(derivation, Style { unicode: true, ..rendering.style }, hidden);
+        let Some(layout) = lay_out(&outline, page) else { break };
+        let mut tree = Tree { outline: &outline, layout: &layout, parts: VecDeque::new(), named };
+        tree.write(page)?;
+        named = tree.named;
+    }
+    page.text.push_str("\\endgroup\n");
+    Ok(())
+}
+
+/// The figures of `outline`, whose root is the last, unless a limit strikes.
+fn lay_out(outline: &Outline, page: &mut Page) -> Option<Layout> {
+    // The figures whose conclusions are yet to be met, each with its parent. The leftmost is last.
+    let (mut layout, mut waiting) = (Layout::default(), Vec::<(usize, usize)>::new());
+    for (place, entry) in outline.entries.iter().enumerate().rev() {
+        let judgment = judgment(outline, entry);
+        if !page.draw(judgment.0.len()) {
+            return None;
+        }
+        let conclusion = rows(&judgment).fold(Size::default(), |size, row| Size {
+            width: size.width.max(row.iter().map(|cell| glyph::of_cell(cell).width).sum()),
+            height: size.height + LINE_HEIGHT,
+        });
+        let premises = std::iter::from_fn(|| waiting.pop_if(|(_, parent)| *parent == place));
+        let premises = premises.map(|(figure, _)| figure).collect();
+        let figure = layout.add(place, premises, conclusion, width(&label(outline, entry)));
+        waiting.push((figure, entry.parent));
+    }
+    Some(layout)
+}
+
+/// `⟨a, v⟩ ⇒ text`, or for a query `(a?s) ⇒ v`. A pair that reads nothing stands alone.
+fn judgment(outline: &Outline, entry: &Entry) -> Line {
+    let mut line = outline.label(entry);
+    if !entry.is_query && !entry.span.is_empty() {
+        line.punctuation(" ⇒ ");
+        line.0.extend(outline.spell_text(entry, outline.style).0);
+    }
+    line
+}
+
+fn rows(line: &Line) -> impl Iterator<Item = &[Cell]> {
+    let mut rest = line.0.as_slice();
+    std::iter::from_fn(move || {
+        (!rest.is_empty()).then(|| rest.split_off(..row_length(rest, CONCLUSION_WIDTH)))?
+    })
+}
+
+/// The rules of `entry`. If they are too wide their middle is left out, which keeps a rule's number.
+fn label(outline: &Outline, entry: &Entry) -> Vec<Glyph> {
+    let labels = outline.rule_labels(entry).join(", ");
+    let mut glyphs: Vec<Glyph> = labels.chars().map(|c| glyph::of(c, Font::Roman)).collect();
+    if width(&glyphs) > LABEL_WIDTH {
+        let dots = glyph::of('…', Font::Roman);
+        let half = (LABEL_WIDTH - LABEL_GAP - dots.width) / 2.0;
+        let front = glyph::fitting(glyphs.iter().map(|glyph| glyph.width), half);
+        let back = glyph::fitting(glyphs.iter().rev().map(|glyph| glyph.width), half);
+        glyphs.splice(front..glyphs.len() - back, [dots]);
+    }
+    glyphs
+}
+
+fn width(label: &[Glyph]) -> f32 {
+    LABEL_GAP + label.iter().map(|glyph| glyph.width).sum::<f32>()
+}
+
+struct Tree<'a> {
+    outline: &'a Outline<'a>,
+    layout: &'a Layout,
+    /// The figures that have been named and not yet written, each with its number.
+    parts: VecDeque<(usize, usize)>,
+    /// How many names the document has.
+    named: usize,
+}
+
+impl Tree<'_> {
+    /// Writes the root's part, and then the others in the order in which they are named.
+    fn write(&mut self, page: &mut Page) -> io::Result<()> {
+        page.text.push_str("\\begin{center}\\lineskip=14pt\\lineskiplimit=14pt\n\\mbox{$");
+        self.write_figure(self.layout.0.len() - 1, 0, &mut page.text);
+        page.text.push_str("$}\n");
+        let mut written = 0;
+        while page.has_room()?
+            && let Some((figure, number)) = self.parts.pop_front()
+        {
+            let gap = if written % PARAGRAPH_PARTS == 0 { r"\par" } else { r"\hskip2em" };
+            _ = write!(page.text, "{gap}\n\\mbox{{$\\mathcal{{D}}_{{{number}}} = ");
+            self.write_figure(figure, 0, &mut page.text);
+            page.text.push_str("$}\n");
+            written += 1;
+        }
+        page.text.push_str("\\end{center}\n");
+        Ok(())
+    }
+
+    /// It recurses only as deep as a part is high, and a part fits a page.
+    fn write_figure(&mut self, figure: usize, depth: usize, out: &mut String) {
+        let figure = &self.layout.0[figure];
+        let Some(entry) = figure.entry.map(|place| &self.outline.entries[place]) else {
+            return self.write_premises(&figure.premises, PAGE.width, depth, out);
+        };
+        let label = label(self.outline, entry);
+        let room = PAGE.width - width(&label);
+        _ = write!(out, r"\raginfer{{{}}}{{", typeset(label.into_iter()));
+        out.push_str(if entry.is_folded { r"\vdots" } else { "" });
+        self.write_premises(&figure.premises, room, depth, out);
+        let judgment = judgment(self.outline, entry);
+        let rows: Vec<String> =
+            rows(&judgment).map(|row| typeset(row.iter().map(glyph::of_cell))).collect();
+        _ = match rows.as_slice() {
+            [row] => write!(out, "}}{{{row}}}"),
+            _ => write!(out, r"}}{{\ragrows{{{}}}}}", rows.join(r" \\{} ")),
+        };
+    }
+
+    fn write_premises(&mut self, premises: &[usize], width: f32, depth: usize, out: &mut String) {
+        let rows = self.layout.rows(premises, width);
+        out.push_str(if rows.len() > 1 { r"\ragrows{" } else { "" });
+        for (place, &premise) in premises.iter().enumerate() {
+            out.push_str(match place {
+                0 => "",
+                _ if rows.iter().any(|row| row.start == place) => r" \\\noalign{\kern6pt}",
+                _ => r" \quad",
+            });
+            _ = write!(out, "\n{:1$}", "", 2 * (depth + 1));
+            if self.layout.0[premise].is_part {
+                self.named += 1;
+                self.parts.push_back((premise, self.named));
+                _ = write!(out, r"\mathcal{{D}}_{{{}}}", self.named);
+            } else {
+                self.write_figure(premise, depth + 1, out);
+            }
+        }
+        out.push_str(if rows.len() > 1 { "}" } else { "" });
+        if !premises.is_empty() {
+            _ = write!(out, "\n{:1$}", "", 2 * depth);
+        }
+    }
+}
