@@ -30,7 +30,11 @@ pub(crate) fn read_citation(json: &Json) -> Option<Citation> {
 
 /// Appends `text` as a JSON string, with every control character escaped.
 pub(crate) fn write_string(text: &str, out: &mut String) {
-    write_terminals(text.chars(), out);
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')) {
+        out.extend(["\"", text, "\""]);
+    } else {
+        write_terminals(text.chars(), out);
+    }
 }
 
 /// As [`write_string`].

@@ -69,7 +69,7 @@ on("peano", "a step shows its marks, rule, depth and node", async ({ page, shows
   await shows("#after mark", "0");
   await page.fill("#slider", "12");
   await shows("#reason", "Axiom 1, rule 8");
-  await shows("#rule", "<D, &v1> -> 's' <N, &v1>&v1 = 0");
+  await shows("#rule", "<D, &v1>     -> 's' <N, &v1>&v1 = 0");
   await shows("#depth b", "4");
   await shows("#tree [aria-selected=true] .term", "(D?s0) ⇒ 0");
 });

@@ -129,7 +129,8 @@ fn latex_breaks_long_derivations_into_rows_and_pages() {
 #[ignore = "needs LaTeX"]
 fn latex_rows_fit_whatever_fills_them() {
     // The widest of each kind of glyph, as terminals, as an operator and as a file's name.
-    for wide in ["→", "…", "⇔", "⊨", "W", "M", "m", "n", "Æ", "Ω", "名", "a_", "Aa"] {
+    for wide in ["→", "…", "⇔", "⊨", "W", "M", "m", "n", "Æ", "Ω", "名", "a_", "Aa", "e", "i"]
+    {
         let (text, stem) = (wide.repeat(70), wide.repeat(30));
         let name = if wide.starts_with(char::is_alphabetic) { &text } else { "A" };
         let library = format!("<{name}, '{text}'> -> '{text}'");

@@ -87,6 +87,7 @@ pub(super) fn of(c: char, font: Font) -> Glyph {
         _ if "MWÆŒ".contains(c) => 10.5,
         _ if c.is_uppercase() || "mwæœ@+=".contains(c) => 8.5,
         _ if " ,.:il".contains(c) => 3.4,
+        _ if "cerst".contains(c) => 4.7,
         _ => 5.6,
     };
     let glyph = |source: String| Glyph { source: source.into(), font, width };

@@ -87,7 +87,7 @@ fn remarks(step: &Step, rendering: &Rendering) -> Vec<String> {
 }
 
 /// How many of `cells` go on a row of `width` points. If there is a choice, the row ends where a
-/// pair, a query, an inverse or an arrow starts, or else after a space.
+/// pair, a query, an inverse or an arrow starts, or else after the outermost space.
 fn row_length(cells: &[Cell], width: f32) -> usize {
     let most = glyph::fitting(cells.iter().map(|cell| glyph::of_cell(cell).width), width);
     if most == cells.len() {
@@ -99,11 +99,26 @@ fn row_length(cells: &[Cell], width: f32) -> usize {
             && !matches!(cells[at - 1], (Role::Punctuation, '!' | '('))
     };
     let changes_role = |&at: &usize| cells[at - 1].0 != cells[at].0;
-    let follows_space = |&at: &usize| cells[at - 1] == (Role::Punctuation, ' ');
     (choices().find(starts_item))
-        .or_else(|| choices().find(follows_space))
+        .or_else(|| outermost_space(&cells[..most]))
         .or_else(|| choices().find(changes_role))
         .unwrap_or(most)
+}
+
+/// The place after a space that is not near the start of `row`, under as few brackets as can be.
+fn outermost_space(row: &[Cell]) -> Option<usize> {
+    let (mut depth, mut spaces) = (0, Vec::new());
+    for (at, &(role, c)) in row.iter().enumerate() {
+        match (role, c) {
+            (Role::Punctuation, '[') => depth += 1,
+            (Role::Punctuation, ']') => depth -= 1,
+            // An answer that is cut leaves its brackets open.
+            (Role::Punctuation, '…') => depth -= row.len() as isize,
+            (Role::Punctuation, ' ') if at > row.len() / 3 => spaces.push((depth, at + 1)),
+            _ => {}
+        }
+    }
+    spaces.into_iter().rev().min_by_key(|&(depth, _)| depth).map(|(_, after)| after)
 }
 
 /// `glyphs` as a formula, each run in the command of its font.

@@ -13,7 +13,7 @@ use crate::derivation::Derivation;
 use crate::derivation::json::{write_string, write_terminals};
 use crate::derivation::proof::{BoundRule, Node};
 use crate::grammar::rule::{Kind, Part};
-use crate::limits::{Budget, Limit};
+use crate::limits::{Budget, Limit, bytes_of};
 use crate::outcome::Outcome;
 
 /// The most terminals of a value that are written as one string.
@@ -38,6 +38,8 @@ pub(super) struct Terms<'a> {
     outcome: &'a Outcome,
     /// It is copied if recipes are wanted, since they add to it.
     store: Cow<'a, Store>,
+    /// The row of each application that has one, and those of other values.
+    applications: Vec<Option<u32>>,
     known: FxHashMap<Value, Row>,
     recipes: Option<Recipes>,
     /// How many more slices may be cut before it pays to collect recipes.
@@ -55,6 +57,7 @@ impl<'a> Terms<'a> {
             table: Table::new(),
             outcome,
             store: derivations.first().map(store).unwrap_or_default(),
+            applications: Vec::new(),
             known: FxHashMap::default(),
             recipes: None,
             free_cuts: nodes / NODES_PER_CUT,
@@ -65,44 +68,63 @@ impl<'a> Terms<'a> {
 
     pub fn memory(&self) -> usize {
         let recipes = self.recipes.as_ref().map_or(0, |it| it.memory() + self.store.memory());
-        self.table.memory() + self.known.capacity() * size_of::<(Value, Row)>() + recipes
+        self.table.memory()
+            + self.known.capacity() * size_of::<(Value, Row)>()
+            + bytes_of(&self.applications)
+            + recipes
     }
 
     pub fn of_value(&mut self, value: Value, budget: &mut Budget) -> Result<Row, Limit> {
-        if let Some(&row) = self.known.get(&value) {
+        if let Some(row) = self.at_hand(value) {
             return Ok(row);
         }
-        self.tasks.push(Task::Visit(value));
+        self.open(value, budget)?;
         while let Some(task) = self.tasks.pop() {
             if budget.spend(1) {
                 budget.audit(self.memory())?;
             }
-            let (value, row) = match task {
-                Task::Visit(value) => {
-                    if let Some(&row) = self.known.get(&value) {
-                        self.found.push(row);
-                        continue;
-                    }
-                    let Some(terminals) = short_text(value, &self.store) else {
-                        self.open(value, budget)?;
-                        continue;
-                    };
-                    let terminals = terminals.iter().filter_map(|atom| atom.terminal());
-                    (value, self.table.add(|out| write_terminals(terminals, out)))
-                }
-                Task::Finish { value, operator, rows } => {
-                    let rows: SmallVec<[Row; 8]> =
-                        self.found.drain(self.found.len() - rows..).collect();
-                    match operator {
-                        Some(operator) => (value, self.apply(operator, &rows)),
-                        None => (value, self.concat(&rows)),
-                    }
-                }
-            };
-            self.known.insert(value, row);
-            self.found.push(row);
+            match task {
+                Task::Visit(value) => match self.at_hand(value) {
+                    Some(row) => self.found.push(row),
+                    None => self.open(value, budget)?,
+                },
+                Task::Finish { value, operator, rows } => self.finish(value, operator, rows),
+            }
         }
         Ok(self.found.pop().expect("each visit finds one row"))
+    }
+
+    /// The row of `value`, unless its parts have to be written first.
+    fn at_hand(&mut self, value: Value) -> Option<Row> {
+        if let Some(application) = self.store.sole_application(value) {
+            return self.applications.get(application).copied().flatten().map(|row| row as Row);
+        }
+        let Some(atoms) = short_text(value, &self.store) else {
+            return self.known.get(&value).copied();
+        };
+        let terminals = atoms.iter().filter_map(|atom| atom.terminal());
+        let add = || self.table.add(|out| write_terminals(terminals, out));
+        // The table finds a few terminals sooner than a map of every place where they stand.
+        Some(if value.len() <= LONGEST_LIST {
+            add()
+        } else {
+            *self.known.entry(value).or_insert_with(add)
+        })
+    }
+
+    fn finish(&mut self, value: Value, operator: Option<Operator>, rows: usize) {
+        let rows: SmallVec<[Row; 8]> = self.found.drain(self.found.len() - rows..).collect();
+        let row = match operator {
+            Some(operator) => self.apply(operator, &rows),
+            None => self.concat(&rows),
+        };
+        if let Some(application) = self.store.sole_application(value) {
+            self.applications.resize(self.applications.len().max(application + 1), None);
+            self.applications[application] = Some(row as u32);
+        } else {
+            self.known.insert(value, row);
+        }
+        self.found.push(row);
     }
 
     /// Lists the tasks that write `value` from smaller values.
@@ -234,9 +256,9 @@ impl<'a> Terms<'a> {
     }
 }
 
-/// The atoms of `value`, if it is to be written as one string.
+/// The atoms of `value`, which is no application, if it is to be written as one string.
 fn short_text(value: Value, store: &Store) -> Option<&[Atom]> {
-    let is_slice = store.halves(value).is_none() && store.sole_application(value).is_none();
+    let is_slice = store.halves(value).is_none();
     let (start, end) = (is_slice && value.len() <= LONGEST_TEXT).then(|| value.bounds())?;
     let atoms = &store.atoms()[start as usize..end as usize];
     atoms.iter().all(|atom| atom.terminal().is_some()).then_some(atoms)

@@ -13,6 +13,8 @@ const NAME: Size = Size { width: 36.0, height: LINE_HEIGHT };
 const GAP: Size = Size { width: 11.0, height: 8.0 };
 /// A rule's line, with the room around it.
 const BAR_HEIGHT: f32 = 4.0;
+/// So many premises fit one row, if need be as names.
+const FEW_PREMISES: usize = 5;
 /// So many premises fit a page, if need be as names. More are gathered in lists.
 const MAX_PREMISES: usize = 32;
 
@@ -80,15 +82,17 @@ impl Layout {
             let largest = |of: fn(Size) -> f32| {
                 move |a: &usize, b: &usize| of(figures[*a].size).total_cmp(&of(figures[*b].size))
             };
-            // Rows of axioms are easy to read, but a tree under another row seems to follow from it.
-            let trees =
-                whole.clone().filter(|&it| rows.len() > 1 && !self.0[it].premises.is_empty());
+            // Under another row a tree seems to follow from it, so rows are only for many axioms.
+            let may_stack = |figure: usize| {
+                premises.len() > FEW_PREMISES && figures[figure].premises.is_empty()
+            };
+            let misplaced = whole.clone().filter(|&figure| rows.len() > 1 && !may_stack(figure));
             let apart = if size.width > room.width {
                 whole.max_by(largest(|size| size.width))
             } else if size.height > room.height {
                 whole.max_by(largest(|size| size.height))
             } else {
-                trees.max_by(largest(|size| size.width))
+                misplaced.max_by(largest(|size| size.width))
             };
             let Some(apart) = apart else { return size };
             self.0[apart].is_part = true;

@@ -23,8 +23,7 @@ const OPENING: &str = r"% Needs \usepackage{amsmath}.
   #2\cr\noalign{\kern1pt}\omit\hrulefill&\smash{\lower2pt\hbox{$\,#1$}}\cr\noalign{\kern1pt}\strut#3\cr}}}
 \providecommand{\ragrows}[1]{\begin{array}[b]{@{}c@{}}#1\end{array}}
 ";
-/// The points that a row of a conclusion may take, and a label. Together they fit the page.
-const CONCLUSION_WIDTH: f32 = 260.0;
+/// The points that a label may take.
 const LABEL_WIDTH: f32 = 90.0;
 /// Between a rule's line and its label.
 const LABEL_GAP: f32 = 2.0;
@@ -59,13 +58,15 @@ fn lay_out(outline: &Outline, page: &mut Page) -> Option<Layout> {
         if !page.draw(judgment.0.len()) {
             return None;
         }
-        let conclusion = rows(&judgment).fold(Size::default(), |size, row| Size {
-            width: size.width.max(row.iter().map(|cell| glyph::of_cell(cell).width).sum()),
-            height: size.height + LINE_HEIGHT,
-        });
+        let label = width(&label(outline, entry));
+        let conclusion =
+            rows(&judgment, PAGE.width - label).fold(Size::default(), |size, row| Size {
+                width: size.width.max(row.iter().map(|cell| glyph::of_cell(cell).width).sum()),
+                height: size.height + LINE_HEIGHT,
+            });
         let premises = std::iter::from_fn(|| waiting.pop_if(|(_, parent)| *parent == place));
         let premises = premises.map(|(figure, _)| figure).collect();
-        let figure = layout.add(place, premises, conclusion, width(&label(outline, entry)));
+        let figure = layout.add(place, premises, conclusion, label);
         waiting.push((figure, entry.parent));
     }
     Some(layout)
@@ -81,10 +82,10 @@ fn judgment(outline: &Outline, entry: &Entry) -> Line {
     line
 }
 
-fn rows(line: &Line) -> impl Iterator<Item = &[Cell]> {
+fn rows(line: &Line, width: f32) -> impl Iterator<Item = &[Cell]> {
     let mut rest = line.0.as_slice();
     std::iter::from_fn(move || {
-        (!rest.is_empty()).then(|| rest.split_off(..row_length(rest, CONCLUSION_WIDTH)))?
+        (!rest.is_empty()).then(|| rest.split_off(..row_length(rest, width)))?
     })
 }
 
@@ -118,7 +119,7 @@ struct Tree<'a> {
 impl Tree<'_> {
     /// Writes the root's part, and then the others in the order in which they are named.
     fn write(&mut self, page: &mut Page) -> io::Result<()> {
-        page.text.push_str("\\begin{center}\\lineskip=14pt\\lineskiplimit=14pt\n\\mbox{$");
+        page.text.push_str("\\begin{center}\\lineskip=18pt\\lineskiplimit=18pt\n\\mbox{$");
         self.write_figure(self.layout.0.len() - 1, 0, &mut page.text);
         page.text.push_str("$}\n");
         let mut written = 0;
@@ -127,8 +128,9 @@ impl Tree<'_> {
         {
             let gap = if written % PARAGRAPH_PARTS == 0 { r"\par" } else { r"\hskip2em" };
             _ = write!(page.text, "{gap}\n\\mbox{{$\\mathcal{{D}}_{{{number}}} = ");
+            page.text.push_str(r"\;\vcenter{\hbox{$");
             self.write_figure(figure, 0, &mut page.text);
-            page.text.push_str("$}\n");
+            page.text.push_str("$}}$}\n");
             written += 1;
         }
         page.text.push_str("\\end{center}\n");
@@ -148,7 +150,7 @@ impl Tree<'_> {
         self.write_premises(&figure.premises, room, depth, out);
         let judgment = judgment(self.outline, entry);
         let rows: Vec<String> =
-            rows(&judgment).map(|row| typeset(row.iter().map(glyph::of_cell))).collect();
+            rows(&judgment, room).map(|row| typeset(row.iter().map(glyph::of_cell))).collect();
         _ = match rows.as_slice() {
             [row] => write!(out, "}}{{{row}}}"),
             _ => write!(out, r"}}{{\ragrows{{{}}}}}", rows.join(r" \\{} ")),
