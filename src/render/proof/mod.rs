@@ -43,22 +43,9 @@ pub(super) fn write(outcome: &Outcome, page: &mut Page) -> io::Result<()> {
     page.send(nodes.terms.table.first(whole_terms))?;
     page.text.push_str(r#"],"nodes":["#);
     page.send(nodes.table.first(whole_nodes))?;
-    page.text.push_str("],");
-    write_verdict(outcome, page);
-    Ok(())
-}
-
-/// Writes the last fields, and closes the object.
-fn write_verdict(outcome: &Outcome, page: &mut Page) {
-    if outcome.failure().is_some() {
-        // A rejection has no values to spell, so it has all the fields that `check` gives it.
-        _ = writeln!(page.text, "{}", outcome.to_json().trim_start_matches('{'));
-        return;
-    }
     let limit = outcome.limit().or(page.limit);
-    _ = write!(page.text, r#""verdict":"{}","complete":{}"#, outcome.verdict(), limit.is_none());
-    if let Some(limit) = limit {
-        _ = write!(page.text, r#","limit":"{limit}""#);
-    }
-    page.text.push_str("}\n");
+    _ = write!(page.text, r#"],"verdict":"{}","complete":{}"#, outcome.verdict(), limit.is_none());
+    outcome.write_ending(limit, &mut page.text);
+    page.text.push('\n');
+    Ok(())
 }
