@@ -17,7 +17,7 @@ use crate::outcome::{Outcome, Verdict};
 /// A Recursive Adaptable Grammar, loaded and checked. Clones are cheap, and threads can share one.
 #[derive(Clone)]
 pub struct Grammar {
-    compiled: Arc<Compiled>,
+    pub(crate) compiled: Arc<Compiled>,
     operators: Arc<Operators>,
     start: Option<Arc<[Token]>>,
     /// Whether `start` has replaced the grammar's own.
@@ -53,7 +53,7 @@ impl Grammar {
         Self::new(Root { path: path.as_ref(), text: Some(text), encoding: None })
     }
 
-    fn new(root: Root) -> Result<Self, Error> {
+    pub(crate) fn new(root: Root) -> Result<Self, Error> {
         let definition = Definition::load(root)?;
         let (operators, start) =
             (Arc::clone(&definition.operators), definition.start.as_deref().map(Arc::from));
@@ -85,8 +85,13 @@ impl Grammar {
     #[must_use]
     pub fn with_start(&self, start: &Answer) -> Self {
         let mut operators = (*self.compiled.definition.operators).clone();
-        let start = Some(start.to_term(&mut operators).into());
-        Self { operators: Arc::new(operators), start, is_restarted: true, ..self.clone() }
+        let start: Arc<[Token]> = start.to_term(&mut operators).into();
+        let (mut operators, mut compiled) = (Arc::new(operators), Arc::clone(&self.compiled));
+        if let Some(extended) = compiled.definition.with_tokens_of(&start, &operators) {
+            operators = Arc::clone(&extended.operators);
+            compiled = Arc::new(Compiled::new(Arc::new(extended), FastPaths::ALL));
+        }
+        Self { compiled, operators, start: Some(start), is_restarted: true, engine: self.engine }
     }
 
     /// This grammar, to be run by `engine`.
@@ -105,7 +110,8 @@ impl Grammar {
                 values.sort();
                 values.dedup();
                 let verdict = if case.accept { Verdict::Accept } else { Verdict::Reject };
-                Test { line: case.line, input: case.input.clone(), verdict, values }
+                let is_query = !case.query.is_empty();
+                Test { line: case.line, input: case.input.clone(), is_query, verdict, values }
             })
             .collect()
     }
@@ -127,7 +133,7 @@ impl Grammar {
         )
     }
 
-    fn runner_from(&self, start: Arc<[Token]>) -> Runner {
+    pub(crate) fn runner_from(&self, start: Arc<[Token]>) -> Runner {
         Runner {
             compiled: Arc::clone(&self.compiled),
             operators: Arc::clone(&self.operators),
@@ -136,7 +142,7 @@ impl Grammar {
         }
     }
 
-    fn runner(&self) -> Result<Runner, Error> {
+    pub(crate) fn runner(&self) -> Result<Runner, Error> {
         let missing = || {
             Diagnostic::about(
                 &self.compiled.definition.files[0].source.name,
@@ -144,7 +150,9 @@ impl Grammar {
             )
             .help("add a line such as `Start: S`, or give a start answer")
         };
-        Ok(self.runner_from(self.start.clone().ok_or_else(missing)?))
+        let start = self.start.as_deref().ok_or_else(missing)?.iter().copied();
+        let opening = self.compiled.definition.lexicon.opening.map(Token::Constant);
+        Ok(self.runner_from(opening.into_iter().chain(start).collect()))
     }
 
     /// Finds only whether `input` has a value, so the outcome lists none. Values that no rule looks
@@ -196,7 +204,8 @@ impl Grammar {
 
     /// As [`Self::derive`], but without first making sure that the steps can be written within the
     /// limits. Their text is quadratic, so this goes much further for the formats that show only
-    /// the proof tree, [`Format::Tree`](crate::Format::Tree) and [`Format::Dot`](crate::Format::Dot).
+    /// the proof tree, such as [`Format::Proof`](crate::Format::Proof) and
+    /// [`Format::Tree`](crate::Format::Tree).
     ///
     /// # Errors
     ///
@@ -252,11 +261,11 @@ impl Grammar {
     }
 
     /// Checks the derivations in `text` against Definition 21, without an engine. They may be
-    /// exported JSON or in the quoted spelling. `name` is what messages call the text.
+    /// exported JSON, flat proofs or in the quoted spelling. `name` is what messages call the text.
     ///
     /// # Errors
     ///
-    /// If `text` is in neither form.
+    /// If `text` is in none of those forms.
     pub fn verify(&self, name: &str, text: &str, limits: &Limits) -> Result<Verification, Error> {
         verify(&self.compiled.definition, name, text, limits)
     }
@@ -276,6 +285,7 @@ impl fmt::Debug for Grammar {
 pub struct Test {
     line: usize,
     input: String,
+    is_query: bool,
     verdict: Verdict,
     values: Vec<Answer>,
 }
@@ -286,9 +296,27 @@ impl Test {
         self.line
     }
 
-    /// The input to check.
+    /// The input to check, or the query to evaluate.
     pub fn input(&self) -> &str {
         &self.input
+    }
+
+    /// Whether it tests a query, as `Accept: (a ? s)` does.
+    pub fn is_query(&self) -> bool {
+        self.is_query
+    }
+
+    /// Checks its input, or evaluates its query.
+    ///
+    /// # Errors
+    ///
+    /// If it has an input, and `grammar` has no start answer.
+    pub fn run(&self, grammar: &Grammar, limits: &Limits) -> Result<Outcome, Error> {
+        if self.is_query {
+            grammar.evaluate(&self.input, limits)
+        } else {
+            grammar.check(&self.input, limits)
+        }
     }
 
     /// The verdict that it expects.

@@ -30,7 +30,11 @@ fast_paths! {
     NarrowChoices,
     /// Rules are picked by the first atoms of their arguments.
     IndexHeads,
-    /// The next symbol rules candidates out.
+    /// Where tokens share classes, they are picked by the very token.
+    IndexTokens,
+    /// The lexer is asked once for each position.
+    RememberTokens,
+    /// The next symbol or token rules candidates out.
     Lookahead,
     /// So does what a value starts with, where its waiter will run it.
     LookaheadThroughValues,

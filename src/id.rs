@@ -25,6 +25,11 @@ macro_rules! id {
                 Self(self.0 + count as u32)
             }
 
+            /// Each of `items`, with its id.
+            pub fn each<T>(items: &[T]) -> impl DoubleEndedIterator<Item = (Self, &T)> + Clone {
+                items.iter().enumerate().map(|(index, item)| (Self::new(index), item))
+            }
+
             /// The first `count` ids.
             pub fn below(count: usize) -> impl DoubleEndedIterator<Item = Self> + Clone {
                 (0..count as u32).map(Self)

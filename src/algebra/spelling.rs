@@ -144,6 +144,7 @@ impl<'a> Speller<'a> {
                 out.put(Role::Operator, self.operators.name(operator));
                 ("", Left::Operator)
             }
+            Token::WILDCARD => ("*", Left::Operator),
             Token::Unknown(number) => {
                 out.put(Role::Operator, &format!("w{number}"));
                 ("", Left::Operator)

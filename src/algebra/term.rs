@@ -21,6 +21,9 @@ pub(crate) enum Token {
 }
 
 impl Token {
+    /// The `*` of a pattern.
+    pub const WILDCARD: Self = Self::Unknown(u32::MAX);
+
     pub fn opens(self) -> bool {
         matches!(self, Self::Operator(_) | Self::Query | Self::Pair | Self::Inverse)
     }

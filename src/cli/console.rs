@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use rag::Verdict;
 
 /// How long a run takes before it shows progress.
-const PATIENCE: Duration = Duration::from_millis(1500);
+const QUIET_TIME: Duration = Duration::from_millis(1500);
 
 /// The library knows of no options. Where its advice ends in these words, the option is added.
 const OPTIONS: [(&str, &str); 2] =
@@ -188,7 +188,7 @@ impl Console {
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         self.progress = Some(bar.clone());
         std::thread::spawn(move || {
-            std::thread::sleep(PATIENCE);
+            std::thread::sleep(QUIET_TIME);
             if !bar.is_finished() {
                 bar.set_draw_target(ProgressDrawTarget::stderr());
                 bar.enable_steady_tick(Duration::from_millis(100));

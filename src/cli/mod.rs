@@ -54,7 +54,7 @@ enum Command {
     Derive(derive::Derive),
     Verify(verify::Verify),
     Trace(trace::Trace),
-    Test(test::Test),
+    Test(test::TestGrammars),
     Lint(lint::Lint),
     Fmt(fmt::Fmt),
     Generate(generate::Generate),

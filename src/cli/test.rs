@@ -15,7 +15,7 @@ use super::report;
 #[command(after_help = "\
 Example:
   rag test grammars")]
-pub struct Test {
+pub struct TestGrammars {
     /// Grammars, or folders to search for .rag files
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -37,7 +37,7 @@ impl std::fmt::Display for Tally {
     }
 }
 
-impl Test {
+impl TestGrammars {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
         let (mut total, mut broken) = (Tally::default(), 0);
         console.begin_progress("testing");
@@ -72,10 +72,8 @@ impl Test {
             (self.searching.load(path)?, name_of(path), &self.searching.limits);
         let (tests, mut tally) = (grammar.tests(), Tally::default());
         for test in &tests {
-            let (outcome, place) = (
-                grammar.check(test.input(), &options.limits())?,
-                format!("{name}:{}:1", test.line()),
-            );
+            let (outcome, place) =
+                (test.run(&grammar, &options.limits())?, format!("{name}:{}:1", test.line()));
             match (test.is_met_by(&outcome), outcome.limit()) {
                 (Some(true), _) => tally.passed += 1,
                 (None, Some(limit)) => {
@@ -113,10 +111,14 @@ fn failure(test: &rag::Test, outcome: &Outcome) -> String {
     let list = |values: &[Answer]| {
         shortened(&values.iter().map(Answer::as_str).collect::<Vec<_>>().join(" | "), 2000)
     };
-    let (input, found) = (glimpse(test.input()), list(outcome.values()));
+    let input = if test.is_query() { shortened(test.input(), 200) } else { glimpse(test.input()) };
+    let found = list(outcome.values());
     match (outcome.failure(), test.values()) {
         (Some(failure), _) => {
             format!("{input} should be accepted\n{}", failure.report("<input>", 1))
+        }
+        _ if outcome.verdict() == Verdict::Reject => {
+            format!("{input} should have a value, but has none")
         }
         (None, Some(expected)) => {
             format!("{input} has other values\n  expected: {}\n  found:    {found}", list(expected))

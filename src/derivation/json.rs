@@ -10,21 +10,23 @@ pub(crate) const FORMAT: u64 = 1;
 /// The `kind` of a flat proof. A derivation that is exported step by step has none.
 pub(crate) const PROOF: &str = "proof";
 
-/// A rule's number, or for an imported one a string such as `"Numbers:12"`.
+/// A rule's number, or a string: `"Numbers:12"` for an imported one, and its spelling for a token.
 pub(crate) fn citation(rule: &Citation) -> Json {
-    match &rule.import {
-        Some(import) => format!("{import}:{}", rule.number).into(),
-        None => rule.number.into(),
+    match (rule.token(), rule.import()) {
+        (Some(token), _) => token.into(),
+        (_, Some(import)) => format!("{import}:{}", rule.number).into(),
+        _ => rule.number.into(),
     }
 }
 
 pub(crate) fn read_citation(json: &Json) -> Option<Citation> {
     match json {
+        Json::String(text) if crate::syntax::is_operator(text, 0) => Some(Citation::of_token(text)),
         Json::String(text) => {
             let (import, number) = text.rsplit_once(':')?;
-            Some(Citation { import: Some(import.to_owned()), number: number.parse().ok()? })
+            Some(Citation::of_rule(Some(import.to_owned()), number.parse().ok()?))
         }
-        _ => Some(Citation { import: None, number: json.as_u64()?.try_into().ok()? }),
+        _ => Some(Citation::of_rule(None, json.as_u64()?.try_into().ok()?)),
     }
 }
 

@@ -135,7 +135,7 @@ impl Log {
         end: u32,
     ) -> Entry {
         let instance = Instance(self.slots.len() as u32);
-        let rule = rule.map_or(CONCATENATION, |rule| rule as u32);
+        let rule = rule.map_or(CONCATENATION, |rule| rule.0);
         let header = [u64::from(rule) << 32 | slots.len() as u64, end.into()];
         self.slots.extend(header.map(Value::from_word));
         self.slots.extend_from_slice(slots);
@@ -145,7 +145,7 @@ impl Log {
     /// `None` for a concatenation.
     pub fn rule(&self, instance: Instance) -> Option<RuleId> {
         let rule = (self.slots[instance.0 as usize].to_word() >> 32) as u32;
-        (rule != CONCATENATION).then_some(rule as RuleId)
+        (rule != CONCATENATION).then_some(RuleId(rule))
     }
 
     pub(super) fn end(&self, instance: Instance) -> u32 {

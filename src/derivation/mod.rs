@@ -4,6 +4,7 @@
 pub(crate) mod forest;
 pub(crate) mod json;
 pub(crate) mod log;
+pub(crate) mod premises;
 pub(crate) mod proof;
 pub(crate) mod reading;
 pub(crate) mod spans;

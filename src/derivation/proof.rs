@@ -6,10 +6,17 @@ use crate::grammar::Workspace;
 use crate::grammar::plan::{Origin, Plan};
 use crate::grammar::rule::{self, Element, Kind, Part, Rule};
 use crate::grammar::{Definition, RuleId};
+use crate::id::id;
 use crate::limits::Limit;
 
-/// A place in [`Proof::nodes`].
-pub(crate) type NodeId = usize;
+id! {
+    /// A place in [`Proof::nodes`].
+    NodeId
+}
+
+impl NodeId {
+    pub const ROOT: Self = Self(0);
+}
 
 /// `<left, value>` derives `text`. For a query, these are its left operand, value and right operand.
 #[derive(Clone, Default)]
@@ -46,19 +53,7 @@ impl BoundRule {
         match &part.kind {
             Kind::Terminals(text) => text.chars().count() as u32,
             Kind::Variable(variable) => self.variables[*variable].len(),
-            Kind::Operator(..) | Kind::Query { .. } => 1,
-        }
-    }
-
-    /// Lists the queries of `expression`, innermost first.
-    fn list_queries(&self, expression: &[Part], list: &mut Vec<(NodeId, Option<usize>)>) {
-        for part in expression {
-            part.arguments().iter().for_each(|argument| self.list_queries(argument, list));
-            if let Kind::Query { number, meta, input } = &part.kind {
-                self.list_queries(meta, list);
-                self.list_queries(input, list);
-                list.push((self.queries[*number], None));
-            }
+            Kind::Operator(..) | Kind::Query { .. } | Kind::Wildcard => 1,
         }
     }
 }
@@ -91,7 +86,7 @@ impl Proof {
     ) -> Result<Self, Limit> {
         let mut proof = Self { nodes: vec![Node { left: start, ..Node::default() }] };
         let mut instances = instances.iter();
-        let mut path = vec![Building { node: 0, rest: start, current: None }];
+        let mut path = vec![Building { node: NodeId::ROOT, rest: start, current: None }];
         while let Some(building) = path.last_mut() {
             work.tick(log.memory() + proof.memory())?;
             let store = &mut work.store;
@@ -112,7 +107,10 @@ impl Proof {
                         *instances.next().expect("the log has an instance for each operator run");
                     let id = log.rule(instance).expect("concatenations are not read");
                     let rule = &definition.rules[id];
-                    let (pairs, queries) = (vec![0; rule.elements().len()], vec![0; rule.queries]);
+                    let (pairs, queries) = (
+                        vec![NodeId::ROOT; rule.elements().len()],
+                        vec![NodeId::ROOT; rule.queries],
+                    );
                     let bound = BoundRule { rule: id, variables: Vec::new(), pairs, queries };
                     building.current = Some((bound, log.slots(instance).to_vec(), 0));
                 }
@@ -124,7 +122,8 @@ impl Proof {
                 slots[done.slot] = proof.nodes[*premise_node(bound, done.origin)].value;
             }
             if let Some(premise) = plan.premises.get(*begun) {
-                let (node, left) = (proof.nodes.len(), premise.left.evaluate(slots, store)?);
+                let (node, left) =
+                    (NodeId::new(proof.nodes.len()), premise.left.evaluate(slots, store)?);
                 *premise_node(bound, premise.origin) = node;
                 *begun += 1;
                 proof.nodes.push(Node { left, ..Node::default() });
@@ -152,36 +151,6 @@ impl Proof {
             Element::Text(part) => bound.atoms(part),
             Element::Pair { .. } => self.nodes[pair].text.len(),
         })
-    }
-
-    /// The nodes right under `node`, whose text starts `at` some place: each pair with where it
-    /// starts, and each query with `None`. A query comes before what holds it.
-    pub fn premises(
-        &self,
-        node: NodeId,
-        mut at: usize,
-        definition: &Definition,
-    ) -> Vec<(NodeId, Option<usize>)> {
-        let mut premises = Vec::new();
-        for piece in &self.nodes[node].pieces {
-            let bound = match piece {
-                Piece::Rule(bound) => bound,
-                Piece::Terminals(terminals) => {
-                    at += terminals.len() as usize;
-                    continue;
-                }
-            };
-            let rule = &definition.rules[bound.rule];
-            for (place, length) in self.lengths(bound, rule).enumerate() {
-                if let Element::Pair { left, .. } = &rule.elements()[place] {
-                    bound.list_queries(left, &mut premises);
-                    premises.push((bound.pairs[place], Some(at)));
-                }
-                at += length as usize;
-            }
-            bound.list_queries(&rule.value, &mut premises);
-        }
-        premises
     }
 
     fn add_piece(

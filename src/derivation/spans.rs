@@ -9,7 +9,7 @@ use super::proof::{BoundRule, NodeId, Piece, Proof};
 use crate::algebra::{Side, Store, Value};
 use crate::grammar::analysis::Textless;
 use crate::grammar::plan::{Origin, Plan};
-use crate::grammar::rule::{Kind, Part, for_each_part};
+use crate::grammar::rule::{Element, Kind, Maker, Part, Rule, for_each_part};
 use crate::grammar::{Definition, Workspace};
 use crate::limits::{Limit, bytes_of};
 
@@ -70,14 +70,17 @@ impl Spans {
             Visit { pieces, left, value, at, around, current: None }
         };
         let whole = *self.whole.insert((0, proof.nodes[0].text.len()));
-        let mut path = vec![visit(0, proof.nodes[0].left, Some(0), whole)];
+        let layouts = &trailing_layouts(proof, definition)[..];
+        let mut path = vec![visit(NodeId::ROOT, proof.nodes[0].left, Some(0), whole)];
         let mut returned = None;
         while let Some(top) = path.last_mut() {
             work.tick(proof.memory() + bytes_of(&self.by_application))?;
             let store = &mut work.store;
             let Some(rule) = &mut top.current else {
                 match top.pieces.split_off_first() {
-                    Some(piece) => top.begin(piece, (proof, definition, textless), store)?,
+                    Some(piece) => {
+                        top.begin(piece, (proof, layouts), (definition, textless), store)?
+                    }
                     None => returned = path.pop().map(|done| done.value),
                 }
                 continue;
@@ -132,6 +135,7 @@ impl Spans {
                 Kind::Terminals(text) => store.text(text)?,
                 Kind::Variable(it) => rule.variables[*it].unwrap_or(rule.bound.variables[*it]),
                 Kind::Query { number, .. } => rule.queries[*number],
+                Kind::Wildcard => Value::EMPTY,
                 Kind::Operator(operator, arguments) => {
                     let built = arguments.iter().map(|argument| self.build(argument, rule, store));
                     let arguments = built.collect::<Result<Vec<_>, _>>()?;
@@ -150,7 +154,8 @@ impl<'a> Visit<'a> {
     fn begin(
         &mut self,
         piece: &'a Piece,
-        (proof, definition, textless): (&Proof, &Definition, &Textless),
+        (proof, layouts): (&Proof, &[u32]),
+        (definition, textless): (&Definition, &Textless),
         store: &mut Store,
     ) -> Result<(), Limit> {
         let run;
@@ -166,7 +171,8 @@ impl<'a> Visit<'a> {
             at + length
         });
         let reads_input = self.at.is_some() && !textless.operator(written.operator);
-        let span = if reads_input { (start, end) } else { self.around };
+        let layout = Trailing::of_rule(bound, written, proof, layouts).layout;
+        let span = if reads_input { (start, end - layout) } else { self.around };
         let mut rule = Activation {
             bound,
             variables: vec![None; bound.variables.len()],
@@ -221,4 +227,46 @@ impl Activation<'_> {
         }
         Ok(())
     }
+}
+
+/// The length of a text, and of the layout that it ends with.
+#[derive(Clone, Copy, Default)]
+struct Trailing {
+    length: u32,
+    layout: u32,
+}
+
+impl Trailing {
+    fn then(self, next: Self) -> Self {
+        let before = if next.layout == next.length { self.layout } else { 0 };
+        Self { length: self.length + next.length, layout: before + next.layout }
+    }
+
+    /// `layouts` has those of the nodes under `bound`.
+    fn of_rule(bound: &BoundRule, rule: &Rule, proof: &Proof, layouts: &[u32]) -> Self {
+        let parts = proof.lengths(bound, rule).enumerate().map(|(place, length)| {
+            let layout = match (rule.maker, place, &rule.elements()[place]) {
+                (Maker::Written, _, Element::Pair { .. }) => layouts[bound.pairs[place]],
+                (Maker::Written, ..) | (Maker::Token(_), 0, _) => 0,
+                _ => length,
+            };
+            Self { length, layout }
+        });
+        parts.fold(Self::default(), Self::then)
+    }
+}
+
+/// For each node, how much of the end of its text is layout.
+fn trailing_layouts(proof: &Proof, definition: &Definition) -> Vec<u32> {
+    let mut layouts = vec![0; proof.nodes.len()];
+    for (place, node) in proof.nodes.iter().enumerate().rev() {
+        let pieces = node.pieces.iter().map(|piece| match piece {
+            Piece::Terminals(text) => Trailing { length: text.len(), layout: 0 },
+            Piece::Rule(bound) => {
+                Trailing::of_rule(bound, &definition.rules[bound.rule], proof, &layouts)
+            }
+        });
+        layouts[place] = pieces.fold(Trailing::default(), Trailing::then).layout;
+    }
+    layouts
 }

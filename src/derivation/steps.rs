@@ -76,9 +76,9 @@ impl<'a> Steps<'a> {
 
     pub fn next(&mut self) -> Result<Option<Step>, Limit> {
         let Some(mut tasks) = self.tasks.take() else {
-            self.configuration = self.pair(0)?;
-            self.tasks = Some(vec![Task { job: Job::Derive(0), at: 0, depth: 0 }]);
-            return Ok(Some(self.step(None, 0..0, 0, 0)));
+            self.configuration = self.pair(NodeId::ROOT)?;
+            self.tasks = Some(vec![Task { job: Job::Derive(NodeId::ROOT), at: 0, depth: 0 }]);
+            return Ok(Some(self.step(None, 0..0, 0, NodeId::ROOT)));
         };
         let mut step = None;
         while step.is_none()

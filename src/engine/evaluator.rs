@@ -35,7 +35,7 @@ impl Evaluator<'_> {
         let stand_in =
             Workspace { store: Store::default(), automata: Automata::new(&Arc::default()), budget };
         let work = std::mem::replace(&mut self.work, stand_in);
-        let question = Question { meta, input, demand: Demand::Values };
+        let question = Question::new(meta, input, Demand::Values);
         let (search, _) = chart::search(self.program, work, Unobserved, question, Until::END);
         self.work = search.work;
         search.limit.map_or(Ok(search.values.into_iter().map(|(value, _)| value).collect()), Err)

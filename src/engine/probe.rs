@@ -1,6 +1,9 @@
 //! A run of the chart that reports what its candidates want at one point of the input.
 
+use std::sync::Arc;
+
 use super::chart::{self, Expected, Failures, Findings};
+use super::compiled::Compiled;
 use super::runner::Runner;
 use super::search::{Demand, Search, Until};
 use crate::algebra::Atom;
@@ -30,6 +33,15 @@ impl Continuations {
 }
 
 impl Runner {
+    /// This without lookahead or a lexer. Those would take a prefix for the whole input.
+    pub(crate) fn relaxed(&self) -> Self {
+        let Compiled { definition, fast_paths, .. } = &*self.compiled;
+        let relaxed = || Arc::new(Compiled::new(Arc::new(definition.relaxed()), *fast_paths));
+        let compiled =
+            if definition.looks_ahead() { relaxed() } else { Arc::clone(&self.compiled) };
+        Self { compiled, ..self.clone() }
+    }
+
     /// The continuations of `prefix`, unless a limit cut the run short, and the steps that it took.
     pub(crate) fn continuations(
         &self,
@@ -50,7 +62,7 @@ impl Runner {
                 Expected::Type(of, codes) => {
                     next.extend(self.compiled.definition.types[*of].first(codes).cloned());
                 }
-                Expected::Anything => next.push(vec![char::MIN..=char::MAX]),
+                Expected::Anything | Expected::Token(_) => next.push(vec![char::MIN..=char::MAX]),
                 Expected::End => {}
             }
         }

@@ -41,7 +41,7 @@ impl Runner {
         let mut work =
             self.compiled.workspace(&self.compiled.plans(timing, &budget)?.store, budget);
         let (meta, input) = (work.store.intern(&self.start)?, work.store.text(input)?);
-        Ok((work, Question { meta, input, demand }))
+        Ok((work, Question::new(meta, input, demand)))
     }
 
     /// One search of `input`, in a workspace of its own.

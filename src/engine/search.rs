@@ -20,7 +20,15 @@ pub(crate) enum Demand {
 pub(crate) struct Question {
     pub meta: Value,
     pub input: Value,
+    /// The text after the input, which a deferred pair may look ahead at.
+    pub following: Value,
     pub demand: Demand,
+}
+
+impl Question {
+    pub fn new(meta: Value, input: Value, demand: Demand) -> Self {
+        Self { meta, input, following: Value::EMPTY, demand }
+    }
 }
 
 /// When the chart stops before its end, with [`Limit::Values`].

@@ -10,8 +10,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::algebra::{Operator, Token};
 use crate::engine::Runner;
-use crate::grammar::rule::open_term;
-use crate::grammar::types::{Class, MAX_MEMBERS, holds};
+use crate::grammar::rule::{Ahead, open_term};
+use crate::grammar::types::{Class, MAX_MEMBERS, TypeId, holds};
 use crate::limits::{Budget, Limit};
 
 /// A kind's place in its [`Alphabet`].
@@ -81,9 +81,11 @@ pub(super) fn plainest(class: &Class) -> Vec<char> {
 /// The terminals and classes of the start answer, and of every rule that it can lead to.
 fn mentions(runner: &Runner) -> (BTreeSet<char>, IndexSet<&Class>) {
     let definition = &runner.compiled.definition;
-    let (mut terminals, mut types) = (BTreeSet::new(), BTreeSet::<usize>::new());
+    let (mut terminals, mut types) = (BTreeSet::new(), BTreeSet::<TypeId>::new());
     let mut operators = BTreeSet::<Operator>::new();
     let mut pending = runner.start.to_vec();
+    // Any token can keep the lexer from reading another.
+    pending.extend(definition.lexicon.tokens.iter().map(|&(token, _)| Token::Constant(token)));
     while let Some(token) = pending.pop() {
         match token {
             Token::Terminal(terminal) => _ = terminals.insert(terminal),
@@ -94,6 +96,13 @@ fn mentions(runner: &Runner) -> (BTreeSet<char>, IndexSet<&Class>) {
                     );
                     pending
                         .extend(rule.conditions.iter().flat_map(|differ| open_term(&differ.other)));
+                    for lookahead in &rule.lookaheads {
+                        match &lookahead.ahead {
+                            Ahead::Text(text) => pending.extend(open_term(text)),
+                            Ahead::Type(of) => _ = types.insert(*of),
+                            Ahead::Token(_) => {}
+                        }
+                    }
                     types.extend(rule.variables.iter().flat_map(|variable| &variable.types));
                 }
             }

@@ -44,7 +44,7 @@ fn size_of_rule(rule: &Rule, definition: &Definition, least: &[u64]) -> u64 {
             let of = rule.variables[*variable].types.first();
             1 + of.map_or(0, |&of| CHARACTER * u64::from(*definition.types[of].lengths.start()))
         }
-        Kind::Query { .. } => 1,
+        Kind::Query { .. } | Kind::Wildcard => 1,
     };
     parts.map(size).fold(1, u64::saturating_add)
 }

@@ -63,7 +63,7 @@ impl Listing {
         let earley = Earley::new(Skeleton::new(runner, &alphabet, budget)?, budget)?;
         let has_queries = runner.compiled.definition.has_queries();
         Ok(Self {
-            runner: runner.clone(),
+            runner: runner.relaxed(),
             used: vec![Vec::new(); alphabet.kinds.len()],
             alphabet,
             earley,

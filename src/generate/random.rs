@@ -12,6 +12,7 @@ use super::{MAX_TRIAL_STEPS, share};
 use crate::algebra::{Operator, Value, term};
 use crate::engine::{Evaluator, Runner};
 use crate::grammar::analysis::Textless;
+use crate::grammar::lexicon::{Layout, Spelling};
 use crate::grammar::matcher::{Attempt, Matcher};
 use crate::grammar::plan::{Action, Origin, Plan};
 use crate::grammar::rule::Element;
@@ -263,7 +264,34 @@ impl Try<'_> {
                     self.write(activation.clone(), element, member);
                 }
             }
-            Action::Stretch { .. } => self.choose(vec![activation]),
+            Action::Exclude { ref checks, .. } => {
+                if !Matcher::passes(checks, &mut activation.slots, work)? {
+                    self.choose(vec![activation]);
+                }
+            }
+            Action::Token { token, slot } => {
+                let text = match &self.definition.lexicon.tokens[token].1 {
+                    Spelling::Fixed(text) => work.store.text(text)?,
+                    Spelling::Kind(of) => self.member(*of, 0)?,
+                };
+                slot.into_iter().for_each(|slot| activation.slots[slot] = text);
+                self.write(activation, element, text);
+            }
+            Action::Layout { slot } => {
+                let Some(Layout::Regex { any, .. }) = self.definition.lexicon.layout else {
+                    return Ok(());
+                };
+                let plain =
+                    [" ", "\n"].into_iter().find(|it| self.definition.types[any].contains(it));
+                activation.slots[slot] = work.store.text(plain.unwrap_or_default())?;
+                let text = activation.slots[slot];
+                self.write(activation, element, text);
+            }
+            // What depends on the text that is yet to come is left to the recogniser.
+            Action::Unless { .. }
+            | Action::Spelled { .. }
+            | Action::Following { .. }
+            | Action::Stretch { .. } => self.choose(vec![activation]),
             Action::Pair { ref left, slot } => {
                 let answer = left.evaluate(slots, &mut work.store)?;
                 self.wait(activation, answer, element, slot);

@@ -123,7 +123,7 @@ impl<'a> Bindings<'a> {
                     }
                 }
                 Kind::Query { .. } if self.textless.is_guard(part) => {}
-                Kind::Query { .. } => shape.push(Piece::Unknown),
+                Kind::Query { .. } | Kind::Wildcard => shape.push(Piece::Unknown),
             }
         }
         shape

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::rule::{Element, Kind, Part, Rule, variables};
+use super::rule::{Ahead, Element, Kind, Part, Rule, variables};
 use super::types::{MAX_MEMBERS, Type};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 
@@ -17,11 +17,14 @@ pub(super) enum Move {
     Defer(usize),
     /// That pair is checked against its stretch.
     Resume(usize),
+    /// A lookahead, by its place among the rule's.
+    Look(usize),
 }
 
 /// What stops a rule from having a binding order.
 pub(super) enum Stuck<'a> {
     TextTooEarly(usize, &'a Span),
+    LookTooEarly(usize, &'a Span),
     /// Pairs that wait for each other, each with the variable that it needs from the next.
     Circle(Vec<(usize, &'a Span)>),
 }
@@ -70,7 +73,17 @@ pub(super) fn order(rule: &Rule) -> Result<Vec<Move>, Stuck<'_>> {
     let mut moves = Vec::new();
     // Each deferred pair, with a variable that it still waits for.
     let mut deferred: Vec<(usize, (usize, &Span))> = Vec::new();
-    for (element, written) in rule.elements().iter().enumerate() {
+    let mut lookaheads = rule.lookaheads.iter().enumerate().peekable();
+    for element in 0.. {
+        while let Some((place, lookahead)) = lookaheads.next_if(|(_, it)| it.before == element) {
+            if let Ahead::Text(text) = &lookahead.ahead
+                && let Some((variable, span)) = variables(text).pop().filter(|(it, _)| !known[*it])
+            {
+                return Err(Stuck::LookTooEarly(variable, span));
+            }
+            moves.push(Move::Look(place));
+        }
+        let Some(written) = rule.elements().get(element) else { break };
         let (read, pattern) = written.sides();
         match (missing(&known, element), typed_alone(rule, read), written) {
             (None, ..) => moves.push(Move::Run(element)),
@@ -139,8 +152,15 @@ pub(super) fn check(rule: &Rule, types: &[Arc<Type>], source: &Source) -> Vec<Di
                 ),
             ),
         };
-        let help =
-            likely(rule, variable, &free).map_or(help, |meant| format!("did you mean &{meant}?"));
+        let mut conditions =
+            rule.conditions.iter().flat_map(|condition| variables(&condition.other));
+        let help = match likely(rule, variable, &free) {
+            Some(meant) => format!("did you mean &{meant}?"),
+            None if conditions.any(|(other, _)| other == variable) => {
+                format!("a condition binds nothing; to match any answer there, write * for {name}")
+            }
+            None => help,
+        };
         errors.push(Diagnostic::error(source, span, message).help(help));
     }
     match order(rule) {
@@ -149,6 +169,12 @@ pub(super) fn check(rule: &Rule, types: &[Arc<Type>], source: &Source) -> Vec<Di
             let name = name(variable);
             let message = format!("this text needs {name}, which is not known until later");
             let help = format!("only a pair can wait for a later variable, as in <{name}, &text>");
+            errors.push(Diagnostic::error(source, span, message).help(help));
+        }
+        Err(Stuck::LookTooEarly(variable, span)) => {
+            let message =
+                format!("this lookahead needs {}, which is not known yet", name(variable));
+            let help = "`~` takes a variable that the head or an earlier part of the body binds";
             errors.push(Diagnostic::error(source, span, message).help(help));
         }
         Err(Stuck::Circle(circle)) => {
@@ -164,15 +190,19 @@ pub(super) fn check(rule: &Rule, types: &[Arc<Type>], source: &Source) -> Vec<Di
 
 /// The bound variable that `unbound` is most likely a slip for.
 fn likely<'a>(rule: &'a Rule, unbound: usize, free: &[bool]) -> Option<&'a str> {
-    let elements =
-        rule.elements().iter().map(Element::sides).flat_map(|(read, pattern)| [read, pattern]);
-    let conditions = rule.conditions.iter().map(|condition| &condition.other);
-    let others = rule.arguments.iter().chain([&rule.value]).chain(conditions).map(Vec::as_slice);
     let mut uses = vec![0; free.len()];
-    elements.chain(others).flat_map(variables).for_each(|(variable, _)| uses[variable] += 1);
+    rule.expressions().flat_map(variables).for_each(|(variable, _)| uses[variable] += 1);
     // One that nothing reads is likelier than one in use, and a later one than an earlier.
     let mut bound: Vec<usize> = (0..free.len()).rev().filter(|&variable| !free[variable]).collect();
     bound.sort_by_key(|&variable| uses[variable] > 1);
+    // Any one letter is near any other, so it is taken for a slip only of a variable that nothing reads.
+    let is_short = rule.variables[unbound].name.chars().count() == 1;
+    let is_in_condition = |variable| {
+        rule.conditions.iter().flat_map(|it| variables(&it.other)).any(|(it, _)| it == variable)
+    };
+    let may_be_meant =
+        |variable: usize| !is_short || (uses[variable] == 1 && !is_in_condition(unbound));
+    bound.retain(|&variable| !rule.variables[variable].is_anonymous() && may_be_meant(variable));
     let names = bound.into_iter().map(|variable| rule.variables[variable].name.as_str());
     nearest(&rule.variables[unbound].name, names)
 }

@@ -17,6 +17,10 @@ pub(super) const LIBRARIES: [(&str, &str); 4] = [
     ("Numbers", include_str!("../../grammars/std/numbers.rag")),
 ];
 
+/// The operators that the libraries have gained since their release. A file may have had rules of its
+/// own for one, so such rules take the place of the library's. No other library rule may use them.
+pub(super) const YIELDING: [&str; 1] = ["Set"];
+
 /// Where a grammar comes from.
 #[derive(Clone, Copy)]
 pub(crate) struct Root<'a> {

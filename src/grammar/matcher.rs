@@ -170,6 +170,21 @@ impl<'a> Matcher<'a> {
         Self { checks, started: false, cuts: Vec::new() }
     }
 
+    /// Whether `checks` pass in some way.
+    pub fn passes(
+        checks: &'a [Check],
+        slots: &mut [Value],
+        work: &mut Workspace,
+    ) -> Result<bool, Limit> {
+        let mut matcher = Self::new(checks);
+        loop {
+            match matcher.resume(slots, work)? {
+                Attempt::Failed => work.tick(0)?,
+                ending => return Ok(ending == Attempt::Matched),
+            }
+        }
+    }
+
     /// Tries the next way. `slots` must be as the last try left them.
     pub fn resume(&mut self, slots: &mut [Value], work: &mut Workspace) -> Result<Attempt, Limit> {
         let mut from = 0;

@@ -2,23 +2,27 @@
 
 pub(crate) mod analysis;
 mod binding;
+mod citation;
 mod files;
-mod layout;
+mod indentation;
+pub(crate) mod lexicon;
 pub(crate) mod lint;
 pub(crate) mod matcher;
 pub(crate) mod plan;
 mod planner;
 mod resolve;
+mod resolver;
 pub(crate) mod rule;
 mod scope;
 pub(crate) mod template;
+mod tokens;
 pub(crate) mod types;
 mod workspace;
 
-use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use citation::Citation;
 pub(crate) use files::Root;
 pub(crate) use plan::{Plans, Timing};
 pub(crate) use resolve::closed_expression;
@@ -27,6 +31,7 @@ pub(crate) use workspace::Workspace;
 
 use crate::algebra::{Operator, Operators, Token};
 use crate::diagnostic::{Error, Source, Span};
+use lexicon::Lexicon;
 use types::Type;
 
 /// A file of the grammar. The first is the one that was loaded; the others are imported.
@@ -44,29 +49,35 @@ pub(crate) struct File {
 }
 
 /// An `Accept:` or `Reject:` line.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Case {
     pub line: usize,
+    /// The input, or the query as it is written.
     pub input: String,
+    /// Empty, unless it tests a query.
+    pub query: rule::Expression,
     pub accept: bool,
     /// The exact values, or none if any will do.
     pub values: Vec<Vec<Token>>,
 }
 
 /// A grammar in which nothing is wrong.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Definition {
     pub name: String,
     pub start: Option<Vec<Token>>,
     /// The answer on the `Start:` line, if there is one.
     pub written_start: Option<rule::Expression>,
-    pub files: Vec<File>,
+    pub files: Arc<[File]>,
     pub operators: Arc<Operators>,
     pub types: Arc<[Arc<Type>]>,
+    /// Those that are written, and then one for each token.
     pub rules: Vec<Rule>,
     /// The rule function, by operator.
     rules_of: Vec<Vec<RuleId>>,
     pub cases: Vec<Case>,
+    declarations: tokens::Declarations,
+    pub lexicon: Arc<Lexicon>,
 }
 
 impl Definition {
@@ -81,6 +92,28 @@ impl Definition {
         self.rules.iter().any(|rule| rule.queries > 0)
     }
 
+    /// Whether what a rule generates can depend on the text after it.
+    pub fn looks_ahead(&self) -> bool {
+        self.rules.iter().any(|rule| rule.is_token() || !rule.lookaheads.is_empty())
+    }
+
+    /// This grammar without what only rules derivations out: its lookaheads, and its lexer.
+    pub fn relaxed(&self) -> Self {
+        let mut relaxed = self.clone();
+        for rule in &mut relaxed.rules {
+            (rule.maker, rule.lookaheads) = (rule::Maker::Written, Vec::new());
+        }
+        relaxed.lexicon = Arc::new(Lexicon { opening: self.lexicon.opening, ..Lexicon::default() });
+        relaxed
+    }
+
+    fn index_rules(&mut self) {
+        self.rules_of = vec![Vec::new(); self.operators.len()];
+        for (id, rule) in RuleId::each(&self.rules) {
+            self.rules_of[rule.operator.index()].push(id);
+        }
+    }
+
     /// The rules of `operator`, which need not be one that the grammar mentions.
     pub fn rules_of(&self, operator: Operator) -> &[RuleId] {
         self.rules_of.get(operator.index()).map_or(&[], Vec::as_slice)
@@ -92,8 +125,12 @@ impl Definition {
 
     /// How derivations cite `rule`.
     pub fn cite(&self, rule: RuleId) -> Citation {
-        let Rule { file, number, .. } = self.rules[rule];
-        Citation { import: (file != 0).then(|| self.files[file].label.clone()), number }
+        let rule = &self.rules[rule];
+        if rule.is_token() {
+            return Citation::of_token(self.operators.name(rule.operator));
+        }
+        let import = (rule.file != 0).then(|| self.files[rule.file].label.clone());
+        Citation { name: rule.name.clone(), ..Citation::of_rule(import, rule.number) }
     }
 
     /// `rule`, for a message: its number, its operator and its place.
@@ -101,36 +138,9 @@ impl Definition {
         let rule = &self.rules[id];
         let (name, place) =
             (self.operators.name(rule.operator), self.source(rule).place(rule.span.start));
-        format!("rule {} for {name} ({place})", self.cite(id))
-    }
-}
-
-/// How a rule is cited. It displays as `3`, or for an imported rule as `Numbers:12`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Citation {
-    pub(crate) import: Option<String>,
-    pub(crate) number: usize,
-}
-
-impl Citation {
-    /// The library or file that the rule was imported from, if it was.
-    pub fn import(&self) -> Option<&str> {
-        self.import.as_deref()
-    }
-
-    /// The rule's number within its file, from 1.
-    pub fn number(&self) -> usize {
-        self.number
-    }
-}
-
-impl fmt::Display for Citation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.import {
-            Some(import) => {
-                write!(f, "{}:{}", crate::algebra::escape_controls(import), self.number)
-            }
-            None => write!(f, "{}", self.number),
+        match rule.is_token() {
+            true => format!("the token {name} ({place})"),
+            false => format!("rule {} for {name} ({place})", self.cite(id)),
         }
     }
 }

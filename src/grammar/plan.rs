@@ -1,10 +1,13 @@
 //! Rules as the engines run them: a line of actions on slots.
 
 use super::Definition;
+use super::lexicon::{Lexicon, TokenId};
 use super::matcher::Check;
+use super::planner::Setting;
 use super::rule::{Element, Kind, Rule, for_each_part};
 use super::template::{Slot, Template};
-use super::types::TypeId;
+use super::types::{Extent, TypeId};
+use super::workspace::Workspace;
 use crate::algebra::{Store, Value};
 use crate::diagnostic::Span;
 use crate::limits::{Budget, Limit};
@@ -28,6 +31,30 @@ pub(crate) enum Action {
         right: Template,
         condition: usize,
     },
+    /// A condition against a pattern: the checks may not pass in any way.
+    Exclude {
+        checks: Vec<Check>,
+        condition: usize,
+    },
+    /// A lookahead, by its place in the rule.
+    Unless {
+        forbidden: Forbidden,
+        lookahead: usize,
+    },
+    /// The lexer has to read this token. A kind's text goes to the slot.
+    Token {
+        token: TokenId,
+        slot: Option<Slot>,
+    },
+    /// The layout by regex that comes next.
+    Layout {
+        slot: Slot,
+    },
+    /// Foresees that the pair `<Kind, 'text'>` will fail, so that it does where its token starts.
+    Spelled {
+        kind: TokenId,
+        text: Value,
+    },
     /// A free variable takes each of its type's members.
     Range {
         slot: Slot,
@@ -46,6 +73,10 @@ pub(crate) enum Action {
     Stretch {
         slot: Slot,
     },
+    /// The text that is left, for the deferred pair which has just taken its stretch to look ahead at.
+    Following {
+        slot: Slot,
+    },
     Pair {
         left: Template,
         slot: Slot,
@@ -54,9 +85,46 @@ pub(crate) enum Action {
     Query {
         meta: Template,
         input: Template,
+        /// What comes after the stretch.
+        following: Template,
         slot: Slot,
         origin: Origin,
     },
+}
+
+/// What a lookahead rules out.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Forbidden {
+    Text(Template),
+    Type(TypeId),
+    Token(TokenId),
+}
+
+impl Forbidden {
+    /// Whether the store's atoms from `at` up to `end` start with it.
+    #[inline]
+    pub fn starts(
+        &self,
+        (at, end): (u32, u32),
+        slots: &[Value],
+        lexicon: &Lexicon,
+        Workspace { store, automata, budget }: &mut Workspace,
+    ) -> Result<bool, Limit> {
+        let rest = at as usize..end as usize;
+        Ok(match self {
+            Self::Text(text) => {
+                let text = text.evaluate(slots, store)?;
+                store.shared_prefix(text, at, end).1.is_none()
+            }
+            Self::Type(of) => {
+                automata.of(*of).prefix(&store.atoms()[rest], Extent::Shortest, budget)?.is_some()
+            }
+            Self::Token(token) => {
+                let read = lexicon.read_token(&store.atoms()[rest], automata, budget)?;
+                read.is_some_and(|(read, _)| read == *token)
+            }
+        })
+    }
 }
 
 /// A pair or query of a rule, as a proof needs to know it.
@@ -140,9 +208,10 @@ pub(crate) struct Plans {
 impl Plans {
     pub fn new(definition: &Definition, timing: Timing, budget: &Budget) -> Result<Self, Limit> {
         let (mut store, mut literals) = Default::default();
+        let setting = Setting { definition, timing, looks_ahead: definition.looks_ahead() };
         let plan = |rule| {
             budget.check_clock()?;
-            super::planner::plan(rule, &definition.types, timing, (&mut store, &mut literals))
+            super::planner::plan(rule, setting, (&mut store, &mut literals))
         };
         let plans = definition.rules.iter().map(plan).collect::<Result<_, _>>()?;
         Ok(Self { plans, store })

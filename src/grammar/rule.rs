@@ -1,13 +1,17 @@
 //! Unbound rules (Definition 15), with every name resolved.
 
+use crate::id::id;
 use std::convert::Infallible;
 
+use super::lexicon::TokenId;
 use super::types::TypeId;
 use crate::algebra::{Operator, Token, term};
 use crate::diagnostic::Span;
 
-/// A rule's place in its grammar's list.
-pub(crate) type RuleId = usize;
+id! {
+    /// A rule's place in its grammar's list.
+    RuleId
+}
 
 /// A concatenation, with no `#` in it.
 pub(crate) type Expression = Vec<Part>;
@@ -42,6 +46,8 @@ pub(crate) enum Kind {
     Terminals(String),
     /// By its place in [`Rule::variables`].
     Variable(usize),
+    /// A `*` to the right of `!=`. Anywhere else it is a variable of its own.
+    Wildcard,
     Operator(Operator, Vec<Expression>),
     /// A rule's queries are numbered from 0.
     Query {
@@ -75,12 +81,46 @@ impl Element {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
-    /// Without its `&`.
+    /// Without its `&`. That of a `*` starts with `*`.
     pub name: String,
     /// Where it first appears.
     pub span: Span,
     /// It takes only what belongs to all of these.
     pub types: Vec<TypeId>,
+}
+
+impl Variable {
+    pub fn is_anonymous(&self) -> bool {
+        self.name.starts_with('*')
+    }
+}
+
+/// `~ahead`, which generates nothing and so is no element of the body.
+#[derive(Clone, Debug)]
+pub(crate) struct Lookahead {
+    /// How many elements stand before it.
+    pub before: usize,
+    pub ahead: Ahead,
+    pub span: Span,
+}
+
+/// What the rest of the text may not start with.
+#[derive(Clone, Debug)]
+pub(crate) enum Ahead {
+    /// Terminals or a variable. It is empty for `''`.
+    Text(Expression),
+    Type(TypeId),
+    Token(Operator),
+}
+
+/// Where a rule comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Maker {
+    Written,
+    /// Its body is the token's text, and then the layout if there is one.
+    Token(TokenId),
+    /// Its body is the layout, if there is one.
+    EmptyToken,
 }
 
 /// `&variable != other`.
@@ -95,8 +135,11 @@ pub(crate) struct Condition {
 pub(crate) struct Rule {
     /// By its place in [`super::Definition::files`].
     pub file: usize,
-    /// Within its file, from 1.
+    /// Within its file, from 1. That of a token is 0.
     pub number: usize,
+    /// What follows its `@`.
+    pub name: Option<String>,
+    pub maker: Maker,
     pub span: Span,
     pub head_span: Span,
     pub operator: Operator,
@@ -106,12 +149,26 @@ pub(crate) struct Rule {
     pub body: Option<Vec<Element>>,
     pub variables: Vec<Variable>,
     pub conditions: Vec<Condition>,
+    /// In order.
+    pub lookaheads: Vec<Lookahead>,
     pub queries: usize,
 }
 
 impl Rule {
     pub fn elements(&self) -> &[Element] {
         self.body.as_deref().unwrap_or_default()
+    }
+
+    pub fn is_token(&self) -> bool {
+        self.maker != Maker::Written
+    }
+
+    /// Its head's arguments, both sides of each element, its value and the right of each condition.
+    pub fn expressions(&self) -> impl Iterator<Item = &[Part]> {
+        let sides = self.elements().iter().flat_map(|element| <[_; 2]>::from(element.sides()));
+        let conditions = self.conditions.iter().map(|condition| &condition.other);
+        let others = self.arguments.iter().chain([&self.value]).chain(conditions);
+        sides.chain(others.map(Vec::as_slice))
     }
 
     /// Its expressions that build answers: each pair's left component, and its value.
@@ -147,7 +204,7 @@ pub(crate) fn for_each_part<'a>(expression: &'a [Part], visit: &mut impl FnMut(&
                 for_each_part(meta, visit);
                 for_each_part(input, visit);
             }
-            Kind::Terminals(_) | Kind::Variable(_) => {}
+            Kind::Terminals(_) | Kind::Variable(_) | Kind::Wildcard => {}
         }
     }
 }
@@ -160,6 +217,12 @@ pub(crate) fn variables(expression: &[Part]) -> Vec<(usize, &Span)> {
             found.push((variable, &part.span));
         }
     });
+    found
+}
+
+pub(crate) fn has_wildcard(expression: &[Part]) -> bool {
+    let mut found = false;
+    for_each_part(expression, &mut |part| found |= matches!(part.kind, Kind::Wildcard));
     found
 }
 
@@ -180,6 +243,7 @@ pub(crate) fn write_term<E>(
                     term.push(if index + 1 < arguments.len() { Token::Next } else { Token::Close });
                 }
             }
+            Kind::Wildcard => term.push(Token::WILDCARD),
             _ if substitute(kind, term)? => {}
             Kind::Variable(variable) => term.push(Token::Unknown(*variable as u32)),
             Kind::Query { meta, input, .. } => {

@@ -7,6 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::files::Parsed;
 use super::types::{Type, TypeId};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
+use crate::syntax::Mistake;
 use crate::syntax::tree::{Item, Name};
 
 const BUILT_IN: [(&str, &str); 2] = [("LETTER", "[A-Za-z]"), ("WORD", "[A-Za-z]*")];
@@ -30,19 +31,23 @@ pub(super) struct Scopes {
     defined: Vec<IndexMap<String, (Meaning, Span)>>,
     /// Each file, then all that it imports, directly or not.
     visible: Vec<IndexSet<usize>>,
-    has_gaps: bool,
+    /// Whether a definition may be missing because of an error.
+    pub has_gaps: bool,
+    /// The codes and ranges in all types so far.
+    size: usize,
 }
 
 impl Scopes {
     pub fn new(files: &mut [Parsed], errors: &mut Vec<Diagnostic>) -> Self {
-        let built_in = BUILT_IN.iter().flat_map(|(name, regex)| Type::new(name, regex));
+        let built_in =
+            BUILT_IN.iter().flat_map(|(name, regex)| Type::new(&format!("&{name}"), regex));
         let mut scopes = Self {
             types: built_in.map(Arc::new).collect(),
             defined: Vec::new(),
             visible: (0..files.len()).map(|file| visible_from(file, files)).collect(),
             has_gaps: files.iter().any(|parsed| parsed.has_gaps),
+            size: 0,
         };
-        let mut size = 0;
         for Parsed { file, items, .. } in files {
             let mut defined: IndexMap<String, (Meaning, Span)> = IndexMap::new();
             for (item, _) in items.iter() {
@@ -53,22 +58,46 @@ impl Scopes {
                     errors.push(error.note(&file.source, first, "it is first defined here"));
                     continue;
                 }
-                let meaning = match read(name, regex, &file.source, &mut size) {
-                    Ok(read) => {
-                        file.types.push((scopes.types.len(), name.span.clone()));
-                        scopes.types.push(Arc::new(read));
-                        Meaning::Type(scopes.types.len() - 1)
-                    }
-                    Err(error) => {
-                        errors.extend(error);
-                        Meaning::Broken
-                    }
-                };
+                let id = scopes.add(&format!("&{}", name.text), regex, &file.source, errors);
+                file.types.extend(id.map(|id| (id, name.span.clone())));
+                let meaning = id.map_or(Meaning::Broken, Meaning::Type);
                 defined.insert(name.text.clone(), (meaning, name.span.clone()));
             }
             scopes.defined.push(defined);
         }
         scopes
+    }
+
+    /// Reads `regex` as a type that messages call `name`. There is no second error about the total size.
+    pub fn add(
+        &mut self,
+        name: &str,
+        regex: &Name,
+        source: &Source,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Option<TypeId> {
+        if self.size > MAX_SIZE {
+            return None;
+        }
+        let read = Type::new(name, &regex.text).map_err(|mistake| {
+            let inside = regex.span.start + 1;
+            let span = inside + mistake.span.start..inside + mistake.span.end;
+            errors.push(Mistake { span, ..mistake }.report(source));
+        });
+        let read = read.ok()?;
+        self.size += read.size();
+        if self.size > MAX_SIZE {
+            let message =
+                format!("the grammar's types have more than the limit of {MAX_SIZE} parts");
+            errors.push(Diagnostic::error(source, &regex.span, message));
+            return None;
+        }
+        Some(self.push(read))
+    }
+
+    pub fn push(&mut self, new: Type) -> TypeId {
+        self.types.push(Arc::new(new));
+        TypeId::new(self.types.len() - 1)
     }
 
     pub fn find(&self, name: &Name, file: usize, files: &[Parsed]) -> Result<Meaning, Diagnostic> {
@@ -85,7 +114,7 @@ impl Scopes {
             }
             (Some((_, (meaning, _))), _) => Ok(*meaning),
             _ => match BUILT_IN.iter().position(|(built_in, _)| *built_in == name.text) {
-                Some(id) => Ok(Meaning::Type(id)),
+                Some(place) => Ok(Meaning::Type(TypeId::new(place))),
                 None if name.text == ANY => Ok(Meaning::Any),
                 None if self.has_gaps => Ok(Meaning::Broken),
                 None => Err(error(format!("there is no type &{}", name.text))
@@ -110,28 +139,6 @@ impl Scopes {
             None => format!("define it with a regex, as in &{} ::= /[a-z]+/", name.text),
         }
     }
-}
-
-/// Reads a type, and counts it into `size`. There is no second error about the total.
-fn read(
-    name: &Name,
-    regex: &Name,
-    source: &Source,
-    size: &mut usize,
-) -> Result<Type, Option<Diagnostic>> {
-    if *size > MAX_SIZE {
-        return Err(None);
-    }
-    let inside = regex.span.start + 1;
-    let read = Type::new(&name.text, &regex.text).map_err(|(span, message)| {
-        Diagnostic::error(source, &(inside + span.start..inside + span.end), message)
-    })?;
-    *size += read.size();
-    if *size > MAX_SIZE {
-        let message = format!("the grammar's types have more than the limit of {MAX_SIZE} parts");
-        return Err(Some(Diagnostic::error(source, &name.span, message)));
-    }
-    Ok(read)
 }
 
 fn visible_from(file: usize, files: &[Parsed]) -> IndexSet<usize> {

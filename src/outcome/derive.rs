@@ -145,8 +145,7 @@ impl Runner {
         while let Some(step) = steps.next()? {
             let memory = held + work.store.memory() + proof.memory();
             work.budget.draw(1 + step.term.len() as u64 / 64, memory)?;
-            let cited =
-                step.rules().iter().map(|rule| CITATION_BYTES + rule.import().map_or(0, str::len));
+            let cited = step.rules().iter().map(|rule| CITATION_BYTES + rule.to_string().len());
             let term: usize = step.term.iter().map(|&token| weight(token, &self.operators)).sum();
             // The start and the value stand again in the export's fields, and so does the input.
             let is_repeated = step.reason.is_none()

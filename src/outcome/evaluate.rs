@@ -94,8 +94,7 @@ impl Runner {
             Kind::Operator(operator, _) => Ok(vec![store.apply(*operator, operands)?]),
             _ => {
                 let work = last.take().ok_or(Limit::Memory)?.work;
-                let question =
-                    Question { meta: operands[0], input: operands[1], demand: Demand::Values };
+                let question = Question::new(operands[0], operands[1], Demand::Values);
                 let search = last.insert(self.ask(work, question)?);
                 search
                     .limit

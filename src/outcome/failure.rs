@@ -4,8 +4,10 @@
 use std::fmt::Write;
 
 use crate::algebra::{Store, Value, abridge, escape_controls, quote};
-use crate::diagnostic::{excerpt, locate};
+use crate::diagnostic::{Span, excerpt, locate};
 use crate::engine::{Expected, Findings, Obstacle, Runner};
+use crate::grammar::lexicon::Spelling;
+use crate::grammar::rule::has_wildcard;
 use crate::grammar::{Citation, RuleId, Timing};
 use crate::limits::{Budget, Limit, Limits};
 
@@ -31,7 +33,8 @@ pub struct Failure {
     /// Whether the notes name a guard, a pair or a pattern that failed.
     has_cause: bool,
     limit: Option<Limit>,
-    found: Option<char>,
+    /// The token or the character at the point, as a report names it.
+    found: String,
     /// The text of the line before the point and from it, as far as a report shows it.
     context: (String, String),
     /// The lines of a report that follow those above.
@@ -91,12 +94,10 @@ impl Failure {
     /// A report for a person to read, about an input that starts on line `first_line` of `file`.
     pub fn report(&self, file: &str, first_line: usize) -> String {
         let line = self.line + first_line.saturating_sub(1);
-        let found =
-            self.found.map_or("the end of input".to_owned(), |found| quote(&found.to_string()));
         let cause = match (self.expected.as_slice(), self.has_cause) {
             ([], true) => "the text fits up to here, but a guard or a pattern fails".to_owned(),
             ([], false) => "no rule can go on from here".to_owned(),
-            _ => format!("expected {}, found {found}", self.alternatives()),
+            _ => format!("expected {}, found {}", self.alternatives(), self.found),
         };
         let (before, after) = &self.context;
         let place = format!("{}:{line}:{}", escape_controls(file), self.column);
@@ -181,14 +182,14 @@ impl Runner {
             before.chars().skip(column.saturating_sub(CONTEXT)).collect(),
             input[at..].chars().take(CONTEXT).collect(),
         );
-        let mut expected: Vec<String> = findings
-            .expected
-            .iter()
-            .filter_map(|expected| self.expectation(expected, store))
-            .collect();
+        // Layout is named only where nothing else can go on, as in a comment that is not closed.
+        let is_in_layout = findings.expected.is_empty() && findings.causes.is_empty();
+        let wanted = if is_in_layout { &findings.layout } else { &findings.expected };
+        let mut expected: Vec<String> =
+            wanted.iter().filter_map(|expected| self.expectation(expected, store)).collect();
         expected.sort();
         expected.dedup();
-        let begun = findings.expected.iter().filter_map(|expected| match expected {
+        let begun = wanted.iter().filter_map(|expected| match expected {
             Expected::Type(of, codes) if *codes != definition.types[*of].start() => {
                 Some(definition.types[*of].name.clone())
             }
@@ -198,11 +199,11 @@ impl Runner {
         obstacles.sort_by_key(|&(rule, _)| rule);
         let mut seen = rustc_hash::FxHashSet::default();
         obstacles.retain(|&(rule, obstacle)| {
-            seen.insert((rule, self.obstacle(obstacle, store, GUARD_WIDTH)))
+            seen.insert((rule, self.obstacle(rule, obstacle, store, GUARD_WIDTH)))
         });
         let guard = |&(rule, obstacle): &(RuleId, Obstacle)| Guard {
             rule: definition.cite(rule),
-            text: self.obstacle(obstacle, store, GUARD_WIDTH),
+            text: self.obstacle(rule, obstacle, store, GUARD_WIDTH),
         };
         let guards = obstacles.iter().map(guard).collect();
         seen.clear();
@@ -216,7 +217,7 @@ impl Runner {
             .map(|&rule| format!("  inside {}", definition.describe(rule)));
         let stops = (findings.causes.iter())
             .filter(|&&(rule, obstacle)| {
-                seen.insert((rule, self.obstacle(obstacle, store, SHOWN_WIDTH)))
+                seen.insert((rule, self.obstacle(rule, obstacle, store, SHOWN_WIDTH)))
             })
             .take(MAX_GUARDS)
             .map(|&(rule, obstacle)| self.obstacle_note(rule, obstacle, store));
@@ -234,9 +235,32 @@ impl Runner {
             guards,
             limit,
             has_cause: !findings.causes.is_empty(),
-            found: input[at..].chars().next(),
+            found: self.found(
+                &input[at..],
+                wanted.iter().any(|it| matches!(it, Expected::Token(_) | Expected::End)),
+            ),
             context,
             notes,
+        }
+    }
+
+    /// What `rest` starts with: a token if one `is_due` and the lexer reads one, and else a character.
+    fn found(&self, rest: &str, is_due: bool) -> String {
+        let definition = &self.compiled.definition;
+        let Some(first) = rest.chars().next() else { return "the end of input".to_owned() };
+        let lexer = definition.lexicon.lexer.filter(|_| is_due).map(|it| &definition.types[it]);
+        let Some((text, token)) = lexer.and_then(|lexer| {
+            lexer.longest_prefix(
+                &rest[..rest.char_indices().nth(GUARD_WIDTH).map_or(rest.len(), |(at, _)| at)],
+            )
+        }) else {
+            return quote(&first.to_string());
+        };
+        let (operator, spelling) = &definition.lexicon.tokens[token as usize];
+        let name = self.operators.name(*operator);
+        match spelling {
+            Spelling::Fixed(_) => name.to_owned(),
+            Spelling::Kind(_) => format!("{name} {}", quote(&abridge(text, SHOWN_WIDTH))),
         }
     }
 
@@ -248,15 +272,29 @@ impl Runner {
                 let of = &self.compiled.definition.types[*of];
                 of.first(codes).next().map(|_| of.name.clone())
             }
+            Expected::Token(token) => {
+                let (operator, _) = self.compiled.definition.lexicon.tokens[*token];
+                Some(self.operators.name(operator).to_owned())
+            }
             // A deferred pair takes anything, and says what is wrong with it later, as a guard.
             Expected::Anything => None,
             Expected::End => Some("end of input".to_owned()),
         }
     }
 
-    fn obstacle(&self, obstacle: Obstacle, store: &Store, width: usize) -> String {
+    fn obstacle(&self, rule: RuleId, obstacle: Obstacle, store: &Store, width: usize) -> String {
         let show = |value: Value| store.glimpse(value, &self.operators, width);
+        let rule = &self.compiled.definition.rules[rule];
+        let written =
+            |span: Span| escape_controls(&self.compiled.definition.source(rule).text[span]);
         match obstacle {
+            Obstacle::Lookahead(place) => written(rule.lookaheads[place].span.clone()),
+            Obstacle::Condition(place, value) if has_wildcard(&rule.conditions[place].other) => {
+                let condition = &rule.conditions[place];
+                let pattern = condition.other[0].span.start
+                    ..condition.other[condition.other.len() - 1].span.end;
+                format!("{} != {}", show(value), written(pattern))
+            }
             Obstacle::Query { meta, input, .. } => format!("({} ? {})", show(meta), show(input)),
             Obstacle::Condition(_, value) => format!("{0} != {0}", show(value)),
             Obstacle::Mismatch(value, _) | Obstacle::Pair(value, _) => show(value),
@@ -265,13 +303,16 @@ impl Runner {
 
     fn obstacle_note(&self, id: RuleId, obstacle: Obstacle, store: &Store) -> String {
         let definition = &self.compiled.definition;
-        let (rule, text) = (&definition.rules[id], self.obstacle(obstacle, store, SHOWN_WIDTH));
+        let (rule, text) = (&definition.rules[id], self.obstacle(id, obstacle, store, SHOWN_WIDTH));
         let (span, what) = match obstacle {
             Obstacle::Query { origin, .. } | Obstacle::Pair(_, origin) => {
                 (origin.span(rule), format!("{text} has no value"))
             }
             Obstacle::Condition(condition, _) => {
                 (rule.conditions[condition].span.clone(), format!("{text} is false"))
+            }
+            Obstacle::Lookahead(place) => {
+                (rule.lookaheads[place].span.clone(), format!("{text} does not hold"))
             }
             Obstacle::Mismatch(_, Some(origin)) => {
                 (origin.span(rule), format!("the value {text} does not fit this pair"))

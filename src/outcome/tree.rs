@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::Term;
 use crate::algebra::Value;
 use crate::derivation::Derivation;
+use crate::derivation::premises::{self, Premise};
 use crate::derivation::proof::{Node, NodeId};
 use crate::grammar::Citation;
 
@@ -22,7 +23,7 @@ pub struct ProofNode<'a> {
 impl Derivation {
     /// The root of its proof tree, which is the start pair.
     pub fn tree(&self) -> ProofNode<'_> {
-        ProofNode { derivation: self, id: 0, start: 0, is_query: false }
+        ProofNode { derivation: self, id: NodeId::ROOT, start: 0, is_query: false }
     }
 }
 
@@ -70,12 +71,10 @@ impl<'a> ProofNode<'a> {
     /// before the pair that holds it and those of a rule's value last.
     pub fn premises(self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator {
         let Derivation { proof, context, .. } = self.derivation;
-        let premises = proof.premises(self.id, self.start, &context.definition).into_iter();
-        premises.map(move |(id, start)| Self {
-            id,
-            start: start.unwrap_or(0),
-            is_query: start.is_none(),
-            ..self
+        let premises = premises::of_node(&context.definition, &proof.nodes, self.id, self.start);
+        premises.into_iter().map(move |premise| match premise {
+            Premise::Pair { node, start } => Self { id: node, start, is_query: false, ..self },
+            Premise::Query { node, .. } => Self { id: node, start: 0, is_query: true, ..self },
         })
     }
 }

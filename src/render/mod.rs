@@ -8,7 +8,6 @@ mod json;
 mod latex;
 mod line;
 mod outline;
-mod premises;
 mod proof;
 mod text;
 mod tree;

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::glimpse::{Glimpses, WIDTH};
 use super::hidden::Hidden;
 use super::line::Line;
-use super::premises::{self, Premise};
 use crate::algebra::{Style, Value, abridge};
 use crate::derivation::Derivation;
-use crate::derivation::proof::{BoundRule, Node, NodeId, Piece};
+use crate::derivation::premises::{self, Premise};
+use crate::derivation::proof::{BoundRule, Node, NodeId};
 use crate::grammar::{Definition, RuleId};
 
 /// A pair or a query, and its place in the tree.
@@ -42,7 +42,7 @@ impl<'a> Outline<'a> {
         let mut outline = Self { definition, glimpses, nodes, style, entries };
         let span = 0..nodes[0].text.len() as usize;
         let root = Entry {
-            node: 0,
+            node: NodeId::ROOT,
             parent: 0,
             depth: 0,
             is_last: true,
@@ -53,7 +53,8 @@ impl<'a> Outline<'a> {
         let mut pending = vec![root];
         while let Some(mut entry) = pending.pop() {
             let (parent, depth) = (outline.entries.len(), entry.depth + 1);
-            let mut premises = outline.premises(entry.node, entry.span.start);
+            let mut premises =
+                premises::of_node(outline.definition, outline.nodes, entry.node, entry.span.start);
             let folds = |bound: &BoundRule| hidden.folds(&definition.rules[bound.rule], definition);
             if !premises.is_empty() && outline.bound_rules(&entry).all(folds) {
                 (entry.is_folded, premises) = (true, Vec::new());
@@ -80,21 +81,6 @@ impl<'a> Outline<'a> {
         outline
     }
 
-    /// The nodes right under `node`, whose text starts at `at`.
-    fn premises(&self, node: NodeId, mut at: usize) -> Vec<Premise<'a>> {
-        let mut premises = Vec::new();
-        for piece in &self.nodes[node].pieces {
-            at = match piece {
-                Piece::Terminals(terminals) => at + terminals.len() as usize,
-                Piece::Rule(bound) => {
-                    let rule = &self.definition.rules[bound.rule];
-                    premises::list(rule, bound, self.nodes, at, &mut premises)
-                }
-            };
-        }
-        premises
-    }
-
     /// For each node, the place of its entry, or else of the folded entry that hides it.
     pub fn places(&self) -> Vec<usize> {
         let mut places = vec![0; self.nodes.len()];
@@ -104,7 +90,7 @@ impl<'a> Outline<'a> {
                 places[node] = place;
                 if entry.is_folded {
                     pending.extend(
-                        self.premises(node, 0)
+                        premises::of_node(self.definition, self.nodes, node, 0)
                             .into_iter()
                             .map(|(Premise::Pair { node, .. } | Premise::Query { node, .. })| node),
                     );

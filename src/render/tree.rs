@@ -15,7 +15,8 @@ use crate::outcome::Outcome;
 /// After this many levels, indentation starts again from the margin.
 const LEVELS: usize = 16;
 /// Each column is as wide as its widest entry, but no wider than this.
-const MAX_WIDTHS: (usize, usize) = (64, 24);
+const MAX_LABEL_WIDTH: usize = 64;
+const MAX_TEXT_WIDTH: usize = 24;
 
 pub(super) fn write(
     outcome: &Outcome,
@@ -41,8 +42,8 @@ fn write_tree(outline: &Outline, rendering: &Rendering, page: &mut Page) -> io::
     let mut guides = Guides::default();
     let label_widths =
         measured().map(|entry| guides.next(entry).chars().count() + outline.label(entry).width());
-    let label_width = widest(label_widths, MAX_WIDTHS.0);
-    let text_width = widest(measured().map(|entry| outline.text(entry).width()), MAX_WIDTHS.1);
+    let label_width = widest(label_widths, MAX_LABEL_WIDTH);
+    let text_width = widest(measured().map(|entry| outline.text(entry).width()), MAX_TEXT_WIDTH);
     let span_width = outline.entries.iter().map(|entry| span(entry).len()).max().unwrap_or(0);
 
     let (dim, color) = (rendering.dim(), rendering.color.then(Style::new));

@@ -14,9 +14,7 @@ pub(crate) use advice::KEYWORDS;
 pub(crate) use file::{parse, parse_expression};
 pub(crate) use lexer::mark;
 pub(crate) use reader::{Reader, read_answer};
-#[expect(unused_imports, reason = "the inverse of `token_name` belongs beside it")]
-pub(crate) use token::token_text;
-pub(crate) use token::{is_operator, token_name};
+pub(crate) use token::{is_operator, token_name, token_text};
 
 use crate::diagnostic::{Diagnostic, Source, Span};
 
@@ -33,7 +31,7 @@ impl Mistake {
         Self { span, message: message.into(), help: None }
     }
 
-    fn help(self, help: &'static str) -> Self {
+    pub fn help(self, help: &'static str) -> Self {
         Self { help: Some(help), ..self }
     }
 

@@ -259,7 +259,6 @@ fn an_input_that_needs_more_than_its_share_of_memory_gets_it() {
                 "--lines",
                 "-f",
                 "lines",
-                "-q",
                 "--jobs",
                 "8",
                 "--max-memory",

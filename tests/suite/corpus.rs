@@ -15,7 +15,7 @@ fn every_grammar_passes_its_own_tests() {
     for path in corpus() {
         let grammar = load(&path);
         for test in grammar.tests() {
-            let outcome = grammar.check(test.input(), &limits()).unwrap();
+            let outcome = test.run(&grammar, &limits()).unwrap();
             assert_eq!(
                 test.is_met_by(&outcome),
                 Some(true),
@@ -32,7 +32,11 @@ fn every_grammar_passes_its_own_tests() {
 fn every_derivation_of_every_accepted_case_verifies() {
     for path in corpus() {
         let grammar = load(&path);
-        for test in grammar.tests().iter().filter(|test| test.verdict() == Verdict::Accept) {
+        for test in grammar
+            .tests()
+            .iter()
+            .filter(|test| test.verdict() == Verdict::Accept && !test.is_query())
+        {
             let outcome = grammar.derive(test.input(), &limits()).unwrap();
             assert_eq!(
                 outcome.derivations().len(),
@@ -73,7 +77,7 @@ fn the_schema_engine_is_right_or_says_that_it_cannot_run_a_case() {
     for path in grammars_in("tests/cases") {
         let grammar = load(&path).with_engine(Engine::Schema);
         for test in grammar.tests() {
-            let outcome = grammar.check(test.input(), &limits()).unwrap();
+            let outcome = test.run(&grammar, &limits()).unwrap();
             match outcome.limit() {
                 None => assert_eq!(
                     test.is_met_by(&outcome),

@@ -75,7 +75,7 @@ fn every_grammar_with_tests_passes_them() {
         {
             let grammar = parse(block);
             for test in grammar.tests() {
-                let outcome = grammar.check(test.input(), &limits()).unwrap();
+                let outcome = test.run(&grammar, &limits()).unwrap();
                 assert_eq!(
                     test.is_met_by(&outcome),
                     Some(true),

@@ -62,7 +62,8 @@ fn trees_of_every_shape_take_cubic_time() {
     assert_grows(&parse(SUMS), 3, 20, sum);
     let five = "<S, Node[&a, &b, &c, &d, &e]> -> <S, &a> <S, &b> <S, &c> <S, &d> <S, &e>
         <S, One> -> 'a'  <S, Two> -> 'aa'";
-    assert_grows(&parse(five), 3, 15, |size| "a".repeat(size));
+    // A stretch of fewer than five letters holds no node, so four do not count.
+    assert_grows(&parse(five), 3, 15, |size| "a".repeat(size + 4));
     let words = "&a : &WORD; &b : &WORD; &c : &WORD; &d : &WORD; &e : &WORD; &f : &WORD;
         <S, Six[&a, &b, &c, &d, &e, &f]> -> &a &b &c &d &e &f";
     assert_grows(&parse(words), 3, 30, |size| "a".repeat(size));

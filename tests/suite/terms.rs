@@ -77,7 +77,8 @@ fn an_operator_that_is_passed_on_keeps_its_span() {
     let grammar = "<S, &swapped> -> '(' <Xs, &all> ')' <Swap[&all], &swapped>
         <Xs, #> -> #  <Xs, X[Y] &rest> -> 'x' <Xs, &rest>
         <Swap[&first X[&inside] X[&last]], New[&last] &inside &first> -> #";
-    let expected = [("New", 0..5), ("Y", 3..4), ("Y", 2..3), ("X", 1..2), ("Y", 1..2)];
+    // The rule that builds an X also reads all those after it.
+    let expected = [("New", 0..5), ("Y", 3..4), ("Y", 2..4), ("X", 1..4), ("Y", 1..4)];
     assert_spans(grammar, "(xxx)", &expected);
 }
 

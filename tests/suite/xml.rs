@@ -145,7 +145,7 @@ fn an_exponential_expansion_stops_at_the_size_limit() {
     for root in ["<a>&e30;</a>", "<a b='&e30;'/>"] {
         let document = |text| format!("<!DOCTYPE a [<!ENTITY e0 '{text}'>{entities}]>{root}");
         let outcome = XML.check(&document("ha"), &limits()).unwrap();
-        assert_eq!((outcome.verdict(), outcome.limit()), (Verdict::Undecided, Some(Limit::Size)));
+        assert_eq!((outcome.verdict(), outcome.limit()), (Verdict::Accept, Some(Limit::Size)));
         // Each entity is expanded once, so only the size of the result stands in the way.
         assert!(is_well_formed(&document("")));
     }

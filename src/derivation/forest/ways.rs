@@ -102,7 +102,7 @@ impl<'a> Forest<'a> {
     }
 
     fn outline_of(&self, rule: Option<RuleId>) -> usize {
-        rule.unwrap_or(self.outlines.len() - 1)
+        rule.map_or(self.outlines.len() - 1, RuleId::index)
     }
 
     pub(super) fn packing(&self, node: Entry) -> Packing {

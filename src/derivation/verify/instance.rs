@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use super::{Finding, Verifier};
 use crate::algebra::{Atom, Token, term};
 use crate::grammar::rule::{Rule, open_term};
+use crate::grammar::types::TypeId;
 use crate::grammar::{Citation, RuleId};
 use crate::limits::Limit;
 
@@ -202,7 +203,7 @@ impl Verifier<'_> {
     }
 
     /// The lengths of the members of a type that `tokens` start with.
-    fn member_lengths(&mut self, of: usize, tokens: &[Token]) -> Result<Vec<usize>, Limit> {
+    fn member_lengths(&mut self, of: TypeId, tokens: &[Token]) -> Result<Vec<usize>, Limit> {
         let automaton = self.automata.of(of);
         let (mut state, mut lengths) = (automaton.start(), Vec::new());
         for length in 0..=tokens.len() {

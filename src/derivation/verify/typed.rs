@@ -62,7 +62,7 @@ fn read_citations(mut list: &str, files: &[File]) -> Option<Vec<Citation>> {
         let (word, rest) = rest.split_once(SEPARATORS).unwrap_or((rest, ""));
         let cited = known.map(|(label, _)| (label, word)).or(word.rsplit_once(':'));
         let number = cited.map_or(word, |(_, number)| number).parse().ok()?;
-        rules.push(Citation { import: cited.map(|(import, _)| import.to_owned()), number });
+        rules.push(Citation::of_rule(cited.map(|(import, _)| import.to_owned()), number));
         list = rest.trim_start_matches(SEPARATORS);
     }
     Some(rules)

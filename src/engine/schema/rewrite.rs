@@ -188,6 +188,9 @@ impl Engine<'_, '_> {
     ) -> Result<(), Limit> {
         let Activation { rule, next, base, pair, proof } = activation;
         self.work.spend(self.plans[rule].slots as u64 / 8);
+        let definition = self.definition;
+        let (lexicon, parse) = (&*definition.lexicon, self.current());
+        let (at, end) = (parse.input.bounds().0 + parse.read, parse.input.bounds().1);
         let (plan, store) = (&self.plans[rule], &mut self.work.store);
         let unknown = |slot: Slot| base.wrapping_add(slot.0);
         let mut slots: Vec<Value> = Slot::below(plan.slots)
@@ -226,6 +229,35 @@ impl Engine<'_, '_> {
                     return Ok(());
                 }
             }
+            Action::Exclude { checks, .. } => {
+                if Matcher::passes(checks, &mut slots, &mut self.work)? {
+                    return Ok(());
+                }
+            }
+            Action::Unless { forbidden, .. } => {
+                if forbidden.starts((at, end), &slots, lexicon, &mut self.work)? {
+                    return Ok(());
+                }
+            }
+            Action::Token { token, slot } => {
+                let rest = &store.atoms()[at as usize..end as usize];
+                let read =
+                    lexicon.read_token(rest, &mut self.work.automata, &mut self.work.budget)?;
+                let Some((_, length)) = read.filter(|(read, _)| read == token) else {
+                    return Ok(());
+                };
+                let text = Value::slice(at, at + length);
+                slot.iter().for_each(|&slot| schema.bind(unknown(slot), text));
+                push_text(&mut schema, text);
+            }
+            Action::Layout { slot } => {
+                let rest = &store.atoms()[at as usize..end as usize];
+                let length =
+                    lexicon.read_layout(rest, &mut self.work.automata, &mut self.work.budget)?;
+                schema.bind(unknown(*slot), Value::slice(at, at + length));
+                push_text(&mut schema, Value::slice(at, at + length));
+            }
+            Action::Spelled { .. } => {}
             Action::Prefix { slot, of } => {
                 self.take(
                     (*of, self.definition.types[*of].start()),
@@ -257,7 +289,7 @@ impl Engine<'_, '_> {
                     }
                 }
             }
-            Action::Stretch { .. } => {
+            Action::Stretch { .. } | Action::Following { .. } => {
                 let rule = self.definition.describe(rule);
                 return self.unsupported(format!("{rule} has a pair that depends on a later one"));
             }

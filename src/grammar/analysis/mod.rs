@@ -11,7 +11,7 @@ mod values;
 pub(crate) use first::First;
 pub(crate) use fit::{Fit, Front, Subject, Written, fit, fit_prefix};
 pub(crate) use fixed_point::{closure, fixed_point};
-pub(crate) use symbols::{Symbol, Symbols};
+pub(crate) use symbols::{Symbol, Symbols, TokenClass};
 pub(crate) use textless::{Textless, textless};
 pub(crate) use usage::mark_usage;
 pub(crate) use values::{Values, values};

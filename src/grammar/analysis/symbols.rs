@@ -45,23 +45,59 @@ impl Symbol {
     }
 }
 
-/// A set of symbols.
+/// Tokens that lookahead does not tell apart. In all but a large lexicon each has its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Symbols([u64; 2]);
+pub(crate) struct TokenClass(pub u8);
+
+impl TokenClass {
+    pub const COUNT: usize = 64;
+    /// Those from this one on may be shared.
+    const SHARED: usize = 16;
+
+    #[inline(always)]
+    pub fn nth(token: usize) -> Self {
+        let shared = || Self::SHARED + token % (Self::COUNT - Self::SHARED);
+        Self(if token < Self::COUNT { token } else { shared() } as u8)
+    }
+}
+
+/// A set of symbols and of classes of tokens. It admits a text whose first symbol or token it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Symbols([u64; 3]);
 
 impl Symbols {
-    pub const NONE: Self = Self([1 << Symbol::WILD.0, 0]);
+    pub const NONE: Self = Self([1 << Symbol::WILD.0, 0, 0]);
     pub const EMPTY: Self = Self::of(Symbol::EMPTY);
     /// What can follow a call whose waiters are not all known.
-    pub const OPEN: Self = Self([u64::MAX; 2]).without(Symbol::EMPTY);
+    pub const OPEN: Self = Self([u64::MAX; 3]).without(Symbol::EMPTY);
     /// What a value of which nothing is known can start with.
-    pub const ANY: Self = Self([u64::MAX; 2]).without(Symbol::OPEN).without(Symbol::END);
+    pub const ANY: Self = Self([u64::MAX; 3]).without(Symbol::OPEN).without(Symbol::END);
 
     #[inline]
     pub const fn of(symbol: Symbol) -> Self {
         let mut set = Self::NONE;
         set.0[symbol.0 as usize >> 6 & 1] |= 1 << (symbol.0 & 63);
         set
+    }
+
+    pub const fn of_token(class: TokenClass) -> Self {
+        Self([Self::NONE.0[0], 0, 1 << class.0])
+    }
+
+    #[inline(always)]
+    pub fn has_tokens(&self) -> bool {
+        self.0[2] != 0
+    }
+
+    #[inline(always)]
+    pub fn has_token(&self, class: TokenClass) -> bool {
+        self.0[2] >> (class.0 & 63) & 1 == 1
+    }
+
+    /// This set, for a reader that does not ask the lexer: with the `starts` of tokens, if it has any.
+    #[inline(always)]
+    pub fn widened(self, starts: Self) -> Self {
+        if self.has_tokens() { self | starts } else { self }
     }
 
     /// What a member of a type can start with.
@@ -91,17 +127,18 @@ impl Symbols {
     /// `symbol` must be one of the named ones.
     #[inline]
     pub const fn without(self, symbol: Symbol) -> Self {
-        Self([self.0[0] & !(1 << symbol.0), self.0[1]])
+        Self([self.0[0] & !(1 << symbol.0), self.0[1], self.0[2]])
     }
 
     /// Those that stand for one terminal each.
     pub fn exact(self) -> Self {
-        Self([self.0[0] & (u64::MAX << 32 | 1 << 9 | 1 << 10 | 1 << 13), self.0[1]])
+        Self([self.0[0] & (u64::MAX << 32 | 1 << 9 | 1 << 10 | 1 << 13), self.0[1], 0])
     }
 
     #[inline]
     pub fn minus(self, other: Self) -> Self {
-        Self([self.0[0] & !other.0[0], self.0[1] & !other.0[1]]) | Self::NONE
+        Self([self.0[0] & !other.0[0], self.0[1] & !other.0[1], self.0[2] & !other.0[2]])
+            | Self::NONE
     }
 }
 
@@ -110,7 +147,7 @@ impl BitOr for Symbols {
 
     #[inline]
     fn bitor(self, other: Self) -> Self {
-        Self([self.0[0] | other.0[0], self.0[1] | other.0[1]])
+        Self([self.0[0] | other.0[0], self.0[1] | other.0[1], self.0[2] | other.0[2]])
     }
 }
 

@@ -1,6 +1,6 @@
 //! Which values are looked into. A verdict depends on no others.
 
-use crate::grammar::plan::{Action, Plan, Usage};
+use crate::grammar::plan::{Action, Forbidden, Plan, Usage};
 
 /// Says of each premise of `plan` what the rule does with its value.
 pub(crate) fn mark_usage(plan: &mut Plan) {
@@ -9,19 +9,26 @@ pub(crate) fn mark_usage(plan: &mut Plan) {
     reads.drain(..).for_each(|slot| usage[slot] = Usage::Built);
     for (action, _) in &plan.actions {
         match action {
-            Action::Match(checks) => {
+            Action::Match(checks) | Action::Exclude { checks, .. } => {
                 checks.iter().for_each(|check| check.slots(&mut reads, &mut Vec::new()));
             }
             Action::Differ { left, right, .. } => {
                 reads.push(*left);
                 right.reads(&mut reads);
             }
-            Action::Text(answer) | Action::Pair { left: answer, .. } => answer.reads(&mut reads),
+            Action::Text(answer)
+            | Action::Pair { left: answer, .. }
+            | Action::Unless { forbidden: Forbidden::Text(answer), .. } => answer.reads(&mut reads),
             Action::Query { meta, input, .. } => {
                 meta.reads(&mut reads);
                 input.reads(&mut reads);
             }
             Action::Range { .. }
+            | Action::Unless { .. }
+            | Action::Token { .. }
+            | Action::Layout { .. }
+            | Action::Spelled { .. }
+            | Action::Following { .. }
             | Action::Literal(_)
             | Action::Prefix { .. }
             | Action::Stretch { .. } => {}

@@ -31,7 +31,9 @@ impl Shape {
         }));
         let mut met = IndexSet::new();
         for token in terms.iter_mut().flatten().flatten() {
-            if let Token::Unknown(variable) = token {
+            if *token != Token::WILDCARD
+                && let Token::Unknown(variable) = token
+            {
                 *variable = met.insert_full(*variable as usize).0 as u32;
             }
         }
@@ -42,7 +44,7 @@ impl Shape {
 
 pub(super) fn rules<'a>(survey: &'a Survey) -> Warnings<'a> {
     let mut firsts = FxHashMap::default();
-    let own = survey.definition.rules.iter().filter(|rule| rule.file == 0);
+    let own = survey.definition.rules.iter().filter(|rule| rule.file == 0 && !rule.is_token());
     Box::new(own.filter_map(move |rule| {
         let first: &Rule = firsts.entry(Shape::of(rule)).or_insert(rule);
         let source = survey.definition.source(rule);

@@ -11,7 +11,7 @@ mod unmatched;
 mod unused;
 
 use super::rule::Element;
-use super::{Definition, layout};
+use super::{Definition, indentation};
 use crate::algebra::Answer;
 use crate::diagnostic::{Diagnostic, MAX_ERRORS};
 use survey::{Scope, Survey};
@@ -53,13 +53,13 @@ pub(crate) fn suspect(definition: &Definition, start: Option<&Answer>) -> Option
 fn unindented_lines<'a>(survey: &'a Survey) -> Warnings<'a> {
     // The rule that is lost may be a live one, whichever rule has swallowed it.
     let rules = survey.definition.rules.iter();
-    let rules = rules.filter(|rule| rule.file == 0 || survey.covers(rule));
+    let rules = rules.filter(|rule| !rule.is_token() && (rule.file == 0 || survey.covers(rule)));
     Box::new(rules.flat_map(|rule| {
         let source = survey.definition.source(rule);
         let spans = rule.elements().iter().map(Element::span);
-        layout::unindented(source, &rule.span, spans).map(move |span| {
+        indentation::unindented(source, &rule.span, spans).map(move |span| {
             let message = "this line is not indented, but is read as part of the rule above";
-            Diagnostic::warning(source, span, message).help(layout::advice(source, span))
+            Diagnostic::warning(source, span, message).help(indentation::advice(source, span))
         })
     }))
 }

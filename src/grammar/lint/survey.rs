@@ -31,14 +31,14 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn new(definition: &'a Definition, start: Option<&Answer>, scope: Scope) -> Self {
         let mut operators = (*definition.operators).clone();
-        let given = start.map(|start| Source::new("--start", start.as_str()));
+        let given = start.map(|start| Source::new("start", start.as_str()));
         let start = match &given {
             // One that nests deeper than a grammar may is left unchecked.
             Some(source) => closed_expression(source, &mut operators).ok(),
             None => definition.written_start.clone(),
         };
         let mut mentions = vec![0; operators.len()];
-        let written = definition.rules.iter().flat_map(expressions).chain(start.as_deref());
+        let written = definition.rules.iter().flat_map(Rule::expressions).chain(start.as_deref());
         let tested = definition.cases.iter().flat_map(|case| case.values.iter().flatten());
         for operator in written.flat_map(operators_in).chain(tested.filter_map(operator_of)) {
             mentions[operator.index()] += 1;
@@ -55,7 +55,7 @@ impl<'a> Survey<'a> {
 
     /// The rules that are looked at.
     pub fn rules(&self) -> impl Iterator<Item = (RuleId, &'a Rule)> {
-        self.definition.rules.iter().enumerate().filter(|(_, rule)| self.covers(rule))
+        RuleId::each(&self.definition.rules).filter(|(_, rule)| self.covers(rule))
     }
 
     /// The first rule of `operator`, if it has any.
@@ -156,14 +156,6 @@ pub(super) fn patterns(rule: &Rule) -> impl Iterator<Item = &[Part]> {
 
 pub(super) fn built_by(rule: &Rule) -> Vec<Operator> {
     rule.built().flat_map(operators_in).collect()
-}
-
-pub(super) fn expressions(rule: &Rule) -> impl Iterator<Item = &[Part]> {
-    let conditions = rule.conditions.iter().map(|condition| condition.other.as_slice());
-    patterns(rule)
-        .chain(rule.built())
-        .chain(texts(rule).map(std::slice::from_ref))
-        .chain(conditions)
 }
 
 /// The operands of every query in `expression`.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Warnings;
-use super::survey::{Survey, built_by, expressions, operators_in, visit};
+use super::survey::{Survey, built_by, operators_in, visit};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::types::TypeId;
 use crate::grammar::{Definition, Rule};
@@ -95,7 +95,7 @@ fn needed_files(survey: &Survey) -> Vec<bool> {
     let mut needs = vec![Vec::new(); files.len()];
     needs[0].extend(survey.start.iter().flat_map(|start| operators_in(start)).filter_map(home));
     for rule in rules {
-        needs[rule.file].extend(expressions(rule).flat_map(operators_in).filter_map(home));
+        needs[rule.file].extend(rule.expressions().flat_map(operators_in).filter_map(home));
         needs[rule.file].extend(types_of(rule).filter_map(|id| owners.get(&id)));
     }
     let mut is_needed = vec![false; files.len()];

@@ -13,8 +13,17 @@ use crate::limits::{Budget, Limit};
 
 /// The words an automaton may hold before it forgets its states and starts again.
 const MAX_WORDS: usize = 1 << 19;
+/// A large type may hold this many more for each of its codes.
+const WORDS_PER_CODE: usize = 64;
 /// The terminals that have a column in the table.
-const ROW: u32 = 128;
+const ASCII: u32 = 128;
+
+/// Which of the prefixes that are members is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Shortest,
+    Longest,
+}
 
 /// A set of codes: its row in the table, plus one if it is final.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,7 +67,12 @@ pub(crate) struct Automaton {
     of: Arc<Type>,
     start: State,
     states: IndexSet<Codes, FxBuildHasher>,
+    /// A row for each state: its ending, and then where it goes on the terminals of each column.
     table: Vec<State>,
+    /// The length of a row, which is even.
+    row: u32,
+    /// Terminals side by side that no class tells apart share a column.
+    columns: [u8; ASCII as usize],
     beyond_ascii: FxHashMap<(State, Atom), State>,
     words: usize,
     /// A slice of the current store that is known to be a member.
@@ -67,7 +81,21 @@ pub(crate) struct Automaton {
 
 impl Automaton {
     pub fn new(of: &Arc<Type>) -> Self {
+        let mut is_edge = [false; ASCII as usize];
+        for class in of.classes() {
+            let ranges = class.iter().take_while(|range| range.start().is_ascii());
+            let edges =
+                ranges.flat_map(|range| [*range.start() as usize, *range.end() as usize + 1]);
+            edges.filter(|&edge| edge < ASCII as usize).for_each(|edge| is_edge[edge] = true);
+        }
+        let mut last = 1;
+        let columns = is_edge.map(|is_edge| {
+            last += u8::from(is_edge);
+            last
+        });
         let mut automaton = Self {
+            row: (u32::from(last) + 1).next_multiple_of(2),
+            columns,
             of: Arc::clone(of),
             start: State::DEAD,
             states: IndexSet::default(),
@@ -82,13 +110,20 @@ impl Automaton {
     }
 
     fn state(&mut self, codes: Codes) -> State {
-        let (is_final, words) = (Type::is_final(&codes), codes.len());
+        let (ending, words) = (self.of.ending(&codes), codes.len());
         let (index, is_new) = self.states.insert_full(codes);
         if is_new {
-            self.words += words + ROW as usize;
-            self.table.extend([State::UNEXPLORED; ROW as usize]);
+            self.words += words + self.row as usize;
+            self.table.push(State(ending.unwrap_or_default()));
+            self.table.extend((1..self.row).map(|_| State::UNEXPLORED));
         }
-        State(index as u32 * ROW + u32::from(is_final))
+        State(index as u32 * self.row + u32::from(ending.is_some()))
+    }
+
+    /// The place in the table of the transition on `atom`, which is ASCII.
+    #[inline(always)]
+    fn cell(&self, state: State, atom: Atom) -> usize {
+        (state.0 & !1) as usize + usize::from(self.columns[(atom.0 % ASCII) as usize])
     }
 
     #[inline]
@@ -97,14 +132,14 @@ impl Automaton {
     }
 
     pub fn codes(&self, state: State) -> &[u32] {
-        &self.states[(state.0 / ROW) as usize]
+        &self.states[(state.0 / self.row) as usize]
     }
 
     /// The state after `atom`. Work on a new transition is added to `effort`.
     #[inline]
     pub fn step(&mut self, state: State, atom: Atom, effort: &mut u64) -> State {
-        if atom.0 < ROW {
-            let next = self.table[((state.0 & !1) + atom.0) as usize];
+        if atom.0 < ASCII {
+            let next = self.table[self.cell(state, atom)];
             if next != State::UNEXPLORED {
                 return next;
             }
@@ -123,10 +158,10 @@ impl Automaton {
     ) -> (State, usize) {
         let table = self.table.as_slice();
         for (count, &atom) in atoms.iter().enumerate() {
-            if atom.0 >= ROW || (state.is_final() && may_end(atom)) {
+            if atom.0 >= ASCII || (state.is_final() && may_end(atom)) {
                 return (state, count);
             }
-            match table[((state.0 & !1) + atom.0) as usize] {
+            match table[self.cell(state, atom)] {
                 State::DEAD | State::UNEXPLORED => return (state, count),
                 next => state = next,
             }
@@ -134,6 +169,32 @@ impl Automaton {
         (state, atoms.len())
     }
 
+    /// The length of a prefix of `text` that is a member, and the ending that it has.
+    #[inline]
+    pub fn prefix(
+        &mut self,
+        text: &[Atom],
+        extent: Extent,
+        budget: &mut Budget,
+    ) -> Result<Option<(u32, u32)>, Limit> {
+        let (mut state, mut read, mut found) = (self.start, 0, None);
+        let mut exploration = Exploration::default();
+        while !state.is_dead() {
+            if state.is_final() {
+                found = Some((read as u32, self.table[state.0 as usize - 1].0));
+                if extent == Extent::Shortest {
+                    break;
+                }
+            }
+            let Some(&atom) = text.get(read) else { break };
+            (state, read) = (self.step(state, atom, &mut exploration.0), read + 1);
+            exploration.check_clock(budget)?;
+        }
+        _ = budget.spend(read as u64 / 8);
+        Ok(found)
+    }
+
+    #[inline(never)]
     fn explore(&mut self, state: State, atom: Atom, effort: &mut u64) -> State {
         let Some(terminal) = atom.terminal() else { return State::DEAD };
         if let Some(&next) = self.beyond_ascii.get(&(state, atom)) {
@@ -141,13 +202,14 @@ impl Automaton {
         }
         let rest = self.of.rest(terminal, self.codes(state));
         *effort += 1 + (self.codes(state).len() + rest.len()) as u64 / 8;
-        if self.words > MAX_WORDS {
+        if self.words > MAX_WORDS + WORDS_PER_CODE * self.of.codes.len() {
             *self = Self::new(&self.of);
             return self.state(rest);
         }
         let next = self.state(rest);
-        if atom.0 < ROW {
-            self.table[((state.0 & !1) + atom.0) as usize] = next;
+        if atom.0 < ASCII {
+            let cell = self.cell(state, atom);
+            self.table[cell] = next;
         } else {
             self.beyond_ascii.insert((state, atom), next);
             self.words += 4;

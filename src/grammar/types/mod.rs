@@ -4,14 +4,18 @@
 //! member. A type has finitely many, so they are numbered once, when its regex is read.
 
 mod automaton;
+mod compose;
 mod regex;
 
+use crate::id::id;
 use std::ops::RangeInclusive;
 
-pub(crate) use automaton::{Automata, Exploration};
+pub(crate) use automaton::{Automata, Exploration, Extent};
 
-/// A type's place in its grammar's list.
-pub(crate) type TypeId = usize;
+id! {
+    /// A type's place in its grammar's list.
+    TypeId
+}
 
 /// Sorted ranges of terminals that do not touch.
 pub(crate) type Class = Vec<RangeInclusive<char>>;
@@ -36,12 +40,14 @@ enum Code {
 /// A set of strings of terminals. Each of its codes matches something.
 #[derive(Debug)]
 pub(crate) struct Type {
-    /// With its `&`.
+    /// As messages call it.
     pub name: String,
     codes: Vec<Code>,
     classes: Vec<Class>,
     /// `None` if the type has no members.
     whole: Option<u32>,
+    /// How many codes, from the first, are empty. Only a [union](Self::union) has several.
+    endings: u32,
     /// No member is shorter, and none is longer. `u32::MAX` stands for no bound.
     pub lengths: RangeInclusive<u32>,
     /// Whether it is one class repeated, so that any stretch of a member that is long enough is one.
@@ -79,6 +85,11 @@ impl Type {
         codes.first() == Some(&EMPTY)
     }
 
+    /// The first ending among `codes`, if they match the empty string.
+    fn ending(&self, codes: &[u32]) -> Option<u32> {
+        codes.first().copied().filter(|&code| code < self.endings)
+    }
+
     /// Replaces each choice by its alternatives. That is how a code which can match the empty
     /// string falls through to what follows it, the case that Park and Lee's rules leave out.
     fn unfold(&self, mut pending: Vec<u32>) -> Codes {
@@ -108,6 +119,17 @@ impl Type {
 
     pub fn contains(&self, text: &str) -> bool {
         Self::is_final(&text.chars().fold(self.start(), |codes, c| self.rest(c, &codes)))
+    }
+
+    /// The longest prefix of `text` that is a member, and its ending.
+    pub fn longest_prefix<'a>(&self, text: &'a str) -> Option<(&'a str, u32)> {
+        let (mut codes, mut rest, mut longest) = (self.start(), text.chars(), None);
+        loop {
+            let prefix = &text[..text.len() - rest.as_str().len()];
+            longest = self.ending(&codes).map(|ending| (prefix, ending)).or(longest);
+            let Some(next) = rest.next().filter(|_| !codes.is_empty()) else { return longest };
+            codes = self.rest(next, &codes);
+        }
     }
 
     /// All members, in order, unless there are more than [`MAX_MEMBERS`].

@@ -1,10 +1,11 @@
 //! From the notation of the `regex` crate to codes.
 
 use regex_syntax::hir::{self, Hir, HirKind};
+use regex_syntax::{Error, ast};
 use rustc_hash::FxHashMap;
 
 use super::{Class, Code, EMPTY, Type};
-use crate::diagnostic::Span;
+use crate::syntax::Mistake;
 
 /// The longest regex, in bytes.
 const MAX_LENGTH: usize = 10_000;
@@ -13,41 +14,53 @@ const MAX_NESTING: u32 = 100;
 /// The most parts a regex may have once its counted repetitions are written out.
 const MAX_PARTS: usize = 100_000;
 
+const LOOKAHEAD: &str =
+    "look ahead in the rule's body instead: `&x ~/a/` reads &x unless an a comes next";
+const BOUNDARY: &str =
+    r"for the end of a word, put `~/\w/` after it in the rule's body, or make it a token";
+const ENDS: &str = "leave it out; for the end of the input, put `~/(?s:.)/` in the rule's body";
+
 impl Type {
-    /// Reads `regex`. An error's span is within it.
-    pub fn new(name: &str, regex: &str) -> Result<Self, (Span, String)> {
-        let whole = 0..regex.len();
+    /// Reads `regex`. A mistake's span is within it.
+    pub fn new(name: &str, regex: &str) -> Result<Self, Mistake> {
+        let all = |message: String| Mistake::new(0..regex.len(), message);
         if regex.len() > MAX_LENGTH {
-            return Err((
-                whole,
-                format!("this regex is longer than the limit of {MAX_LENGTH} bytes"),
-            ));
+            return Err(all(format!("this regex is longer than the limit of {MAX_LENGTH} bytes")));
         }
         let mut parser = regex_syntax::ParserBuilder::new().nest_limit(MAX_NESTING).build();
         let hir = parser.parse(regex).map_err(|error| {
-            let (span, cause) = match &error {
-                regex_syntax::Error::Parse(error) => (error.span(), error.kind().to_string()),
-                regex_syntax::Error::Translate(error) => (error.span(), error.kind().to_string()),
-                _ => return (whole.clone(), error.to_string()),
+            let (span, cause, help) = match &error {
+                Error::Parse(error) => {
+                    let looks = *error.kind() == ast::ErrorKind::UnsupportedLookAround;
+                    (error.span(), error.kind().to_string(), looks.then_some(LOOKAHEAD))
+                }
+                Error::Translate(error) => (error.span(), error.kind().to_string(), None),
+                _ => return all(error.to_string()),
             };
-            (span.start.offset..span.end.offset, format!("in this regex: {cause}"))
+            let span = span.start.offset..span.end.offset;
+            Mistake { span, message: format!("in this regex: {cause}"), help }
         })?;
-        if !hir.properties().look_set().is_empty() {
+        let anchors = hir.properties().look_set();
+        if !anchors.is_empty() {
             let cause = "a type takes no anchor such as ^, $ or \\b: it describes whole members";
-            return Err((whole, cause.to_owned()));
+            return Err(all(cause.to_owned()).help(if anchors.contains_word() {
+                BOUNDARY
+            } else {
+                ENDS
+            }));
         }
         if parts(&hir) > MAX_PARTS {
-            let cause =
-                format!("written out, this regex has more than the limit of {MAX_PARTS} parts");
-            return Err((whole, cause));
+            return Err(all(format!(
+                "written out, this regex has more than the limit of {MAX_PARTS} parts"
+            )));
         }
         let mut builder = Builder { codes: vec![Code::Empty], ..Builder::default() };
         let whole = builder.code(&hir, EMPTY);
         let is_run = matches!(hir.kind(), HirKind::Repetition(repetition)
             if repetition.max.is_none() && lengths(&repetition.sub) == (1, 1));
-        let ((shortest, longest), name) = (lengths(&hir), format!("&{name}"));
+        let ((shortest, longest), name) = (lengths(&hir), name.to_owned());
         let Builder { codes, classes, .. } = builder;
-        Ok(Self { name, codes, classes, whole, lengths: shortest..=longest, is_run })
+        Ok(Self { name, codes, classes, whole, endings: 1, lengths: shortest..=longest, is_run })
     }
 }
 

@@ -16,9 +16,11 @@ use crate::derivation::{Derivation, Step};
 use crate::outcome::Outcome;
 use glyph::{Font, Glyph};
 
-/// The points that a row's configuration may take on the page of a 10-point `article`: beside a
-/// step's number, and beside its reason too.
-const WIDTHS: (f32, f32) = (290.0, 205.0);
+/// The points that a row's configuration may take on the page of a 10-point `article`, beside a
+/// step's number.
+const WIDTH: f32 = 290.0;
+/// The same, beside its reason too.
+const EXPLAINED_WIDTH: f32 = 205.0;
 /// The points of a reason on one row, before it is made smaller.
 const REASON_WIDTH: f32 = 90.0;
 const BLOCK_ROWS: usize = 400;
@@ -38,7 +40,7 @@ fn write_derivation(
     page: &mut Page,
 ) -> io::Result<()> {
     let style = Style { unicode: true, ..rendering.style };
-    let width = if rendering.explain { WIDTHS.1 } else { WIDTHS.0 };
+    let width = if rendering.explain { EXPLAINED_WIDTH } else { WIDTH };
     let (mut steps, mut number, mut rows) = (derivation.flatten(), 0, 0);
     while let Some(step) = page.next_step(&mut steps)? {
         let spelled = Spelled::new(&step.term, &step.operators, style);

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::table::{Row, Table, write_number, write_numbers};
 use super::terms::Terms;
 use crate::derivation::json::{citation, write_string};
+use crate::derivation::premises::{self, Premise};
 use crate::derivation::proof::{BoundRule, Node, NodeId, Piece};
 use crate::grammar::Definition;
 use crate::limits::{Budget, Limit, bytes_of};
 use crate::outcome::Outcome;
-use crate::render::premises::{self, Premise};
 
 /// A place in a text: the right operand of a query, or else the input.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ impl<'a> Nodes<'a> {
         room: usize,
         budget: &mut Budget,
     ) -> Result<Row, Limit> {
-        self.tasks.push(Task::Visit(0, Place { text: None, offset: 0 }));
+        self.tasks.push(Task::Visit(NodeId::ROOT, Place { text: None, offset: 0 }));
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Visit(node, place) => {

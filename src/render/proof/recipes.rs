@@ -82,6 +82,7 @@ impl Recipes {
             let value = match &part.kind {
                 Kind::Terminals(text) => store.text(text)?,
                 Kind::Variable(variable) => bound.variables[*variable],
+                Kind::Wildcard => continue,
                 Kind::Operator(operator, arguments) => {
                     let values = arguments.iter().map(|it| self.evaluate(it, bound, nodes, store));
                     let values = values.collect::<Result<Vec<_>, _>>()?;

@@ -178,6 +178,7 @@ impl<'a> Terms<'a> {
     ) -> Result<Row, Limit> {
         let rows = expression.iter().map(|part| match &part.kind {
             Kind::Terminals(text) => Ok(self.text(text)),
+            Kind::Wildcard => unreachable!("a wildcard is only matched against"),
             Kind::Variable(variable) => self.of_value(bound.variables[*variable], budget),
             Kind::Query { number, .. } => {
                 self.of_value(nodes[bound.queries[*number]].value, budget)

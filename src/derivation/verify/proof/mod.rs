@@ -41,7 +41,7 @@ impl<'a> Verifier<'a> {
         let document: Document = self.parse(raw)?;
         if self.cited.is_empty() {
             let cite = |rule| (citation(&self.definition.cite(rule)).to_string(), rule);
-            self.cited = (0..self.definition.rules.len()).map(cite).collect();
+            self.cited = RuleId::below(self.definition.rules.len()).map(cite).collect();
         }
         self.budget.audit(document.input.chars().count() * size_of::<char>())?;
         let mut checker = Checker {

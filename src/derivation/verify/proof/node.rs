@@ -173,6 +173,7 @@ impl<'a> Checker<'a, '_> {
                     None => *self.literals.entry(text).or_insert(self.terms.text(text)?),
                 },
                 Kind::Variable(variable) => progress.variables[*variable],
+                Kind::Wildcard => Term::EMPTY,
                 Kind::Operator(operator, arguments) => {
                     self.apply(*operator, arguments, progress)?
                 }

@@ -1,18 +1,20 @@
 //! The compiler's stages, in order.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::dispatch::{Code, Dispatch};
 use super::firsts::{firsts, grounded};
 use super::liveness::live_slots;
-use super::op::Op;
+use super::op::{CalleeId, Op};
 use super::passes;
 use super::program::{Callee, Program};
 use super::routine::{Callees, Routine, Signature};
 use super::site::Site;
 use super::translate::{own_routines, translate};
-use crate::fast_path::{FastPath, FastPaths};
-use crate::grammar::analysis::{First, Symbols};
+use crate::engine::search::Demand;
+use crate::fast_path::FastPaths;
+use crate::grammar::analysis::{First, Symbol, Symbols};
 use crate::grammar::template::{Slot, Template};
 use crate::grammar::{Definition, Plans};
 use crate::limits::{Budget, Limit};
@@ -45,23 +47,35 @@ impl Program {
             callees: Vec::new(),
             versions,
             all_slots: Slot::below(slots.unwrap_or_default()).collect(),
+            lexicon: Arc::clone(&definition.lexicon),
+            token_starts: definition
+                .lexicon
+                .lexer
+                .map_or(Symbols::NONE, |lexer| types[lexer].without(Symbol::EMPTY)),
             fast_paths,
         };
         let mut places = vec![Vec::new(); signatures.len()];
         for (routine, firsts) in routines.into_iter().zip(firsts.sites) {
             budget.check_clock()?;
             let callee = routine.callee;
-            let is_textless = callee.is_some_and(|callee| signatures[callee].is_textless);
-            let place = program.lay_out(routine, firsts, is_textless);
+            let place = program.lay_out(routine, firsts, callee.map(|callee| &signatures[callee]));
             callee.into_iter().for_each(|callee| places[callee].push(place.clone()));
         }
-        for (index, (first, rules)) in firsts.callees.into_iter().zip(places).enumerate() {
+        for (index, (first, rules)) in firsts.callees.into_iter().zip(&places).enumerate() {
             budget.check_clock()?;
             let Signature { operator, arity, is_textless, carries_values, .. } = signatures[index];
-            passes::runs::complete(&rules, &mut program.ops, &program.sites);
-            let code = Code { ops: &program.ops, sites: &program.sites, store, arity };
+            passes::runs::complete(rules, &mut program.ops, &program.sites, program.token_starts);
+            let code = Code {
+                ops: &program.ops,
+                sites: &program.sites,
+                places: &places,
+                lexicon: &program.lexicon,
+                store,
+                arity,
+            };
             let codes = || rules.iter().map(|place| &program.ops[place.clone()]);
-            let is_indexed = fast_paths.has(FastPath::IndexHeads);
+            let is_own = program.versions.has(CalleeId::new(index));
+            let asked = if is_own { Demand::Values } else { Demand::Verdict };
             program.callees.push(Callee {
                 operator,
                 arity,
@@ -70,15 +84,20 @@ impl Program {
                 is_leaf: !codes().flatten().any(Op::is_call),
                 is_textless,
                 is_grounded: grounded[index],
-                choice_of: passes::choices::options(codes(), fast_paths),
-                dispatch: Dispatch::new(&rules, code, is_indexed),
+                choice_of: passes::choices::options(codes(), asked, fast_paths),
+                dispatch: Dispatch::new(rules, code, fast_paths),
             });
         }
         Ok(program)
     }
 
     /// Appends `routine`, and says where. `firsts` is what the rest of it can start with at each operation.
-    fn lay_out(&mut self, routine: Routine, firsts: Vec<First>, is_textless: bool) -> Range<usize> {
+    fn lay_out(
+        &mut self,
+        routine: Routine,
+        firsts: Vec<First>,
+        of: Option<&Signature>,
+    ) -> Range<usize> {
         let (Routine { rule, mut code, slots, .. }, start) = (routine, self.ops.len());
         for (pc, (live, first)) in live_slots(&code, slots).into_iter().zip(firsts).enumerate() {
             let runs_result = match &code[pc..] {
@@ -94,7 +113,8 @@ impl Program {
                 first,
                 runs_result,
                 is_entry: pc == 0,
-                is_textless,
+                is_textless: of.is_some_and(|of| of.is_textless),
+                is_token: of.is_some_and(|of| of.is_token),
             });
         }
         self.ops.append(&mut code);

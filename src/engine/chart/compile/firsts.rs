@@ -24,7 +24,7 @@ pub(super) fn grounded(routines: &[Routine], firsts: &[First]) -> Vec<bool> {
                     !firsts[call.callee].evaluate(|_| Symbols::ANY).is_nullable()
                 }
                 Op::Prefix { starts, .. } => !starts.is_nullable(),
-                _ => matches!(op, Op::Literal(_) | Op::Single { .. }),
+                _ => matches!(op, Op::Literal(_) | Op::Single { .. } | Op::Token { .. }),
             };
             if reads {
                 break;
@@ -133,7 +133,7 @@ impl Analysis<'_> {
                     false => First::slot(slot),
                 })
             }
-            Op::Range { slot, .. } | Op::Repeat { slot, .. } => {
+            Op::Range { slot, .. } | Op::Repeat { slot, .. } | Op::Following { slot } => {
                 next.before_setting(*slot, Symbols::ANY)
             }
             Op::Set { slot, value } => next.substitute(|other| {
@@ -143,6 +143,10 @@ impl Analysis<'_> {
             Op::Prefix { slot, starts, after, .. } => {
                 *after = next.before_setting(*slot, *starts);
                 First::fixed(*starts).then(after)
+            }
+            Op::Token { class, .. } => First::fixed(Symbols::of_token(*class)),
+            Op::Layout { slot, starts } => {
+                First::fixed(*starts).then(&next.before_setting(*slot, Symbols::ANY))
             }
             Op::Single { starts, .. } => First::fixed(*starts),
             Op::Literal(literal) => {
@@ -158,6 +162,9 @@ impl Analysis<'_> {
             Op::Match(_)
             | Op::MatchEach(_)
             | Op::Differ { .. }
+            | Op::Exclude { .. }
+            | Op::Unless { .. }
+            | Op::Spelled { .. }
             | Op::Gate
             | Op::Query { .. }
             | Op::Return(_) => next,

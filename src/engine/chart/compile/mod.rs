@@ -3,6 +3,8 @@
 mod build;
 mod dispatch;
 mod firsts;
+mod index;
+mod leading;
 mod liveness;
 mod op;
 mod passes;
@@ -11,7 +13,8 @@ mod routine;
 mod site;
 mod translate;
 
-pub(super) use dispatch::{Alternative, Choice, Way};
+pub(super) use dispatch::{Choice, Way};
+pub(super) use index::Alternative;
 pub(super) use op::{CalleeId, Caller, Invocation, Op, Tail};
 pub(super) use program::Callee;
 pub(crate) use program::Program;

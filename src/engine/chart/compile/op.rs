@@ -2,9 +2,10 @@
 
 use crate::algebra::{Operator, Store, Value};
 use crate::engine::search::Demand;
-use crate::grammar::analysis::{First, Symbols};
+use crate::grammar::analysis::{First, Symbols, TokenClass};
+use crate::grammar::lexicon::TokenId;
 use crate::grammar::matcher::Check;
-use crate::grammar::plan::Origin;
+use crate::grammar::plan::{Forbidden, Origin};
 use crate::grammar::template::{Slot, Template};
 use crate::grammar::types::TypeId;
 use crate::id::id;
@@ -120,6 +121,31 @@ pub(crate) enum Op {
         right: Template,
         condition: usize,
     },
+    Exclude {
+        checks: Vec<Check>,
+        condition: usize,
+    },
+    Unless {
+        forbidden: Forbidden,
+        lookahead: usize,
+    },
+    Spelled {
+        kind: TokenId,
+        text: Value,
+    },
+    Token {
+        token: TokenId,
+        class: TokenClass,
+        slot: Option<Slot>,
+    },
+    /// `starts` is what the layout can start with.
+    Layout {
+        slot: Slot,
+        starts: Symbols,
+    },
+    Following {
+        slot: Slot,
+    },
     Range {
         slot: Slot,
         members: Vec<Value>,
@@ -168,6 +194,7 @@ pub(crate) enum Op {
     Query {
         meta: Template,
         input: Template,
+        following: Template,
         demand: Demand,
     },
     /// Where a waiter resumes. `first` is what the value it gets can start with.
@@ -188,9 +215,16 @@ impl Op {
         Self::Receive { slot, first: Symbols::ANY, origin: None }
     }
 
-    /// Whether it only looks at slots, and goes on in one way at most.
+    /// Whether it only looks at slots or at the text ahead, and goes on in one way at most.
     pub fn is_test(&self) -> bool {
-        matches!(self, Self::Match(_) | Self::Differ { .. })
+        matches!(
+            self,
+            Self::Match(_)
+                | Self::Differ { .. }
+                | Self::Exclude { .. }
+                | Self::Unless { .. }
+                | Self::Spelled { .. }
+        )
     }
 
     pub fn is_call(&self) -> bool {
@@ -200,7 +234,7 @@ impl Op {
     /// Appends the slots that it reads, and those that it sets.
     pub fn slots(&self, reads: &mut Vec<Slot>, sets: &mut Vec<Slot>) {
         match self {
-            Self::Match(checks) | Self::MatchEach(checks) => {
+            Self::Match(checks) | Self::MatchEach(checks) | Self::Exclude { checks, .. } => {
                 checks.iter().for_each(|check| check.slots(reads, sets))
             }
             Self::Differ { left, right, .. } => {
@@ -215,21 +249,29 @@ impl Op {
             | Self::Prefix { slot, .. }
             | Self::Single { slot, .. }
             | Self::Repeat { slot, .. }
+            | Self::Token { slot: Some(slot), .. }
+            | Self::Layout { slot, .. }
+            | Self::Following { slot }
             | Self::Stretch { slot }
             | Self::Receive { slot, .. } => sets.push(*slot),
-            Self::Text(read) | Self::Run { left: read, .. } | Self::Return(read) => {
-                read.reads(reads)
-            }
+            Self::Text(read)
+            | Self::Unless { forbidden: Forbidden::Text(read), .. }
+            | Self::Run { left: read, .. }
+            | Self::Return(read) => read.reads(reads),
             Self::Call(call) => call.arguments.iter().for_each(|argument| argument.reads(reads)),
-            Self::Query { meta, input, .. } => {
-                [meta, input].iter().for_each(|operand| operand.reads(reads))
+            Self::Query { meta, input, following, .. } => {
+                [meta, input, following].iter().for_each(|operand| operand.reads(reads))
             }
             Self::Part => {
                 reads.push(Slot(0));
                 sets.extend([Slot(1), Slot(2)]);
             }
             Self::Accept => reads.push(Slot(0)),
-            Self::Literal(_) | Self::Gate => {}
+            Self::Literal(_)
+            | Self::Gate
+            | Self::Token { .. }
+            | Self::Unless { .. }
+            | Self::Spelled { .. } => {}
         }
     }
 }

@@ -1,12 +1,15 @@
 //! A grammar compiled for the chart: one list of operations for all its rules.
 
+use std::sync::Arc;
+
 use super::dispatch::Dispatch;
 use super::op::{CalleeId, Op, Versions};
 use super::site::{Pc, Site};
 use crate::algebra::Operator;
 use crate::engine::search::Demand;
 use crate::fast_path::FastPaths;
-use crate::grammar::analysis::First;
+use crate::grammar::analysis::{First, Symbols};
+use crate::grammar::lexicon::Lexicon;
 use crate::grammar::template::Slot;
 
 pub(crate) struct Callee {
@@ -37,6 +40,9 @@ pub(crate) struct Program {
     pub versions: Versions,
     /// Every slot that any rule has.
     pub all_slots: Vec<Slot>,
+    pub lexicon: Arc<Lexicon>,
+    /// What a token can start with.
+    pub token_starts: Symbols,
     pub fast_paths: FastPaths,
 }
 

@@ -38,6 +38,7 @@ pub(super) struct Signature {
     pub arity: usize,
     pub values: Values,
     pub is_textless: bool,
+    pub is_token: bool,
     /// Whether a pass has made arguments of values that are only built, so that calls may differ by those.
     pub carries_values: bool,
 }

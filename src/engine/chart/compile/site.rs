@@ -58,4 +58,6 @@ pub(crate) struct Site {
     pub is_entry: bool,
     /// Whether its rule reads no text.
     pub is_textless: bool,
+    /// Whether its rule is that of a token, so that what it waits for is layout.
+    pub is_token: bool,
 }

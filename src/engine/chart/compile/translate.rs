@@ -8,11 +8,12 @@ use super::routine::{Callees, Routine, Signature};
 use crate::algebra::Store;
 use crate::engine::search::Demand;
 use crate::fast_path::{FastPath, FastPaths};
-use crate::grammar::Definition;
 use crate::grammar::analysis::{First, Symbols, Textless, Values, values};
+use crate::grammar::lexicon::{Layout, Lexicon};
 use crate::grammar::matcher::Check;
 use crate::grammar::plan::{Action, Origin, Plan, Usage};
 use crate::grammar::template::{Slot, Template};
+use crate::grammar::{Definition, RuleId};
 
 /// `types` is what the members of each type can start with.
 pub(super) fn translate(
@@ -22,10 +23,11 @@ pub(super) fn translate(
     store: &mut Store,
 ) -> Callees {
     let mut callees = declare(definition, values(definition, plans, types, store));
+    let lexicon = &*definition.lexicon;
     for demand in [Demand::Values, Demand::Verdict] {
         let callee = callees.versions.get(CalleeId::CONCATENATION, demand);
         callees.rules[callee].push(concatenation(callee, demand));
-        for (id, (rule, plan)) in definition.rules.iter().zip(plans).enumerate() {
+        for ((id, rule), plan) in RuleId::each(&definition.rules).zip(plans) {
             let own = CalleeId::of(rule.operator);
             let callee = callees.versions.get(own, demand);
             let is_translated = demand == Demand::Verdict && callee == own;
@@ -38,7 +40,8 @@ pub(super) fn translate(
                     Usage::LookedInto => Demand::Values,
                 };
             }
-            let translator = Translator { callees: &callees, demands: &demands, types, store };
+            let translator =
+                Translator { callees: &callees, demands: &demands, lexicon, types, store };
             let mut code = Vec::new();
             plan.actions.iter().for_each(|action| translator.write(action.clone(), &mut code));
             code.push(returning(value.clone(), demand));
@@ -57,6 +60,7 @@ fn declare(definition: &Definition, values: Vec<Values>) -> Callees {
         arity: 1,
         values: Values { constant: None, starts: Symbols::ANY },
         is_textless: false,
+        is_token: false,
         carries_values: false,
     }];
     signatures.extend(operators.iter().zip(values).map(|(operator, values)| Signature {
@@ -64,6 +68,8 @@ fn declare(definition: &Definition, values: Vec<Values>) -> Callees {
         arity: operators.arity(operator),
         values,
         is_textless: textless.operator(operator),
+        is_token:
+            definition.rules_of(operator).iter().any(|&rule| definition.rules[rule].is_token()),
         carries_values: false,
     }));
     let rules = vec![Vec::new(); signatures.len()];
@@ -123,6 +129,7 @@ struct Translator<'a> {
     callees: &'a Callees,
     /// What is asked of the premise that sets each slot.
     demands: &'a [Demand],
+    lexicon: &'a Lexicon,
     types: &'a [Symbols],
     store: &'a Store,
 }
@@ -136,6 +143,22 @@ impl Translator<'_> {
             Action::Differ { left, right, condition } => {
                 code.push(Op::Differ { left, right, condition })
             }
+            Action::Exclude { checks, condition } => code.push(Op::Exclude { checks, condition }),
+            Action::Unless { forbidden, lookahead } => {
+                code.push(Op::Unless { forbidden, lookahead })
+            }
+            Action::Spelled { kind, text } => code.push(Op::Spelled { kind, text }),
+            Action::Token { token, slot } => {
+                code.push(Op::Token { token, class: self.lexicon.class_of(token), slot })
+            }
+            Action::Layout { slot } => {
+                let starts = match self.lexicon.layout {
+                    Some(Layout::Regex { any, .. }) => self.types[any],
+                    _ => Symbols::EMPTY,
+                };
+                code.push(Op::Layout { slot, starts })
+            }
+            Action::Following { slot } => code.push(Op::Following { slot }),
             Action::Range { slot, members } => code.push(Op::Range { slot, members }),
             Action::Literal(literal) => code.push(Op::Literal(literal)),
             Action::Text(text) => code.push(Op::Text(text)),
@@ -148,9 +171,9 @@ impl Translator<'_> {
                 let origin = Some(Origin::Element(element));
                 code.extend(self.callees.pair(left, self.demands[slot], (slot, origin), self.store))
             }
-            Action::Query { meta, input, slot, origin } => code.extend([
+            Action::Query { meta, input, following, slot, origin } => code.extend([
                 Op::Gate,
-                Op::Query { meta, input, demand: self.demands[slot] },
+                Op::Query { meta, input, following, demand: self.demands[slot] },
                 Op::Receive { slot, first: Symbols::ANY, origin: Some(origin) },
             ]),
         }

@@ -14,6 +14,8 @@ const MOST: usize = 64;
 #[derive(Default)]
 pub(crate) struct Findings {
     pub expected: IndexSet<Expected>,
+    /// What layout by rules could have gone on with.
+    pub layout: IndexSet<Expected>,
     /// The queries and conditions that stopped a candidate.
     pub guards: IndexSet<(RuleId, Obstacle)>,
     /// The obstacles of any kind, but for those that only chose among the rules of a pair which
@@ -70,7 +72,9 @@ impl Failures {
             let (all, harmless) = (self.obstacles.iter(), &harmless);
             all.filter(move |(_, call)| harmless.contains(call) == is_harmless).map(|(it, _)| *it)
         };
-        let is_guard = |(_, it): &(RuleId, Obstacle)| !matches!(it, Obstacle::Mismatch(..));
+        let is_guard = |(_, it): &(RuleId, Obstacle)| {
+            !matches!(it, Obstacle::Mismatch(..) | Obstacle::Lookahead(_))
+        };
         let mut causes: IndexSet<_> = failed.into_iter().chain(among(false)).collect();
         let mut guards: IndexSet<_> = among(false).chain(among(true)).filter(is_guard).collect();
         causes.truncate(MOST);
@@ -100,8 +104,15 @@ impl Observer for Failures {
         self.furthest = self.furthest.max(at);
     }
 
-    fn expected(&mut self, expected: Expected, open: impl Iterator<Item = RuleId>) {
-        if self.findings.expected.insert(expected) {
+    fn expected(
+        &mut self,
+        expected: Expected,
+        is_layout: bool,
+        open: impl Iterator<Item = RuleId>,
+    ) {
+        if is_layout {
+            self.findings.layout.insert(expected);
+        } else if self.findings.expected.insert(expected) {
             self.findings.open.extend(open.take(MOST));
         }
     }

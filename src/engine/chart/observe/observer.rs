@@ -3,6 +3,7 @@
 use crate::algebra::Value;
 use crate::derivation::log::{Entry, Log, Packing};
 use crate::grammar::RuleId;
+use crate::grammar::lexicon::TokenId;
 use crate::grammar::plan::Origin;
 use crate::grammar::types::{Codes, TypeId};
 
@@ -15,6 +16,7 @@ pub(crate) enum Expected {
     Terminal(char),
     /// More of a type, with the codes that are left to match.
     Type(TypeId, Codes),
+    Token(TokenId),
     /// More of a deferred pair's stretch.
     Anything,
     End,
@@ -28,8 +30,10 @@ pub(crate) enum Obstacle {
         input: Value,
         origin: Origin,
     },
-    /// A condition, by its place in the rule, and the value of both its sides.
+    /// A condition, by its place in the rule, and the value of its variable.
     Condition(usize, Value),
+    /// A lookahead, by its place in the rule.
+    Lookahead(usize),
     /// A value that did not fit a pattern or a type.
     Mismatch(Value, Option<Origin>),
     /// The left component of a pair that generates no text, and had no value.
@@ -124,7 +128,13 @@ pub(crate) trait Observer {
     fn reached(&mut self, at: u32) {}
 
     /// A candidate could have read this at the focus.
-    fn expected(&mut self, expected: Expected, open: impl Iterator<Item = RuleId>) {}
+    fn expected(
+        &mut self,
+        expected: Expected,
+        is_layout: bool,
+        open: impl Iterator<Item = RuleId>,
+    ) {
+    }
 
     /// A candidate that runs `rule` for `call` has been stopped at the focus.
     fn stopped(

@@ -24,7 +24,7 @@ impl<O: Observer> Machine<'_, O> {
             return c.step();
         }
         let next = self.next_symbols(&self.program.sites[c.pc].first, c.call);
-        if !next.has(self.symbol(c.at)) {
+        if !self.admits(next, self.symbol(c.at)) {
             return false;
         }
         if !self.parse.agenda.has_ready() && !next.has(Symbol::OPEN) {
@@ -69,10 +69,10 @@ impl<O: Observer> Machine<'_, O> {
             let (first, parent) = (self.lookahead().waiter_first(waiter), header.parent());
             let is_old = self.is_old(parent);
             let is_taken_above = |machine: &mut Self| match is_old {
-                true => machine.follow(parent).has(next),
+                true => machine.can_follow(parent, next),
                 false => machine.parse.calls.is_wanted(parent),
             };
-            if first.has(next) || (first.is_nullable() && is_taken_above(self)) {
+            if self.admits(first, next) || (first.is_nullable() && is_taken_above(self)) {
                 self.parse.calls.want(path[1..].iter().map(|&(call, _)| call));
                 return true;
             }
@@ -86,8 +86,7 @@ impl<O: Observer> Machine<'_, O> {
     #[inline(never)]
     pub fn query(
         &mut self,
-        meta: &Template,
-        input: &Template,
+        [meta, input, following]: [&Template; 3],
         demand: Demand,
         c: &mut Cursor,
     ) -> Flow {
@@ -95,7 +94,8 @@ impl<O: Observer> Machine<'_, O> {
         let store = &mut self.work.store;
         let (meta, input) =
             (meta.evaluate(&self.slots, store)?, input.evaluate(&self.slots, store)?);
-        let (id, is_due) = self.queries.ask(Question { meta, input, demand }, store);
+        let following = following.evaluate(&self.slots, store)?;
+        let (id, is_due) = self.queries.ask(Question { meta, input, following, demand }, store);
         c.step();
         if let (&[(value, log)], false) = (&self.queries.get(id).values[..], is_due) {
             self.receive(value, log, c);
@@ -116,10 +116,11 @@ impl<O: Observer> Machine<'_, O> {
         self.queries.begin(id, &mut self.work.store);
         let query = self.queries.get(id);
         self.work.spend(query.values.len() as u64);
-        let Question { meta, input, demand } = query.question;
-        let (start, end) = self.work.store.flatten(input)?.bounds();
+        let Question { meta, input, following, demand } = query.question;
+        let text = self.work.store.concat(input, following)?;
+        let (start, text_end) = self.work.store.flatten(text)?.bounds();
         self.slots[0] = meta;
-        self.parse.reuse(end, self.frames.top());
+        self.parse.reuse((start + input.len(), text_end), self.frames.top());
         let accept = Header::new(Pc::ACCEPT, Frame::NONE, Follow::UNKNOWN, Entry::NOTHING);
         let (call, _) = self.frames.push(accept, 0);
         self.parse.move_to(start, &self.frames);

@@ -93,7 +93,10 @@ impl<O: Observer> Machine<'_, O> {
     ) -> Flow {
         self.tick(c)?;
         let (callee, next) = (&self.program.callees[id], self.symbol(c.at));
-        let choice = callee.dispatch.on(next);
+        let mut choice = callee.dispatch.on(next);
+        if let Way::ByToken = choice.way {
+            choice = callee.dispatch.on_token(self.lex(c.at)?.map(|next| (next.token, next.class)));
+        }
         let is_first = self.is_first();
         if (matches!(choice.way, Way::Fail) && !self.is_focus(c.at))
             || (!is_first && caller.merges && self.merge(c))
@@ -135,7 +138,7 @@ impl<O: Observer> Machine<'_, O> {
         let sees_values = !O::EXPLAINS && self.takes(FastPath::LookaheadThroughValues);
         Ok(match choice.way {
             Way::Only(pc) => Some(pc),
-            Way::UnlessFollows(pc) | Way::UnlessTaken(pc, _) if !self.follow(waiter).has(next) => {
+            Way::UnlessFollows(pc) | Way::UnlessTaken(pc, _) if !self.can_follow(waiter, next) => {
                 Some(pc)
             }
             Way::UnlessTaken(pc, exit) if sees_values => {
@@ -243,7 +246,7 @@ impl<O: Observer> Machine<'_, O> {
         let only = match self.places.len() {
             _ if must_table => None,
             1 => last,
-            _ if follow_decides && !self.follow(entered.call).has(next) => {
+            _ if follow_decides && !self.can_follow(entered.call, next) => {
                 self.places.clear();
                 last_reader
             }
@@ -267,7 +270,7 @@ impl<O: Observer> Machine<'_, O> {
                 Op::Differ { left, right, condition } => {
                     self.differs(*left, right, *condition, entered)?
                 }
-                _ => true,
+                other => self.passes(other, entered)?,
             };
             if !passes {
                 return Ok(Applies::Never);
@@ -280,7 +283,7 @@ impl<O: Observer> Machine<'_, O> {
             }
             _ => self.first(&program.sites[alternative.body].first),
         };
-        Ok(match (first.has(next), first.is_nullable()) {
+        Ok(match (self.admits(first, next), first.is_nullable()) {
             (true, _) => Applies::ByReading,
             (_, true) => Applies::ByReadingNothing,
             _ => Applies::Never,

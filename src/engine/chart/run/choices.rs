@@ -64,7 +64,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     }
 
     fn could_start(&mut self, answer: Value, next: Symbol) -> bool {
-        let first = self.lookahead().first_of(answer);
+        let first = self.lookahead().first_of(answer).widened(self.program.token_starts);
         first.has(next) || first.is_nullable()
     }
 

@@ -3,7 +3,7 @@
 use super::frames::{Frame, Frames};
 use super::machine::{Cursor, Machine};
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::{CalleeId, Op, Program};
+use crate::engine::chart::compile::{CalleeId, Op, Pc, Program};
 use crate::engine::chart::observe::{CallId, Expected, Observer, Obstacle};
 use crate::grammar::RuleId;
 use crate::grammar::matcher::Check;
@@ -13,6 +13,15 @@ use crate::limits::Limit;
 /// The most frames that are looked at for the rules that are open.
 const MAX_OPEN: usize = 64;
 
+/// `c` and the waiters around it, innermost first, each with the call that its rule answers.
+fn outwards(c: Cursor, frames: &Frames) -> impl Iterator<Item = (Pc, Frame)> {
+    let all = std::iter::successors(Some((c.pc, c.call)), |&(_, call)| {
+        let waiter = frames.get(call);
+        (waiter.parent() != Frame::NONE).then(|| (waiter.pc(), waiter.parent()))
+    });
+    all.take(MAX_OPEN)
+}
+
 /// The rules that `c` is inside of and whose calls come before `first_unread`, innermost first.
 fn open_rules(
     c: Cursor,
@@ -20,12 +29,8 @@ fn open_rules(
     frames: &Frames,
     program: &Program,
 ) -> impl Iterator<Item = RuleId> {
-    let outwards = std::iter::successors(Some((c.pc, c.call)), |&(_, call)| {
-        let waiter = frames.get(call);
-        (waiter.parent() != Frame::NONE).then(|| (waiter.pc(), waiter.parent()))
-    });
-    let begun = outwards.take(MAX_OPEN).filter(move |&(_, call)| call < first_unread);
-    begun.filter_map(|(pc, _)| program.sites[pc].rule)
+    let begun = outwards(c, frames).filter(move |&(_, call)| call < first_unread);
+    begun.filter_map(|(pc, _)| program.sites[pc].rule.filter(|_| !program.sites[pc].is_token))
 }
 
 impl<O: Observer> Machine<'_, O> {
@@ -44,6 +49,13 @@ impl<O: Observer> Machine<'_, O> {
         if at > self.parse.agenda.at() { self.frames.top() } else { self.parse.calls.first_open() }
     }
 
+    /// Whether `c` is reading layout by rules.
+    pub fn is_in_layout(&self, c: &Cursor) -> bool {
+        let mut waiters = outwards(*c, &self.frames).skip(1);
+        self.program.lexicon.opening.is_some()
+            && waiters.any(|(pc, _)| self.program.sites[pc].is_token)
+    }
+
     /// A candidate has matched the input up to `at`, and could have read `expected` there.
     #[inline(always)]
     pub fn note_reading(&mut self, at: u32, expected: Option<Expected>, c: &Cursor) {
@@ -51,7 +63,7 @@ impl<O: Observer> Machine<'_, O> {
             self.observer.reached(at);
             if let Some(expected) = expected.filter(|_| self.is_focus(at)) {
                 let open = open_rules(*c, self.first_unread(at), &self.frames, self.program);
-                self.observer.expected(expected, open);
+                self.observer.expected(expected, self.is_in_layout(c), open);
             }
         }
     }
@@ -107,6 +119,7 @@ impl<O: Observer> Machine<'_, O> {
     pub fn note_obstacle(&mut self, obstacle: Obstacle, c: &Cursor) {
         if self.is_focus(c.at)
             && let Some(rule) = self.program.sites[c.pc].rule
+            && !self.is_in_layout(c)
         {
             let open = open_rules(*c, self.first_unread(c.at), &self.frames, self.program);
             self.observer.stopped((rule, obstacle), CallId(c.call.0), open);

@@ -43,10 +43,10 @@ impl Follows {
         follow.is_known().then(|| self.sets[follow])
     }
 
-    /// Whether the set has `next`, or is not known.
+    /// The set, or one that rules nothing out if it is not known.
     #[inline(always)]
-    pub fn allows(&self, follow: Follow, next: Symbol) -> bool {
-        self.sets[follow].has(next)
+    pub fn or_any(&self, follow: Follow) -> Symbols {
+        self.sets[follow]
     }
 
     fn intern(&mut self, set: Symbols) -> Follow {

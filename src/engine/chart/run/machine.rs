@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::agenda::Candidate;
 use super::follow::{Follows, Lookahead};
 use super::frames::{Follow, Frame, Frames, Header};
+use super::lexemes::{Lexeme, Lexemes};
 use super::parse::Parse;
 use super::queries::{Queries, QueryId};
 use super::stopping::Stopping;
@@ -57,6 +58,7 @@ pub(super) struct Machine<'p, O> {
     pub parse: Parse,
     pub queries: Queries,
     pub follows: Follows,
+    lexemes: Lexemes,
     /// For a choice and a symbol: the first answer down its chain that has more to do than pass on.
     pub skips: FxHashMap<(u32, CalleeId, Symbol), Value>,
     stopping: Stopping,
@@ -85,6 +87,7 @@ impl<'p, O: Observer> Machine<'p, O> {
             queries: Queries::new(question),
             stopping: Stopping::new(until),
             follows: Follows::new(program),
+            lexemes: Lexemes::new(),
             skips: FxHashMap::default(),
             places: Vec::new(),
             samples: FxHashMap::default(),
@@ -204,7 +207,8 @@ impl<'p, O: Observer> Machine<'p, O> {
 
     #[inline(never)]
     fn wait_ahead(&mut self, c: Cursor) {
-        if self.next_symbols(&self.program.sites[c.pc].first, c.call).has(self.symbol(c.at)) {
+        let next = self.next_symbols(&self.program.sites[c.pc].first, c.call);
+        if self.admits_at(next, self.symbol(c.at), c.at) {
             self.fork(c.pc, c.at, &c);
         }
     }
@@ -225,6 +229,38 @@ impl<'p, O: Observer> Machine<'p, O> {
         } else {
             Symbol::END
         }
+    }
+
+    /// The token that the lexer reads at `at`.
+    #[inline(always)]
+    pub fn lex(&mut self, at: u32) -> Result<Option<Lexeme>, Limit> {
+        let text = (at, self.parse.text_end());
+        match self.lexemes.get(text) {
+            Some(known) if self.takes(FastPath::RememberTokens) => Ok(known),
+            _ => self.lexemes.read(text, &self.program.lexicon, &mut self.work),
+        }
+    }
+
+    /// Whether `set` has the symbol at the parse's position, which is `next`, or the token there.
+    #[inline(always)]
+    pub fn admits(&mut self, set: Symbols, next: Symbol) -> bool {
+        self.admits_at(set, next, self.parse.agenda.at())
+    }
+
+    #[inline(always)]
+    fn admits_at(&mut self, set: Symbols, next: Symbol, at: u32) -> bool {
+        // A limit that stops the lexer will stop the next audit too, and till then nothing is ruled out.
+        set.has(next)
+            || (set.has_tokens()
+                && self.program.token_starts.has(next)
+                && self.lex(at).map_or(true, |next| next.is_some_and(|it| set.has_token(it.class))))
+    }
+
+    /// Whether the waiters of `call` can take what comes next.
+    #[inline(always)]
+    pub fn can_follow(&mut self, call: Frame, next: Symbol) -> bool {
+        let follow = self.follow(call);
+        self.admits(follow, next)
     }
 
     #[inline(always)]
@@ -276,10 +312,11 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// call is always worked out, so that a deep chain is not unwound at every position in vain.
     #[inline(always)]
     pub fn may_follow(&mut self, call: Frame, next: Symbol) -> bool {
-        match self.frames.get(call).follow() {
-            follow if follow.is_known() || !self.is_old(call) => self.follows.allows(follow, next),
-            _ => self.lookahead().settle(call).has(next),
-        }
+        let set = match self.frames.get(call).follow() {
+            follow if follow.is_known() || !self.is_old(call) => self.follows.or_any(follow),
+            _ => self.lookahead().settle(call),
+        };
+        self.admits(set, next)
     }
 
     /// What the running candidate can read next, if the rest of its rule starts as `first`.

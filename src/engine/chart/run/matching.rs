@@ -28,6 +28,16 @@ impl<O: Observer> Machine<'_, O> {
         Ok(differs)
     }
 
+    /// Whether a condition against a pattern holds. Its first check is about the variable.
+    pub fn excludes(&mut self, checks: &[Check], condition: usize, c: &Cursor) -> Flow {
+        let matches = Matcher::passes(checks, &mut self.slots, &mut self.work)?;
+        if matches {
+            let left = checks.first().map_or(Value::EMPTY, |check| self.slots[check.subject()]);
+            self.note_obstacle(Obstacle::Condition(condition, left), c);
+        }
+        Ok(!matches)
+    }
+
     #[inline(always)]
     pub fn set(&mut self, slot: Slot, value: &Template) -> Flow {
         self.slots[slot] = value.evaluate(&self.slots, &mut self.work.store)?;

@@ -2,7 +2,7 @@
 //!
 //! Its parts own their state: [`frames`], [`agenda`], [`calls`], [`queries`] and [`follow`].
 //! [`machine`] puts them together. The other files give it its operations, and each uses only those
-//! before it: [`events`], [`matching`], [`merging`], [`reading`], [`choices`], [`links`], [`returning`],
+//! before it: [`events`], [`matching`], [`merging`], [`reading`], [`lexing`], [`choices`], [`links`], [`returning`],
 //! [`calling`], [`asking`] and [`search`](mod@search).
 
 mod agenda;
@@ -13,6 +13,8 @@ mod choices;
 mod events;
 mod follow;
 mod frames;
+mod lexemes;
+mod lexing;
 mod links;
 mod machine;
 mod matching;

@@ -15,6 +15,8 @@ pub(super) struct Parse {
     pub calls: Calls,
     /// Where its input ends among the store's atoms.
     end: u32,
+    /// Where the text ends that it may look ahead at. That of a deferred pair goes on past its input.
+    text_end: u32,
     /// Its first frame.
     base: Frame,
     /// How far the frames may grow before they are compacted.
@@ -23,8 +25,13 @@ pub(super) struct Parse {
 
 impl Parse {
     /// Makes this, which has no candidates, a parse of the atoms up to `end`, with frames from `base` on.
-    pub fn reuse(&mut self, end: u32, base: Frame) {
-        (self.end, self.base) = (end, base);
+    pub fn reuse(&mut self, (end, text_end): (u32, u32), base: Frame) {
+        (self.end, self.text_end, self.base) = (end, text_end, base);
+    }
+
+    #[inline(always)]
+    pub fn text_end(&self) -> u32 {
+        self.text_end
     }
 
     #[inline(always)]

@@ -116,15 +116,18 @@ impl Queries {
 
     /// The query that asks `question`, and whether it has to be parsed before its values can be used.
     pub fn ask(&mut self, question: Question, store: &mut Store) -> (QueryId, bool) {
-        let Question { meta, input, demand } = question;
+        let Question { meta, input, following, demand } = question;
+        let key = &[meta, input, following][..if following.is_empty() { 2 } else { 3 }];
+        let tag = demand as u64 | (key.len() as u64) << 1;
         let root = self.all[QueryId::ROOT].question;
-        let is_root =
-            demand == root.demand && store.equal(input, root.input) && store.equal(meta, root.meta);
-        let known =
-            if is_root { Some(0) } else { self.table.get(demand as u64, &[meta, input], store) };
+        let is_root = demand == root.demand
+            && following.is_empty()
+            && store.equal(input, root.input)
+            && store.equal(meta, root.meta);
+        let known = if is_root { Some(0) } else { self.table.get(tag, key, store) };
         let id = QueryId(known.unwrap_or(self.all.len() as u32));
         if known.is_none() {
-            self.table.insert(demand as u64, &[meta, input], id.0, store);
+            self.table.insert(tag, key, id.0, store);
             self.all.push(Query { question, values: SmallVec::new(), state: State::Due });
         }
         if let State::Unsettled(place) = self.all[id].state {

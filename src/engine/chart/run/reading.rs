@@ -35,7 +35,10 @@ impl<O: Observer> Machine<'_, O> {
         if O::EXPLAINS {
             let rest = (shared < literal.len())
                 .then(|| Expected::Literal(Value::slice(start + shared, end)));
-            self.note_reading(c.at + shared, rest, c);
+            // What only began like layout is not where a token fails to fit.
+            if shared == 0 || rest.is_none() || !self.is_in_layout(c) {
+                self.note_reading(c.at + shared, rest, c);
+            }
         }
         c.at += shared;
         shared == literal.len()
@@ -72,7 +75,11 @@ impl<O: Observer> Machine<'_, O> {
             return false;
         }
         let start = c.at - 1;
-        let symbols = if may_stop { symbols.minus(self.follow(c.call)) } else { *symbols };
+        let symbols = if may_stop {
+            symbols.minus(self.follow(c.call).widened(self.program.token_starts))
+        } else {
+            *symbols
+        };
         // It stops where another candidate waits, since the two may have calls to share.
         let input = &self.work.store.atoms()
             [c.at as usize..self.parse.end().min(self.parse.agenda.nearest()) as usize];
@@ -129,7 +136,7 @@ impl<O: Observer> Machine<'_, O> {
 
     #[inline(never)]
     fn scan(&mut self, slot: Slot, of: TypeId, after: &First, c: &mut Cursor) -> Flow {
-        let next = self.next_symbols(after, c.call);
+        let next = self.next_symbols(after, c.call).widened(self.program.token_starts);
         // Lookahead at the focus is not that of its atom, so there the ends are sorted out afterwards.
         let takes_all = O::EXPLAINS || !self.takes(FastPath::Lookahead);
         let may_end = |atom| takes_all || next.has(Symbol::of(atom));
@@ -174,7 +181,7 @@ impl<O: Observer> Machine<'_, O> {
     #[inline(never)]
     pub fn stretch(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
         let after = self.program.sites[c.pc.plus(1)].first.before_setting(slot, Symbols::ANY);
-        let next = self.next_symbols(&after, c.call);
+        let next = self.next_symbols(&after, c.call).widened(self.program.token_starts);
         let mut ends = std::mem::take(&mut self.places);
         ends.clear();
         ends.extend((c.at..=self.parse.end()).filter(|&end| next.has(self.symbol(end))));

@@ -81,7 +81,7 @@ impl<O: Observer> Machine<'_, O> {
     #[inline]
     fn can_take(&mut self, waiter: Frame, header: Header, next: Symbol) -> bool {
         let first = self.lookahead().waiter_first(waiter);
-        first.has(next) || (first.is_nullable() && self.follow(header.parent()).has(next))
+        self.admits(first, next) || (first.is_nullable() && self.can_follow(header.parent(), next))
     }
 
     /// On ambiguous input most results pass through a link to a call that has them already.
@@ -115,7 +115,9 @@ impl<O: Observer> Machine<'_, O> {
             if !header.is_link() {
                 let runs_it = self.program.sites[header.pc()].runs_result;
                 let first = runs_it.then(|| self.lookahead().first_of(value));
-                return Ok(first.is_none_or(|first| first.has(next) || first.is_nullable()));
+                return Ok(
+                    first.is_none_or(|first| first.is_nullable() || self.admits(first, next))
+                );
             }
             (value, call) = (self.through(call, header, value)?, header.parent());
         }

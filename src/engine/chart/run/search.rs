@@ -73,6 +73,12 @@ impl<O: Observer> Machine<'_, O> {
                 Op::Repeat { slot, symbols, may_stop } => {
                     self.repeat(*slot, symbols, *may_stop, c) && c.step()
                 }
+                Op::Token { token, slot, .. } => self.token(*token, *slot, c)? && c.step(),
+                Op::Layout { slot, starts } => self.layout(*slot, starts, c)? && c.step(),
+                test @ (Op::Exclude { .. } | Op::Unless { .. } | Op::Spelled { .. }) => {
+                    self.passes(test, c)? && c.step()
+                }
+                Op::Following { slot } => self.following(*slot, c) && c.step(),
                 Op::Text(text) => self.text(text, c)? && c.step(),
                 Op::Prefix { slot, of, starts, after, merges } => {
                     let is_new = !merges || (self.arrive(c) && (self.is_first() || !self.merge(c)));
@@ -82,7 +88,9 @@ impl<O: Observer> Machine<'_, O> {
                 Op::Run { left, demand, caller } => self.run_answer(left, *demand, caller, c)?,
                 Op::Return(value) => self.arrive(c) && self.complete(value, c)?,
                 Op::Gate => self.arrive(c) && self.gate(c),
-                Op::Query { meta, input, demand } => self.query(meta, input, *demand, c)?,
+                Op::Query { meta, input, following, demand } => {
+                    self.query([meta, input, following], *demand, c)?
+                }
                 Op::MatchEach(checks) => self.match_each(checks, c)?,
                 Op::Range { slot, members } => self.range(*slot, members, c)?,
                 Op::Stretch { slot } => self.stretch(*slot, c)?,

@@ -41,10 +41,22 @@ pub(super) fn run(callees: &mut Callees, types: &[Arc<Type>]) {
 
 fn reader((rules, signature): (&Vec<Routine>, &Signature)) -> Option<Routine> {
     let only_reads = |op: &Op| {
-        matches!(op, Op::Literal(_) | Op::Prefix { .. } | Op::Single { .. } | Op::Return(_))
+        matches!(
+            op,
+            Op::Literal(_)
+                | Op::Prefix { .. }
+                | Op::Single { .. }
+                | Op::Layout { .. }
+                | Op::Token { .. }
+                | Op::Return(_)
+        )
     };
+    // The layout after a token has no variables, so its call is the same anywhere.
+    let runs_layout =
+        |op: &Op| signature.is_token && matches!(op, Op::Call(_) | Op::Receive { .. });
     let [only] = &rules[..] else { return None };
-    let is_reader = only.code.len() <= MAX_OPS && only.code.iter().all(only_reads);
+    let is_reader =
+        only.code.len() <= MAX_OPS && only.code.iter().all(|op| only_reads(op) || runs_layout(op));
     (signature.arity == 0 && is_reader).then(|| only.clone())
 }
 
@@ -56,7 +68,11 @@ fn inline(reader: &Routine, result: Slot, routine: &mut Routine) {
     let place = |slot: Slot| if is_value(slot) { result } else { slot.plus(base) };
     for mut op in reader.code.iter().cloned() {
         match &mut op {
-            Op::Prefix { slot, .. } | Op::Single { slot, .. } => *slot = place(*slot),
+            Op::Prefix { slot, .. }
+            | Op::Single { slot, .. }
+            | Op::Token { slot: Some(slot), .. }
+            | Op::Layout { slot, .. }
+            | Op::Receive { slot, .. } => *slot = place(*slot),
             Op::Return(Template::Slot(_)) => break,
             Op::Return(value) => {
                 value.rename(&place);

@@ -48,7 +48,9 @@ pub(super) fn rewrite_routine(
     if paths.has(FastPath::ConstantValues) {
         constant_values::run(routine, signatures, store);
     }
-    if paths.has(FastPath::TailCalls) {
+    // A rejection knows layout by the token that waits for it.
+    let is_token = routine.callee.is_some_and(|callee| signatures[callee].is_token);
+    if paths.has(FastPath::TailCalls) && !is_token {
         tail_calls::run(routine);
     }
     if paths.has(FastPath::ReadRuns) {

@@ -56,7 +56,12 @@ pub(super) fn insert(routine: &mut Routine) {
 }
 
 /// Tells each `Repeat` among the rules of one callee the symbols on which only its kind can apply.
-pub(crate) fn complete(rules: &[Range<usize>], ops: &mut [Op], sites: &[Site]) {
+pub(crate) fn complete(
+    rules: &[Range<usize>],
+    ops: &mut [Op],
+    sites: &[Site],
+    token_starts: Symbols,
+) {
     // Whether a rule that repeats also echoes.
     let kind = |pcs: &Range<usize>| match &ops[pcs.clone()] {
         [_, Op::Repeat { .. }, .., Op::Call(call), _, _] => Some(call.caller.tail != Tail::Same),
@@ -67,7 +72,7 @@ pub(crate) fn complete(rules: &[Range<usize>], ops: &mut [Op], sites: &[Site]) {
         let (mut own, mut others) = (Symbols::NONE, Symbols::NONE);
         for (pcs, kind) in rules.iter().zip(&kinds) {
             *(if *kind == Some(echoes) { &mut own } else { &mut others }) |=
-                sites[pcs.start].first.evaluate(|_| Symbols::ANY);
+                sites[pcs.start].first.evaluate(|_| Symbols::ANY).widened(token_starts);
         }
         for (pcs, _) in rules.iter().zip(&kinds).filter(|(_, kind)| **kind == Some(echoes)) {
             if let Op::Repeat { symbols, may_stop, .. } = &mut ops[pcs.start + 1] {

@@ -1,20 +1,39 @@
 //! The premises of a rule's instance, in the one order that every format shows them in: the pairs
 //! from the left, each after the queries in its left component, and then the queries in the value.
 
-use crate::derivation::proof::{BoundRule, Node, NodeId};
-use crate::grammar::Rule;
+use super::proof::{BoundRule, Node, NodeId, Piece};
 use crate::grammar::rule::{Element, Kind, Part};
+use crate::grammar::{Definition, Rule};
 
 #[derive(Clone, Copy)]
-pub(super) enum Premise<'a> {
+pub(crate) enum Premise<'a> {
     /// With where its text starts.
     Pair { node: NodeId, start: usize },
     /// With its right operand, as the rule has it.
     Query { node: NodeId, text: &'a [Part] },
 }
 
+/// The premises of all the rules that rewrite `node`, whose text starts at `start`.
+pub(crate) fn of_node<'a>(
+    definition: &'a Definition,
+    nodes: &[Node],
+    node: NodeId,
+    mut start: usize,
+) -> Vec<Premise<'a>> {
+    let mut premises = Vec::new();
+    for piece in &nodes[node].pieces {
+        start = match piece {
+            Piece::Terminals(terminals) => start + terminals.len() as usize,
+            Piece::Rule(bound) => {
+                list(&definition.rules[bound.rule], bound, nodes, start, &mut premises)
+            }
+        };
+    }
+    premises
+}
+
 /// Appends the premises of `bound`, whose text starts at `start`. Returns where that text ends.
-pub(super) fn list<'a>(
+pub(crate) fn list<'a>(
     rule: &'a Rule,
     bound: &BoundRule,
     nodes: &[Node],
@@ -23,7 +42,7 @@ pub(super) fn list<'a>(
 ) -> usize {
     for (element, &node) in rule.elements().iter().zip(&bound.pairs) {
         start += match element {
-            Element::Text(part) => atoms(part, bound),
+            Element::Text(part) => bound.atoms(part) as usize,
             Element::Pair { left, .. } => {
                 list_queries(left, bound, premises);
                 premises.push(Premise::Pair { node, start });
@@ -33,15 +52,6 @@ pub(super) fn list<'a>(
     }
     list_queries(&rule.value, bound, premises);
     start
-}
-
-/// How many atoms `part` is, where it stands as text in `bound`.
-fn atoms(part: &Part, bound: &BoundRule) -> usize {
-    match &part.kind {
-        Kind::Terminals(text) => text.chars().count(),
-        Kind::Variable(variable) => bound.variables[*variable].len() as usize,
-        Kind::Operator(..) | Kind::Query { .. } => 1,
-    }
 }
 
 /// Lists the queries of `expression`, innermost first.
@@ -56,7 +66,7 @@ fn list_queries<'a>(expression: &'a [Part], bound: &BoundRule, premises: &mut Ve
                 list_queries(input, bound, premises);
                 premises.push(Premise::Query { node: bound.queries[*number], text: input });
             }
-            Kind::Terminals(_) | Kind::Variable(_) => {}
+            Kind::Terminals(_) | Kind::Variable(_) | Kind::Wildcard => {}
         }
     }
 }

@@ -1,27 +1,35 @@
 //! Compiles one rule into a [`Plan`].
 
-use std::ops::RangeInclusive;
-use std::sync::Arc;
+mod patterns;
 
+use super::Definition;
 use super::analysis::mark_usage;
 use super::binding::{self, Move};
-use super::matcher::{Check, Length};
-use super::plan::{Action, Origin, Plan, Premise, Timing, Usage};
-use super::rule::{Element, Kind, Part, Rule, for_each_part, variables};
+use super::lexicon::{Layout, Spelling};
+use super::matcher::Check;
+use super::plan::{Action, Forbidden, Origin, Plan, Premise, Timing, Usage};
+use super::rule::{
+    Ahead, Element, Kind, Maker, Part, Rule, for_each_part, has_wildcard, variables,
+};
 use super::template::{Slot, Template};
-use super::types::{Type, TypeId};
-use crate::algebra::{Side, Store, Value};
+use super::types::TypeId;
+use crate::algebra::{Store, Value};
 use crate::limits::Limit;
 
-/// A slot, and the pattern that its value has yet to match.
-type Goal<'a> = (Slot, &'a [Part]);
+/// What is the same for all the rules of a grammar.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub definition: &'a Definition,
+    pub timing: Timing,
+    pub looks_ahead: bool,
+}
 
 /// The strings met so far. Equal ones get one handle, so that rules which start alike look alike.
 type Literals = rustc_hash::FxHashMap<String, Value>;
 
 struct Planner<'a> {
     rule: &'a Rule,
-    types: &'a [Arc<Type>],
+    setting: Setting<'a>,
     store: &'a mut Store,
     literals: &'a mut Literals,
     plan: Plan,
@@ -37,15 +45,14 @@ struct Planner<'a> {
 
 pub(super) fn plan(
     rule: &Rule,
-    types: &[Arc<Type>],
-    timing: Timing,
+    setting: Setting,
     (store, literals): (&mut Store, &mut Literals),
 ) -> Result<Plan, Limit> {
     let (Some(body), Ok(moves)) = (&rule.body, binding::order(rule)) else {
         return Ok(Plan::default());
     };
     let mut eager = Vec::new();
-    if timing == Timing::Eager {
+    if setting.timing == Timing::Eager {
         for expression in body.iter().map(|element| element.sides().0).chain([&rule.value[..]]) {
             for_each_part(expression, &mut |part| {
                 if let Kind::Query { number, .. } = part.kind {
@@ -57,7 +64,7 @@ pub(super) fn plan(
     }
     let planner = Planner {
         rule,
-        types,
+        setting,
         store,
         literals,
         plan: Plan { slots: rule.arguments.len(), ..Plan::default() },
@@ -78,25 +85,30 @@ impl<'a> Planner<'a> {
                 .zip(rule.arguments.iter().map(Vec::as_slice))
                 .collect(),
         )?;
-        let mut stretches = vec![Slot::default(); body.len()];
+        // Each deferred pair's stretch, and the text after it.
+        let mut stretches = vec![(Slot::default(), Template::EMPTY); body.len()];
         for &next in moves {
             self.settle()?;
             match next {
                 Move::Run(element) => self.run_element(element)?,
                 Move::Take { element, variable } => self.take(element, variable)?,
                 Move::Defer(element) => {
-                    stretches[element] = self.slot();
-                    self.act(Action::Stretch { slot: stretches[element] });
-                    self.element = element + 1;
+                    let slot = self.slot();
+                    self.act(Action::Stretch { slot });
+                    (stretches[element].0, self.element) = (slot, element + 1);
+                    if self.setting.looks_ahead {
+                        let slot = self.slot();
+                        self.act(Action::Following { slot });
+                        stretches[element].1 = Template::Slot(slot);
+                    }
                 }
+                Move::Look(lookahead) => self.look(lookahead)?,
                 Move::Resume(element) => {
                     let (left, right) = body[element].sides();
                     let left = self.template(left)?;
-                    let slot = self.query(
-                        Origin::Element(element),
-                        left,
-                        Template::Slot(stretches[element]),
-                    );
+                    let (stretch, following) = stretches[element].clone();
+                    let text = [Template::Slot(stretch), following];
+                    let slot = self.query(Origin::Element(element), left, text);
                     self.patterns(vec![(slot, right)])?;
                 }
             }
@@ -109,7 +121,22 @@ impl<'a> Planner<'a> {
         self.plan.variables = self.variables.into_iter().flatten().collect();
         self.plan.queries = self.queries.into_iter().flatten().collect();
         mark_usage(&mut self.plan);
+        ask_the_lexer(&mut self.plan, rule.maker, self.setting.definition);
         Ok(self.plan)
+    }
+
+    fn look(&mut self, lookahead: usize) -> Result<(), Limit> {
+        let forbidden = match &self.rule.lookaheads[lookahead].ahead {
+            Ahead::Text(text) => Some(Forbidden::Text(self.template(text)?)),
+            Ahead::Type(of) => Some(Forbidden::Type(*of)),
+            Ahead::Token(token) => {
+                self.setting.definition.lexicon.id_of(*token).map(Forbidden::Token)
+            }
+        };
+        forbidden
+            .into_iter()
+            .for_each(|forbidden| self.act(Action::Unless { forbidden, lookahead }));
+        Ok(())
     }
 
     fn slot(&mut self) -> Slot {
@@ -143,6 +170,14 @@ impl<'a> Planner<'a> {
             self.element = element + 1;
             return Ok(());
         };
+        let lexicon = &self.setting.definition.lexicon;
+        if let Some(kind) = left.operator(self.store).and_then(|it| lexicon.id_of(it))
+            && let (Spelling::Kind(_), [Part { kind: Kind::Terminals(_), .. }]) =
+                (&lexicon.tokens[kind].1, right)
+        {
+            let text = self.ground(right)?;
+            self.act(Action::Spelled { kind, text });
+        }
         let slot = self.slot();
         let is_text = left.terminals(self.store).is_some();
         self.premise(Origin::Element(element), left.clone(), slot).is_text = is_text;
@@ -167,10 +202,10 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    fn query(&mut self, origin: Origin, meta: Template, input: Template) -> Slot {
+    fn query(&mut self, origin: Origin, meta: Template, [input, following]: [Template; 2]) -> Slot {
         let slot = self.slot();
         self.premise(origin, meta.clone(), slot).is_deferred = matches!(origin, Origin::Element(_));
-        self.act(Action::Query { meta, input, slot, origin });
+        self.act(Action::Query { meta, input, following, slot, origin });
         slot
     }
 
@@ -183,6 +218,10 @@ impl<'a> Planner<'a> {
         for condition in std::mem::take(&mut self.conditions) {
             let written = &self.rule.conditions[condition];
             match self.variables[written.variable].filter(|_| self.is_known(&written.other)) {
+                Some(left) if has_wildcard(&written.other) => {
+                    let checks = self.checks(vec![(left, &written.other)])?;
+                    self.act(Action::Exclude { checks, condition });
+                }
                 Some(left) => {
                     let right = self.template(&written.other)?;
                     self.act(Action::Differ { left, right, condition });
@@ -205,7 +244,8 @@ impl<'a> Planner<'a> {
         if let Some(slot) = self.variables[variable] {
             return Ok(slot);
         }
-        let range = binding::range(self.rule, variable, self.types).unwrap_or_default();
+        let range =
+            binding::range(self.rule, variable, &self.setting.definition.types).unwrap_or_default();
         let members =
             range.iter().map(|member| self.store.text(member)).collect::<Result<_, _>>()?;
         let slot = self.slot();
@@ -224,6 +264,7 @@ impl<'a> Planner<'a> {
                     None => *self.literals.entry(text.clone()).or_insert(self.store.text(text)?),
                 }),
                 Kind::Variable(variable) => Template::Slot(self.variable(*variable)?),
+                Kind::Wildcard => unreachable!("a wildcard is only matched against"),
                 Kind::Operator(operator, arguments) => {
                     let arguments: Vec<_> = arguments
                         .iter()
@@ -239,7 +280,7 @@ impl<'a> Planner<'a> {
                         Some(slot) => slot,
                         None => {
                             let (meta, input) = (self.template(meta)?, self.template(input)?);
-                            self.query(Origin::Query(*number), meta, input)
+                            self.query(Origin::Query(*number), meta, [input, Template::EMPTY])
                         }
                     };
                     self.queries[*number] = Some(slot);
@@ -257,95 +298,26 @@ impl<'a> Planner<'a> {
         Ok(Template::Known(if whole.len() > 1 { self.store.flatten(whole)? } else { whole }))
     }
 
-    /// Plans the match of some patterns. It cuts only where no check without alternatives is left,
-    /// and checks types last, since they cost the most.
-    fn patterns(&mut self, mut goals: Vec<Goal<'a>>) -> Result<(), Limit> {
-        let (mut checks, mut typed) = (Vec::new(), Vec::new());
-        goals.reverse();
-        while !goals.is_empty() {
-            let is_plain =
-                |(_, pattern): &Goal| pattern.len() < 2 || self.measurable_end(pattern).is_some();
-            let next = goals.iter().rposition(is_plain).unwrap_or(goals.len() - 1);
-            match goals.remove(next) {
-                (subject, pattern) if variables(pattern).is_empty() => {
-                    checks.push(Check::Is { subject, value: self.ground(pattern)? });
-                }
-                (subject, [Part { kind: Kind::Variable(variable), .. }]) => {
-                    match self.variables[*variable] {
-                        Some(other) => checks.push(Check::Same { subject, other }),
-                        None => {
-                            self.variables[*variable] = Some(subject);
-                            typed.extend(members(subject, &self.rule.variables[*variable].types));
-                        }
-                    }
-                }
-                (subject, [Part { kind: Kind::Operator(operator, arguments), .. }]) => {
-                    let (first, arity) = (Slot::new(self.plan.slots), arguments.len());
-                    self.plan.slots += arity;
-                    checks.push(Check::Open { subject, operator: *operator, first, arity });
-                    let inside = arguments.iter().enumerate().rev();
-                    goals.extend(inside.map(|(place, pattern)| (first.plus(place), &pattern[..])));
-                }
-                goal => checks.push(self.split(goal, &mut goals)?),
-            }
-        }
-        checks.append(&mut typed);
-        if !checks.is_empty() {
-            self.act(Action::Match(checks));
-        }
-        Ok(())
-    }
-
-    /// The check that takes one part off a pattern of several.
-    fn split(
-        &mut self,
-        (subject, pattern): Goal<'a>,
-        goals: &mut Vec<Goal<'a>>,
-    ) -> Result<Check, Limit> {
-        let measured = self.measurable_end(pattern);
-        let side = measured.map_or(Side::Front, |(side, _)| side);
-        let (end, others) = match side {
-            Side::Front => pattern.split_at(1),
-            Side::Back => (&pattern[pattern.len() - 1..], &pattern[..pattern.len() - 1]),
-        };
-        let rest = self.slot();
-        goals.push((rest, others));
-        if variables(end).is_empty() {
-            return Ok(Check::Strip { subject, side, value: self.ground(end)?, rest });
-        }
-        let part = self.slot();
-        goals.push((part, end));
-        Ok(match measured {
-            Some((_, length)) => Check::Peel { subject, side, length, part, rest },
-            None => Check::Cut { subject, lengths: self.lengths(&end[0]), part, rest },
-        })
-    }
-
     fn ground(&mut self, pattern: &[Part]) -> Result<Value, Limit> {
         Ok(known(&self.template(pattern)?).unwrap_or_default())
     }
+}
 
-    /// An end of `pattern` at which stands a part of known length.
-    fn measurable_end(&self, pattern: &[Part]) -> Option<(Side, Length)> {
-        let length = |part: &Part| match (&part.kind, self.lengths(part).into_inner()) {
-            (Kind::Variable(variable), _) if self.variables[*variable].is_some() => {
-                self.variables[*variable].map(Length::Of)
-            }
-            (_, (shortest, longest)) => (shortest == longest).then_some(Length::Fixed(shortest)),
-        };
-        let front = length(pattern.first()?).map(|length| (Side::Front, length));
-        front.or_else(|| Some((Side::Back, length(pattern.last()?)?)))
+/// Turns the actions that would read any text of a token's spelling into those that read the lexer's.
+fn ask_the_lexer(plan: &mut Plan, maker: Maker, definition: &Definition) {
+    let mut actions = plan.actions.iter_mut().map(|(action, _)| action);
+    if let Maker::Token(token) = maker
+        && let Some(text) = actions.next()
+    {
+        let slot = if let Action::Prefix { slot, .. } = *text { Some(slot) } else { None };
+        *text = Action::Token { token, slot };
     }
-
-    fn lengths(&self, part: &Part) -> RangeInclusive<u32> {
-        match &part.kind {
-            Kind::Terminals(text) => text.chars().count() as u32..=text.chars().count() as u32,
-            Kind::Variable(variable) => match self.rule.variables[*variable].types.first() {
-                Some(&id) => self.types[id].lengths.clone(),
-                None => 0..=u32::MAX,
-            },
-            _ => 1..=1,
-        }
+    if maker != Maker::Written
+        && let Some(Layout::Regex { .. }) = definition.lexicon.layout
+        && let Some(layout) = actions.next()
+        && let Action::Prefix { slot, .. } = *layout
+    {
+        *layout = Action::Layout { slot };
     }
 }
 

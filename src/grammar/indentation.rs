@@ -1,4 +1,4 @@
-//! Layout is free, so a rule whose `->` is forgotten is read as more of the rule above it.
+//! Line breaks mean nothing, so a rule whose `->` is forgotten is read as more of the rule above it.
 
 use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::syntax::{KEYWORDS, tree};

@@ -1,0 +1,88 @@
+//! A grammar's tokens and layout, and what a classic lexer would read at a place in a text.
+
+use rustc_hash::FxHashMap;
+
+use super::analysis::TokenClass;
+use super::rule::Expression;
+use super::types::{Automata, Extent, TypeId};
+use crate::algebra::{Atom, Operator};
+use crate::id::id;
+use crate::limits::{Budget, Limit};
+
+id! {
+    /// A token's place in its [`Lexicon`]. At equal length the lexer reads the first.
+    TokenId
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Spelling {
+    Fixed(String),
+    Kind(TypeId),
+}
+
+/// What follows every token.
+#[derive(Clone, Debug)]
+pub(crate) enum Layout {
+    /// The longest match of `one`, again and again. Whatever that reads is a member of `any`.
+    Regex {
+        one: TypeId,
+        any: TypeId,
+    },
+    Answer(Expression),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lexicon {
+    /// The fixed tokens but for the empty one, and then the kinds in the order of their declarations.
+    pub tokens: Vec<(Operator, Spelling)>,
+    pub(super) ids: FxHashMap<Operator, TokenId>,
+    /// The one type that all the tokens make, if there are any.
+    pub lexer: Option<TypeId>,
+    pub layout: Option<Layout>,
+    /// The empty token, if there is a layout for an input to begin with.
+    pub opening: Option<Operator>,
+}
+
+impl Lexicon {
+    pub fn id_of(&self, operator: Operator) -> Option<TokenId> {
+        self.ids.get(&operator).copied()
+    }
+
+    #[inline(always)]
+    pub fn class_of(&self, token: TokenId) -> TokenClass {
+        // Kinds come last, and most deserve classes of their own.
+        TokenClass::nth(self.tokens.len() - 1 - token.index())
+    }
+
+    /// The token that `text` starts with, and its length.
+    #[inline]
+    pub fn read_token(
+        &self,
+        text: &[Atom],
+        automata: &mut Automata,
+        budget: &mut Budget,
+    ) -> Result<Option<(TokenId, u32)>, Limit> {
+        let Some(lexer) = self.lexer else { return Ok(None) };
+        let longest = automata.of(lexer).prefix(text, Extent::Longest, budget)?;
+        Ok(longest.map(|(length, token)| (TokenId(token), length)))
+    }
+
+    /// The length of the layout that `text` starts with, if the layout is a regex.
+    #[inline]
+    pub fn read_layout(
+        &self,
+        text: &[Atom],
+        automata: &mut Automata,
+        budget: &mut Budget,
+    ) -> Result<u32, Limit> {
+        let Some(Layout::Regex { one, .. }) = self.layout else { return Ok(0) };
+        let (automaton, mut read) = (automata.of(one), 0);
+        while let Some((length @ 1.., _)) =
+            automaton.prefix(&text[read as usize..], Extent::Longest, budget)?
+        {
+            read += length;
+            budget.draw(1, 0)?;
+        }
+        Ok(read)
+    }
+}
