@@ -40,23 +40,24 @@ mod grammar;
 mod id;
 mod limits;
 mod outcome;
+mod property;
 mod render;
 mod syntax;
 
 pub use algebra::Answer;
-pub use api::{Grammar, Test};
+pub use api::*;
 pub use derivation::verify::{Claim, Fault, Verification};
 pub use derivation::{Derivation, Step};
 pub use diagnostic::{Diagnostic, Error};
 pub use editor::*;
-pub use encoding::TextReader;
+pub use encoding::*;
 pub use engine::Engine;
-pub use generate::{Sentence, Sentences};
+pub use generate::*;
 pub use grammar::Citation;
 pub use limits::{Cancel, Limit, Limits};
-pub use outcome::{
-    Ambiguity, Application, Atom, Failure, Guard, JsonFields, Outcome, ProofNode, Term, Verdict,
-};
+pub use outcome::*;
+#[allow(unused_imports)]
+pub use property::*;
 pub use render::{Format, Rendering};
 
 #[cfg(doctest)]

@@ -10,6 +10,7 @@ mod fmt;
 mod generate;
 mod input;
 mod lint;
+mod lsp;
 mod man;
 mod options;
 mod repl;
@@ -57,6 +58,7 @@ enum Command {
     Test(test::TestGrammars),
     Lint(lint::Lint),
     Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
     Generate(generate::Generate),
     Repl(repl::Repl),
     Completions(completions::Completions),
@@ -112,6 +114,7 @@ pub fn main() -> ExitCode {
         Command::Test(command) => command.run(console),
         Command::Lint(command) => command.run(console),
         Command::Fmt(command) => command.run(console),
+        Command::Lsp(command) => command.run(console),
         Command::Generate(command) => command.run(console),
         Command::Repl(command) => command.run(console),
         Command::Completions(command) => command.run(console),

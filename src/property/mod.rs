@@ -1,0 +1,1 @@
+//! `Always:`, `Never:` and `Unique:`.

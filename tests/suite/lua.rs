@@ -1,0 +1,1 @@
+//! The grammar of Lua, against its compiler.

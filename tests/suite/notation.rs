@@ -1,0 +1,1 @@
+//! Tokens, layout, lookahead, wildcards and names of rules.

@@ -1,0 +1,1 @@
+//! Properties, coverage and their reports.
