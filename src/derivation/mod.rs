@@ -81,14 +81,15 @@ impl fmt::Display for Reason {
     }
 }
 
-/// What Axiom 1 was applied with: `rule 3`, `rules 3 4` or `terminals`.
+/// What Axiom 1 was applied with: `terminals`, or a list such as `rules 3 @While 4, token Name`.
 pub(crate) fn list_rules(rules: &[Citation]) -> String {
-    let rules: Vec<String> = rules.iter().map(Citation::to_string).collect();
-    match rules.as_slice() {
-        [] => "terminals".to_owned(),
-        [rule] => format!("rule {rule}"),
-        _ => format!("rules {}", rules.join(" ")),
-    }
+    let is_token = |rule: &Citation| rule.token().is_some();
+    let groups = rules.chunk_by(|a, b| is_token(a) == is_token(b)).map(|group| {
+        let heading = if is_token(&group[0]) { "token" } else { "rule" };
+        let cited: Vec<String> = group.iter().map(Citation::to_string).collect();
+        format!("{heading}{} {}", if group.len() > 1 { "s" } else { "" }, cited.join(" "))
+    });
+    if rules.is_empty() { "terminals".to_owned() } else { Vec::from_iter(groups).join(", ") }
 }
 
 /// One configuration of a [`Derivation`], and how it was reached. It displays in the thesis's spelling.

@@ -286,7 +286,11 @@ fn assert_page_replays(outcome: &Outcome) {
 #[test]
 fn the_edits_in_a_page_give_the_steps_of_every_thesis_example() {
     for grammar in grammars_in("grammars/thesis").iter().map(load) {
-        for test in grammar.tests().iter().filter(|test| test.verdict() == Verdict::Accept) {
+        for test in grammar
+            .tests()
+            .iter()
+            .filter(|test| test.verdict() == Verdict::Accept && !test.is_query())
+        {
             assert_page_replays(&grammar.derive(test.input(), &limits()).unwrap());
         }
     }

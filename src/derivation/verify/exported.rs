@@ -94,7 +94,7 @@ impl<'a> Verifier<'a> {
 
     fn term(&mut self, raw: &RawValue) -> Result<Vec<Token>, Stop> {
         let most = self.max_tokens();
-        read_term(raw.get(), &mut self.operators, most)
+        read_term(raw.get(), self.operators_mut(), most)
             .map_err(|cause| self.unreadable(raw.get(), &cause))
     }
 

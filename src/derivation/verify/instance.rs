@@ -1,10 +1,13 @@
 //! Axiom 1: whether a pair and a configuration are the two sides of a bound rule.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Finding, Verifier};
+use super::breach::{Bindings, Setting};
+use super::parses::Scene;
+use super::{Finding, Verifier, agrees};
 use crate::algebra::{Atom, Token, term};
 use crate::grammar::rule::{Rule, open_term};
 use crate::grammar::types::TypeId;
@@ -16,8 +19,6 @@ type Sides<'a> = [&'a [Token]; 3];
 
 /// How much of the body and of the value some rules account for.
 type Progress = (usize, usize);
-
-type Bindings<'a> = Vec<Option<Cow<'a, [Token]>>>;
 
 /// A variable that could have taken more or less.
 struct Choice {
@@ -32,13 +33,16 @@ struct Choice {
 
 impl Verifier<'_> {
     /// The rules, one for each operator on the left of `pair`, whose concatenation (Definition 19)
-    /// has an instance that rewrites `pair` to `body`. Only the `claimed` ones are tried.
+    /// has an instance that rewrites `pair` to `body`. Only the `claimed` ones are tried. Tokens and
+    /// lookaheads are checked only if there is a `scene`.
     pub(super) fn axiom_1(
         &mut self,
         pair: &[Token],
         body: &[Token],
         claimed: Option<&[Citation]>,
+        mut scene: Option<&mut Scene>,
     ) -> Result<Finding, Limit> {
+        let definition = Arc::clone(&self.definition);
         let (left, right) = term::operands(pair);
         let value = match right {
             [Token::Inverse, inner @ .., _] if term::item_end(right, 0) == right.len() => inner,
@@ -71,16 +75,17 @@ impl Verifier<'_> {
                     }
                     continue;
                 };
-                let definition = self.definition;
                 let is_claimed = |&&rule: &&RuleId| {
                     claimed.is_none_or(|claimed| {
-                        claimed.get(operators) == Some(&definition.cite(rule))
+                        claimed.get(operators).is_some_and(|it| agrees(it, &definition.cite(rule)))
                     })
                 };
                 for &rule in definition.rules_of(operator).iter().filter(is_claimed) {
                     let subject = [atom, &body[in_body..], &value[in_value..]];
+                    let setting =
+                        scene.as_deref_mut().map(|scene| Setting { scene, start: in_body });
                     for (more_body, more_value) in
-                        self.instances(rule, subject, start == left.len(), &mut near_miss)?
+                        self.instances(rule, subject, start == left.len(), setting, &mut near_miss)?
                     {
                         next.entry((in_body + more_body, in_value + more_value))
                             .or_insert(Some(used.len()));
@@ -97,8 +102,7 @@ impl Verifier<'_> {
             return Ok(Err(near_miss.unwrap_or_else(unexplained)));
         };
         let chain = std::iter::successors(last, |&place| used[place].1);
-        let mut rules: Vec<Citation> =
-            chain.map(|place| self.definition.cite(used[place].0)).collect();
+        let mut rules: Vec<RuleId> = chain.map(|place| used[place].0).collect();
         rules.reverse();
         Ok(Ok(rules))
     }
@@ -109,9 +113,11 @@ impl Verifier<'_> {
         id: RuleId,
         subject: Sides,
         whole: bool,
+        mut setting: Option<Setting>,
         near_miss: &mut Option<String>,
     ) -> Result<Vec<Progress>, Limit> {
-        let (rule, mut found) = (&self.definition.rules[id], Vec::new());
+        let definition = Arc::clone(&self.definition);
+        let (rule, mut found) = (&definition.rules[id], Vec::new());
         if rule.body.is_none() {
             return Ok(found);
         }
@@ -127,11 +133,8 @@ impl Verifier<'_> {
                     taken[side] = place.1;
                     if side < 2 {
                         (side, place, goes_on) = (side + 1, (0, 0), true);
-                    } else if let Some(breach) = self.breach(rule, &bindings)? {
-                        *near_miss = Some(format!(
-                            "rule {} does not apply, since {breach}",
-                            self.definition.cite(id)
-                        ));
+                    } else if let Some(breach) = self.breach(rule, &bindings, setting.as_mut())? {
+                        *near_miss = Some(self.inapplicable(id, &breach));
                     } else if whole {
                         return Ok(vec![(taken[1], taken[2])]);
                     } else if !found.contains(&(taken[1], taken[2])) {
@@ -203,7 +206,11 @@ impl Verifier<'_> {
     }
 
     /// The lengths of the members of a type that `tokens` start with.
-    fn member_lengths(&mut self, of: TypeId, tokens: &[Token]) -> Result<Vec<usize>, Limit> {
+    pub(super) fn member_lengths(
+        &mut self,
+        of: TypeId,
+        tokens: &[Token],
+    ) -> Result<Vec<usize>, Limit> {
         let automaton = self.automata.of(of);
         let (mut state, mut lengths) = (automaton.start(), Vec::new());
         for length in 0..=tokens.len() {
@@ -217,66 +224,5 @@ impl Verifier<'_> {
             self.budget.draw(effort, 0)?;
         }
         Ok(lengths)
-    }
-
-    /// A type or condition of `rule` that `bindings` break, whatever its other variables take.
-    fn breach(&mut self, rule: &Rule, bindings: &Bindings) -> Result<Option<String>, Limit> {
-        let types = &self.definition.types;
-        // The variables that only conditions mention, each with all that it can take.
-        let mut ranges = Vec::new();
-        for (index, (variable, binding)) in rule.variables.iter().zip(bindings).enumerate() {
-            let Some(value) = binding else {
-                let mut members =
-                    variable.types.iter().find_map(|&of| types[of].members()).unwrap_or_default();
-                members
-                    .retain(|member| variable.types.iter().all(|&of| types[of].contains(member)));
-                if members.is_empty() {
-                    return Ok(Some(format!("the type of &{} has no members", variable.name)));
-                }
-                ranges.push((index, members, 0));
-                continue;
-            };
-            for &of in &variable.types {
-                if self.member_lengths(of, value)?.last() != Some(&value.len()) {
-                    return Ok(Some(format!(
-                        "&{} would be {}, which is not in {}",
-                        variable.name,
-                        self.show(value),
-                        types[of].name
-                    )));
-                }
-            }
-        }
-        let mut bindings = bindings.clone();
-        loop {
-            for (variable, members, taken) in &ranges {
-                bindings[*variable] = Some(term::terminals(&members[*taken]).collect());
-            }
-            let value = |variable: usize| bindings[variable].as_deref().unwrap_or_default();
-            let substitute = |token: &Token| match token {
-                Token::Unknown(variable) => value(*variable as usize).to_vec(),
-                _ => vec![*token],
-            };
-            let broken = (rule.conditions.iter()).find(|condition| {
-                open_term(&condition.other).iter().flat_map(substitute).eq(value(
-                    condition.variable,
-                )
-                .iter()
-                .copied())
-            });
-            let Some(broken) = broken else { return Ok(None) };
-            self.draw(64 * rule.conditions.len())?;
-            let Some(turning) =
-                ranges.iter().position(|(_, members, taken)| taken + 1 < members.len())
-            else {
-                let (name, value) =
-                    (&rule.variables[broken.variable].name, self.show(value(broken.variable)));
-                return Ok(Some(format!(
-                    "its condition on &{name} fails with {value} on both sides"
-                )));
-            };
-            ranges[..turning].iter_mut().for_each(|(.., taken)| *taken = 0);
-            ranges[turning].2 += 1;
-        }
     }
 }

@@ -1,18 +1,28 @@
 //! The verifier. It has the algebra, the rules and the four axioms, and shares no code with an engine.
 
+mod breach;
 mod exported;
+mod guards;
 mod instance;
+mod lexer;
+mod parses;
 mod proof;
 mod step;
+mod terms;
 mod typed;
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::algebra::{Answer, Operators, Style, Token, abridge, spell, term};
-use crate::diagnostic::{Diagnostic, Error};
+use crate::algebra::{Answer, Operators, Style, Token, abridge, escape_controls, spell, term};
+use crate::derivation::list_rules;
+use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::grammar::types::Automata;
-use crate::grammar::{Citation, Definition, RuleId};
+use crate::grammar::{Citation, Definition, Rule, RuleId};
 use crate::limits::{Budget, Limit, Limits};
+use lexer::Lexer;
+use parses::Parses;
 
 /// The characters of a term that a message shows.
 const WIDTH: usize = 160;
@@ -47,7 +57,7 @@ impl Verification {
     }
 }
 
-/// What one derivation proves: that `<start, value>` derives `input`.
+/// What one derivation proves: that checking `input` against `start` gives `value`.
 #[derive(Clone, Debug)]
 pub struct Claim {
     start: Answer,
@@ -57,7 +67,8 @@ pub struct Claim {
 }
 
 impl Claim {
-    /// The left component of the first pair.
+    /// The start answer: the left component of the first pair, less the empty token with which a
+    /// grammar that has a `Layout:` begins.
     pub fn start(&self) -> &Answer {
         &self.start
     }
@@ -114,8 +125,13 @@ struct Annotation {
     inverted: Option<bool>,
 }
 
+/// Whether `claimed` cites the rule that `actual` does, and by its right name if it gives one.
+fn agrees(claimed: &Citation, actual: &Citation) -> bool {
+    claimed == actual && claimed.name().is_none_or(|name| actual.name() == Some(name))
+}
+
 /// The rules by which an axiom rewrites a redex to a result, or why it does not.
-type Finding = Result<Vec<Citation>, String>;
+type Finding = Result<Vec<RuleId>, String>;
 
 /// A row of one of the tables of a flat proof.
 #[derive(Clone, Copy)]
@@ -144,8 +160,14 @@ fn fault<T>(why: impl Into<String>) -> Result<T, Stop> {
 }
 
 struct Verifier<'a> {
-    definition: &'a Definition,
-    operators: Operators,
+    grammar: &'a Arc<Definition>,
+    /// That, with the fixed tokens of the start in hand.
+    definition: Arc<Definition>,
+    /// The operators without arguments in that start.
+    constants: Vec<Token>,
+    looks_ahead: bool,
+    lexer: Lexer,
+    operators: Arc<Operators>,
     automata: Automata,
     budget: Budget,
     /// The file's name and text.
@@ -160,6 +182,10 @@ struct Verifier<'a> {
     /// The two components of the first pair of the derivation in hand.
     first: (Vec<Token>, Vec<Token>),
     last: Vec<Token>,
+    /// Where that derivation is in the file.
+    first_offset: usize,
+    /// They are followed only if the grammar looks ahead.
+    parses: Parses,
     /// The number of the step in hand, and where it is in the file.
     step: usize,
     span: std::ops::Range<usize>,
@@ -167,15 +193,19 @@ struct Verifier<'a> {
 
 /// Checks the derivations in `text`, which errors call `name`.
 pub(crate) fn verify(
-    definition: &Definition,
+    definition: &Arc<Definition>,
     name: &str,
     text: &str,
     limits: &Limits,
 ) -> Result<Verification, Error> {
     let text = text.trim_start_matches('\u{feff}');
     let mut verifier = Verifier {
-        definition,
-        operators: (*definition.operators).clone(),
+        grammar: definition,
+        definition: Arc::clone(definition),
+        constants: Vec::new(),
+        looks_ahead: definition.looks_ahead(),
+        lexer: Lexer::new(&definition.lexicon),
+        operators: Arc::clone(&definition.operators),
         automata: Automata::new(&definition.types),
         budget: Budget::new(limits),
         file: (name, text),
@@ -185,6 +215,8 @@ pub(crate) fn verify(
         subject: None,
         first: Default::default(),
         last: Vec::new(),
+        first_offset: 0,
+        parses: Parses::default(),
         step: 0,
         span: 0..0,
     };
@@ -217,7 +249,37 @@ impl Verifier<'_> {
     }
 
     fn memory(&self) -> usize {
-        self.operators.len() * 128 + self.claims.len() * 256 + self.claimed
+        self.operators.len() * 128 + self.claims.len() * 256 + self.claimed + self.parses.memory
+    }
+
+    fn operators_mut(&mut self) -> &mut Operators {
+        Arc::make_mut(&mut self.operators)
+    }
+
+    /// Takes the grammar as `check` would for a start with these `constants`. A fixed token among
+    /// them changes what the lexer reads, even if it is never run.
+    fn start_with(&mut self, constants: Vec<Token>) -> Result<(), Limit> {
+        if constants == self.constants {
+            return Ok(());
+        }
+        let extended = self.grammar.with_tokens_of(&constants, &self.operators);
+        let definition = extended.map_or_else(|| Arc::clone(self.grammar), Arc::new);
+        self.constants = constants;
+        if Arc::ptr_eq(&definition, &self.definition) {
+            return Ok(());
+        }
+        (self.lexer, self.looks_ahead) =
+            (Lexer::new(&definition.lexicon), definition.looks_ahead());
+        self.automata = Automata::new(&definition.types);
+        self.cited.clear();
+        self.definition = definition;
+        self.budget.draw(self.definition.rules.len() as u64, self.memory())
+    }
+
+    /// The fault of an instance of `rule` that has the right shape.
+    fn inapplicable(&self, rule: RuleId, cause: &str) -> String {
+        let rule = abridge(&list_rules(&[self.definition.cite(rule)]), WIDTH);
+        format!("{rule} does not apply, since {cause}")
     }
 
     /// The fault of the step or row in hand.
@@ -245,6 +307,11 @@ impl Verifier<'_> {
         abridge(&spell(&term[..term.len().min(WIDTH + 1)], &self.operators, Style::QUOTED), WIDTH)
     }
 
+    /// A part of `rule` as it is written, for a message.
+    fn quote(&self, rule: &Rule, span: &Span) -> String {
+        abridge(&escape_controls(&self.definition.source(rule).text[span.clone()]), WIDTH)
+    }
+
     /// Takes the first configuration of a derivation.
     fn begin(&mut self, configuration: &[Token]) -> Result<(), Stop> {
         self.draw(configuration.len())?;
@@ -258,7 +325,9 @@ impl Verifier<'_> {
         }
         let (start, value) = term::operands(pair);
         self.first = (start.to_vec(), value.to_vec());
-        Ok(())
+        (self.first_offset, self.parses) = (self.span.start, Parses::starting());
+        let constants = start.iter().filter(|token| matches!(token, Token::Constant(_)));
+        Ok(self.start_with(constants.copied().collect())?)
     }
 
     /// Takes the next configuration.
@@ -272,12 +341,15 @@ impl Verifier<'_> {
 
     /// Takes the last configuration to have been the end.
     fn end(&mut self) -> Result<(), Stop> {
-        if !self.last.iter().all(|token| matches!(token, Token::Terminal(_))) {
+        let Some(input) = term::text(&self.last) else {
             return fault("the derivation ends here, before it has reached a string of terminals");
-        }
-        let [start, value, input] = [&self.first.0, &self.first.1, &self.last]
+        };
+        let steps = std::mem::take(&mut self.step);
+        self.span.start = self.first_offset;
+        let opening = usize::from(self.has_opening(self.first.0.first().copied(), &input)?);
+        let [start, value, input] = [&self.first.0[opening..], &self.first.1, &self.last]
             .map(|term| Answer::new(term, &self.operators));
-        self.claims.push(Claim { start, value, input, steps: self.step });
+        self.claims.push(Claim { start, value, input, steps });
         Ok(())
     }
 }

@@ -6,14 +6,30 @@
 
 use std::ops::Range;
 
+use super::parses::operand_around;
 use super::{Annotation, Finding, Stop, Verifier};
 use crate::algebra::{Token, term};
 use crate::derivation::Reason;
+use crate::grammar::{Citation, RuleId};
 use crate::limits::Limit;
 
 /// Why a redex does not give what is in its place, after the size of the two. The smallest is
 /// likeliest to be what the writer meant, since every redex around it has changed as well.
 type Objection = Option<(usize, String)>;
+
+/// A way in which a step follows.
+pub(super) struct Rewrite<'t> {
+    /// The configuration that has the redex, and where.
+    pub holder: &'t [Token],
+    pub range: Range<usize>,
+    pub result: &'t [Token],
+    pub rules: Vec<RuleId>,
+    pub inverted: bool,
+}
+
+fn axiom_for(redex: &[Token]) -> u8 {
+    if redex[0] == Token::Pair { 1 } else { 4 }
+}
 
 impl Verifier<'_> {
     pub(super) fn check_step(
@@ -22,12 +38,17 @@ impl Verifier<'_> {
         after: &[Token],
         annotation: &Annotation,
     ) -> Result<(), Stop> {
-        if self.justify(before, after, annotation, &mut None)?.is_some() {
-            return Ok(());
+        if let Some(rewrite) = self.justify(before, after, annotation, &mut None)? {
+            let other = if rewrite.inverted { before } else { after };
+            return self.follow(rewrite, other, annotation.rules.as_deref());
         }
         let mut objection = None;
         let why = match self.justify(before, after, &Annotation::default(), &mut objection)? {
-            Some(reason) => format!("its annotation is false; it follows by {reason}"),
+            Some(Rewrite { holder, range, rules, inverted, .. }) => {
+                let rules = rules.iter().map(|&rule| self.definition.cite(rule)).collect();
+                let reason = Reason { axiom: axiom_for(&holder[range]), rules, inverted };
+                format!("its annotation is false; it follows by {reason}")
+            }
             None if before == after => "it repeats the configuration before it".to_owned(),
             None => objection.map_or_else(
                 || "rewriting one pair or query does not make this change".to_owned(),
@@ -40,34 +61,66 @@ impl Verifier<'_> {
         ))
     }
 
-    /// A reason for the step that agrees with `annotation`. Failing that, `objection` may say why not.
-    fn justify(
+    /// Notes `rewrite` in its parse, with any other pair of that parse that could have given `other`.
+    fn follow<'t>(
         &mut self,
-        before: &[Token],
-        after: &[Token],
+        rewrite: Rewrite<'t>,
+        other: &'t [Token],
+        claimed: Option<&[Citation]>,
+    ) -> Result<(), Stop> {
+        let Rewrite { holder, inverted, .. } = rewrite;
+        if !self.looks_ahead {
+            return Ok(());
+        }
+        if holder[rewrite.range.start] == Token::Query {
+            return self.follow_query(&rewrite);
+        }
+        let (found, mut rewrites) = (rewrite.range.start, vec![rewrite]);
+        let operand = operand_around(holder, found);
+        for Redex { range, is_local } in redexes(holder, other, inverted) {
+            if !is_local || range.start == found || holder[range.start] != Token::Pair {
+                continue;
+            }
+            self.draw(holder.len())?;
+            if operand_around(holder, range.start) == operand
+                && let Some(result) = between(other, &holder[..range.start], &holder[range.end..])
+                && let Ok(rules) = self.axiom_1(&holder[range.clone()], result, claimed, None)?
+            {
+                rewrites.push(Rewrite { holder, range, result, rules, inverted });
+            }
+        }
+        rewrites.sort_by_key(|rewrite| rewrite.range.start);
+        self.follow_pair(&rewrites, claimed)
+    }
+
+    /// A way to make the step that agrees with `annotation`. Failing that, `objection` may say why not.
+    fn justify<'t>(
+        &mut self,
+        before: &'t [Token],
+        after: &'t [Token],
         annotation: &Annotation,
         objection: &mut Objection,
-    ) -> Result<Option<Reason>, Limit> {
+    ) -> Result<Option<Rewrite<'t>>, Limit> {
         for (inverted, holder, other) in [(false, before, after), (true, after, before)] {
             if annotation.inverted == Some(!inverted) {
                 continue;
             }
-            for range in redexes(holder, other, inverted) {
+            for Redex { range, .. } in redexes(holder, other, inverted) {
                 self.draw(holder.len())?;
                 let redex = &holder[range.clone()];
-                let axiom = if redex[0] == Token::Pair { 1 } else { 4 };
+                let axiom = axiom_for(redex);
                 if annotation.axiom.is_some_and(|claimed| claimed != u64::from(axiom)) {
                     continue;
                 }
                 for result in results(holder, &range, other) {
                     let (claimed, size) = (annotation.rules.as_deref(), redex.len() + result.len());
                     let rules = match axiom {
-                        1 => self.axiom_1(redex, result, claimed)?,
+                        1 => self.axiom_1(redex, result, claimed, None)?,
                         _ => self.axiom_4(redex, result),
                     };
                     match rules {
-                        Ok(rules) if claimed.is_none_or(|claimed| claimed == rules) => {
-                            return Ok(Some(Reason { axiom, rules, inverted }));
+                        Ok(rules) if claimed.is_none_or(|claimed| claimed.len() == rules.len()) => {
+                            return Ok(Some(Rewrite { holder, range, result, rules, inverted }));
                         }
                         Err(why) if objection.as_ref().is_none_or(|(least, _)| size < *least) => {
                             *objection = Some((size, why));
@@ -94,9 +147,15 @@ impl Verifier<'_> {
     }
 }
 
+struct Redex {
+    range: Range<usize>,
+    /// Whether all that differs between the two configurations lies within it.
+    is_local: bool,
+}
+
 /// The pairs and queries of `holder`, under inverses of the right parity, whose rewriting could
 /// give `other`.
-fn redexes(holder: &[Token], other: &[Token], inverted: bool) -> Vec<Range<usize>> {
+fn redexes(holder: &[Token], other: &[Token], inverted: bool) -> Vec<Redex> {
     let same_before = holder.iter().zip(other).take_while(|(a, b)| a == b).count();
     let same_after =
         holder.iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count();
@@ -118,21 +177,18 @@ fn redexes(holder: &[Token], other: &[Token], inverted: bool) -> Vec<Range<usize
                 && (depth % 2 == 1) == inverted
                 && (is_local || depth > 0)
             {
-                found.push((!is_local, start.abs_diff(same_before), start..end));
+                found.push(Redex { range: start..end, is_local });
             }
         }
     }
-    found.sort_by_key(|&(is_remote, distance, _)| (is_remote, distance));
-    found.into_iter().map(|(.., range)| range).collect()
+    found.sort_by_key(|redex| (!redex.is_local, redex.range.start.abs_diff(same_before)));
+    found
 }
 
 /// What the redex at `range` of `holder` could have become, for the whole to equal `other`.
 fn results<'a>(holder: &[Token], range: &Range<usize>, other: &'a [Token]) -> Vec<&'a [Token]> {
     let (before, after) = (&holder[..range.start], &holder[range.end..]);
-    let between = |before: &[Token], after: &[Token]| {
-        other.strip_prefix(before)?.strip_suffix(after).filter(|term| is_term(term))
-    };
-    if let Some(result) = between(before, after) {
+    if let Some(result) = between(other, before, after) {
         return vec![result];
     }
     // Where it became an answer, the inverses around it may be gone.
@@ -140,9 +196,14 @@ fn results<'a>(holder: &[Token], range: &Range<usize>, other: &'a [Token]) -> Ve
     let context = term::normal_form(&[before, &[hole], after].concat());
     let at = context.iter().position(|&token| token == hole).unwrap_or_default();
     let answer =
-        between(&context[..at], &context[at + 1..]).filter(|result| term::is_answer(result));
+        between(other, &context[..at], &context[at + 1..]).filter(|result| term::is_answer(result));
     let nothing = (term::normal_form(&[before, after].concat()) == other).then_some(&[][..]);
     answer.into_iter().chain(nothing).collect()
+}
+
+/// What `term` has between `before` and `after`, if that is whole items.
+fn between<'a>(term: &'a [Token], before: &[Token], after: &[Token]) -> Option<&'a [Token]> {
+    term.strip_prefix(before)?.strip_suffix(after).filter(|middle| is_term(middle))
 }
 
 /// Whether `tokens` are whole items.

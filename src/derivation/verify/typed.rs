@@ -4,14 +4,14 @@ use super::{Annotation, Stop, Verifier, fault};
 use crate::algebra::{escape_controls, term};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Citation, File};
-use crate::syntax::Reader;
+use crate::syntax::{Reader, is_operator};
 
 impl Verifier<'_> {
     pub(super) fn read_typed(&mut self) -> Result<(), Stop> {
         let (name, text) = self.file;
         let mut reader = Reader::new(text, self.max_tokens());
         let mut is_open = false;
-        while let Some(next) = reader.configuration(&mut self.operators).map_err(|mistake| {
+        while let Some(next) = reader.configuration(self.operators_mut()).map_err(|mistake| {
             let error = Diagnostic::excerpted(name, text, &mistake.span, mistake.message);
             let help = mistake.help.unwrap_or("write configurations as `rag derive --quoted` does");
             Stop::Unreadable(error.help(help))
@@ -41,29 +41,61 @@ fn read_annotation(rest: &str, files: &[File]) -> Option<Annotation> {
     let (comment, inverted) =
         comment.strip_suffix(", inverted").map_or((comment, None), |rest| (rest, Some(true)));
     let (axiom, rules) = comment.split_once(", ").unwrap_or((comment, ""));
-    let rules = match rules.split_once(' ') {
-        Some(("rule" | "rules", list)) => read_citations(list, files),
-        _ => (rules == "terminals").then(Vec::new),
-    };
+    let rules = if rules == "terminals" { Some(Vec::new()) } else { read_citations(rules, files) };
     Some(Annotation { axiom: Some(axiom.parse().ok()?), rules, inverted })
 }
 
-/// The rules in a list such as `3 Numbers:12`.
+const SEPARATORS: [char; 2] = [' ', ','];
+
+/// The rules in a list such as ``rules 3 @While Numbers:12, token `do` ``.
 fn read_citations(mut list: &str, files: &[File]) -> Option<Vec<Citation>> {
-    const SEPARATORS: [char; 2] = [' ', ','];
-    let mut rules = Vec::new();
+    let (mut rules, mut are_tokens, mut may_be_heading) = (Vec::new(), None, true);
     while !list.is_empty() {
-        // A file's name may hold separators, so those that the grammar has are looked for first.
-        let known = files.iter().find_map(|File { label, .. }| {
-            let rest = list.strip_prefix(&*escape_controls(label))?.strip_prefix(':')?;
-            Some((label.as_str(), rest))
-        });
-        let rest = known.map_or(list, |(_, rest)| rest);
-        let (word, rest) = rest.split_once(SEPARATORS).unwrap_or((rest, ""));
-        let cited = known.map(|(label, _)| (label, word)).or(word.rsplit_once(':'));
-        let number = cited.map_or(word, |(_, number)| number).parse().ok()?;
-        rules.push(Citation::of_rule(cited.map(|(import, _)| import.to_owned()), number));
-        list = rest.trim_start_matches(SEPARATORS);
+        // A kind of token may itself be called `rule`, so a heading is only looked for after a comma.
+        match list.split_once(' ').filter(|_| may_be_heading) {
+            Some(("rule" | "rules", rest)) => (are_tokens, list) = (Some(false), rest),
+            Some(("token" | "tokens", rest)) => (are_tokens, list) = (Some(true), rest),
+            _ => {}
+        }
+        let (cited, rest) = if are_tokens? { read_token(list) } else { read_rule(list, files) }?;
+        rules.push(cited);
+        (may_be_heading, list) = (rest.starts_with(','), rest.trim_start_matches(SEPARATORS));
     }
-    Some(rules)
+    Some(rules).filter(|rules| !rules.is_empty())
+}
+
+fn split_word(text: &str) -> (&str, &str) {
+    text.split_at(text.find(SEPARATORS).unwrap_or(text.len()))
+}
+
+/// The token that `list` starts with, and what follows it.
+fn read_token(list: &str) -> Option<(Citation, &str)> {
+    let mut is_escaped = false;
+    let closes = |c: char| {
+        let is_end = c == '`' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        is_end
+    };
+    let (token, rest) = match list.strip_prefix('`') {
+        Some(inside) => list.split_at(inside.find(closes)? + "``".len()),
+        None => split_word(list),
+    };
+    is_operator(token, 0).then(|| (Citation::of_token(token), rest))
+}
+
+/// The rule that `list` starts with, and what follows it.
+fn read_rule<'a>(list: &'a str, files: &[File]) -> Option<(Citation, &'a str)> {
+    // A file's name may hold separators, so those that the grammar has are looked for first.
+    let known = files.iter().find_map(|File { label, .. }| {
+        let rest = list.strip_prefix(&*escape_controls(label))?.strip_prefix(':')?;
+        Some((label.as_str(), rest))
+    });
+    let (word, rest) = split_word(known.map_or(list, |(_, rest)| rest));
+    let cited = known.map(|(label, _)| (label, word)).or(word.rsplit_once(':'));
+    let number = cited.map_or(word, |(_, number)| number).parse().ok()?;
+    let rule = Citation::of_rule(cited.map(|(import, _)| import.to_owned()), number);
+    Some(match rest.strip_prefix(" @").map(split_word) {
+        Some((name, rest)) => (Citation { name: Some(name.to_owned()), ..rule }, rest),
+        None => (rule, rest),
+    })
 }

@@ -91,7 +91,10 @@ fn the_page_takes_one_move_for_all_the_steps_of_a_hidden_operator() {
     for path in grammars_in("grammars/thesis") {
         let (grammar, source) = (load(&path), std::fs::read_to_string(&path).unwrap());
         let names = head.captures_iter(&source).map(|found| found[1].to_owned());
-        let tests = grammar.tests().into_iter().filter(|test| test.verdict() == Verdict::Accept);
+        let tests = grammar
+            .tests()
+            .into_iter()
+            .filter(|test| test.verdict() == Verdict::Accept && !test.is_query());
         let Some(test) = tests.min_by_key(|test| test.input().len().abs_diff(5)) else { continue };
         let outcome = grammar.derive(test.input(), &limits()).unwrap();
         for name in std::collections::BTreeSet::from_iter(names) {

@@ -218,7 +218,11 @@ fn every_accepted_test_of_every_grammar_has_a_proof_that_verifies() {
     let mut count = 0;
     for path in ["grammars", "tests/cases"].into_iter().flat_map(grammars_in) {
         let grammar = load(&path);
-        for test in grammar.tests().iter().filter(|it| it.verdict() == rag::Verdict::Accept) {
+        for test in grammar
+            .tests()
+            .iter()
+            .filter(|it| it.verdict() == rag::Verdict::Accept && !it.is_query())
+        {
             let outcome = grammar.prove(test.input(), &limits()).unwrap();
             let text = render(&outcome, Rendering::new(Format::Proof));
             let expected = outcome.values().iter().map(|value| {

@@ -5,6 +5,7 @@ mod command;
 mod exported;
 mod flat;
 mod flat_growth;
+mod guards;
 mod typed;
 
 use std::fs::read_to_string;

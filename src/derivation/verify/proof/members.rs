@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::terms::{Shape, Term, Terms};
+use crate::derivation::verify::terms::{Shape, Term, Terms};
 use crate::grammar::types::{Codes, Type, TypeId};
 use crate::limits::{Budget, Limit};
 

@@ -4,16 +4,15 @@
 //! node that has passed shows that the pair of its answer and value derives some text, and that this
 //! text fills its span. The node that starts a parse, a result or a query, shows which text that is.
 
-mod fingerprint;
 mod members;
 mod node;
 mod rows;
-mod terms;
 
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::terms::{Finger, Term, Terms};
 use super::{Claim, Stop, Subject, Verifier, fault};
 use crate::algebra::{Answer, Speller, Style};
 use crate::derivation::json::citation;
@@ -22,7 +21,6 @@ use crate::limits::{Limit, bytes_of};
 use members::Members;
 use node::Node;
 use rows::{Application, Document, ResultRow, Rows, TermRow};
-use terms::{Term, Terms};
 
 struct Checker<'a, 'v> {
     verifier: &'v mut Verifier<'a>,
@@ -33,16 +31,14 @@ struct Checker<'a, 'v> {
     nodes: Vec<Node>,
     members: Members,
     /// The terms of the strings in rules.
-    literals: FxHashMap<&'a str, Term>,
+    literals: FxHashMap<String, Term>,
+    /// One on the input, and on the text of each query under way, from when a guard needs it.
+    fingers: FxHashMap<Option<Term>, Finger>,
 }
 
 impl<'a> Verifier<'a> {
     pub(super) fn read_proof(&mut self, raw: &'a RawValue) -> Result<(), Stop> {
         let document: Document = self.parse(raw)?;
-        if self.cited.is_empty() {
-            let cite = |rule| (citation(&self.definition.cite(rule)).to_string(), rule);
-            self.cited = RuleId::below(self.definition.rules.len()).map(cite).collect();
-        }
         self.budget.audit(document.input.chars().count() * size_of::<char>())?;
         let mut checker = Checker {
             verifier: self,
@@ -52,8 +48,10 @@ impl<'a> Verifier<'a> {
             nodes: Vec::new(),
             members: Members::default(),
             literals: FxHashMap::default(),
+            fingers: FxHashMap::default(),
         };
         checker.each_row(document.terms, Subject::Term, Checker::read_term)?;
+        checker.start_from(document.start)?;
         checker.each_row(document.nodes, Subject::Node, Checker::read_node)?;
         let mut claims = Vec::new();
         checker.each_row(document.results, Subject::Result, |checker, result| {
@@ -85,6 +83,18 @@ impl<'a> Checker<'a, '_> {
     fn draw(&mut self, steps: usize) -> Result<(), Limit> {
         if self.verifier.budget.spend(steps as u64) {
             self.verifier.budget.audit(self.memory())?;
+        }
+        Ok(())
+    }
+
+    /// Settles which rules there are, for the start in the row `start`.
+    fn start_from(&mut self, start: usize) -> Result<(), Limit> {
+        let start = self.rows.get(start).copied().unwrap_or(Term::EMPTY);
+        self.verifier.start_with(self.terms.constants(start))?;
+        let Verifier { definition, cited, .. } = &mut *self.verifier;
+        if cited.is_empty() {
+            let cite = |rule| (citation(&definition.cite(rule)).to_string(), rule);
+            *cited = RuleId::below(definition.rules.len()).map(cite).collect();
         }
         Ok(())
     }
@@ -141,7 +151,7 @@ impl<'a> Checker<'a, '_> {
                 if !crate::syntax::is_operator(&op, args.len()) {
                     return fault("its `op` is not the name of an operator");
                 }
-                let operator = self.verifier.operators.intern(&op, args.len());
+                let operator = self.verifier.operators_mut().intern(&op, args.len());
                 self.draw(args.len())?;
                 let arguments = args.into_iter().map(|index| earlier(self, index));
                 let arguments = arguments.collect::<Result<Vec<_>, _>>()?;
@@ -191,26 +201,28 @@ impl<'a> Checker<'a, '_> {
             let (span, len) = (root.span, self.input.len());
             return fault(format!("node {index} spans {span:?}, but the input is 0..{len}"));
         }
+        let has_opening =
+            self.verifier.has_opening(self.terms.tokens(start).next(), &document.input)?;
         let input = Answer::from_text(&document.input);
         self.verifier.claimed += size_of::<Claim>() + input.as_str().len();
         self.draw(self.input.len())?;
         Ok(Claim {
-            start: self.answer(start)?,
-            value: self.answer(value)?,
+            start: self.answer(start, usize::from(has_opening))?,
+            value: self.answer(value, 0)?,
             input,
             steps: root.steps,
         })
     }
 
-    /// `term` spelled in full, if the limits allow that.
-    fn answer(&mut self, term: Term) -> Result<Answer, Limit> {
+    /// `term` spelled in full but for its first `skipped` tokens, if the limits allow that.
+    fn answer(&mut self, term: Term, skipped: usize) -> Result<Answer, Limit> {
         let (held, most) = (self.memory(), self.verifier.budget.limits.size);
         if self.terms.size(term) > most as u64 {
             return Err(Limit::Size);
         }
         let mut text = String::new();
         let mut speller = Speller::new(&self.verifier.operators, Style::QUOTED);
-        for token in self.terms.tokens(term) {
+        for token in self.terms.tokens(term).skip(skipped) {
             speller.token(token, &mut text);
             self.verifier.budget.draw(1, held + text.len())?;
             if text.len() > most {

@@ -3,15 +3,19 @@
 //! It is terminals or a concatenation (Definition 19), or else an instance of a rule (Axiom 1), in
 //! which each query has the value that a child proves for it (Axiom 4).
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::rows::{Name, NodeRow};
-use super::terms::Term;
 use super::{Checker, Stop, fault};
 use crate::algebra::{Operator, Token, abridge, quote};
 use crate::derivation::verify::WIDTH;
-use crate::grammar::Rule;
-use crate::grammar::rule::{Element, Expression, Kind, Part};
+use crate::derivation::verify::guards::is_guarded;
+use crate::derivation::verify::lexer::Text;
+use crate::derivation::verify::terms::{Finger, Matching, Term};
+use crate::grammar::rule::{Element, Expression, Kind, Part, has_wildcard};
+use crate::grammar::{Rule, RuleId};
 
 /// A node that has passed.
 #[derive(Clone)]
@@ -34,11 +38,13 @@ pub(super) struct Node {
 struct Progress<'r> {
     node: Node,
     variables: Vec<Term>,
+    /// Where its span has ended before and after each element, if its rule has guards.
+    places: Vec<u64>,
     /// Those that are not accounted for yet.
     children: &'r [usize],
 }
 
-impl<'a> Checker<'a, '_> {
+impl Checker<'_, '_> {
     pub(super) fn read_node(&mut self, row: NodeRow) -> Result<(), Stop> {
         let [start, end] = row.span;
         let within = row.within.map(|text| self.term(text, "in")).transpose()?;
@@ -56,12 +62,15 @@ impl<'a> Checker<'a, '_> {
             is_used: false,
             offset: self.verifier.span.start,
         };
-        let mut progress = Progress { node, variables: Vec::new(), children: &row.children };
+        let mut progress =
+            Progress { node, variables: Vec::new(), places: Vec::new(), children: &row.children };
         match row.rule {
             Some(cited) => {
-                let rule = &self.verifier.definition.rules[self.rule(cited)?];
+                let (id, definition) = (self.rule(cited)?, Arc::clone(&self.verifier.definition));
+                let rule = &definition.rules[id];
                 progress.variables = self.bind(rule, &row.variables)?;
                 self.check_rule(rule, &mut progress)?;
+                self.check_guards(id, rule, &progress)?;
             }
             None if !row.variables.is_empty() => return fault("it has variables, but no rule"),
             None if row.children.is_empty() => self.check_terminals(&mut progress)?,
@@ -131,18 +140,27 @@ impl<'a> Checker<'a, '_> {
         Ok(terms)
     }
 
-    fn check_rule(&mut self, rule: &'a Rule, progress: &mut Progress) -> Result<(), Stop> {
+    fn check_rule(&mut self, rule: &Rule, progress: &mut Progress) -> Result<(), Stop> {
         let Some(body) = &rule.body else { return fault("its rule generates nothing") };
         let head = self.apply(rule.operator, &rule.arguments, progress)?;
         self.expect(progress.node.answer, head, || "its answer".into(), "its rule is for")?;
         for condition in &rule.conditions {
-            let other = self.evaluate(&condition.other, progress)?;
-            if self.terms.equal(progress.variables[condition.variable], other) {
-                let (name, other) = (&rule.variables[condition.variable].name, self.show(other));
-                return fault(format!("the condition on &{name} fails with {other} on both sides"));
+            let subject = progress.variables[condition.variable];
+            let is_broken = if has_wildcard(&condition.other) {
+                let (variables, budget) = (&progress.variables, &mut self.verifier.budget);
+                Matching { terms: &self.terms, variables, budget }
+                    .matches(&condition.other, subject)?
+            } else {
+                let other = self.evaluate(&condition.other, progress)?;
+                self.terms.equal(subject, other)
+            };
+            if is_broken {
+                let failure = self.verifier.failure(rule, condition, &self.show(subject));
+                return fault(format!("the {failure}"));
             }
         }
         for element in body {
+            progress.places.extend(is_guarded(rule).then_some(progress.node.span.end));
             match element {
                 Element::Text(part) => {
                     let text = self.evaluate(std::slice::from_ref(part), progress)?;
@@ -158,22 +176,43 @@ impl<'a> Checker<'a, '_> {
                 }
             }
         }
+        progress.places.extend(is_guarded(rule).then_some(progress.node.span.end));
         let value = self.evaluate(&rule.value, progress)?;
         self.expect(progress.node.value, value, || "its value".into(), "its rule gives")
     }
 
+    /// Checks a token or the lookaheads against the text that the node says it stands in. Its parents
+    /// show that it does.
+    fn check_guards(&mut self, id: RuleId, rule: &Rule, progress: &Progress) -> Result<(), Stop> {
+        if !is_guarded(rule) {
+            return Ok(());
+        }
+        let finger = match self.fingers.entry(progress.node.within) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(Finger::on(match progress.node.within {
+                Some(text) => text,
+                None => self.terms.text(&String::from_iter(&self.input))?,
+            })),
+        };
+        let text = &mut Text { terms: &self.terms, finger };
+        match self.verifier.broken_guard(rule, &progress.variables, &progress.places, text)? {
+            Some(cause) => fault(self.verifier.inapplicable(id, &cause)),
+            None => Ok(()),
+        }
+    }
+
     /// What `expression` comes to. Each of its queries takes the next child, innermost first.
-    fn evaluate(&mut self, expression: &'a [Part], progress: &mut Progress) -> Result<Term, Stop> {
+    fn evaluate(&mut self, expression: &[Part], progress: &mut Progress) -> Result<Term, Stop> {
         let mut whole = Term::EMPTY;
         for part in expression {
             self.draw(1)?;
             let term = match &part.kind {
                 Kind::Terminals(text) => match self.literals.get(text.as_str()) {
                     Some(&term) => term,
-                    None => *self.literals.entry(text).or_insert(self.terms.text(text)?),
+                    None => *self.literals.entry(text.clone()).or_insert(self.terms.text(text)?),
                 },
                 Kind::Variable(variable) => progress.variables[*variable],
-                Kind::Wildcard => Term::EMPTY,
+                Kind::Wildcard => unreachable!("a wildcard is only matched against"),
                 Kind::Operator(operator, arguments) => {
                     self.apply(*operator, arguments, progress)?
                 }
@@ -191,7 +230,7 @@ impl<'a> Checker<'a, '_> {
     fn apply(
         &mut self,
         operator: Operator,
-        arguments: &'a [Expression],
+        arguments: &[Expression],
         progress: &mut Progress,
     ) -> Result<Term, Stop> {
         let arguments = arguments.iter().map(|argument| self.evaluate(argument, progress));
@@ -252,6 +291,7 @@ impl<'a> Checker<'a, '_> {
         self.expect(child.answer, answer, of_child("answer"), "its query runs")?;
         self.expect_place(index, &child, Some(text), 0)?;
         self.expect(child.text, text, of_child("text"), "its query reads")?;
+        self.fingers.remove(&child.within);
         // Axiom 4 takes a step of its own.
         progress.node.steps = progress.node.steps.saturating_add(1);
         Ok(child.value)

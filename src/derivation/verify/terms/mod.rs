@@ -1,24 +1,30 @@
-//! The answers of a flat proof. They share their parts, and are never written out to be compared.
+//! Answers that share their parts, as those of a flat proof do. They are never written out to be compared.
+
+mod finger;
+mod fingerprint;
+mod pattern;
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Range;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::fingerprint::{Fingerprint, Point};
-use crate::algebra::{Operator, Token};
-use crate::limits::{Limit, bytes_of};
+use crate::algebra::{Operator, Token, term};
+use crate::limits::{Budget, Limit, bytes_of};
+pub(super) use finger::{Atom, Finger};
+use fingerprint::{Fingerprint, Point};
+pub(super) use pattern::Matching;
 
 /// A place in [`Terms`]. Equal answers may have several.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Term(usize);
+pub(crate) struct Term(usize);
 
 impl Term {
     pub const EMPTY: Self = Self(0);
 }
 
-pub(super) enum Shape {
+pub(crate) enum Shape {
     /// Of [`Terms::characters`].
     Text(Range<usize>),
     /// Neither half is empty.
@@ -35,7 +41,7 @@ struct Entry {
     is_text: bool,
 }
 
-pub(super) struct Terms {
+pub(crate) struct Terms {
     point: Point,
     entries: Vec<Entry>,
     pub characters: Vec<char>,
@@ -140,6 +146,59 @@ impl Terms {
         term
     }
 
+    /// The term of the answer `tokens`.
+    pub fn answer(&mut self, tokens: &[Token], budget: &mut Budget) -> Result<Term, Limit> {
+        struct Open {
+            operator: Operator,
+            before: Term,
+            arguments: Vec<Term>,
+        }
+        let (mut open, mut operand) = (Vec::new(), Term::EMPTY);
+        for run in
+            tokens.chunk_by(|a, b| matches!((a, b), (Token::Terminal(_), Token::Terminal(_))))
+        {
+            budget.draw(run.len() as u64, self.memory())?;
+            let atoms = match run[0] {
+                Token::Constant(operator) => self.apply(operator, &[]),
+                Token::Operator(operator) => {
+                    let before = std::mem::replace(&mut operand, Term::EMPTY);
+                    open.push(Open { operator, before, arguments: Vec::new() });
+                    continue;
+                }
+                end @ (Token::Next | Token::Close) => {
+                    let mut last = open.pop().expect("an answer is balanced");
+                    last.arguments.push(std::mem::replace(&mut operand, Term::EMPTY));
+                    if end == Token::Next {
+                        open.push(last);
+                        continue;
+                    }
+                    operand = last.before;
+                    self.apply(last.operator, &last.arguments)
+                }
+                _ => self.text(&term::text(run).unwrap_or_default())?,
+            };
+            operand = self.concat(operand, atoms)?;
+        }
+        Ok(operand)
+    }
+
+    /// The operators without arguments that are anywhere in `term`, each once.
+    pub fn constants(&self, term: Term) -> Vec<Token> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![term], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            match self.shape(term) {
+                _ if !seen.insert(term) => {}
+                Shape::Text(_) => {}
+                Shape::Concat(front, back) => pending.extend([back, front]),
+                Shape::Apply(operator, arguments) => {
+                    found.extend(arguments.is_empty().then_some(Token::Constant(*operator)));
+                    pending.extend(&self.arguments[arguments.clone()]);
+                }
+            }
+        }
+        found
+    }
+
     /// The tokens of `term`, each found when it is asked for.
     pub fn tokens(&self, term: Term) -> Tokens<'_> {
         Tokens { terms: self, terminals: &[], next: Some(term), pending: Vec::new() }
@@ -167,7 +226,7 @@ enum Pending {
     Token(Token),
 }
 
-pub(super) struct Tokens<'a> {
+pub(crate) struct Tokens<'a> {
     terms: &'a Terms,
     /// What is left comes in this order, with the last of `pending` first.
     terminals: &'a [char],
