@@ -1,5 +1,7 @@
 //! `rag check`.
 
+use std::ffi::OsString;
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -9,6 +11,7 @@ use rag::{Answer, Failure, Grammar, JsonFields, Limit, Outcome, Verdict};
 use super::allowance::Allowance;
 use super::batch;
 use super::console::{Console, Stop};
+use super::fields::WithFields;
 use super::input::{Input, Origin, Sources};
 use super::options::{LimitOptions, Searching};
 use super::report::{self, Hint};
@@ -32,7 +35,7 @@ pub struct Check {
     grammar: PathBuf,
     /// The strings to check [default: standard input]
     #[arg(value_name = "INPUT")]
-    inputs: Vec<String>,
+    inputs: Vec<OsString>,
     #[command(flatten)]
     sources: Sources,
     /// How to print the results
@@ -70,7 +73,7 @@ enum Format {
 /// What to say about one input.
 struct Checked {
     verdict: Verdict,
-    output: String,
+    output: Vec<u8>,
     reports: Vec<String>,
     /// Whether the search or the explanation ran out of memory.
     lacked_memory: bool,
@@ -132,6 +135,7 @@ impl Check {
         let sample =
             NonZeroUsize::new((SAMPLE_BYTES / (1 + input.text.len())).clamp(2, SAMPLE_VALUES));
         let max_values = limits.max_values.or(sample.filter(|_| self.ambiguities));
+        let is_sampling = max_values != limits.max_values;
         let limits = &LimitOptions { max_values, ..*limits };
         let search = match (self.quiet, self.spans) {
             (true, _) => Grammar::recognize,
@@ -142,7 +146,7 @@ impl Check {
             input.try_forms(limits, |text, limits| search(grammar, text, limits))?;
         let mut checked = Checked {
             verdict: outcome.verdict(),
-            output: String::new(),
+            output: Vec::new(),
             reports: Vec::new(),
             lacked_memory: outcome.limit() == Some(Limit::Memory),
         };
@@ -153,11 +157,13 @@ impl Check {
         let explained = outcome.failure().and_then(Failure::limit);
         checked.lacked_memory |= explained.or(ambiguities) == Some(Limit::Memory);
         checked.reports.extend(note);
-        // JSON tells of all but a limit that was not asked for.
         let is_json = self.format == Format::Json;
-        if !is_json || outcome.limit().is_some_and(|limit| limit != Limit::Values) {
-            checked.reports.extend(report::explain(&outcome, &input, limits));
-        }
+        checked.reports.extend(match outcome.limit() {
+            // JSON tells of all but a limit that was not asked for.
+            None | Some(Limit::Values) if is_json => report::doubt(&outcome, &input),
+            Some(Limit::Values) if is_sampling => Some(report::sampled(&outcome, &input)),
+            _ => report::explain(&outcome, &input, limits),
+        });
         if self.ambiguities && (!is_json || ambiguities.is_some()) {
             checked.reports.extend(report::ambiguities(&outcome, &input, limits));
         } else if self.format == Format::Text {
@@ -167,13 +173,26 @@ impl Check {
             JsonFields::default().terms(self.terms || self.spans).ambiguities(self.ambiguities);
         checked.output = match self.format {
             Format::Text if self.sources.is_batch(&self.inputs) => {
-                text(format!("{}: ", input.label()), &outcome)
+                text(format!("{}: ", input.label()), &outcome).into_bytes()
             }
-            Format::Text => text(String::new(), &outcome),
-            Format::Json => json(&input, &outcome, fields),
-            Format::Raw => outcome.values().iter().map(raw).collect(),
+            Format::Text => text(String::new(), &outcome).into_bytes(),
+            Format::Json => json(&input, &outcome, fields)?,
+            Format::Raw => self.raw(outcome.values())?,
         };
         Ok(checked)
+    }
+
+    fn raw(&self, values: &[Answer]) -> Result<Vec<u8>, Stop> {
+        let mut out = Vec::new();
+        for value in values {
+            let bytes = match value.to_text() {
+                Some(text) => self.searching.loading.raw(text)?,
+                None => value.as_str().into(),
+            };
+            out.extend(&bytes);
+            out.extend((!bytes.ends_with(b"\n")).then_some(b'\n'));
+        }
+        Ok(out)
     }
 }
 
@@ -186,7 +205,7 @@ fn emit(
     match checked {
         Ok(Checked { verdict, output, reports, .. }) => {
             console.record(verdict);
-            console.print(&output)?;
+            console.print_bytes(&output)?;
             reports.iter().for_each(|report| console.report(report));
             hint.after(verdict, console);
         }
@@ -207,11 +226,6 @@ pub fn text(mut line: String, outcome: &Outcome) -> String {
     line + "\n"
 }
 
-fn raw(value: &Answer) -> String {
-    let text = value.to_text().unwrap_or_else(|| value.to_string());
-    if text.ends_with('\n') { text } else { text + "\n" }
-}
-
 /// `text` as a JSON string. serde_json leaves DEL and the C1 controls, on which a terminal may act.
 pub fn json_string(text: &str) -> String {
     let json = serde_json::Value::from(text).to_string();
@@ -223,16 +237,19 @@ pub fn json_string(text: &str) -> String {
         .collect()
 }
 
-fn json(input: &Input, outcome: &Outcome, fields: JsonFields) -> String {
-    let mut line = "{".to_owned();
+fn json(input: &Input, outcome: &Outcome, fields: JsonFields) -> io::Result<Vec<u8>> {
+    let mut source = String::new();
     if let Origin::File(path) = &input.origin {
-        line += &format!(r#""file":{},"#, json_string(&path.to_string_lossy()));
+        source += &format!(r#""file":{},"#, json_string(&path.to_string_lossy()));
     }
     if let Some(number) = input.line {
-        line += &format!(r#""line":{number},"#);
+        source += &format!(r#""line":{number},"#);
     }
     if input.line.is_some() || !matches!(input.origin, Origin::File(_)) {
-        line += &format!(r#""input":{},"#, json_string(&input.text));
+        source += &format!(r#""input":{},"#, json_string(&input.text));
     }
-    line + &outcome.to_json_with(fields)[1..] + "\n"
+    let mut line = Vec::new();
+    let mut object = WithFields::new(source + &input.retried_field(), &mut line);
+    writeln!(object, "{}", outcome.to_json_with(fields))?;
+    Ok(line)
 }

@@ -1,16 +1,18 @@
-//! Standard output and error, the progress display, and the exit status.
+//! Standard output and error, and the exit status.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::process::ExitCode;
-use std::time::Duration;
 
+use anstream::AutoStream;
+use anstream::stream::RawStream;
 use anstyle::{AnsiColor, Style};
 use clap::ColorChoice;
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use rag::Verdict;
 
-/// How long a run takes before it shows progress.
-const QUIET_TIME: Duration = Duration::from_millis(1500);
+use super::progress::Progress;
+
+/// The exit status that shells give a program which a closed pipe has ended.
+const CLOSED_PIPE: u8 = 141;
 
 /// The library knows of no options. Where its advice ends in these words, the option is added.
 const OPTIONS: [(&str, &str); 2] =
@@ -41,7 +43,7 @@ impl From<Verdict> for Status {
 pub enum Stop {
     /// With its report.
     Error(String),
-    /// Nobody reads the output any more, which is no fault.
+    /// Nobody reads the output any more. That needs no report, but is no success.
     ClosedPipe,
 }
 
@@ -67,10 +69,16 @@ impl From<io::Error> for Stop {
     }
 }
 
-/// `text` with its control characters escaped.
+/// Whether `c` acts on a terminal, cannot be seen, or changes the direction of text.
+fn is_unprintable(c: char) -> bool {
+    // After a letter, a combining mark counts as printable.
+    c.is_control() || (!c.is_ascii() && format!("a{c}").escape_debug().nth(1) != Some(c))
+}
+
+/// `text` with an escape for each character that is not printable.
 pub fn printable(text: &str) -> String {
     let escape =
-        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+        |c: char| if is_unprintable(c) { c.escape_default().to_string() } else { c.to_string() };
     text.chars().map(escape).collect()
 }
 
@@ -88,34 +96,57 @@ pub fn glimpse(text: &str) -> String {
     format!("{}{}", rag::Answer::from_text(&start), if start.len() < text.len() { "…" } else { "" })
 }
 
+/// Standard output or error.
+struct Stream<S: RawStream> {
+    /// It turns on a Windows console's escapes, or stands in for them.
+    writer: AutoStream<S>,
+    has_color: bool,
+}
+
+impl<S: RawStream> Stream<S> {
+    fn new(raw: S, color: ColorChoice) -> Self {
+        let has_color = match color {
+            ColorChoice::Auto => AutoStream::choice(&raw) != anstream::ColorChoice::Never,
+            chosen => chosen == ColorChoice::Always,
+        };
+        // A stream that never colours would strip the escapes from a raw value too.
+        let writer = if has_color { AutoStream::always(raw) } else { AutoStream::always_ansi(raw) };
+        Self { writer, has_color }
+    }
+}
+
 pub struct Console {
-    out: BufWriter<io::Stdout>,
-    /// Whether standard output, and standard error, get colour.
-    colors: (bool, bool),
+    out: BufWriter<AutoStream<io::Stdout>>,
+    has_color: bool,
+    is_terminal: bool,
+    err: Stream<io::Stderr>,
     status: Status,
-    progress: Option<ProgressBar>,
+    progress: Option<Progress>,
+}
+
+/// Runs `write` with any `progress` out of its way.
+fn past<T>(progress: Option<&Progress>, write: impl FnOnce() -> T) -> T {
+    match progress {
+        Some(progress) => progress.suspend(write),
+        None => write(),
+    }
 }
 
 impl Console {
     pub fn new(color: ColorChoice) -> Self {
-        let wants = |automatic: anstream::ColorChoice| match color {
-            ColorChoice::Auto => automatic != anstream::ColorChoice::Never,
-            chosen => chosen == ColorChoice::Always,
-        };
-        let colors = (
-            wants(anstream::AutoStream::choice(&io::stdout())),
-            wants(anstream::AutoStream::choice(&io::stderr())),
-        );
+        let Stream { writer, has_color } = Stream::new(io::stdout(), color);
         Self {
-            out: BufWriter::with_capacity(1 << 16, io::stdout()),
-            colors,
+            out: BufWriter::with_capacity(1 << 16, writer),
+            has_color,
+            is_terminal: io::stdout().is_terminal(),
+            err: Stream::new(io::stderr(), color),
             status: Status::Success,
             progress: None,
         }
     }
 
     pub fn has_color(&self) -> bool {
-        self.colors.0
+        self.has_color
     }
 
     /// Lets `status` count towards the exit code.
@@ -123,8 +154,14 @@ impl Console {
         self.status = self.status.max(status.into());
     }
 
-    pub fn exit_code(&mut self) -> ExitCode {
+    /// The exit code of a command that ended in `result`.
+    pub fn finish(mut self, result: Result<(), Stop>) -> ExitCode {
         self.end_progress();
+        match result.and_then(|()| self.flush()) {
+            Ok(()) => {}
+            Err(Stop::ClosedPipe) => return ExitCode::from(CLOSED_PIPE),
+            Err(Stop::Error(report)) => self.fail(&report),
+        }
         ExitCode::from(match self.status {
             Status::Success => 0,
             Status::Failure => 1,
@@ -140,34 +177,37 @@ impl Console {
     }
 
     pub fn print(&mut self, text: &str) -> Result<(), Stop> {
+        self.print_bytes(text.as_bytes())
+    }
+
+    pub fn print_bytes(&mut self, bytes: &[u8]) -> Result<(), Stop> {
         let out = &mut self.out;
-        Ok(match &self.progress {
-            Some(bar) if !bar.is_hidden() && io::stdout().is_terminal() => {
-                bar.suspend(|| out.write_all(text.as_bytes()).and_then(|()| out.flush()))
-            }
-            _ => out.write_all(text.as_bytes()),
+        Ok(match self.progress.as_ref().filter(|_| self.is_terminal) {
+            Some(progress) => progress.suspend(|| out.write_all(bytes).and_then(|()| out.flush())),
+            None => out.write_all(bytes),
         }?)
     }
 
     pub fn flush(&mut self) -> Result<(), Stop> {
-        let out = &mut self.out;
-        Ok(match &self.progress {
-            Some(bar) => bar.suspend(|| out.flush()),
-            None => out.flush(),
-        }?)
+        // Even a pipe may lead to the terminal.
+        let progress = self.progress.as_ref().filter(|_| !self.out.buffer().is_empty());
+        Ok(past(progress, || self.out.flush())?)
     }
 
-    /// Writes `report` and a line end to standard error, after all that was printed before it.
+    /// Writes `report` and a line end to standard error, after all that was printed before it. If
+    /// nobody reads that any more, the command is about to end, and does so quietly.
     pub fn report(&mut self, report: &str) {
-        _ = self.flush();
-        let line = |line: String| if self.colors.1 { paint(&line) } else { line } + "\n";
-        let text: String = report.lines().map(with_option).map(line).collect();
-        // There is nowhere left to say that this failed.
-        let write = || _ = io::stderr().write_all(text.as_bytes());
-        match &self.progress {
-            Some(bar) => bar.suspend(write),
-            None => write(),
+        if matches!(self.flush(), Err(Stop::ClosedPipe)) && self.status != Status::Error {
+            return;
         }
+        let line = |line: String| if self.err.has_color { paint(&line) } else { line } + "\n";
+        let text: String = report.lines().map(with_option).map(line).collect();
+        self.write_error(&text);
+    }
+
+    fn write_error(&mut self, text: &str) {
+        // There is nowhere left to say that this failed.
+        _ = past(self.progress.as_ref(), || self.err.writer.write_all(text.as_bytes()));
     }
 
     /// Reports an error, which decides the exit code.
@@ -176,33 +216,40 @@ impl Console {
         self.report(report);
     }
 
+    /// Prints the help or version that `usage` holds, or reports it as an error.
+    pub fn show_usage(&mut self, usage: &clap::Error) -> Result<(), Stop> {
+        let styled = usage.render();
+        let plain = styled.to_string();
+        let has_color = if usage.use_stderr() { self.err.has_color } else { self.has_color };
+        // An error quotes arguments, whose escapes would be lost among those of the colours.
+        let is_tame = || {
+            std::env::args_os().all(|argument| !argument.to_string_lossy().contains(is_unprintable))
+        };
+        let text = if has_color && is_tame() {
+            styled.ansi().to_string()
+        } else {
+            plain.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+        };
+        if !usage.use_stderr() {
+            return self.print(&text);
+        }
+        self.record(Status::Error);
+        self.write_error(&text);
+        Ok(())
+    }
+
     /// If standard error is a terminal, shows there that work is going on, once it has taken a while.
     pub fn begin_progress(&mut self, doing: &str) {
-        self.end_progress();
-        if !io::stderr().is_terminal() {
-            return;
-        }
-        let style = ProgressStyle::with_template("{spinner} {prefix} {elapsed} {msg}");
-        let bar = ProgressBar::hidden()
-            .with_prefix(doing.to_owned())
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-        self.progress = Some(bar.clone());
-        std::thread::spawn(move || {
-            std::thread::sleep(QUIET_TIME);
-            if !bar.is_finished() {
-                bar.set_draw_target(ProgressDrawTarget::stderr());
-                bar.enable_steady_tick(Duration::from_millis(100));
-            }
-        });
+        self.progress = Progress::begin(doing);
     }
 
     /// Shows how many things are done.
     pub fn count_progress(&self, done: usize) {
-        self.progress.iter().for_each(|bar| bar.set_message(format!("({done} done)")));
+        self.progress.iter().for_each(|progress| progress.count(done));
     }
 
     pub fn end_progress(&mut self) {
-        self.progress.take().iter().for_each(ProgressBar::finish_and_clear);
+        self.progress = None;
     }
 }
 
@@ -232,6 +279,7 @@ fn paint(line: &str) -> String {
         ("failed", red),
         ("warning", yellow),
         ("undecided", yellow),
+        ("ambiguous", yellow),
         ("note", cyan),
     ];
     let headings = kinds

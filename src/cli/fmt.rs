@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::console::{Console, Status, Stop};
+use super::folders::grammar_files;
 use super::input::{name_of, open_bytes};
-use super::options::grammar_files;
 
 /// Far more than a grammar may hold, so that the library is the one to name its limit.
 const MAX_BYTES: u64 = 64 << 20;

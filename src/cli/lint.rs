@@ -7,7 +7,8 @@ use clap::Args;
 use rag::{Answer, Diagnostic};
 
 use super::console::{Console, Status, Stop};
-use super::options::{Loading, grammar_files};
+use super::folders::grammar_files;
+use super::options::Loading;
 
 /// Report the errors in grammars, and warn of likely slips
 #[derive(Args)]

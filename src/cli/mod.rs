@@ -6,24 +6,28 @@ mod check;
 mod completions;
 mod console;
 mod derive;
+mod fields;
 mod fmt;
+mod folders;
 mod generate;
 mod input;
 mod lint;
 mod lsp;
 mod man;
 mod options;
+mod progress;
 mod repl;
 mod report;
 mod test;
 mod trace;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Arg, ArgAction, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use console::{Console, Stop, printable};
+use console::{Console, Stop};
 
 /// Check strings against Recursive Adaptable Grammars, and print and verify their derivations.
 #[derive(Parser)]
@@ -36,10 +40,11 @@ Example:
   rag check grammars/thesis/triple.rag xyxyxy
 
 Exit status:
-  0  every input is accepted
-  1  an input is rejected
-  2  bad usage, an unreadable file, or an error in the grammar
-  3  undecided: a limit stopped a search before it found a value"
+  0    every input is accepted
+  1    an input is rejected
+  2    bad usage, an unreadable file, or an error in the grammar
+  3    undecided: a limit stopped a search before it found a value
+  141  the reader of the output left before its end"
 )]
 struct Cli {
     #[command(subcommand)]
@@ -90,23 +95,34 @@ fn accept_common(command: clap::Command) -> clap::Command {
     )
 }
 
-fn parse() -> Cli {
-    let matches = Cli::command().mut_subcommands(accept_common).try_get_matches();
-    matches.and_then(|matches| Cli::from_arg_matches(&matches)).unwrap_or_else(|error| {
-        let report = error.to_string();
-        if !report.contains(|c: char| c.is_control() && c != '\n') {
-            error.exit();
-        }
-        Console::new(ColorChoice::Never)
-            .report(&report.split('\n').map(printable).collect::<Vec<_>>().join("\n"));
-        std::process::exit(error.exit_code())
-    })
+fn parse(arguments: &[OsString]) -> Result<Cli, clap::Error> {
+    let rag = Cli::command().mut_subcommands(accept_common);
+    Cli::from_arg_matches(&rag.try_get_matches_from(arguments)?)
+}
+
+/// What `--color` says among `arguments` that cannot be parsed, or that ask for help.
+fn color_among(arguments: &[OsString]) -> ColorChoice {
+    let options = arguments.iter().take_while(|argument| *argument != "--");
+    let words = options.map(|argument| argument.to_str().unwrap_or_default());
+    let mut words =
+        words.flat_map(|word| word.splitn(2, '=')).skip_while(|word| *word != "--color");
+    words.nth(1).and_then(|when| when.parse().ok()).unwrap_or_default()
 }
 
 pub fn main() -> ExitCode {
-    let cli = parse();
-    let console = &mut Console::new(cli.color);
-    let result = match cli.command {
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let cli = parse(&arguments);
+    let mut console =
+        Console::new(cli.as_ref().map_or_else(|_| color_among(&arguments), |cli| cli.color));
+    let result = match cli {
+        Ok(cli) => run(cli.command, &mut console),
+        Err(usage) => console.show_usage(&usage),
+    };
+    console.finish(result)
+}
+
+fn run(command: Command, console: &mut Console) -> Result<(), Stop> {
+    match command {
         Command::Check(command) => command.run(console),
         Command::Derive(command) => command.run(console),
         Command::Verify(command) => command.run(console),
@@ -119,10 +135,5 @@ pub fn main() -> ExitCode {
         Command::Repl(command) => command.run(console),
         Command::Completions(command) => command.run(console),
         Command::Man(command) => command.run(console),
-    };
-    match result.and_then(|()| console.flush()) {
-        Ok(()) | Err(Stop::ClosedPipe) => {}
-        Err(Stop::Error(report)) => console.fail(&report),
     }
-    console.exit_code()
 }

@@ -1,13 +1,14 @@
 //! Options that several commands share.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use rag::{Answer, Engine, Grammar, Limits, TextReader};
 
-use super::console::{Stop, printable};
+use super::console::Stop;
+pub use super::folders::grammar_files;
 
 /// How to load a grammar.
 #[derive(Args, Clone)]
@@ -15,7 +16,7 @@ pub struct Loading {
     /// Start from this answer, not from the grammar's own
     #[arg(long, value_name = "ANSWER")]
     pub start: Option<String>,
-    /// The encoding of files without a byte-order mark, such as latin1 [default: utf-8]
+    /// The encoding of files without a byte-order mark, such as latin1, or `bytes` for binary input [default: utf-8]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<String>,
 }
@@ -24,7 +25,30 @@ pub fn encoding(label: &str) -> std::io::Result<String> {
     TextReader::new(std::io::empty(), Some(label)).map(|_| label.to_owned())
 }
 
+/// Whether `encoding` makes each byte of an input a terminal.
+pub fn is_bytes(encoding: Option<&str>) -> bool {
+    encoding.is_some_and(|label| label.eq_ignore_ascii_case("bytes"))
+}
+
 impl Loading {
+    pub fn is_bytes(&self) -> bool {
+        is_bytes(self.encoding.as_deref())
+    }
+
+    /// `text` as `--format raw` writes it: in UTF-8, or else with a byte for each terminal.
+    pub fn raw(&self, text: String) -> Result<Vec<u8>, Stop> {
+        if !self.is_bytes() {
+            return Ok(text.into_bytes());
+        }
+        let byte = |terminal: char| {
+            u8::try_from(terminal).map_err(|_| {
+                let code = u32::from(terminal);
+                Stop::Error(format!("rag: error: --format raw cannot write U+{code:04X} as a byte"))
+            })
+        };
+        text.chars().map(byte).collect()
+    }
+
     pub fn start(&self) -> Result<Option<Answer>, Stop> {
         let named =
             |error: rag::Error| Stop::Error(error.to_string().replacen("answer", "--start", 1));
@@ -119,39 +143,4 @@ impl LimitOptions {
             .max_size(self.max_size.saturating_mul(1 << 20))
             .max_values(self.max_values.map_or(usize::MAX, NonZeroUsize::get))
     }
-}
-
-/// The grammars that `paths` name: files as they are, and the `.rag` files anywhere in folders.
-pub fn grammar_files(paths: &[PathBuf]) -> Vec<Result<PathBuf, Stop>> {
-    let mut files = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            files.push(Ok(path.clone()));
-            continue;
-        }
-        let (name, before) = (path.to_string_lossy(), files.len());
-        for entry in walkdir::WalkDir::new(path).sort_by_file_name() {
-            match entry.map(walkdir::DirEntry::into_path) {
-                Ok(file)
-                    if file.is_file()
-                        && file
-                            .extension()
-                            .is_some_and(|ending| ending.eq_ignore_ascii_case("rag")) =>
-                {
-                    files.push(Ok(file))
-                }
-                Ok(_) => {}
-                Err(error) => {
-                    files.push(Err(Stop::unreadable(&name, printable(&error.to_string()))))
-                }
-            }
-        }
-        if files.len() == before {
-            files.push(Err(Stop::Error(format!(
-                "{}: error: there is no .rag file in this folder",
-                printable(&name)
-            ))));
-        }
-    }
-    files
 }

@@ -71,9 +71,25 @@ pub fn explain(outcome: &Outcome, input: &Input, options: &LimitOptions) -> Opti
             Some(cut_short(&input.label(), outcome.verdict(), cause, outcome.activity(), options))
         }
         None => {
-            outcome.failure().map(|failure| failure.report(&input.file(), input.line.unwrap_or(1)))
+            let report = outcome.failure()?.report(&input.file(), input.line.unwrap_or(1));
+            Some(
+                doubt(outcome, input)
+                    .into_iter()
+                    .fold(report, |report, note| report + "\n" + &note),
+            )
         }
     }
+}
+
+/// A note on how `input` may have been misread, if `outcome` is a rejection.
+pub fn doubt(outcome: &Outcome, input: &Input) -> Option<String> {
+    let doubt = input.doubt.as_ref().filter(|_| outcome.verdict() == Verdict::Reject)?;
+    Some(format!("{}: note: {doubt}", input.label()))
+}
+
+/// The note that the values of `outcome` are a sample, which nobody asked for.
+pub fn sampled(outcome: &Outcome, input: &Input) -> String {
+    format!("{}: note: only {} values are listed", input.label(), outcome.values().len())
 }
 
 /// Where the readings of `outcome` part.

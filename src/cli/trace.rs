@@ -1,5 +1,6 @@
 //! `rag trace`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -19,7 +20,7 @@ pub struct Trace {
     /// The .rag file
     grammar: PathBuf,
     /// The string to parse [default: standard input]
-    input: Option<String>,
+    input: Option<OsString>,
     #[command(flatten)]
     sources: Sources,
     #[command(flatten)]

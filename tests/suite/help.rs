@@ -74,6 +74,7 @@ fn a_closed_pipe_ends_every_command_quietly() {
         (format!("generate {grammar} --max-length 99"), ""),
         (format!("generate {grammar} --random --seed 1"), ""),
         (format!("repl {grammar}"), "0\n:derive\n"),
+        // It has nothing to write.
         ("lint grammars/thesis/peano-add.rag".to_owned(), ""),
         ("fmt -".to_owned(), "Start: S"),
         ("completions bash".to_owned(), ""),
@@ -93,6 +94,7 @@ fn a_closed_pipe_ends_every_command_quietly() {
             .output()
             .unwrap();
         let report = String::from_utf8_lossy(&output.stderr);
-        assert_eq!((output.status.code(), &*report), (Some(0), ""), "{arguments}");
+        let status = if arguments.starts_with("lint") { 0 } else { 141 };
+        assert_eq!((output.status.code(), &*report), (Some(status), ""), "{arguments}");
     }
 }

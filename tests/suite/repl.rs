@@ -182,3 +182,19 @@ fn an_interrupt_stops_the_run_and_not_the_repl() {
     let reply = repl.ask("s0+s0");
     assert!(reply.contains("the run was cancelled") && reply.ends_with("accept 'ss0'\n"));
 }
+
+#[test]
+fn every_command_works_with_tokens_and_layout() {
+    let grammar = r"Start: Let  Layout: /\s+/  Name ::= /[a-c]+/
+                    <Let, Bound[&x]> -> `let` <Name, &x> `;`";
+    let lines =
+        " let  ab ; \n:derive\n:eval (Let ? 'let b;')\n:generate 1\n:start Name\n ca \nlet\n";
+    let (status, out, err) = repl_on(grammar, lines);
+    let out: Vec<&str> = out.lines().collect();
+    assert_eq!((status, out[0]), (1, "accept Bound['ab']"), "{err}");
+    assert!(out[1].contains("Let, Bound[ab]>"), "{out:?}");
+    assert_eq!(
+        out[out.len() - 4..],
+        ["Bound['b']", "'leta;' => Bound['a']", "accept 'ca'", "reject"]
+    );
+}

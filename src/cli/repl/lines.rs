@@ -1,5 +1,6 @@
 //! Where the REPL's lines come from, and what Ctrl-C does.
 
+use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -10,7 +11,8 @@ use rustyline::{Config, DefaultEditor};
 
 use super::command::mistake;
 use crate::cli::console::{Console, Stop, printable};
-use crate::cli::input::Sources;
+use crate::cli::input::{Sources, terminals_of};
+use crate::cli::options::is_bytes;
 
 /// How many lines the history keeps.
 const HISTORY: usize = 1000;
@@ -18,9 +20,17 @@ const HISTORY: usize = 1000;
 const INTERRUPTED: i32 = 130;
 
 pub enum Lines {
-    /// With the file of its history, for as long as that can be written.
-    Typed(Box<DefaultEditor>, Option<PathBuf>),
+    Typed(Box<Keyboard>),
     Piped(Box<dyn Iterator<Item = Result<String, Stop>>>),
+}
+
+pub struct Keyboard {
+    editor: DefaultEditor,
+    /// The file of its history, for as long as that can be written.
+    history: Option<PathBuf>,
+    /// The lines that are left of the last entry. A paste can put many in one.
+    entered: VecDeque<String>,
+    is_bytes: bool,
 }
 
 fn unreadable(error: ReadlineError) -> Stop {
@@ -30,10 +40,11 @@ fn unreadable(error: ReadlineError) -> Stop {
 impl Lines {
     pub fn open(encoding: Option<&str>) -> Result<Self, Stop> {
         if !io::stdin().is_terminal() {
-            let lines = Sources::lines().read(&[], encoding).flat_map(|group| match group {
-                Ok(inputs) => inputs.into_iter().map(|input| Ok(input.text)).collect(),
-                Err(stop) => vec![Err(stop)],
-            });
+            let lines =
+                Sources::lines().read::<String>(&[], encoding).flat_map(|group| match group {
+                    Ok(inputs) => inputs.into_iter().map(|input| Ok(input.text)).collect(),
+                    Err(stop) => vec![Err(stop)],
+                });
             return Ok(Self::Piped(Box::new(lines)));
         }
         let config = Config::builder().max_history_size(HISTORY).map_err(unreadable)?;
@@ -46,7 +57,8 @@ impl Lines {
             // There is none the first time.
             _ = editor.load_history(history);
         }
-        Ok(Self::Typed(Box::new(editor), history))
+        let (entered, is_bytes) = (VecDeque::new(), is_bytes(encoding));
+        Ok(Self::Typed(Box::new(Keyboard { editor, history, entered, is_bytes })))
     }
 
     pub fn is_typed(&self) -> bool {
@@ -55,10 +67,28 @@ impl Lines {
 
     /// `None` at the end of the input.
     pub fn next(&mut self, console: &mut Console) -> Result<Option<String>, Stop> {
-        let (editor, history) = match self {
-            Self::Piped(lines) => return lines.next().transpose(),
-            Self::Typed(editor, history) => (editor, history),
-        };
+        match self {
+            Self::Piped(lines) => lines.next().transpose(),
+            Self::Typed(keyboard) => keyboard.next(console),
+        }
+    }
+}
+
+impl Keyboard {
+    fn next(&mut self, console: &mut Console) -> Result<Option<String>, Stop> {
+        if self.entered.is_empty()
+            && let Some(entry) = self.read_entry(console)?
+        {
+            let entry = if self.is_bytes { terminals_of(entry.as_bytes()) } else { entry };
+            let lines = entry.strip_suffix('\n').unwrap_or(&entry).split('\n');
+            self.entered.extend(lines.map(str::to_owned));
+        }
+        Ok(self.entered.pop_front())
+    }
+
+    /// All that is typed or pasted up to Enter.
+    fn read_entry(&mut self, console: &mut Console) -> Result<Option<String>, Stop> {
+        let Self { editor, history, .. } = self;
         let line = loop {
             match editor.readline("> ") {
                 Ok(line) => break line,
