@@ -41,6 +41,9 @@ pub struct Derive {
     /// In a tree, make a leaf of this operator, or of all those of this library; can be repeated
     #[arg(long, value_name = "NAME")]
     hide: Vec<String>,
+    /// In a tree, show how layout by rules is derived, and the empty token before the start
+    #[arg(long)]
+    layout: bool,
     /// Print up to N distinct derivations, not one for each value
     #[arg(long, value_name = "N")]
     all: Option<NonZeroUsize>,
@@ -92,6 +95,7 @@ impl Derive {
             let message = "rag: error: --hide needs --format tree, dot, html or inference";
             return Err(Stop::Error(message.to_owned()));
         }
+        grammar.check_hidden(&self.hide)?;
         let shows_steps =
             matches!(self.format, Format::Text | Format::Json | Format::Latex | Format::Html);
         let is_json = matches!(self.format, Format::Json | Format::Proof);
@@ -99,6 +103,7 @@ impl Derive {
             .quoted(self.quoted)
             .unicode(self.unicode)
             .explain(self.explain)
+            .layout(self.layout)
             .color(console.has_color());
         let mut has_printed = false;
         let mut hint = report::Hint::new(&grammar, true);

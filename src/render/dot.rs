@@ -34,7 +34,7 @@ pub(super) fn write(
             let frame = format!(r##"label="{tree} of {count}"; color="#c4c9d1"; style=rounded;"##);
             _ = writeln!(page.text, "  subgraph cluster_{tree} {{\n  {frame}");
         }
-        let outline = Outline::new(derivation, rendering.style, hidden);
+        let outline = Outline::new(derivation, rendering, hidden);
         for (index, entry) in outline.entries.iter().enumerate() {
             if !page.has_room()? {
                 break;

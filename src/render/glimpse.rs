@@ -30,11 +30,17 @@ impl<'a> Glimpses<'a> {
 
     /// The spelling of `answer`, cut if it is long.
     pub fn spell(&self, answer: Value, style: Style) -> Line {
+        self.spell_after(0, answer, style)
+    }
+
+    /// As [`Self::spell`], without the first `skipped` tokens.
+    pub fn spell_after(&self, mut skipped: usize, answer: Value, style: Style) -> Line {
         let mut speller = Speller::new(&self.context.operators, style);
         let (mut line, mut pending) = (Line::default(), vec![Pending::Answer(answer)]);
         while line.0.len() <= WIDTH {
             match pending.pop() {
                 Some(Pending::Answer(answer)) => self.unfold(answer, &mut pending),
+                Some(Pending::Token(_)) if skipped > 0 => skipped -= 1,
                 Some(Pending::Token(token)) => speller.token(token, &mut line),
                 None => {
                     speller.finish(&mut line);

@@ -16,6 +16,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use crate::algebra::Style;
+use crate::api::Grammar;
 use crate::derivation::Step;
 use crate::derivation::steps::Steps;
 use crate::diagnostic::Error;
@@ -56,6 +57,7 @@ pub struct Rendering {
     style: Style,
     explain: bool,
     color: bool,
+    layout: bool,
 }
 
 impl Rendering {
@@ -88,9 +90,26 @@ impl Rendering {
         Self { color, ..self }
     }
 
+    /// In a tree, shows how layout by rules is derived, and the empty token before the start answer.
+    #[must_use]
+    pub fn layout(self, layout: bool) -> Self {
+        Self { layout, ..self }
+    }
+
     /// The style of remarks on a terminal.
     fn dim(&self) -> anstyle::Style {
         if self.color { anstyle::Style::new().dimmed() } else { anstyle::Style::new() }
+    }
+}
+
+impl Grammar {
+    /// Makes sure that [`Outcome::write_derivations_hiding`] will take `names`, before any input is run.
+    ///
+    /// # Errors
+    ///
+    /// If no rule of the grammar goes by one of them.
+    pub fn check_hidden(&self, names: &[impl AsRef<str>]) -> Result<(), Error> {
+        Hidden::new(names.iter().map(AsRef::as_ref).collect(), &self.compiled.definition).map(drop)
     }
 }
 

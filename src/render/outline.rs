@@ -2,14 +2,16 @@
 
 use std::ops::Range;
 
+use super::Rendering;
 use super::glimpse::{Glimpses, WIDTH};
 use super::hidden::Hidden;
 use super::line::Line;
 use crate::algebra::{Style, Value, abridge};
-use crate::derivation::Derivation;
 use crate::derivation::premises::{self, Premise};
 use crate::derivation::proof::{BoundRule, Node, NodeId};
-use crate::grammar::{Definition, RuleId};
+use crate::derivation::{Derivation, list_rules};
+use crate::grammar::rule::Element;
+use crate::grammar::{Citation, Definition};
 
 /// A pair or a query, and its place in the tree.
 pub(super) struct Entry {
@@ -31,15 +33,25 @@ pub(super) struct Outline<'a> {
     pub glimpses: Glimpses<'a>,
     nodes: &'a [Node],
     pub style: Style,
+    /// Whether the root begins with an empty token that is left out, as is the layout that it reads.
+    hides_opening: bool,
     /// Each comes before those under it, and siblings come in the order in which they are known.
     pub entries: Vec<Entry>,
 }
 
 impl<'a> Outline<'a> {
-    pub fn new(derivation: &'a Derivation, style: Style, hidden: &Hidden) -> Self {
+    pub fn new(derivation: &'a Derivation, rendering: &Rendering, hidden: &Hidden) -> Self {
         let (definition, nodes) = (&*derivation.context.definition, &*derivation.proof.nodes);
         let (glimpses, entries) = (Glimpses::new(&derivation.context), Vec::new());
-        let mut outline = Self { definition, glimpses, nodes, style, entries };
+        let hides_opening = definition.lexicon.opening.is_some() && !rendering.layout;
+        let mut outline =
+            Self { definition, glimpses, nodes, style: rendering.style, hides_opening, entries };
+        // The pair by which `bound` reads layout, unless that is to be shown.
+        let layout_of = |bound: &BoundRule| {
+            let rule = &definition.rules[bound.rule];
+            let is_pair = matches!(rule.elements().last(), Some(Element::Pair { .. }));
+            bound.pairs.last().copied().filter(|_| rule.is_token() && is_pair && !rendering.layout)
+        };
         let span = 0..nodes[0].text.len() as usize;
         let root = Entry {
             node: NodeId::ROOT,
@@ -55,9 +67,19 @@ impl<'a> Outline<'a> {
             let (parent, depth) = (outline.entries.len(), entry.depth + 1);
             let mut premises =
                 premises::of_node(outline.definition, outline.nodes, entry.node, entry.span.start);
-            let folds = |bound: &BoundRule| hidden.folds(&definition.rules[bound.rule], definition);
-            if !premises.is_empty() && outline.bound_rules(&entry).all(folds) {
-                (entry.is_folded, premises) = (true, Vec::new());
+            let layouts: Vec<NodeId> =
+                nodes[entry.node].bound_rules().filter_map(layout_of).collect();
+            if outline.skipped(&entry) > 0 && !layouts.is_empty() {
+                premises.remove(0);
+            }
+            let folds = |bound: &BoundRule| {
+                layout_of(bound).is_some()
+                    || hidden.folds(&definition.rules[bound.rule], definition)
+            };
+            entry.is_folded =
+                !premises.is_empty() && (entry.is_folded || outline.bound_rules(&entry).all(folds));
+            if entry.is_folded {
+                premises.clear();
             }
             let premises = premises.into_iter().rev().enumerate();
             pending.extend(premises.map(|(from_last, premise)| {
@@ -72,7 +94,7 @@ impl<'a> Outline<'a> {
                     depth,
                     is_last: from_last == 0,
                     is_query,
-                    is_folded: false,
+                    is_folded: layouts.binary_search(&node).is_ok(),
                     span,
                 }
             }));
@@ -81,7 +103,13 @@ impl<'a> Outline<'a> {
         outline
     }
 
-    /// For each node, the place of its entry, or else of the folded entry that hides it.
+    /// How many operators at the start of the left component of `entry` are left out.
+    fn skipped(&self, entry: &Entry) -> usize {
+        usize::from(self.hides_opening && entry.node == NodeId::ROOT)
+    }
+
+    /// For each node, the place of its entry, or else of the folded entry that hides it. The layout
+    /// that the input begins with is the root's.
     pub fn places(&self) -> Vec<usize> {
         let mut places = vec![0; self.nodes.len()];
         for (place, entry) in self.entries.iter().enumerate() {
@@ -111,10 +139,10 @@ impl<'a> Outline<'a> {
                 (if unicode { ") ⇒ " } else { ") => " }, *value),
             ],
         };
-        let mut line = Line::default();
+        let (mut line, mut skipped) = (Line::default(), self.skipped(entry));
         for &(mark, answer) in parts {
             line.punctuation(mark);
-            line.0.extend(self.glimpses.spell(answer, style).0);
+            line.0.extend(self.glimpses.spell_after(std::mem::take(&mut skipped), answer, style).0);
         }
         if !entry.is_query {
             line.punctuation(if style.unicode { "⟩" } else { ">" });
@@ -132,27 +160,23 @@ impl<'a> Outline<'a> {
     }
 
     pub fn bound_rules(&self, entry: &Entry) -> impl Iterator<Item = &'a BoundRule> + use<'a> {
-        self.nodes[entry.node].bound_rules()
+        self.nodes[entry.node].bound_rules().skip(self.skipped(entry))
     }
 
-    /// The labels of the first rules of `entry`, which are more than a line can show.
-    pub fn rule_labels(&self, entry: &Entry) -> Vec<String> {
-        let rules = self.bound_rules(entry).take(WIDTH);
-        rules.map(|bound| rule_label(bound.rule, self.definition)).collect()
+    /// The first rules of `entry`, which are more than a line can show.
+    pub fn citations(&self, entry: &Entry) -> Vec<Citation> {
+        self.bound_rules(entry).take(WIDTH).map(|bound| self.definition.cite(bound.rule)).collect()
     }
 
-    /// `rule 3`, `rules 3 4` or `terminals`, and whether premises are left out.
+    /// Whether to say that `entry` has premises that are left out. Of a token that goes without saying.
+    pub fn is_marked_folded(&self, entry: &Entry) -> bool {
+        let is_token = |bound: &BoundRule| self.definition.rules[bound.rule].is_token();
+        entry.is_folded && !self.bound_rules(entry).all(is_token)
+    }
+
+    /// What `entry` is derived by, and whether premises are left out.
     pub fn citation(&self, entry: &Entry) -> String {
-        let cited = match self.rule_labels(entry).as_slice() {
-            [] => "terminals".to_owned(),
-            [label] => format!("rule {label}"),
-            labels => format!("rules {}", labels.join(" ")),
-        };
-        abridge(&cited, WIDTH) + if entry.is_folded { ", folded" } else { "" }
+        let cited = abridge(&list_rules(&self.citations(entry)), WIDTH);
+        cited + if self.is_marked_folded(entry) { ", folded" } else { "" }
     }
-}
-
-/// What every tree calls `rule`.
-pub(super) fn rule_label(rule: RuleId, definition: &Definition) -> String {
-    definition.cite(rule).to_string()
 }

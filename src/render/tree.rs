@@ -29,7 +29,7 @@ pub(super) fn write(
             break;
         }
         page.text.push_str(if index > 0 { "\n" } else { "" });
-        write_tree(&Outline::new(derivation, rendering.style, hidden), rendering, page)?;
+        write_tree(&Outline::new(derivation, rendering, hidden), rendering, page)?;
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The formats of `derive`, as far as they can be judged without the programs that read them.
 
 mod hiding;
+mod notation;
 
 use assert_cmd::cargo::cargo_bin_cmd;
 use rag::{Format, Grammar, Limit, Outcome, Rendering, Verdict};

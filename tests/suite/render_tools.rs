@@ -114,6 +114,19 @@ fn latex_sets_terminals_as_text() {
 
 #[test]
 #[ignore = "needs LaTeX"]
+fn latex_sets_tokens_as_they_are_spelled() {
+    let grammar = parse("Start: S  Layout: / /  @T_1 <S, #> -> `<|>` `--` `!` `{%`");
+    let outcome = grammar.derive("<|> -- ! {%", &limits()).unwrap();
+    for format in [Format::Latex, Format::Inference] {
+        let (text, _) = typeset(&render(&outcome, Rendering::new(format).explain(true)));
+        for token in ["`<|>`", "`--`", "`!`", "`{%`"] {
+            assert!(text.contains(token), "{token}: {text}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
 fn latex_breaks_long_derivations_into_rows_and_pages() {
     let input = format!("{}0", "s".repeat(200));
     let (text, pages) = typeset(&derived(&load(PEANO_ADD), &input, Rendering::new(Format::Latex)));

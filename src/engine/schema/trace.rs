@@ -4,14 +4,23 @@ use rustc_hash::FxHashMap;
 
 use super::form::{Element, Schema, Unknown, VALUE};
 use super::state::Engine;
-use crate::algebra::{Store, Style, Token, Value, spell, term};
+use crate::algebra::{Store, Style, Token, Value, escape_controls, spell, term};
 use crate::derivation::log::Entry;
-use crate::grammar::rule::{self, Kind};
+use crate::grammar::plan::Action;
+use crate::grammar::rule::{self, Ahead, Kind};
 use crate::grammar::template::Slot;
 use crate::limits::Limit;
 
 /// Sub-parses deeper than this are indented no further.
 const MAX_INDENT: usize = 24;
+
+/// Definition 23, and the lookaheads that are still to be checked.
+struct ResultSchema {
+    form: Vec<Token>,
+    value: Vec<Token>,
+    /// Each as it is shown, after how many tokens of the form stand before it.
+    lookaheads: Vec<(usize, String)>,
+}
 
 /// A schema's unknowns, with what is known of each so far.
 struct Substitution<'a> {
@@ -103,13 +112,13 @@ impl Engine<'_, '_> {
             let parse = self.current();
             let (start, schema) = (parse.input.bounds().0, parse.candidates[index].clone());
             let read = Value::slice(start, start + parse.read);
-            let mut terms = self.result_schema(&schema, read)?;
+            let mut result = self.result_schema(&schema, read)?;
             let Some((unknowns, count)) =
                 self.trace.as_mut().and_then(|trace| trace.numbering.last_mut())
             else {
                 break;
             };
-            for token in terms.iter_mut().flatten() {
+            for token in result.form.iter_mut().chain(&mut result.value) {
                 if let Token::Unknown(unknown) = token {
                     *unknown = unknowns.insert_full(*unknown).0 as u32 + 1;
                 }
@@ -117,17 +126,30 @@ impl Engine<'_, '_> {
             *count += usize::from(schema.label.is_none());
             let label = schema.label.unwrap_or(*count);
             self.current().candidates[index].label = Some(label);
-            let [form, value] = terms.map(|term| spell(&term, self.operators, Style::PLAIN));
+            let (form, value) =
+                (self.spelled_form(&result), spell(&result.value, self.operators, Style::PLAIN));
             self.line(&format!("  R{label:<3} ({form}, {value})"))?;
         }
         Ok(())
     }
 
-    /// The configuration and the value of `schema` (Definition 23), after the text `read`.
-    fn result_schema(&self, schema: &Schema, read: Value) -> Result<[Vec<Token>; 2], Limit> {
+    fn spelled_form(&self, ResultSchema { form, lookaheads, .. }: &ResultSchema) -> String {
+        let spelled = |tokens| spell(tokens, self.operators, Style::PLAIN);
+        let (mut words, mut from) = (Vec::new(), 0);
+        for (at, lookahead) in lookaheads {
+            words.extend((from < *at).then(|| spelled(&form[from..*at])));
+            words.push(lookahead.clone());
+            from = *at;
+        }
+        words.extend((from < form.len() || words.is_empty()).then(|| spelled(&form[from..])));
+        words.join(" ")
+    }
+
+    /// What `schema` stands for, after the text `read`.
+    fn result_schema(&self, schema: &Schema, read: Value) -> Result<ResultSchema, Limit> {
         let store = &self.work.store;
         let mut known = Substitution { schema, store, open: FxHashMap::default() };
-        let mut form = store.tokens(read)?;
+        let (mut form, mut lookaheads) = (store.tokens(read)?, Vec::new());
         for element in schema.elements() {
             let (unknown, term) = match element {
                 Element::Text(text) => {
@@ -167,10 +189,27 @@ impl Engine<'_, '_> {
                         }
                         _ => Ok(false),
                     };
-                    let reached = plan
+                    let mut reached = plan
                         .actions
                         .get(activation.next)
                         .map_or(rule.elements().len(), |(_, element)| *element);
+                    for (action, _) in plan.actions.iter().skip(activation.next) {
+                        let &Action::Unless { lookahead, .. } = action else { continue };
+                        let lookahead = &rule.lookaheads[lookahead];
+                        let before = &rule.elements()[reached..lookahead.before];
+                        rule::write_elements(before, &mut form, &mut substitute)?;
+                        reached = lookahead.before;
+                        let mut text = Vec::new();
+                        if let Ahead::Text(parts) = &lookahead.ahead {
+                            rule::write_term(parts, &mut text, &mut substitute)?;
+                        }
+                        let source = &self.definition.source(rule).text[lookahead.span.clone()];
+                        let shown = match term::text(&text).filter(|text| !text.is_empty()) {
+                            Some(_) => format!("~{}", spell(&text, self.operators, Style::QUOTED)),
+                            None => escape_controls(source),
+                        };
+                        lookaheads.push((form.len(), shown));
+                    }
                     rule::write_elements(&rule.elements()[reached..], &mut form, &mut substitute)?;
                     let mut value = Vec::new();
                     rule::write_term(&rule.value, &mut value, &mut substitute)?;
@@ -179,6 +218,6 @@ impl Engine<'_, '_> {
             };
             known.open.insert(unknown, term);
         }
-        Ok([form, known.unknown(VALUE)?])
+        Ok(ResultSchema { form, value: known.unknown(VALUE)?, lookaheads })
     }
 }

@@ -14,9 +14,9 @@ use serde_json::{Value as Json, json};
 
 use super::hidden::Hidden;
 use super::line::{Cell, Spelled, runs};
-use super::outline::{Entry, Outline, rule_label};
+use super::outline::{Entry, Outline};
 use super::{Page, Rendering};
-use crate::algebra::{Role, Style, Token, escape_controls};
+use crate::algebra::{Role, Token, escape_controls};
 use crate::derivation::Derivation;
 use crate::grammar::{Definition, RuleId};
 use crate::outcome::Outcome;
@@ -40,7 +40,7 @@ pub(super) fn write(
     let (opening, closing) =
         template.split_once("/* data */").expect("the page has a place for it");
     let definition = &*outcome.runner.compiled.definition;
-    let (style, mut rules) = (Style { unicode: true, ..rendering.style }, IndexSet::new());
+    let (rendering, mut rules) = (&rendering.unicode(true), IndexSet::new());
     let name = embed(&escape_controls(&definition.name).into());
     _ = write!(page.text, r#"{opening}{{"grammar":{name},"input":["#);
     for (offset, terminal) in outcome.input.as_deref().unwrap_or_default().char_indices() {
@@ -53,7 +53,7 @@ pub(super) fn write(
             break;
         }
         page.text.push_str(if index > 0 { "," } else { "" });
-        write_derivation(derivation, style, hidden, &mut rules, page)?;
+        write_derivation(derivation, rendering, hidden, &mut rules, page)?;
     }
     let rules = embed(&rules.into_iter().map(|rule| describe_rule(rule, definition)).collect());
     let limit = embed(&outcome.limit().or(page.limit).map(|limit| limit.to_string()).into());
@@ -77,20 +77,25 @@ fn encode(cells: &[Cell]) -> Json {
 }
 
 fn describe_rule(id: RuleId, definition: &Definition) -> Json {
-    let rule = &definition.rules[id];
-    let lines = definition.source(rule).text[rule.span.clone()].lines();
-    let source: Vec<String> = lines.map(|line| escape_controls(line.trim())).collect();
-    json!({"citation": rule_label(id, definition), "source": source.join("\n  ")})
+    let (rule, citation) = (&definition.rules[id], definition.cite(id).to_string());
+    let source = if rule.is_token() {
+        let layout = if definition.lexicon.layout.is_some() { ", and then the layout" } else { "" };
+        format!("The token {citation} generates its text{layout}.")
+    } else {
+        let lines = definition.source(rule).text[rule.span.clone()].lines();
+        Vec::from_iter(lines.map(|line| escape_controls(line.trim()))).join("\n  ")
+    };
+    json!({"citation": citation, "source": source})
 }
 
 fn write_derivation(
     derivation: &Derivation,
-    style: Style,
+    rendering: &Rendering,
     hidden: &Hidden,
     rules: &mut IndexSet<RuleId>,
     page: &mut Page,
 ) -> io::Result<()> {
-    let outline = Outline::new(derivation, style, hidden);
+    let (outline, style) = (Outline::new(derivation, rendering, hidden), rendering.style);
     let value = outline.glimpses.spell(derivation.proof.nodes[0].value, style);
     _ = write!(page.text, r#"{{"value":{},"nodes":["#, embed(&encode(&value.0)));
     for (place, entry) in outline.entries.iter().enumerate() {
@@ -116,7 +121,8 @@ fn write_derivation(
 fn describe_node(outline: &Outline, entry: &Entry, rules: &mut IndexSet<RuleId>) -> Json {
     let instances = outline.bound_rules(entry).take(MAX_RULES).map(|bound| {
         let variables = outline.definition.rules[bound.rule].variables.iter().zip(&bound.variables);
-        let bindings = variables.map(|(variable, &value)| {
+        let named = variables.filter(|(variable, _)| !variable.is_anonymous());
+        let bindings = named.map(|(variable, &value)| {
             json!([variable.name, encode(&outline.glimpses.spell(value, outline.style).0)])
         });
         json!([rules.insert_full(bound.rule).0, bindings.collect::<Json>()])

@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::algebra::{Token, term};
-use crate::derivation::proof::Node;
+use crate::derivation::proof::{Node, NodeId};
 use crate::derivation::steps::Steps;
 use crate::derivation::{Derivation, Step};
 use crate::render::Page;
@@ -52,12 +52,28 @@ impl<'a> Moves<'a> {
         let Some(step) = step else { return Ok(None) };
         let next = match self.fold_of(&step) {
             Some(place) => self.merge(step, place, page)?,
+            None if step.node == NodeId::ROOT && step.axiom() == Some(1) => {
+                self.open(step, page)?
+            }
             None => Some(Move { place: self.places[step.node], step, steps: 1 }),
         };
         if let (Some(before), Some(next)) = (&mut self.before, &next) {
             before.clone_from(&next.step.term);
         }
         Ok(next)
+    }
+
+    /// One step for that of the root's rule and those that derive the layout before it.
+    fn open(&mut self, mut step: Step, page: &mut Page) -> io::Result<Option<Move>> {
+        let mut steps = 1;
+        loop {
+            self.ahead = page.next_step(&mut self.steps)?;
+            let Some(Step { term, .. }) = self.ahead.take_if(|it| self.places[it.node] == 0) else {
+                return Ok(Some(Move { step, place: 0, steps }));
+            };
+            page.draw(term.len());
+            (step.rewritten, step.term, steps) = (0..term.len(), term, steps + 1);
+        }
     }
 
     /// The folded entry whose text `step` helps to derive. Its own Axiom 4 is not such a step.

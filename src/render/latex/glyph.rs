@@ -98,8 +98,12 @@ pub(super) fn of(c: char, font: Font) -> Glyph {
         '\\' | '{' | '}' | '$' | '%' | '_' | '^' | '&' | '#' | '~' | '"' => {
             Glyph { font: Font::Teletype, ..glyph(format!(r"\symbol{{{}}}", u32::from(c))) }
         }
-        // Braces keep these out of ligatures, such as the one that makes ¡ of !`.
-        '`' | '\'' | '-' | '<' | '>' | ',' if font == Font::Teletype => glyph(format!("{{{c}}}")),
+        // The character itself would be an opening quote.
+        '`' => Glyph { source: r"\`{}".into(), font: Font::Teletype, width: TELETYPE_WIDTH },
+        // The other fonts have ¡, ¿ and a dash in the places of these.
+        '<' | '>' | '|' if font != Font::Teletype => of(c, Font::Teletype),
+        // Braces keep these out of ligatures, such as the one that makes a dash of --.
+        '\'' | '-' | '<' | '>' | ',' if font == Font::Teletype => glyph(format!("{{{c}}}")),
         ' '..='~' => glyph(c.to_string()),
         _ => {
             let letter = || command(LETTERS, c).map(|letter| format!(r"{{\{letter}}}"));

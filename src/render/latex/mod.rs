@@ -9,7 +9,7 @@ pub(super) mod inference;
 use std::fmt::Write;
 use std::io;
 
-use super::line::{Cell, Spelled};
+use super::line::{Cell, Line, Spelled};
 use super::{Page, Rendering};
 use crate::algebra::{Role, Style};
 use crate::derivation::{Derivation, Step};
@@ -43,8 +43,8 @@ fn write_derivation(
     let width = if rendering.explain { EXPLAINED_WIDTH } else { WIDTH };
     let (mut steps, mut number, mut rows) = (derivation.flatten(), 0, 0);
     while let Some(step) = page.next_step(&mut steps)? {
-        let spelled = Spelled::new(&step.term, &step.operators, style);
-        let (mut rest, mut remarks) = (spelled.line.0.as_slice(), remarks(&step, rendering));
+        let line = tokens_as_text(Spelled::new(&step.term, &step.operators, style).line);
+        let (mut rest, mut remarks) = (line.0.as_slice(), remarks(&step, rendering));
         let (mut lead, mut tag) = match number {
             0 => ("", String::new()),
             _ => (r"\Rightarrow ", format!(" & {number}")),
@@ -59,7 +59,7 @@ fn write_derivation(
             (row, rest) = rest.split_at(row_length(rest, width));
             _ = write!(page.text, "& {lead}{}{tag}", typeset(row.iter().map(glyph::of_cell)));
             if let Some(remark) = remarks.pop() {
-                let glyphs = remark.chars().map(|c| glyph::of(c, Font::Roman));
+                let glyphs = remark.iter().map(remark_glyph);
                 let gap = if tag.is_empty() { "&&" } else { "&" };
                 _ = write!(page.text, r" {gap} \quad {}", typeset(glyphs));
             }
@@ -71,17 +71,40 @@ fn write_derivation(
     Ok(())
 }
 
+/// `line` with its fixed tokens as terminals, backquotes and all, so that they are set in teletype.
+fn tokens_as_text(mut line: Line) -> Line {
+    let (mut is_inside, mut is_escaped) = (false, false);
+    for (role, c) in line.0.iter_mut().filter(|(role, _)| *role == Role::Operator) {
+        let is_delimiter = *c == '`' && !is_escaped;
+        is_escaped = is_inside && *c == '\\' && !is_escaped;
+        if is_inside || is_delimiter {
+            *role = Role::Terminal;
+        }
+        is_inside ^= is_delimiter;
+    }
+    line
+}
+
+fn remark_glyph(&(role, c): &Cell) -> Glyph {
+    glyph::of(c, if role == Role::Terminal { Font::Teletype } else { Font::Roman })
+}
+
 /// The rows of a step's reason, if that is wanted, from the last to the first.
-fn remarks(step: &Step, rendering: &Rendering) -> Vec<String> {
+fn remarks(step: &Step, rendering: &Rendering) -> Vec<Vec<Cell>> {
+    const COMMA: Cell = (Role::Operator, ',');
+    const SPACE: Cell = (Role::Operator, ' ');
     let reason = step.reason.as_ref().filter(|_| rendering.explain).map(ToString::to_string);
-    let reason: Vec<char> = reason.unwrap_or_default().chars().collect();
-    let (mut rows, mut rest) = (Vec::new(), reason.as_slice());
+    let reason = reason.unwrap_or_default();
+    let reason = tokens_as_text(Line(reason.chars().map(|c| (Role::Operator, c)).collect()));
+    let (mut rows, mut rest) = (Vec::new(), reason.0.as_slice());
     while !rest.is_empty() {
-        let widths = rest.iter().map(|&c| glyph::of(c, Font::Roman).width);
-        let most = glyph::fitting(widths, REASON_WIDTH);
+        let most = glyph::fitting(rest.iter().map(|cell| remark_glyph(cell).width), REASON_WIDTH);
         // A word is broken only if it is wider than a row, as a file's name can be.
-        let space = rest.get(..=most).and_then(|row| row.iter().rposition(|&c| c == ' '));
-        rows.push(String::from_iter(&rest[..space.unwrap_or(most)]));
+        let space = rest.get(..=most).and_then(|row| {
+            let comma = row.windows(2).rposition(|cells| cells == [COMMA, SPACE]);
+            comma.map(|comma| comma + 1).or_else(|| row.iter().rposition(|&cell| cell == SPACE))
+        });
+        rows.push(rest[..space.unwrap_or(most)].to_vec());
         rest = &rest[space.map_or(most, |space| space + 1)..];
     }
     rows.reverse();

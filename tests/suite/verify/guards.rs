@@ -62,6 +62,24 @@ fn every_derivation_of_the_cases_verifies_in_every_form() {
 }
 
 #[test]
+fn the_samples_with_tokens_still_open_and_verify() {
+    for (name, claim) in [
+        ("tokens", r"Block: ' if a then x = y; # set\n' => If[Var['a'], Assign['x', Var['y']]]"),
+        ("nested", "Pair: '{a {b}} x {c}, y' => Both['x', 'y']"),
+    ] {
+        let path = |ending| format!("tests/samples/notation-2/{name}.{ending}");
+        let grammar = load(path("rag"));
+        for test in grammar.tests() {
+            let outcome = test.run(&grammar, &limits()).unwrap();
+            assert_eq!(test.is_met_by(&outcome), Some(true), "line {}", test.line());
+        }
+        for ending in ["json", "txt", "proof.json"] {
+            assert_eq!(claims(&grammar, &std::fs::read_to_string(path(ending)).unwrap()), [claim]);
+        }
+    }
+}
+
+#[test]
 fn a_lookahead_of_each_kind_is_checked_wherever_it_stands() {
     for guard in ["~'b'", "~/b+|x/", "~&b", "~`b`"] {
         for rule in ["<A[&b], #> -> 'a' GUARD", "<A[&b], #> -> <'a'> <E[&b]>  <E[&b], #> -> GUARD"]

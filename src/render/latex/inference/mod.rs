@@ -7,8 +7,8 @@ use std::fmt::Write;
 use std::io;
 
 use super::glyph::{self, Font, Glyph};
-use super::{row_length, typeset};
-use crate::algebra::Style;
+use super::{row_length, tokens_as_text, typeset};
+use crate::grammar::Citation;
 use crate::outcome::Outcome;
 use crate::render::hidden::Hidden;
 use crate::render::line::{Cell, Line};
@@ -39,7 +39,7 @@ pub(in crate::render) fn write(
     page.text.push_str(OPENING);
     let mut named = 0;
     for derivation in outcome.derivations() {
-        let outline = Outline::new(derivation, Style { unicode: true, ..rendering.style }, hidden);
+        let outline = Outline::new(derivation, &rendering.unicode(true), hidden);
         let Some(layout) = lay_out(&outline, page) else { break };
         let mut tree = Tree { outline: &outline, layout: &layout, parts: VecDeque::new(), named };
         tree.write(page)?;
@@ -79,7 +79,7 @@ fn judgment(outline: &Outline, entry: &Entry) -> Line {
         line.punctuation(" ⇒ ");
         line.0.extend(outline.spell_text(entry, outline.style).0);
     }
-    line
+    tokens_as_text(line)
 }
 
 fn rows(line: &Line, width: f32) -> impl Iterator<Item = &[Cell]> {
@@ -89,9 +89,12 @@ fn rows(line: &Line, width: f32) -> impl Iterator<Item = &[Cell]> {
     })
 }
 
-/// The rules of `entry`. If they are too wide their middle is left out, which keeps a rule's number.
+/// The rules of `entry`, by name if they have one. A token needs no label, since the conclusion
+/// spells it. If they are too wide their middle is left out, which keeps a rule's number.
 fn label(outline: &Outline, entry: &Entry) -> Vec<Glyph> {
-    let labels = outline.rule_labels(entry).join(", ");
+    let rules = outline.citations(entry).into_iter().filter(|rule| rule.token().is_none());
+    let name = |rule: Citation| rule.name().map_or_else(|| rule.to_string(), str::to_owned);
+    let labels = Vec::from_iter(rules.map(name)).join(", ");
     let mut glyphs: Vec<Glyph> = labels.chars().map(|c| glyph::of(c, Font::Roman)).collect();
     if width(&glyphs) > LABEL_WIDTH {
         let dots = glyph::of('…', Font::Roman);
@@ -146,7 +149,7 @@ impl Tree<'_> {
         let label = label(self.outline, entry);
         let room = PAGE.width - width(&label);
         _ = write!(out, r"\raginfer{{{}}}{{", typeset(label.into_iter()));
-        out.push_str(if entry.is_folded { r"\vdots" } else { "" });
+        out.push_str(if self.outline.is_marked_folded(entry) { r"\vdots" } else { "" });
         self.write_premises(&figure.premises, room, depth, out);
         let judgment = judgment(self.outline, entry);
         let rows: Vec<String> =
