@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::algebra::Token;
 use crate::derivation::verify::{Claim, verify};
 use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::{FastPath, FastPaths};
@@ -34,9 +35,13 @@ impl Runners {
         let definition = Arc::new(Definition::load(Root { path, text, encoding: None }).unwrap());
         let without = |off: &[FastPath]| {
             let paths = off.iter().fold(FastPaths::ALL, |paths, &path| paths.without(path));
+            let opening = definition.lexicon.opening.map(Token::Constant);
             Runner {
                 operators: Arc::clone(&definition.operators),
-                start: definition.start.as_deref().unwrap_or_default().into(),
+                start: opening
+                    .into_iter()
+                    .chain(definition.start.iter().flatten().copied())
+                    .collect(),
                 compiled: Arc::new(Compiled::new(Arc::clone(&definition), paths)),
                 engine: Engine::Chart,
             }
@@ -91,8 +96,8 @@ impl Tally {
 #[test]
 fn no_fast_path_changes_the_values_under_a_random_grammar() {
     let mut tally = Tally::default();
-    grammars::for_each_grammar(200, |rules, inputs| {
-        let runners = Runners::new(Path::new("random.rag"), Some(&grammars::tree::source(rules)));
+    grammars::for_each_grammar(200, |sample, inputs| {
+        let runners = Runners::new(Path::new("random.rag"), Some(&sample.to_string()));
         inputs.iter().for_each(|input| tally.compare(&runners, input, 3000));
     });
     tally.assert_compared(75);
@@ -101,8 +106,8 @@ fn no_fast_path_changes_the_values_under_a_random_grammar() {
 #[test]
 fn the_proofs_that_are_read_off_a_forest_verify() {
     let mut verified = 0;
-    let count = grammars::for_each_grammar(200, |rules, inputs| {
-        let runners = Runners::new(Path::new("random.rag"), Some(&grammars::tree::source(rules)));
+    let count = grammars::for_each_grammar_in(grammars::Notation::Core, 200, |sample, inputs| {
+        let runners = Runners::new(Path::new("random.rag"), Some(&sample.to_string()));
         let mut settings = runners.others.iter().zip(switched_off());
         let (forest, _) = settings.find(|(_, off)| *off == [FastPath::BuildValuesAtOnce]).unwrap();
         for input in inputs {
@@ -136,7 +141,8 @@ fn no_fast_path_changes_the_values_of_a_case_in_the_corpus() {
         let path = path.unwrap().into_path();
         if path.extension().is_some_and(|ending| ending == "rag") {
             let runners = Runners::new(&path, None);
-            for case in &runners.usual.compiled.definition.cases {
+            let cases = &runners.usual.compiled.definition.cases;
+            for case in cases.iter().filter(|case| case.query.is_empty()) {
                 tally.compare(&runners, &case.input, 200_000);
             }
         }

@@ -8,8 +8,8 @@ use fastrand::Rng;
 use rag::{Engine, Format, Grammar, Limit, Outcome, Rendering, Verdict};
 use serde_json::Value as Json;
 
-use super::grammars::for_each_grammar;
 use super::grammars::tree::size;
+use super::grammars::{Notation, for_each_grammar_in};
 use super::proof::Proof;
 use super::{STEPS, load, outcomes, within};
 use crate::support::{assert_verifies, limits, render};
@@ -32,8 +32,8 @@ fn accepted<'a>(grammar: &'a Grammar, inputs: &'a [String]) -> Vec<(&'a str, Out
 #[test]
 fn deriving_finds_the_values_that_checking_does_and_proves_each() {
     let (mut verified, mut stalled) = (0, 0);
-    let count = for_each_grammar(100, |rules, inputs| {
-        let grammar = load(rules);
+    let count = for_each_grammar_in(Notation::Core, 100, |sample, inputs| {
+        let grammar = load(sample);
         for (input, checked) in accepted(&grammar, inputs) {
             let values = checked.values();
             let one = grammar.derive(input, &within(10 * STEPS)).unwrap();
@@ -80,8 +80,8 @@ fn is_faulty(grammar: &Grammar, proof: &Proof) -> bool {
 #[test]
 fn a_spoiled_derivation_stops_verifying_unless_it_is_still_one() {
     let (mut refused, mut still_right) = (0, 0);
-    let count = for_each_grammar(100, |rules, inputs| {
-        let (grammar, mut rng) = (load(rules), Rng::with_seed(inputs.concat().len() as u64));
+    let count = for_each_grammar_in(Notation::Core, 100, |sample, inputs| {
+        let (grammar, mut rng) = (load(sample), Rng::with_seed(inputs.concat().len() as u64));
         for (input, _) in accepted(&grammar, inputs) {
             let outcome = grammar.derive_all(input, 2, &within(STEPS)).unwrap();
             let is_short = outcome.derivations().iter().all(|it| it.steps().nth(MOST.1).is_none());
@@ -92,14 +92,15 @@ fn a_spoiled_derivation_stops_verifying_unless_it_is_still_one() {
             // serde_json refuses what nests deeply.
             let Ok(export) = serde_json::from_str::<Json>(&export) else { continue };
             let result = rng.choice(export["results"].as_array().unwrap()).unwrap();
-            let proof = Proof::read(rules, input, result);
+            let proof = Proof::read(&sample.rules, input, result);
             if proof.lines.iter().any(|line| size(&line.term) > MOST.2) {
                 continue;
             }
             assert!(!is_faulty(&grammar, &proof), "{}", proof.to_text());
             for _ in 0..6 {
                 let spoiled = proof.spoiled(&mut rng);
-                let changed = (spoiled.rules != rules).then(|| load(&spoiled.rules));
+                let changed =
+                    (spoiled.rules != sample.rules).then(|| load(&sample.with(&spoiled.rules)));
                 match is_faulty(changed.as_ref().unwrap_or(&grammar), &spoiled) {
                     true => refused += 1,
                     false => still_right += 1,

@@ -1,9 +1,11 @@
 //! The engines find the values that the definitions give.
 
+use std::collections::BTreeMap;
+
 use rag::{Engine, Grammar, Limit, Outcome, Verdict};
 
 use super::grammars::for_each_grammar;
-use super::grammars::tree::{spell, start, terminals};
+use super::grammars::tree::{spell, terminals};
 use super::naive::Naive;
 use super::{STEPS, load, outcomes, within};
 
@@ -29,6 +31,8 @@ struct Tally {
     /// Inputs on which the verdict alone, and a run for only some values, were compared.
     verdicts: u64,
     samples: u64,
+    /// For each feature, the grammars that have it and an input that both accepted.
+    features: BTreeMap<&'static str, u64>,
 }
 
 /// Asserts that the verdict alone is that of the `expected` values, and that a run for only some gives so many of them.
@@ -53,10 +57,11 @@ fn assert_agrees_on_some(grammar: &Grammar, input: &str, expected: &[String], ta
 #[test]
 fn the_chart_agrees_with_a_naive_evaluator() {
     let mut tally = Tally::default();
-    let count = for_each_grammar(200, |rules, inputs| {
-        let (grammar, mut compared, mut accepted, mut exhausted) = (load(rules), 0, 0, 0);
+    let count = for_each_grammar(300, |sample, inputs| {
+        let (grammar, mut compared, mut accepted, mut exhausted) = (load(sample), 0, 0, 0);
         for (input, outcome) in outcomes(&grammar, inputs) {
-            let Ok(values) = Naive::new(rules, FUEL).values(&[start()], &terminals(input)) else {
+            let Ok(values) = Naive::new(sample, FUEL).values(&sample.start(), &terminals(input))
+            else {
                 exhausted += 1;
                 if exhausted < 2 { continue } else { break }
             };
@@ -76,12 +81,18 @@ fn the_chart_agrees_with_a_naive_evaluator() {
         }
         tally.finished += u64::from(compared == inputs.len() as u64);
         tally.accepting += u64::from(accepted > 0);
+        for (feature, is_there) in sample.features() {
+            *tally.features.entry(feature).or_default() += u64::from(is_there && accepted > 0);
+        }
         tally.inputs += inputs.len() as u64;
         tally.compared += compared;
         tally.accepted += accepted;
     });
     println!("naive evaluator, {count} grammars: {tally:?}");
     assert!(tally.finished >= count / 3 && tally.accepting >= count / 2, "too little was tested");
+    for (feature, met) in &tally.features {
+        assert!(*met >= count / 150, "too little was tested of {feature}");
+    }
     let fewest = tally.compared.min(tally.verdicts).min(tally.samples);
     assert!(fewest * 100 >= tally.inputs * 75, "too little was tested");
 }
@@ -89,14 +100,14 @@ fn the_chart_agrees_with_a_naive_evaluator() {
 #[test]
 fn wherever_the_schema_engine_finishes_the_chart_finishes_with_the_same_values() {
     let (mut compared, mut all) = (0, 0);
-    let count = for_each_grammar(200, |rules, inputs| {
+    let count = for_each_grammar(200, |sample, inputs| {
         all += inputs.len();
-        let chart = load(rules);
+        let chart = load(sample);
         let (schema, mut runaways) = (chart.with_engine(Engine::Schema), 0);
         for input in inputs {
             let expected = schema.check(input, &within(STEPS / 4)).unwrap();
             if !expected.is_complete() {
-                runaways += 1;
+                runaways += usize::from(expected.limit() == Some(Limit::Steps));
                 if runaways < 2 { continue } else { break }
             }
             let outcome = chart.check(input, &within(100 * STEPS)).unwrap();

@@ -3,12 +3,14 @@
 use std::collections::BTreeSet;
 use std::slice::from_ref;
 
-use rag::{Answer, Verdict};
+use rag::{Answer, Failure, Verdict};
 
-use super::bindings::Bindings;
-use super::grammars::for_each_grammar;
-use super::grammars::tree::{Item, Kind, Rule, Term, Type, holds, size, start, terminals, text};
-use super::naive::{Naive, typed_alone};
+use super::grammars::bindings::Bindings;
+use super::grammars::tree::{Item, Kind, Term, holds, size, start, terminals, text};
+use super::grammars::types::Type;
+use super::grammars::{Notation, Sample, for_each_grammar_in};
+use super::lexer::Lexer;
+use super::naive::Naive;
 use super::{STEPS, load, outcomes, within};
 
 const FUEL: usize = 20_000;
@@ -20,7 +22,7 @@ const LONGEST: usize = 8;
 /// Follows every candidate from left to right. Its methods give `None` at a query, a forward
 /// reference or a condition on a free variable, and when the fuel runs out.
 struct Reach<'a> {
-    rules: &'a [Rule],
+    sample: &'a Sample,
     naive: Naive<'a>,
     input: &'a [Item],
     started: BTreeSet<(Item, usize)>,
@@ -47,13 +49,13 @@ impl Reach<'_> {
         if self.started.len() > MOST_CALLS || size(from_ref(atom)) > LARGEST_CALL {
             return None;
         }
-        for rule in self.rules.iter().filter(|rule| rule.is_for(atom)) {
+        for rule in self.sample.rules_of(atom) {
             let Some(body) = &rule.body else { continue };
             let is_query = |item: &Item| matches!(item, Item::Node(Kind::Query, _));
             if holds(body, &is_query) || holds(&rule.value, &is_query) {
                 return None;
             }
-            let free = || (0..rule.variables.len()).filter(|&it| !binds(rule, body, it));
+            let free = || rule.free_variables().into_iter();
             // Nothing fixes when a free variable becomes known, so nor when its condition is run.
             let is_free = |item: &Item| free().any(|it| *item == Item::Variable(it));
             let has_free = |(variable, other): &(usize, Term)| {
@@ -62,7 +64,7 @@ impl Reach<'_> {
             if rule.conditions.iter().any(has_free) {
                 return None;
             }
-            let heads = Bindings::new(rule).matching(from_ref(&rule.head), from_ref(atom));
+            let heads = Bindings::of_head(rule, atom);
             for bindings in heads.iter().flat_map(|head| head.ranging(free())) {
                 self.body(body, at, &bindings)?;
             }
@@ -77,7 +79,7 @@ impl Reach<'_> {
 
     fn body(&mut self, body: &[Item], at: usize, bindings: &Bindings) -> Option<()> {
         let Some((element, body)) = body.split_first() else { return Some(()) };
-        let (read, pattern) = sides(element);
+        let (read, pattern) = element.sides();
         for end in at..=self.input.len() {
             let stretch = &self.input[at..end];
             let ways = match (read, pattern) {
@@ -107,19 +109,6 @@ impl Reach<'_> {
     }
 }
 
-/// What an element of a body reads, and its right component if it is a pair.
-fn sides(element: &Item) -> (&[Item], Option<&[Item]>) {
-    match element {
-        Item::Node(Kind::Pair, sides) => (&sides[0], Some(&sides[1])),
-        _ => (from_ref(element), None),
-    }
-}
-
-fn binds(rule: &Rule, body: &[Item], variable: usize) -> bool {
-    let binders = body.iter().map(sides).flat_map(|(read, it)| [typed_alone(rule, read), it]);
-    binders.flatten().any(|binder| holds(binder, &|item| *item == Item::Variable(variable)))
-}
-
 fn starts_a_member(of: &Type, prefix: &str) -> bool {
     let mut endings = (of.members.iter())
         .flat_map(|member| member.char_indices().map(|(at, _)| &member[at..]).chain([""]));
@@ -127,19 +116,39 @@ fn starts_a_member(of: &Type, prefix: &str) -> bool {
 }
 
 /// The offset at which `input` fails, and whether the text before that is accepted.
-fn expected_failure(rules: &[Rule], input: &[Item]) -> Option<(usize, bool)> {
-    let naive = Naive::new(rules, FUEL);
-    let mut reach = Reach { rules, naive, input, started: BTreeSet::new(), furthest: 0 };
+fn expected_failure(sample: &Sample, input: &[Item]) -> Option<(usize, bool)> {
+    let naive = Naive::new(sample, FUEL);
+    let mut reach = Reach { sample, naive, input, started: BTreeSet::new(), furthest: 0 };
     reach.atom(&start(), 0)?;
     let values = reach.naive.values(&[start()], &input[..reach.furthest]).ok()?;
     Some((reach.furthest, !values.is_empty()))
 }
 
-#[test]
-fn a_failure_is_at_the_furthest_point_that_a_candidate_reaches() {
-    let (mut failures, mut exact) = (0, 0);
-    let count = for_each_grammar(100, |rules, inputs| {
-        let grammar = load(rules);
+/// Asserts that `failure` is where a token starts or none does, and that it expects no text but tokens.
+fn assert_speaks_of_tokens(sample: &Sample, input: &[Item], failure: &Failure) {
+    let lexer = Lexer::new(sample);
+    let next = |&at: &usize| {
+        let end = at + lexer.token(&input[at..])?.length;
+        Some(end + lexer.layout(&input[end..]))
+    };
+    let starts: Vec<usize> = std::iter::successors(Some(lexer.layout(input)), next).collect();
+    assert!(starts.contains(&failure.offset()), "{failure:?} on {:?}", text(input));
+    let is_raw = |it: &String| it.starts_with(['\'', '&', '/']) || it.contains("layout");
+    assert!(!failure.expected().iter().any(is_raw), "{failure:?} on {:?}", text(input));
+}
+
+/// How many failures were put to each test.
+#[derive(Debug)]
+struct Tally {
+    grammars: u64,
+    exact: u64,
+    of_tokens: u64,
+}
+
+fn assert_failures_are_right(notation: Notation) -> Tally {
+    let (mut failures, mut exact, mut of_tokens) = (0, 0, 0);
+    let count = for_each_grammar_in(notation, 100, |sample, inputs| {
+        let grammar = load(sample);
         // From the longest, since those get furthest.
         let all: Vec<_> = outcomes(&grammar, inputs).collect();
         let rejected = all.iter().rev().filter(|(_, outcome)| outcome.verdict() == Verdict::Reject);
@@ -155,12 +164,18 @@ fn a_failure_is_at_the_furthest_point_that_a_candidate_reaches() {
             let literals = expected.iter().filter_map(|it| it.parse::<Answer>().ok()?.to_text());
             for literal in literals {
                 assert!(!literal.is_empty(), "on {input:?}");
-                assert_ne!(literal.chars().next(), input.chars().nth(offset), "on {input:?}");
+                let is_there = literal.chars().next() == input.chars().nth(offset);
+                assert!(!is_there || sample.looks_ahead(), "on {input:?}");
             }
             failures += 1;
             let input = terminals(input);
-            if let Some(wanted) =
-                (length <= LONGEST).then(|| expected_failure(rules, &input)).flatten()
+            if sample.reads_only_tokens() {
+                assert_speaks_of_tokens(sample, &input, failure);
+                of_tokens += 1;
+            }
+            if let Some(wanted) = (length <= LONGEST && !sample.looks_ahead())
+                .then(|| expected_failure(sample, &input))
+                .flatten()
             {
                 let may_end = expected.iter().any(|it| it == "end of input");
                 assert_eq!((offset, may_end), wanted, "on {:?}", text(&input));
@@ -168,6 +183,20 @@ fn a_failure_is_at_the_furthest_point_that_a_candidate_reaches() {
             }
         }
     });
-    println!("failures, {count} grammars: {failures} consistent, {exact} of them worked out");
-    assert!(exact >= count / 4, "too little was tested");
+    println!(
+        "failures, {count} grammars: {failures} consistent, {exact} of them worked out, {of_tokens} at tokens"
+    );
+    Tally { grammars: count, exact, of_tokens }
+}
+
+#[test]
+fn a_failure_is_at_the_furthest_point_that_a_candidate_reaches() {
+    let tally = assert_failures_are_right(Notation::Core);
+    assert!(tally.exact >= tally.grammars / 4, "too little was tested");
+}
+
+#[test]
+fn a_failure_among_tokens_is_at_the_start_of_one() {
+    let tally = assert_failures_are_right(Notation::Whole);
+    assert!(tally.of_tokens >= tally.grammars / 20, "too little was tested");
 }

@@ -7,7 +7,6 @@ use rag::format_grammar;
 use regex::Regex;
 
 use super::grammars::for_each_grammar;
-use super::grammars::tree::source;
 use super::{load, within};
 use crate::support::{grammars_in, parse};
 
@@ -51,10 +50,10 @@ fn assert_formats_faithfully(text: &str) -> String {
 
 #[test]
 fn random_grammars_keep_their_rules_and_comments() {
-    for_each_grammar(300, |rules, inputs| {
-        let text = source(rules);
+    for_each_grammar(300, |sample, inputs| {
+        let text = sample.to_string();
         let scattered = scatter(&text, &mut Rng::with_seed(text.len() as u64));
-        let (before, after) = (load(rules), parse(&assert_formats_faithfully(&scattered)));
+        let (before, after) = (load(sample), parse(&assert_formats_faithfully(&scattered)));
         for input in inputs.iter().take(2) {
             let [before, after] =
                 [&before, &after].map(|grammar| grammar.check(input, &within(2000)).unwrap());

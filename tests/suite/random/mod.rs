@@ -1,18 +1,18 @@
 //! Properties of random grammars, against oracles that share no code with the library.
 
-mod bindings;
 mod derivations;
 mod engines;
 mod failures;
 mod formatting;
 mod grammars;
+mod lexer;
 mod naive;
 mod proof;
 mod sentences;
 mod spelling;
 mod steps;
 
-use grammars::tree::{Rule, source};
+use grammars::Sample;
 use rag::{Grammar, Limits, Outcome};
 
 use crate::support::{limits, parse};
@@ -24,8 +24,8 @@ fn within(steps: u64) -> Limits {
     limits().max_steps(steps).max_size(1 << 18)
 }
 
-fn load(rules: &[Rule]) -> Grammar {
-    parse(&source(rules))
+fn load(sample: &Sample) -> Grammar {
+    parse(&sample.to_string())
 }
 
 /// Each of `inputs` with the chart's outcome, up to the second that runs away.

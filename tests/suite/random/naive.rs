@@ -1,7 +1,7 @@
 //! The meaning of a grammar as a least fixed point, computed with no thought for speed.
 //!
-//! A table holds the values known so far for each atom and exact text. Each round works every entry
-//! out afresh from the rules, trying every way to cut the text, until a round adds nothing.
+//! A table holds, for each atom and the rest of a text, the prefixes known so far to be generated, with
+//! their values. Each round works every entry out afresh from the rules, until a round adds nothing.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -9,24 +9,46 @@ use std::slice::from_ref;
 
 use rustc_hash::FxHashMap;
 
-use super::bindings::Bindings;
-use super::grammars::tree::{Item, Kind, Rule, Term, node, size};
+use super::grammars::bindings::Bindings;
+use super::grammars::tree::{Ahead, Item, Kind, Term, node, size};
+use super::grammars::{Layout, Sample};
+use super::lexer::{Lexer, prefixes};
 
 /// The deepest calls and the largest terms that are followed.
-const MOST: (usize, usize) = (150, 200);
+const DEEPEST: usize = 150;
+const LARGEST: usize = 200;
 
 #[derive(Debug)]
 pub struct OutOfFuel;
 
 type Values = BTreeSet<Term>;
 
-/// A pair's two components, and the stretch of text that it has to generate.
-type Goal<'a> = (&'a [Term], &'a [Item]);
+/// The lengths of the prefixes that something generates, each with a value.
+type Readings = BTreeSet<(usize, Term)>;
+
+/// A pair whose left component is not known yet, and the stretch of text that it has to generate.
+#[derive(Clone)]
+struct Goal<'a> {
+    pair: &'a Item,
+    start: usize,
+    end: usize,
+}
+
+/// How far a rule has got in a text.
+#[derive(Clone)]
+struct Progress<'a> {
+    bindings: Bindings<'a>,
+    /// The items of the body that are past, and the atoms of the text.
+    place: usize,
+    at: usize,
+    goals: Vec<Goal<'a>>,
+}
 
 pub struct Naive<'a> {
-    rules: &'a [Rule],
-    /// The values of each atom and text, and the round in which they were last worked out.
-    table: FxHashMap<(Item, Term), (Rc<Values>, usize)>,
+    sample: &'a Sample,
+    lexer: Lexer<'a>,
+    /// With each entry, the round in which it was last worked out.
+    table: FxHashMap<(Item, Term), (Rc<Readings>, usize)>,
     round: usize,
     has_grown: bool,
     depth: usize,
@@ -34,15 +56,16 @@ pub struct Naive<'a> {
 }
 
 impl<'a> Naive<'a> {
-    pub fn new(rules: &'a [Rule], fuel: usize) -> Self {
-        Self { rules, table: FxHashMap::default(), round: 0, has_grown: false, depth: 0, fuel }
+    pub fn new(sample: &'a Sample, fuel: usize) -> Self {
+        let (lexer, table) = (Lexer::new(sample), FxHashMap::default());
+        Self { sample, lexer, table, round: 0, has_grown: false, depth: 0, fuel }
     }
 
     /// All values of `text` under `answer`.
     pub fn values(&mut self, answer: &[Item], text: &[Item]) -> Result<Values, OutOfFuel> {
         loop {
             (self.round, self.has_grown) = (self.round + 1, false);
-            let values = self.of_answer(answer, text)?;
+            let values = self.of_prefix(answer, text, text.len())?;
             if !self.has_grown {
                 return Ok(values);
             }
@@ -52,7 +75,7 @@ impl<'a> Naive<'a> {
     fn burn(&mut self, term: &[Item]) -> Result<(), OutOfFuel> {
         let size = size(term);
         self.fuel = self.fuel.checked_sub(1 + size / 16).ok_or(OutOfFuel)?;
-        if self.depth > MOST.0 || size > MOST.1 { Err(OutOfFuel) } else { Ok(()) }
+        if self.depth > DEEPEST || size > LARGEST { Err(OutOfFuel) } else { Ok(()) }
     }
 
     /// Adds each of `fronts` followed by each of `backs` to `values`.
@@ -70,28 +93,38 @@ impl<'a> Naive<'a> {
         Ok(())
     }
 
-    /// Definition 19.
-    fn of_answer(&mut self, answer: &[Item], text: &[Item]) -> Result<Values, OutOfFuel> {
-        self.burn(answer)?;
-        let Some((atom, others)) = answer.split_first() else {
-            return Ok(text.is_empty().then(Vec::new).into_iter().collect());
-        };
-        let mut values = Values::new();
-        for (front, back) in cuts(text, others.is_empty()) {
-            let fronts = match atom {
-                Item::Terminal(_) if front != from_ref(atom) => continue,
-                Item::Terminal(_) => Rc::new(Values::from([front.to_vec()])),
-                _ => self.of_operator(atom, front)?,
-            };
-            if !fronts.is_empty() {
-                let backs = self.of_answer(others, back)?;
-                self.join(&fronts, &backs, &mut values)?;
-            }
-        }
-        Ok(values)
+    /// The values of so much of `text`. What looks ahead sees all of it.
+    fn of_prefix(
+        &mut self,
+        answer: &[Item],
+        text: &[Item],
+        length: usize,
+    ) -> Result<Values, OutOfFuel> {
+        let readings = self.of_answer(answer, text)?.into_iter();
+        Ok(readings.filter(|(end, _)| *end == length).map(|(_, value)| value).collect())
     }
 
-    fn of_operator(&mut self, atom: &Item, text: &[Item]) -> Result<Rc<Values>, OutOfFuel> {
+    /// Definition 19.
+    fn of_answer(&mut self, answer: &[Item], text: &[Item]) -> Result<Readings, OutOfFuel> {
+        self.burn(answer)?;
+        let mut readings = Readings::from([(0, Vec::new())]);
+        for atom in answer {
+            for (at, front) in std::mem::take(&mut readings) {
+                for (length, back) in self.of_atom(atom, &text[at..])?.iter() {
+                    let value = [&front[..], back].concat();
+                    self.burn(&value)?;
+                    readings.insert((at + length, value));
+                }
+            }
+        }
+        Ok(readings)
+    }
+
+    fn of_atom(&mut self, atom: &Item, text: &[Item]) -> Result<Rc<Readings>, OutOfFuel> {
+        if let Item::Terminal(_) = atom {
+            let reading = (text.first() == Some(atom)).then(|| (1, vec![atom.clone()]));
+            return Ok(Rc::new(reading.into_iter().collect()));
+        }
         self.burn(text)?;
         let key = (atom.clone(), text.to_vec());
         let (known, round) = self.table.entry(key.clone()).or_default();
@@ -99,65 +132,124 @@ impl<'a> Naive<'a> {
         if std::mem::replace(round, self.round) == self.round {
             return Ok(known);
         }
-        let mut values = Values::new();
         self.depth += 1;
-        for rule in self.rules.iter().filter(|rule| rule.is_for(atom)) {
-            let Some(body) = &rule.body else { continue };
-            for bindings in Bindings::new(rule).matching(from_ref(&rule.head), from_ref(atom)) {
-                self.cut(body, text, &[], &bindings, &mut values)?;
+        let mut readings = self.of_token(atom, text)?;
+        for rule in self.sample.rules_of(atom).into_iter().filter(|rule| rule.body.is_some()) {
+            for head in Bindings::of_head(rule, atom) {
+                for bindings in head.ranging(rule.free_variables()) {
+                    let progress = Progress { bindings, place: 0, at: 0, goals: Vec::new() };
+                    self.advance(progress, text, &mut readings)?;
+                }
             }
         }
         self.depth -= 1;
-        self.has_grown |= values != *known;
-        let values = Rc::new(values);
-        self.table.insert(key, (Rc::clone(&values), self.round));
-        Ok(values)
+        self.has_grown |= readings != *known;
+        let readings = Rc::new(readings);
+        self.table.insert(key, (Rc::clone(&readings), self.round));
+        Ok(readings)
     }
 
-    /// Shares `text` out among `body` in every way, and adds the rule's values to `values`.
-    /// A pair is among the `goals` from when it has a stretch until its left component is known.
-    fn cut<'t>(
+    /// What `atom` reads if it is a token: its text, which is its value, and then the layout.
+    fn of_token(&mut self, atom: &Item, text: &[Item]) -> Result<Readings, OutOfFuel> {
+        let length = match atom.fixed_text() {
+            Some("") => Some(0),
+            _ => self.sample.is_token(atom).then(|| self.lexer.length_of(atom, text)).flatten(),
+        };
+        let Some((value, rest)) = length.map(|length| text.split_at(length)) else {
+            return Ok(Readings::new());
+        };
+        let gaps = match &self.sample.layout {
+            Some(Layout::Answer(answer)) => {
+                self.of_answer(answer, rest)?.iter().map(|it| it.0).collect()
+            }
+            _ => vec![self.lexer.layout(rest)],
+        };
+        Ok(gaps.into_iter().map(|gap| (value.len() + gap, value.to_vec())).collect())
+    }
+
+    /// Whether `rest` starts with what a lookahead rules out.
+    fn meets(&self, ahead: &Ahead, bindings: &Bindings, rest: &[Item]) -> bool {
+        match ahead {
+            Ahead::Text(text) => rest.starts_with(&bindings.substitute(text)),
+            Ahead::Regex(of) => !prefixes(of, rest).is_empty(),
+            Ahead::Token(token) => self.lexer.length_of(token, rest).is_some(),
+        }
+    }
+
+    /// Takes a rule to its end in every way, and adds what it reads to `readings`.
+    fn advance(
         &mut self,
-        body: &'t [Item],
-        text: &'t [Item],
-        goals: &[Goal<'t>],
-        bindings: &Bindings,
-        values: &mut Values,
+        mut now: Progress,
+        text: &[Item],
+        readings: &mut Readings,
     ) -> Result<(), OutOfFuel> {
         self.burn(&[])?;
-        if let Some(ready) = goals.iter().position(|(sides, _)| bindings.knows(&sides[0])) {
-            let mut goals = goals.to_vec();
-            let (sides, stretch) = goals.remove(ready);
-            for left in self.evaluate(&bindings.substitute(&sides[0]))? {
-                for value in self.of_answer(&left, stretch)? {
-                    for next in bindings.matching(&sides[1], &value) {
-                        self.cut(body, text, &goals, &next, values)?;
-                    }
+        let (rule, rest) = (now.bindings.rule, &text[now.at..]);
+        if let Some(ready) = now.goals.iter().position(|it| now.bindings.knows(it.pair.sides().0)) {
+            let Goal { pair, start, end } = now.goals.remove(ready);
+            for (length, bindings) in self.element(pair, &now.bindings, &text[start..])? {
+                if start + length == end {
+                    self.advance(Progress { bindings, ..now.clone() }, text, readings)?;
                 }
             }
-        } else if let Some((element, body)) = body.split_first() {
-            for (stretch, text) in cuts(text, body.is_empty()) {
-                let (literal, goal) = match element {
-                    Item::Node(Kind::Pair, sides) => {
-                        (typed_alone(bindings.rule, &sides[0]), Some((&**sides, stretch)))
-                    }
-                    _ => (Some(from_ref(element)), None),
-                };
-                let ways = literal.map(|literal| bindings.matching(literal, stretch));
-                for next in ways.unwrap_or_else(|| vec![bindings.clone()]) {
-                    self.cut(body, text, &[goals, goal.as_slice()].concat(), &next, values)?;
-                }
+            return Ok(());
+        }
+        let mut here = rule.lookaheads.iter().filter(|it| it.before == now.place);
+        if here.any(|it| self.meets(&it.ahead, &now.bindings, rest)) {
+            return Ok(());
+        }
+        let Some(element) = rule.elements().get(now.place) else {
+            let values = self.evaluate(&now.bindings.substitute(&rule.value))?;
+            readings.extend(values.into_iter().map(|value| (now.at, value)));
+            return Ok(());
+        };
+        now.place += 1;
+        let read = element.sides().0;
+        if now.bindings.knows(read) || rule.typed_alone(read).is_some() {
+            for (length, bindings) in self.element(element, &now.bindings, rest)? {
+                let next = Progress { bindings, at: now.at + length, ..now.clone() };
+                self.advance(next, text, readings)?;
             }
-        } else if text.is_empty() {
-            for next in bindings.completions() {
-                if goals.is_empty() {
-                    values.extend(self.evaluate(&next.substitute(&next.rule.value))?);
-                } else {
-                    self.cut(body, text, goals, &next, values)?;
-                }
-            }
+            return Ok(());
+        }
+        for end in now.at..=text.len() {
+            let mut next = Progress { at: end, ..now.clone() };
+            next.goals.push(Goal { pair: element, start: now.at, end });
+            self.advance(next, text, readings)?;
         }
         Ok(())
+    }
+
+    /// The lengths that an item of a body can read, each with the bindings after it.
+    fn element<'r>(
+        &mut self,
+        element: &Item,
+        bindings: &Bindings<'r>,
+        text: &[Item],
+    ) -> Result<Vec<(usize, Bindings<'r>)>, OutOfFuel> {
+        let (read, pattern) = element.sides();
+        if !bindings.knows(read) {
+            let of = bindings.rule.variables[bindings.rule.typed_alone(read).unwrap()].unwrap();
+            let ways = prefixes(of, text).into_iter().flat_map(|length| {
+                let sides = [read, pattern.unwrap_or(read)].map(|side| (side, &text[..length]));
+                bindings.matching_all(sides).into_iter().map(move |way| (length, way))
+            });
+            return Ok(ways.collect());
+        }
+        let read = bindings.substitute(read);
+        let Some(pattern) = pattern else {
+            return Ok(Vec::from_iter(
+                text.starts_with(&read).then(|| (read.len(), bindings.clone())),
+            ));
+        };
+        let mut readings = Readings::new();
+        for left in self.evaluate(&read)? {
+            readings.extend(self.of_answer(&left, text)?);
+        }
+        let ways = |(length, value): (usize, Term)| {
+            bindings.matching(pattern, &value).into_iter().map(move |way| (length, way))
+        };
+        Ok(readings.into_iter().flat_map(ways).collect())
     }
 
     /// The answers that an expression without variables can come to.
@@ -178,7 +270,7 @@ impl<'a> Naive<'a> {
         let mut fronts = Values::new();
         for list in lists {
             let middles = match kind {
-                Kind::Query => self.of_answer(&list[0], &list[1])?,
+                Kind::Query => self.of_prefix(&list[0], &list[1], list[1].len())?,
                 _ => Values::from([vec![node(*kind, list)]]),
             };
             self.join(&Values::from([expression[..at].to_vec()]), &middles, &mut fronts)?;
@@ -186,14 +278,4 @@ impl<'a> Naive<'a> {
         let (backs, mut values) = (self.evaluate(&expression[at + 1..])?, Values::new());
         self.join(&fronts, &backs, &mut values).map(|()| values)
     }
-}
-
-/// `left`, if it is one typed variable. That stands for terminals, which generate only themselves.
-pub fn typed_alone<'t>(rule: &Rule, left: &'t [Item]) -> Option<&'t [Item]> {
-    matches!(left, [Item::Variable(n)] if rule.variables[*n].is_some()).then_some(left)
-}
-
-/// Each way to cut `text` in two, or if the front `is_last`, only the way that leaves nothing.
-fn cuts(text: &[Item], is_last: bool) -> impl Iterator<Item = (&[Item], &[Item])> {
-    (if is_last { text.len() } else { 0 }..=text.len()).map(|cut| text.split_at(cut))
 }

@@ -4,8 +4,9 @@ use fastrand::Rng;
 use serde_json::{Value as Json, json};
 
 use super::grammars::tree::{
-    Item, Kind, Rule, TYPES, Term, is_answer, node, spell, start, terminals, text,
+    Item, Kind, Rule, Term, is_answer, node, operator, spell, start, terminals, text,
 };
+use super::grammars::types::TYPES;
 use super::steps::{Reason, normal_form, reasons};
 
 #[derive(Clone, Debug)]
@@ -28,7 +29,7 @@ fn read_term(json: &Json) -> Term {
         json.as_array().unwrap().iter().flat_map(|item| match (item, item["op"].as_str()) {
             (Json::String(text), _) => terminals(text),
             (_, Some(name)) => {
-                vec![node(Kind::Operator(name.parse().unwrap()), operands(&item["args"]))]
+                vec![operator(name, operands(&item["args"]))]
             }
             _ if item["pair"].is_array() => vec![node(Kind::Pair, operands(&item["pair"]))],
             _ if item["query"].is_array() => vec![node(Kind::Query, operands(&item["query"]))],

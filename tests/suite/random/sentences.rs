@@ -16,8 +16,8 @@ fn key(text: &str) -> (usize, &str) {
 fn the_listing_misses_no_accepted_input_and_drawn_sentences_are_in_it() {
     const MOST: usize = 200;
     let mut found = 0;
-    let count = for_each_grammar(100, |rules, inputs| {
-        let (grammar, limits) = (load(rules), within(5 * STEPS));
+    let count = for_each_grammar(100, |sample, inputs| {
+        let (grammar, limits) = (load(sample), within(5 * STEPS));
         let mut sentences = grammar.sentences(&limits).unwrap();
         let results: Vec<_> = sentences.by_ref().take(MOST).collect();
         let is_whole = results.len() < MOST && results.iter().all(Result::is_ok);

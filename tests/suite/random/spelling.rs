@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use rag::Answer;
 
-use super::grammars::tree::{Item, Kind, Term, node, spell, terminals};
+use super::grammars::tree::{Item, Term, operator, spell, terminals};
 use crate::support::{assert_verifies, limits, parse, seeded};
 
 /// Quotes, marks of the notation, controls, line ends, and what is invisible or combines.
@@ -18,10 +18,9 @@ fn terminal() -> impl Strategy<Value = char> {
 
 fn answer() -> impl Strategy<Value = Term> {
     vec(terminal().prop_map(Item::Terminal), 0..4).prop_recursive(3, 24, 3, |inner| {
-        let operator = (select(&['A', 'u', '_', 'Ω'][..]), vec(inner.clone(), 0..3));
-        let operator =
-            operator.prop_map(|(name, operands)| vec![node(Kind::Operator(name), operands)]);
-        vec(prop_oneof![operator, inner], 0..3).prop_map(|parts| parts.concat())
+        let parts = (select(&["A", "u", "_", "Ω"][..]), vec(inner.clone(), 0..3));
+        let applied = parts.prop_map(|(name, operands)| vec![operator(name, operands)]);
+        vec(prop_oneof![applied, inner], 0..3).prop_map(|parts| parts.concat())
     })
 }
 

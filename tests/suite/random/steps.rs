@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::slice::from_ref;
 
-use super::bindings::Bindings;
+use super::grammars::bindings::Bindings;
 use super::grammars::tree::{Item, Kind, Rule, Term, is_answer, node, size};
 
 const HOLE: Item = Item::Variable(0);
@@ -31,7 +31,7 @@ fn inverse(term: Term) -> Term {
 /// `context` with `filling` in its hole, if it has one, and no inverse that could be cancelled.
 fn fill(context: &[Item], filling: &[Item]) -> Term {
     let filled = context.iter().flat_map(|item| match item {
-        Item::Terminal(_) => vec![item.clone()],
+        Item::Terminal(_) | Item::Wildcard => vec![item.clone()],
         Item::Variable(_) => filling.to_vec(),
         Item::Node(Kind::Inverse, inner) => inverse(fill(&inner[0], filling)),
         Item::Node(kind, operands) => {

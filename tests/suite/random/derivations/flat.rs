@@ -9,8 +9,10 @@ use rag::{Format, Rendering};
 use serde_json::{Value as Json, json};
 
 use super::accepted;
-use crate::random::grammars::for_each_grammar;
-use crate::random::grammars::tree::{Item, Kind, Rule, Term, holds, node, terminals, text};
+use crate::random::grammars::tree::{
+    Item, Kind, Rule, Term, holds, node, operator, terminals, text,
+};
+use crate::random::grammars::{Notation, for_each_grammar_in};
 use crate::random::proof::restrict;
 use crate::random::{STEPS, load, within};
 use crate::support::{limits, render};
@@ -45,8 +47,10 @@ fn read_term(row: &Json, earlier: &[Term]) -> Option<Term> {
         Json::String(text) => terminals(text),
         Json::Array(_) => pick_all(earlier, row)?.into_iter().flatten().cloned().collect(),
         _ => {
-            let name = Kind::Operator(row["op"].as_str()?.parse().ok()?);
-            vec![node(name, pick_all(earlier, &row["args"])?.into_iter().cloned())]
+            vec![operator(
+                row["op"].as_str()?,
+                pick_all(earlier, &row["args"])?.into_iter().cloned(),
+            )]
         }
     })
 }
@@ -62,7 +66,7 @@ impl Instance<'_> {
         let mut answer = Vec::new();
         for item in expression {
             match item {
-                Item::Terminal(_) => answer.push(item.clone()),
+                Item::Terminal(_) | Item::Wildcard => answer.push(item.clone()),
                 Item::Variable(number) => answer.extend_from_slice(self.variables[*number]?),
                 Item::Node(kind, operands) => {
                     let operands: Vec<Term> =
@@ -221,8 +225,9 @@ fn change(part: &mut Json, rng: &mut Rng) {
 #[test]
 fn a_flat_proof_verifies_until_it_is_changed_to_something_false() {
     let (mut verified, mut refused, mut still_true) = (0, 0, 0);
-    let count = for_each_grammar(150, |rules, inputs| {
-        let (grammar, mut rng) = (load(rules), Rng::with_seed(inputs.concat().len() as u64));
+    let count = for_each_grammar_in(Notation::Core, 150, |sample, inputs| {
+        let rules = &sample.rules[..];
+        let (grammar, mut rng) = (load(sample), Rng::with_seed(inputs.concat().len() as u64));
         for (input, checked) in accepted(&grammar, inputs) {
             let outcome = match rng.bool() {
                 true => grammar.prove(input, &within(STEPS)).unwrap(),
@@ -258,7 +263,7 @@ fn a_flat_proof_verifies_until_it_is_changed_to_something_false() {
                 } else {
                     change(&mut proof[rng.choice(parts).unwrap()], &mut rng);
                 }
-                let other = (changed != rules).then(|| load(&changed));
+                let other = (changed != rules).then(|| load(&sample.with(&changed)));
                 let found = other.as_ref().unwrap_or(&grammar).verify(
                     "proof",
                     &proof.to_string(),

@@ -1,16 +1,27 @@
 //! Random rules that always load, and that mostly generate something.
 
 mod idioms;
+mod notation;
+mod shapes;
 
 use fastrand::Rng;
 
-use super::tree::{FINITE_TYPES, Item, Kind, ONE, Rule, TYPES, Term, Type, node, terminals};
+use super::Sample;
+use super::tree::{Item, Kind, Rule, Signature, Term, node, terminals};
+use super::types::{FINITE_TYPES, ONE, TYPES, Type};
 
-/// The operators that can have rules, with their arities.
-const RUNNABLE: [(char, usize); 6] = [('S', 0), ('A', 0), ('F', 1), ('B', 0), ('G', 2), ('H', 1)];
+/// The operators that can have rules of any shape.
+const RUNNABLE: [Signature; 6] = [("S", 0), ("A", 0), ("F", 1), ("B", 0), ("G", 2), ("H", 1)];
 /// Operators that never have any.
-const DATA: [(char, usize); 2] = [('K', 0), ('P', 2)];
+const DATA: [Signature; 2] = [("K", 0), ("P", 2)];
 const LITERALS: [&str; 12] = ["a", "a", "a", "a", "b", "b", "b", "b", "ab", "ba", "aab", "é"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Notation {
+    Whole,
+    /// Without tokens, lookahead, wildcards, names and imports, so that Definition 21 says all there is to say.
+    Core,
+}
 
 /// How often a grammar uses each feature, in percent. Each is absent from many grammars, since a
 /// fast path may only be taken where some feature is missing.
@@ -23,14 +34,21 @@ struct Taste {
     meta_syntax: u8,
     forward_references: u8,
     unguarded_recursion: u8,
-    idioms: u8,
+    shapes: u8,
     shared_starts: u8,
+    tokens: u8,
+    lookaheads: u8,
+    wildcards: u8,
+    names: u8,
 }
 
 struct Author<'a> {
     rng: &'a mut Rng,
     taste: Taste,
-    operators: Vec<(char, usize)>,
+    operators: Vec<Signature>,
+    notation: Notation,
+    /// What is written so far.
+    sample: Sample,
     /// The place of the operator whose rules are being written, and the value they all have, if any.
     current: usize,
     constant: Option<Term>,
@@ -40,9 +58,12 @@ struct Author<'a> {
     free: Vec<usize>,
 }
 
-pub fn rules(rng: &mut Rng) -> Vec<Rule> {
+pub fn sample(notation: Notation, rng: &mut Rng) -> Sample {
+    let is_whole = u8::from(notation == Notation::Whole);
+    // A grammar with tokens often has no other text.
+    let tokens = is_whole * rng.choice([0, 0, 0, 0, 30, 70, 100, 100]).unwrap();
     let mut often = |most: u8| if rng.bool() { rng.u8(most / 3..=most) } else { 0 };
-    let taste = Taste {
+    let mut taste = Taste {
         queries: often(30),
         types: often(40),
         conditions: often(40),
@@ -51,14 +72,45 @@ pub fn rules(rng: &mut Rng) -> Vec<Rule> {
         meta_syntax: often(40),
         forward_references: often(60),
         unguarded_recursion: often(70),
-        idioms: often(100),
+        shapes: often(100),
         shared_starts: often(60),
+        tokens,
+        lookaheads: is_whole * often(50),
+        wildcards: is_whole * often(100),
+        names: is_whole * often(60),
     };
-    let operators = RUNNABLE.into_iter().filter(|&(name, _)| name == 'S' || rng.bool()).collect();
-    let (variables, bound, free) = Default::default();
-    let mut author =
-        Author { rng, taste, operators, current: 0, constant: None, variables, bound, free };
-    (0..author.operators.len()).flat_map(|place| author.rules_of(place)).collect()
+    if tokens == 100 && rng.bool() {
+        taste = Taste { queries: 0, types: 0, meta_syntax: 0, shapes: 0, lookaheads: 0, ..taste };
+    }
+    let has_idiom = rng.u8(..100) < 50;
+    // An idiom is mostly alone, since what chance writes is seldom regular or deterministic.
+    let has_others = !has_idiom || rng.u8(..4) == 0;
+    let is_chosen = |&(name, _): &Signature| name == "S" || has_others && rng.bool();
+    let operators: Vec<_> = RUNNABLE.into_iter().filter(is_chosen).collect();
+    let (count, (sample, variables, bound, free)) = (operators.len(), Default::default());
+    let (current, constant) = (0, None);
+    let mut author = Author {
+        rng,
+        taste,
+        operators,
+        notation,
+        sample,
+        current,
+        constant,
+        variables,
+        bound,
+        free,
+    };
+    author.declare_tokens();
+    if has_idiom {
+        author.idiom();
+    }
+    for place in (0..count).filter(|_| has_others) {
+        let rules = author.rules_of(place);
+        let rules: Vec<Rule> = rules.into_iter().map(|rule| author.with_lookaheads(rule)).collect();
+        author.sample.rules.extend(rules);
+    }
+    author.with_abbreviations()
 }
 
 impl Author<'_> {
@@ -78,8 +130,8 @@ impl Author<'_> {
         self.current = place;
         self.constant =
             self.chance(15).then(|| if self.rng.bool() { self.literal() } else { Vec::new() });
-        if self.chance(self.taste.idioms) {
-            return self.idiom();
+        if self.chance(self.taste.shapes) {
+            return self.shape();
         }
         let mut rules = vec![self.base_rule()];
         if self.chance(40) {
@@ -103,7 +155,7 @@ impl Author<'_> {
     /// A rule that reads a letter and calls its own operator, with something around that value.
     fn loop_rule(&mut self, letter: &str, is_left: bool) -> Rule {
         let head = self.head(Self::argument_pattern);
-        let read = if self.chance(self.taste.types) { self.text() } else { terminals(letter) };
+        let read = if self.chance(self.taste.types) { self.text() } else { self.reading(letter) };
         let [prefix, suffix] = [60, 30].map(|odds| {
             if self.constant.is_none() && self.chance(odds) {
                 self.part(1, true)
@@ -137,7 +189,8 @@ impl Author<'_> {
 
     fn lengthen(&mut self, body: &mut Term) {
         for _ in 0..self.pick(&[0, 1, 1, 1, 2]) {
-            let is_guarded = body.iter().any(|item| matches!(item, Item::Terminal(_)));
+            let is_guarded = (body.iter().flat_map(|element| element.sides().0))
+                .any(|item| matches!(item, Item::Terminal(_)) || self.sample.is_token(item));
             let may_recur = is_guarded || self.chance(self.taste.unguarded_recursion);
             body.extend(if self.chance(35) { self.text() } else { vec![self.pair(may_recur)] });
         }
@@ -174,18 +227,22 @@ impl Author<'_> {
         }
         let variables = std::mem::take(&mut self.variables);
         (self.bound, self.free) = Default::default();
-        Rule { variables, conditions, head, value, body }
+        let (name, lookaheads, is_terse) = Default::default();
+        Rule { name, variables, conditions, head, value, body, lookaheads, is_terse }
     }
 
     fn apply(
         &mut self,
-        (name, arity): (char, usize),
+        (name, arity): Signature,
         mut argument: impl FnMut(&mut Self) -> Term,
     ) -> Item {
         node(Kind::Operator(name), (0..arity).map(|_| argument(self)))
     }
 
-    fn any_operator(&mut self) -> (char, usize) {
+    fn any_operator(&mut self) -> Signature {
+        if self.chance(self.taste.tokens / 8) {
+            return self.any_token().signature().unwrap();
+        }
         let choices = [&self.operators[..], &DATA].concat();
         self.pick(&choices)
     }
@@ -283,10 +340,14 @@ impl Author<'_> {
             } else if depth > 0 && self.chance(self.taste.queries / 2) {
                 vec![self.query(depth - 1)]
             } else if first == self.operators.len() || (atoms > 1 && self.chance(35)) {
-                self.part(0, false)
+                if self.chance(self.taste.tokens) {
+                    vec![self.any_token()]
+                } else {
+                    self.part(0, false)
+                }
             } else {
                 let operator = self.operators[self.rng.usize(first..self.operators.len())];
-                vec![self.apply(operator, |author| match author.chance(author.taste.idioms) {
+                vec![self.apply(operator, |author| match author.chance(author.taste.shapes) {
                     true => author.runnable(2),
                     false => author.expression(depth, depth > 0),
                 })]
@@ -310,7 +371,9 @@ impl Author<'_> {
     }
 
     fn text(&mut self) -> Term {
-        if self.chance(self.taste.types) {
+        if self.chance(self.taste.tokens) {
+            vec![self.token_pair()]
+        } else if self.chance(self.taste.types) {
             vec![self.bind_typed()]
         } else if self.chance(self.taste.meta_syntax) {
             vec![self.bound_variable()]

@@ -1,14 +1,15 @@
-//! Shapes that are common in real grammars and have fast paths, but that chance would seldom write.
+//! Shapes of one operator that are common in real grammars and have fast paths, but that chance would seldom write.
 
-use super::super::tree::{Item, Kind, ONE, Rule, Term, node, terminals};
+use super::super::tree::{Item, Kind, Rule, Term, node, terminals};
+use super::super::types::ONE;
 use super::Author;
 
 impl Author<'_> {
     /// All rules of the current operator, in one of the shapes that its arity allows.
-    pub(super) fn idiom(&mut self) -> Vec<Rule> {
+    pub(super) fn shape(&mut self) -> Vec<Rule> {
         let arity = self.operators[self.current].1;
         let mut rules = match (arity, self.rng.u8(..4)) {
-            (0, 0 | 1) if self.current > 0 => return vec![self.token()],
+            (0, 0 | 1) if self.current > 0 => return vec![self.reader()],
             (1, 0 | 1) => vec![self.base_rule(), self.star()],
             (2, 0..3) => return (0..arity).map(|option| self.choice(option)).collect(),
             _ => {
@@ -37,7 +38,7 @@ impl Author<'_> {
     }
 
     /// A rule that only reads text.
-    fn token(&mut self) -> Rule {
+    fn reader(&mut self) -> Rule {
         let (head, parts) = (self.plain_head().0, self.rng.usize(1..=2));
         let part = |_| if self.rng.bool() { vec![self.bind_typed()] } else { self.literal() };
         let body = (0..parts).flat_map(part).collect();
@@ -80,6 +81,7 @@ impl Author<'_> {
         match operator.filter(|_| depth > 0 && self.chance(60)) {
             Some(operator) => vec![self.apply(operator, |author| author.runnable(depth - 1))],
             None if self.chance(30) => vec![self.bound_variable()],
+            None if self.chance(self.taste.tokens) => vec![self.any_token()],
             None => self.literal(),
         }
     }

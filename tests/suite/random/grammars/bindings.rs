@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::grammars::tree::{
-    FINITE_TYPES, Item, Rule, Term, holds, is_answer, node, terminals, text,
-};
+use super::tree::{Item, Rule, Term, holds, is_answer, node, terminals, text};
+use super::types::FINITE_TYPES;
 
 /// The answers that some of a rule's variables stand for.
 #[derive(Clone)]
@@ -18,6 +17,11 @@ impl<'a> Bindings<'a> {
         Self { rule, values: vec![None; rule.variables.len()] }
     }
 
+    /// Each way in which the head of `rule` is `atom`.
+    pub fn of_head(rule: &'a Rule, atom: &Item) -> Vec<Self> {
+        Self::new(rule).matching(std::slice::from_ref(&rule.head), std::slice::from_ref(atom))
+    }
+
     /// Whether every variable in `term` is bound.
     pub fn knows(&self, term: &[Item]) -> bool {
         !holds(term, &|item| matches!(item, Item::Variable(n) if self.values[*n].is_none()))
@@ -27,7 +31,7 @@ impl<'a> Bindings<'a> {
         let mut result = Vec::new();
         for item in term {
             match item {
-                Item::Terminal(_) => result.push(item.clone()),
+                Item::Terminal(_) | Item::Wildcard => result.push(item.clone()),
                 Item::Variable(n) => result.extend_from_slice(self.values[*n].as_ref().unwrap()),
                 Item::Node(kind, operands) => {
                     result.push(node(*kind, operands.iter().map(|term| self.substitute(term))));
@@ -38,7 +42,7 @@ impl<'a> Bindings<'a> {
     }
 
     /// These bindings and one more, unless that breaks a type or a condition.
-    fn with(&self, variable: usize, value: &[Item]) -> Option<Self> {
+    pub fn with(&self, variable: usize, value: &[Item]) -> Option<Self> {
         let fits = match self.rule.variables[variable] {
             Some(of) => text(value).is_some_and(|text| (of.contains)(&text)),
             None => is_answer(value),
@@ -47,7 +51,7 @@ impl<'a> Bindings<'a> {
         next.values[variable] = Some(value.into());
         let is_broken = self.rule.conditions.iter().any(|(variable, other)| {
             let value = next.values[*variable].as_deref();
-            value.is_some_and(|value| next.knows(other) && next.substitute(other) == value)
+            value.is_some_and(|value| next.knows(other) && !next.matching(other, value).is_empty())
         });
         (!is_broken).then_some(next)
     }
@@ -66,6 +70,11 @@ impl<'a> Bindings<'a> {
                     .flat_map(|(next, rest)| next.matching(pattern, rest))
                     .collect(),
             },
+            (Item::Wildcard, _) => (if pattern.is_empty() { subject.len() } else { 0 }
+                ..=subject.len())
+                .filter(|&cut| is_answer(&subject[..cut]))
+                .flat_map(|cut| self.matching(pattern, &subject[cut..]))
+                .collect(),
             (Item::Node(kind, patterns), Some((Item::Node(other, operands), rest)))
                 if kind == other && patterns.len() == operands.len() =>
             {
