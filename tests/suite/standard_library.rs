@@ -13,7 +13,7 @@ use crate::support::{limits, load, parse, values};
 const RELEASED: [(&str, usize, u64); 4] = [
     ("Combinators", 1492, 0x10f7_cdad_f30d_3ef8),
     ("Lists", 1516, 0x0e9c_86fe_8a36_deb6),
-    ("Maps", 1480, 0x0c06_0d47_484d_20d9),
+    ("Maps", 1637, 0x21e4_2edd_3635_1517),
     ("Numbers", 16064, 0x65ca_3719_02d1_faf7),
 ];
 
@@ -108,6 +108,16 @@ fn a_grammar_may_reuse_a_type_name_or_an_operator_name_at_another_arity() {
 }
 
 #[test]
+fn a_grammars_own_rules_for_set_take_the_place_of_the_librarys() {
+    let with = |rules: &str| {
+        let uses = "<S, &set &put> -> <Set[#, 'k', 'v'], &set> <Put[#, 'a', 'b'], &put>";
+        values(&parse(&format!("Import: Maps {uses} {rules}")), "")
+    };
+    assert_eq!(with("<Set[*, *, *], Own> -> #"), ["Own Entry['a', 'b']"]);
+    assert_eq!(with("<Set[*, *], Own> -> #"), ["Entry['k', 'v'] Entry['a', 'b']"]);
+}
+
+#[test]
 fn the_libraries_add_no_ambiguity() {
     for library in libraries() {
         let grammar = load(format!("grammars/std/tests/{}.rag", library.to_lowercase()));
@@ -157,6 +167,8 @@ fn walking_a_list_or_a_map_takes_steps_in_proportion_to_its_length() {
         "Absent[&map, 'x']",
         "Update[&map, '0', 'x']",
         "Remove[&map, '0']",
+        "Set[&map, '0', 'x']",
+        "Set[&map, 'x', 'x']",
     ] {
         let grammar = with_entries(action);
         let [few, many] = [200, 800].map(|count| {
