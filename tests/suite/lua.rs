@@ -5,8 +5,9 @@ mod programs;
 
 use rag::{Grammar, Verdict};
 
-use crate::support::{assert_verifies, limits, load, values};
+use crate::support::{Folder, assert_verifies, limits, load, values};
 
+const GRAMMAR: &str = "grammars/languages/lua.rag";
 const CORNERS: &str = "tests/cases/lua/corners.rag";
 
 /// The binary operators from the loosest to the tightest, as section 3.4.8 of the manual has them.
@@ -16,7 +17,7 @@ const RIGHT_ASSOCIATIVE: [&str; 2] = ["..", "^"];
 const UNARY: [&str; 4] = ["not", "#", "-", "~"];
 
 fn lua() -> Grammar {
-    load("grammars/languages/lua.rag")
+    load(GRAMMAR)
 }
 
 /// Each binary operator, with its level.
@@ -79,6 +80,19 @@ fn a_derivation_through_every_kind_of_layout_verifies() {
     let lua = lua();
     let program = "#!lua\ngoto a --[=[ ]] ]=] local n <const> = #[[s]] -- last\n::a::";
     assert_verifies(&lua, &lua.derive(program, &limits()).unwrap());
+}
+
+#[test]
+fn any_byte_may_stand_in_a_string_or_a_comment_but_not_in_a_name() {
+    let folder = Folder::with(&[]);
+    let grammar = std::fs::canonicalize(GRAMMAR).unwrap();
+    let status = |program: &[u8]| {
+        std::fs::write(folder.path("it.lua"), program).unwrap();
+        folder.rag(&["check", grammar.to_str().unwrap(), "-f", "it.lua", "--encoding", "latin1"]).0
+    };
+    let high: Vec<u8> = (0x80..=0xff).collect();
+    assert_eq!(status(&[b"x = '", &high[..], b"' --", &high[..]].concat()), 0);
+    assert_eq!(status(b"caf\xe9 = 1"), 1);
 }
 
 #[test]

@@ -77,7 +77,8 @@ fn it_agrees_on_real_files_with_a_slip() {
 #[ignore = "needs luac5.4"]
 fn it_agrees_on_random_jumps_and_scopes() {
     let (count, mut rng) = (count(300, 5000), Rng::with_seed(2));
-    let valid = assert_agrees(&lua(), (0..count).map(|_| random_block(3, &mut rng)));
+    let blocks = std::iter::repeat_with(|| random_block(3, &mut rng));
+    let valid = assert_agrees(&lua(), blocks.filter(|block| !block.is_empty()).take(count));
     assert!((1..count).contains(&valid));
 }
 
