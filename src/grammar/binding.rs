@@ -154,9 +154,19 @@ pub(super) fn check(rule: &Rule, types: &[Arc<Type>], source: &Source) -> Vec<Di
         };
         let mut conditions =
             rule.conditions.iter().flat_map(|condition| variables(&condition.other));
+        let is_type =
+            rule.variables[variable].types.is_empty() && types.iter().any(|of| of.name == name);
+        let uses = rule.expressions().flat_map(variables).filter(|(it, _)| *it == variable);
         let help = match likely(rule, variable, &free) {
+            _ if is_type => format!(
+                "{name} is a type: give it to a variable, as in `&x : {name};`, or after `~` write out its /regex/"
+            ),
+            // Any one letter is near any other, so the guess does not stand alone.
+            Some(meant) if meant.chars().count() == 1 => {
+                format!("did you mean &{meant}? If not, {help}")
+            }
             Some(meant) => format!("did you mean &{meant}?"),
-            None if conditions.any(|(other, _)| other == variable) => {
+            None if uses.count() == 1 && conditions.any(|(other, _)| other == variable) => {
                 format!("a condition binds nothing; to match any answer there, write * for {name}")
             }
             None => help,

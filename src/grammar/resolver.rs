@@ -9,11 +9,14 @@ use super::rule::{
 use super::scope::{Meaning, Scopes};
 use super::tokens::Declarations;
 use crate::algebra::{Operator, Operators};
-use crate::diagnostic::{Diagnostic, MAX_ERRORS, Source, Span};
+use crate::diagnostic::{Diagnostic, MAX_ERRORS, Source, Span, nearest};
 use crate::syntax::token_name;
 use crate::syntax::tree::{self, Premise};
 
 const WILDCARD: &str = "`*` matches any answer in a pattern; terminals go in quotes, and to repeat A, run Star[A] or Plus[A] from `Import: Combinators`";
+
+const AHEAD: &str =
+    "`~` takes a string, a variable, a /regex/ or a token; a pair cannot be negated";
 
 /// What the names in a rule can refer to.
 pub(super) struct Surroundings<'a> {
@@ -303,8 +306,12 @@ impl<'a> Resolver<'a> {
                 let operator = self.operators.intern(&name.text, 0);
                 let is_kind = around.declarations.kinds.contains_key(&operator);
                 if !is_kind && !around.scopes.has_gaps {
-                    let help = "`~` takes a string, a variable, a /regex/ or a token; a pair cannot be negated";
-                    self.error(&name.span, format!("{} is not a kind of token", name.text), help);
+                    let kinds = around.declarations.kinds.keys().map(|&it| self.operators.name(it));
+                    let help = match nearest(&name.text, kinds) {
+                        Some(near) => format!("did you mean {near}?"),
+                        None => AHEAD.to_owned(),
+                    };
+                    self.error(&name.span, format!("{} is not a kind of token", name.text), &help);
                 }
                 is_kind.then_some(Ahead::Token(operator))
             }

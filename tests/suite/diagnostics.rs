@@ -105,6 +105,28 @@ fn slips_in_patterns_lookaheads_and_tokens_get_advice() {
 }
 
 #[test]
+fn what_tokens_layout_and_lookaheads_cannot_be_is_named() {
+    assert_snapshot!(errors(&[
+        ("empty kind", "Word ::= /[a-z]*/"),
+        ("kind declared twice", "Word ::= /[a-z]+/\nWord ::= /[A-Z]+/"),
+        ("kind with rules", "Word ::= /[a-z]+/\n<Word, #> -> '_'"),
+        ("fixed token with rules", "<`if`, #> -> 'IF'"),
+        ("two layouts", "Layout: / +/\nLayout: /#.*/"),
+        ("variable in the layout", "Layout: Gap[&depth]"),
+        ("empty token ahead", "<S, #> -> ~``"),
+        ("operator ahead", "<S, #> -> ~Digit\n<Digit, #> -> '0'"),
+        ("misspelt kind ahead", "Word ::= /[a-z]+/\n<S, #> -> ~Wrod"),
+        ("type ahead", "&DIGIT ::= /[0-9]/\n<S, #> -> 'a' ~&DIGIT"),
+        ("later variable ahead", "<S, &v> -> ~&v <A, &v>"),
+        ("bad regex ahead", "<S, #> -> ~/[a-/"),
+        ("word boundary", r"If ::= /if\b/"),
+        ("lookahead in a regex", "&IF ::= /if(?![a-z])/"),
+        ("variable in a test's query", "Accept: (A ? &x)"),
+        ("wildcard in a test's query", "Accept: (A[*] ? 'a')"),
+    ]));
+}
+
+#[test]
 fn slips_in_names_tests_and_properties_get_advice() {
     assert_snapshot!(errors(&[
         ("no name", "@ App <S, #> -> #"),
@@ -188,6 +210,9 @@ fn a_variable_that_is_never_known_is_explained() {
     assert_snapshot!(errors(&[
         ("unbound", "<S, &v> -> 'a'"),
         ("misspelt", "<S, &vlaue> -> <A, &value>"),
+        ("in a condition", "&t != V[&m]; <F[&t, &n], #> -> #"),
+        ("beside letters that are in use", "<F[&n], &a &n> -> #"),
+        ("beside a letter that nothing reads", "<S, &a> -> <A, &b>"),
         ("too wide to range over", "&w : &WORD; <S, &w> -> 'a'"),
         ("circle", "<S, #> -> <F[&a], &b> <F[&b], &c> <F[&c], &a>"),
         ("text too early", "<S, &v> -> &v <A, &v>"),
