@@ -109,7 +109,7 @@ impl Definition {
         let Declarations { kinds, layout } = self.declarations.clone();
         let opening = layout.as_ref().map(|(_, place)| {
             let empty = Arc::make_mut(&mut self.operators).intern(&token_name(""), 0);
-            places.entry(empty).or_insert(place.clone());
+            places.insert(empty, place.clone());
             empty
         });
         let mut lexicon =
@@ -199,7 +199,10 @@ fn rule_of(
         Layout::Regex { any, .. } => Element::Text(variable("layout", vec![*any])),
         Layout::Answer(answer) => {
             let (mut left, right) = (answer.clone(), vec![variable("layout", Vec::new())]);
-            move_to(&mut left, &span);
+            // The empty token stands on the `Layout:` line itself.
+            if maker != Maker::EmptyToken {
+                move_to(&mut left, &span);
+            }
             Element::Pair { left, right, span: span.clone() }
         }
     });

@@ -68,6 +68,91 @@ fn each_warning_says_where_what_and_how_to_mend_it() {
 }
 
 #[test]
+fn each_warning_about_tokens_lookaheads_wildcards_and_names_says_how_to_mend_it() {
+    let cases = [
+        (
+            "kind below a wider one",
+            "Word ::= /\\w+/\nNumber ::= /[0-9]+/\n<S, #> -> <Word> <Number>",
+        ),
+        ("kind of fixed tokens", "Sign ::= /[+-]/\n<S, #> -> <Sign> `+` `-`"),
+        ("kind in the layout", "Layout: /\\s+/\nBreak ::= /\\n+/\n<S, #> -> `a` <Break>"),
+        ("fixed token in the layout", "Layout: /#.*/\n<S, #> -> `#if`"),
+        ("keyword asked of a kind", "Word ::= /[a-z]+/\n<S, #> -> `if` <Word, 'if'>"),
+        ("token without a value", "<S, #> -> <`if`, #>"),
+        ("empty lookahead", "<S, #> -> 'a' ~''"),
+        ("regex ahead that matches nothing", "<S, #> -> 'a' ~/[a-z]*/"),
+        ("lookahead at what follows", "<S, #> -> ~`else` `else`"),
+        ("underscore", "<S, #> -> <Bit, _>\n<Bit, '0'> -> '0'"),
+        ("underscore twice", "<First[&a, &_, &_], &a> -> #"),
+        (
+            "keyword beside a name",
+            "&NAME ::= /[a-z]+/\n&a : &NAME; &b : &NAME; <S, #> -> &a 'or' &b",
+        ),
+        ("bare kind", "Word ::= /[a-z]+/\n<S, #> -> `let` Word"),
+        ("unused kind", "Comment ::= /#.*/\n<S, #> -> `a`"),
+        ("name used twice", "@Bit <S, #> -> '0'\n@Bit <S, #> -> '1'"),
+        (
+            "duplicate with names",
+            "@One <S, #> -> <A> ~/a/\n@Two <S, #> -> <A, &v> ~/a/\n<A, #> -> #",
+        ),
+        ("undefined layout", "Layout: Blnak\n<S, #> -> `a` `b` ``\n<Blank, #> -> #"),
+        ("undefined in a test", "<Typed, #> -> 'a'\nReject: (Tpyed ? 'b')"),
+        ("token only in a test", "<S, #> -> `a`\nReject: (`b` ? 'a')"),
+    ];
+    assert_snapshot!(gallery(cases.map(|(title, text)| (title, reports(text)))));
+}
+
+#[test]
+fn tokens_lookaheads_and_tests_that_are_right_get_no_warning() {
+    for text in [
+        "Number ::= /[0-9]+/  Word ::= /\\w+/  <S, #> -> <Word, 'match'> <Number> `if`",
+        "Word ::= /[a-z]{1,3}/  Long ::= /[a-z]+/  <S, #> -> <Word> <Long>",
+        "Layout: / /  Spaced ::= / ?!/  <S, #> -> <Spaced>",
+        "Layout: /\\s+/  Break ::= /\\n/  <S, #> -> 'a' <Break>",
+        "Start: S  Layout: Gap  <S, #> -> 'a'  <Gap, #> -> #  <Gap, #> -> ' ' <Gap>",
+        "Start: S  Word ::= /[a-z]+/  <S, #> -> '.' ~Word",
+        "Start: S  Bad ::= /1a/  <S, #> -> `1`  Accept: (Bad ? '1a')",
+        "Exported ::= /a/  <F[&x], #> -> &x",
+        "Start: S  Import: Maps  <S, #> -> 'a'  <T, #> -> 'b'  Accept: (T Absent[#, 'x'] ? 'b')",
+        "<S, #> -> 'a' ~'b'  <S, #> -> 'a' ~'c'  <S, #> -> ~'b' 'a'  <S, #> -> 'a' ~/b/  <S, #> -> 'a' ~/c/",
+        "<S, #> -> ~'ab' 'a' ~`i` `if` ~/a+b/ 'aa'",
+        "<S, #> -> <F[_]>  <F[_], #> -> 'a'  <G[&_, *, *], #> -> #",
+        "&x != F[*]; <G[&x], #> -> #  &x != H[*]; <G[&x], #> -> #",
+    ] {
+        assert_silent(text);
+    }
+    let folder = Folder::with(&[("blanks.rag", "Layout: / +/"), ("words.rag", "Word ::= /a+/")]);
+    let text = "Import: 'blanks.rag'  Import: 'words.rag'  <S, #> -> `a` ``";
+    assert_eq!(messages(&Grammar::parse(folder.path("main.rag"), text).unwrap()), [""; 0]);
+}
+
+#[test]
+fn a_keyword_is_reported_only_where_a_name_can_touch_it() {
+    let warnings = |rules: &str| {
+        let names =
+            "Import: Combinators  &NAME ::= /[a-z]+/  &n : &NAME; <Word, &n> -> &n <Spaces>";
+        parse(&format!("{names}  {rules}")).lint().len()
+    };
+    for rules in [
+        "<S, #> -> <Word> 'or' ' ' <Word>",
+        "<S, #> -> <Token['not']> <Atom>  <Atom, #> -> <Optional['-']> <Token[Word]>",
+        "<S, #> -> 'let' <Spaces> <Word> 'in' <Word>",
+    ] {
+        assert_eq!(warnings(rules), 1, "in {rules}");
+    }
+    for rules in [
+        "<S, #> -> 'let ' <Word>",
+        "<S, #> -> 'let' <Plus[Space]> <Word>",
+        "<S, #> -> 'let' ~/[a-z]/ <Spaces> <Word>",
+        "<S, #> -> 'print' '(' <Word> ')'",
+        "<S, #> -> <Word> 's'",
+        "<S, #> -> <Key['let']> <Word>  <Key[&k], #> -> &k ' '",
+    ] {
+        assert_eq!(warnings(rules), 0, "in {rules}");
+    }
+}
+
+#[test]
 fn an_operator_is_followed_to_wherever_it_is_run() {
     for text in [
         "<S, (Missing ? 'a')> -> #",

@@ -3,7 +3,7 @@
 use super::survey::{Survey, pairs, patterns, queries};
 use crate::grammar::Rule;
 use crate::grammar::analysis::{Fit, Textless, Written, fit, fit_prefix};
-use crate::grammar::rule::{Element, Expression, Kind, Part, variables};
+use crate::grammar::rule::{Ahead, Element, Expression, Kind, Part, variables};
 
 /// Where a variable gets an answer that can hold operators.
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ pub(super) enum Binder<'a> {
 /// How a rule uses each of its variables.
 pub(super) struct Roles<'a> {
     pub binders: Vec<Binder<'a>>,
-    /// Whether some answers stop the rule: it is in a condition or a guard, or is matched twice.
+    /// Whether some answers stop the rule: it is in a condition, a lookahead or a guard, or is matched twice.
     pub tested: Vec<bool>,
 }
 
@@ -53,6 +53,11 @@ impl<'a> Roles<'a> {
         for condition in &rule.conditions {
             let compared = numbers(&condition.other).chain([condition.variable]);
             compared.for_each(|variable| tested[variable] = true);
+        }
+        for lookahead in &rule.lookaheads {
+            if let Ahead::Text(text) = &lookahead.ahead {
+                numbers(text).for_each(|variable| tested[variable] = true);
+            }
         }
         let mut is_read = vec![false; count];
         rule.built().flat_map(numbers).for_each(|variable| is_read[variable] = true);
@@ -90,7 +95,10 @@ impl<'a> Roles<'a> {
         });
         let (bind, rest) = (&mut |variable, _| self.binding(variable), &mut Written::new(written));
         match fit_prefix(known.clone(), rest, bind) {
-            Ok(start) if known.count() == rule.elements().len() => start.min(fit(&[], *rest, bind)),
+            Ok(start) if known.count() == rule.elements().len() => {
+                let most = if rule.lookaheads.is_empty() { Fit::Yes } else { Fit::Maybe };
+                start.min(most).min(fit(&[], *rest, bind))
+            }
             Ok(start) | Err(start) => start.min(Fit::Maybe),
         }
     }

@@ -13,7 +13,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::fit::{Binder, Roles, roles};
-use super::survey::{Survey, operators_in, patterns, run_by};
+use super::survey::{Survey, operators_in, patterns, queries, run_by};
 use crate::algebra::Operator;
 use crate::grammar::RuleId;
 use crate::grammar::analysis::Fit;
@@ -34,7 +34,7 @@ pub(super) struct Arrival<'a> {
     pub is_sure: bool,
 }
 
-/// A part of a rule, or for `None`, of the start.
+/// A part of a rule, or for `None`, of the start or a test.
 pub(super) type Place<'a> = (Option<RuleId>, &'a Part);
 
 /// Some piece of the grammar, told from its equals by where it is.
@@ -148,6 +148,11 @@ pub(super) fn arrivals<'a>(survey: &'a Survey) -> Vec<Arrival<'a>> {
     };
     survey.rules().for_each(|(rule, _)| _ = flow.pose(Question::Runs((rule, Call::Open))));
     survey.start.iter().flatten().for_each(|part| flow.run(part, None));
+    let trials = survey.trials.iter().filter(|_| !survey.is_restarted());
+    trials
+        .flat_map(|it| queries(it))
+        .flat_map(|(meta, _)| meta)
+        .for_each(|part| flow.run(part, None));
     while let Some(next) = flow.pending.pop_front().filter(|_| flow.steps_left > 0) {
         flow.answer(next);
     }

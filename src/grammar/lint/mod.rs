@@ -4,11 +4,14 @@
 mod duplicate;
 mod fit;
 mod flow;
+mod keywords;
 mod survey;
+mod tokens;
 mod undefined;
 mod unfinished;
 mod unmatched;
 mod unused;
+mod wildcards;
 
 use super::rule::Element;
 use super::{Definition, indentation};
@@ -21,24 +24,39 @@ type Lint = for<'a> fn(&'a Survey) -> Warnings<'a>;
 type Warnings<'a> = Box<dyn Iterator<Item = Diagnostic> + 'a>;
 
 /// The lints whose warnings can make a grammar reject. An earlier one's may explain a later one's.
-const HARMFUL: [Lint; 6] = [
+const HARMFUL: [Lint; 10] = [
     unindented_lines,
+    wildcards::underscores,
     undefined::operators,
+    tokens::losers,
+    tokens::texts_asked_for,
+    tokens::lookaheads,
     unmatched::text,
     unmatched::patterns,
     unmatched::pairs,
     unfinished::operators,
 ];
-const HARMLESS: [Lint; 4] = [unused::operators, unused::types, unused::imports, duplicate::rules];
+const HARMLESS: [Lint; 7] = [
+    keywords::beside_names,
+    unused::operators,
+    unused::types,
+    unused::kinds,
+    unused::imports,
+    duplicate::rules,
+    duplicate::names,
+];
+/// The first of [`HARMFUL`], which find a line that does not say what it was meant to.
+const MISREADINGS: usize = 2;
 
 /// Every warning, in the order of their places. `start` replaces the grammar's own.
 pub(crate) fn warnings(definition: &Definition, start: Option<&Answer>) -> Vec<Diagnostic> {
     let survey = Survey::new(definition, start, Scope::File);
     let line = |warning: &Diagnostic| (warning.file().to_owned(), warning.position().unzip().0);
-    let mut warnings: Vec<_> = unindented_lines(&survey).take(MAX_ERRORS).collect();
+    let run = |lint: &Lint| lint(&survey).take(MAX_ERRORS);
+    let mut warnings: Vec<_> = HARMFUL[..MISREADINGS].iter().flat_map(run).collect();
     // Whatever else is wrong on a line that is misread may well follow from that.
     let misread: Vec<_> = warnings.iter().map(line).collect();
-    let others = HARMFUL.iter().chain(&HARMLESS).flat_map(|lint| lint(&survey).take(MAX_ERRORS));
+    let others = HARMFUL[MISREADINGS..].iter().chain(&HARMLESS).flat_map(run);
     warnings.extend(others.filter(|warning| !misread.contains(&line(warning))));
     warnings.sort_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
     warnings

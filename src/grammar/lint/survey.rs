@@ -3,7 +3,8 @@
 use crate::algebra::{Answer, Operator, Operators, Token};
 use crate::diagnostic::{Source, nearest};
 use crate::grammar::analysis::closure;
-use crate::grammar::rule::{Element, Expression, Kind, Part, for_each_part};
+use crate::grammar::lexicon::Spelling;
+use crate::grammar::rule::{Ahead, Element, Expression, Kind, Part, for_each_part};
 use crate::grammar::{Definition, Rule, RuleId, closed_expression};
 
 /// The rules to look at, besides those that the start can reach.
@@ -20,6 +21,8 @@ pub(super) struct Survey<'a> {
     pub operators: Operators,
     /// The start, if a `Start:` line or the user gives one.
     pub start: Option<Expression>,
+    /// The queries of the file's tests, unless only the start is of interest.
+    pub trials: Vec<&'a [Part]>,
     /// The text of a start that the user gives.
     given: Option<Source>,
     /// By operator, whether its rules are looked at.
@@ -38,14 +41,21 @@ impl<'a> Survey<'a> {
             None => definition.written_start.clone(),
         };
         let mut mentions = vec![0; operators.len()];
-        let written = definition.rules.iter().flat_map(Rule::expressions).chain(start.as_deref());
+        let cases = definition.cases.iter().filter(|_| scope == Scope::File);
+        let trials: Vec<&[Part]> = cases.map(|case| case.query.as_slice()).collect();
+        let rules = definition.rules.iter().filter(|rule| is_written(definition, rule));
+        let written = rules.flat_map(Rule::expressions).chain(start.as_deref());
+        let written = written.chain(trials.iter().copied()).flat_map(operators_in);
+        let ahead = definition.rules.iter().flat_map(looked_for);
         let tested = definition.cases.iter().flat_map(|case| case.values.iter().flatten());
-        for operator in written.flat_map(operators_in).chain(tested.filter_map(operator_of)) {
+        for operator in written.chain(ahead).chain(tested.filter_map(operator_of)) {
             mentions[operator.index()] += 1;
         }
-        let mut survey = Self { definition, operators, start, given, covered: vec![], mentions };
+        let mut survey =
+            Self { definition, operators, start, trials, given, covered: vec![], mentions };
         let own = definition.rules.iter().filter(|rule| rule.file == 0 && scope == Scope::File);
-        survey.covered = survey.reach(own.map(|rule| rule.operator), built_by);
+        survey.covered =
+            survey.reach(own.map(|rule| rule.operator).chain(survey.tried()), built_by);
         survey
     }
 
@@ -53,9 +63,30 @@ impl<'a> Survey<'a> {
         self.covered[rule.operator.index()]
     }
 
-    /// The rules that are looked at.
+    /// The operators that the file's tests name in their queries.
+    pub fn tried(&self) -> Vec<Operator> {
+        self.trials.iter().copied().flat_map(operators_in).collect()
+    }
+
+    /// The operators that are built outside the rules.
+    pub fn entries(&self) -> Vec<Operator> {
+        self.start.iter().flat_map(|start| operators_in(start)).chain(self.tried()).collect()
+    }
+
+    /// Whether the start is the user's, and so is not in the loaded file.
+    pub fn is_restarted(&self) -> bool {
+        self.given.is_some()
+    }
+
+    pub fn is_kind(&self, operator: Operator) -> bool {
+        let lexicon = &self.definition.lexicon;
+        lexicon.id_of(operator).is_some_and(|id| matches!(lexicon.tokens[id].1, Spelling::Kind(_)))
+    }
+
+    /// The rules that are looked at. That of the empty token stands for the `Layout:` line.
     pub fn rules(&self) -> impl Iterator<Item = (RuleId, &'a Rule)> {
-        RuleId::each(&self.definition.rules).filter(|(_, rule)| self.covers(rule))
+        RuleId::each(&self.definition.rules)
+            .filter(|(_, rule)| self.covers(rule) && is_written(self.definition, rule))
     }
 
     /// The first rule of `operator`, if it has any.
@@ -81,7 +112,8 @@ impl<'a> Survey<'a> {
             Some(start) => operators_in(start),
             None => self.definition.start.iter().flatten().filter_map(operator_of).collect(),
         };
-        let facts = start.into_iter().chain(roots).map(|root| (root, Vec::new()));
+        let roots = start.into_iter().chain(self.definition.lexicon.opening).chain(roots);
+        let facts = roots.map(|root| (root, Vec::new()));
         let steps = (self.definition.rules.iter())
             .flat_map(|rule| next(rule).into_iter().map(|next| (next, vec![rule.operator])));
         self.closure(facts.chain(steps))
@@ -111,6 +143,19 @@ impl<'a> Survey<'a> {
             alike().find(|&other| is_close && operators.name(other) == near)
         })
     }
+}
+
+/// The other tokens' rules only repeat the layout.
+fn is_written(definition: &Definition, rule: &Rule) -> bool {
+    !rule.is_token() || definition.lexicon.opening == Some(rule.operator)
+}
+
+/// The tokens in the lookaheads of `rule`.
+fn looked_for(rule: &Rule) -> impl Iterator<Item = Operator> {
+    rule.lookaheads.iter().filter_map(|lookahead| match lookahead.ahead {
+        Ahead::Token(token) => Some(token),
+        _ => None,
+    })
 }
 
 fn operator_of(token: &Token) -> Option<Operator> {

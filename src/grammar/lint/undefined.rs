@@ -35,6 +35,8 @@ pub(super) fn operators<'a>(survey: &'a Survey) -> Warnings<'a> {
         let name = operators.name(operator);
         let library = || libraries.iter().find(|(_, library)| defines(library, survey, operator));
         let warning = match meant(operator) {
+            _ if name.starts_with('`') => warn(format!("{name} is not a token of this grammar"))
+                .help("only the rules and the start add tokens, and a test does not"),
             Some(meant) if operators.name(meant) == name => {
                 let (given, taken) = (operators.arity(operator), operators.arity(meant));
                 let (given, taken) = (arguments(given), arguments(taken));

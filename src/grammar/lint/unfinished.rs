@@ -17,11 +17,9 @@ pub(super) fn operators<'a>(survey: &'a Survey) -> Warnings<'a> {
     };
     let clauses = survey.definition.rules.iter().map(needs);
     let finishes = survey.closure(clauses.chain(undefined.map(|other| (other, Vec::new()))));
-    let stuck: Vec<(&Rule, Operator, &Part)> = (survey.rules())
-        .filter(|(_, rule)| !finishes[rule.operator.index()])
-        .flat_map(|(_, rule)| {
-            run_by(rule).filter_map(move |part| Some((rule, part.operator()?, part)))
-        })
+    let stuck: Vec<(&Rule, Operator, &Part)> = (survey.definition.rules.iter())
+        .filter(|rule| survey.covers(rule) && !finishes[rule.operator.index()])
+        .flat_map(|rule| run_by(rule).filter_map(move |part| Some((rule, part.operator()?, part))))
         .filter(|(_, needed, _)| !finishes[needed.index()])
         .collect();
     let mut needers = vec![Vec::new(); finishes.len()];

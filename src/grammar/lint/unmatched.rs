@@ -26,6 +26,9 @@ pub(super) fn text<'a>(survey: &'a Survey) -> Warnings<'a> {
     Box::new(unmatched.map(|(rule, operator, part)| {
         let outline = survey.operators.outline(operator);
         let help = match survey.first_rule(operator) {
+            _ if survey.is_kind(operator) => format!(
+                "a kind of token is read in a pair: <{outline}, &text>, or <{outline}> to drop its text"
+            ),
             Some(_) => format!("to run it, put it in a pair: <{outline}, &value>"),
             None => format!(
                 "terminals go in quotes, as in {}; an operator is run in a pair, as in <{outline}, &value>",
@@ -59,9 +62,13 @@ fn in_queries(survey: &Survey) -> Vec<bool> {
         }
     }
     if is_computed {
-        found.extend(survey.rules().flat_map(|(_, rule)| passed_on(rule)));
-        found.extend(survey.start.iter().flat_map(|start| in_arguments(start)));
+        let passed = survey.rules().flat_map(|(_, rule)| passed_on(rule));
+        let passed = passed.chain(survey.start.iter().flat_map(|start| in_arguments(start)));
+        // A kind is passed on to be run, as in `Star[Name]`.
+        found.extend(passed.filter(|&operator| !survey.is_kind(operator)));
     }
+    let tried = survey.trials.iter().flat_map(|trial| queries(trial));
+    found.extend(tried.flat_map(|(_, input)| operators_in(input)));
     survey.closure(found.into_iter().map(|operator| (operator, Vec::new())))
 }
 
@@ -82,7 +89,7 @@ pub(super) fn patterns<'a>(survey: &'a Survey) -> Warnings<'a> {
     let Some(start) = &survey.start else { return Box::new(std::iter::empty()) };
     let rules = &survey.definition.rules;
     let facts = |operators: Vec<Operator>| operators.into_iter().map(|fact| (fact, Vec::new()));
-    let all = rules.iter().flat_map(built_by).chain(operators_in(start));
+    let all = rules.iter().flat_map(built_by).chain(survey.entries());
     let is_built = survey.closure(facts(all.collect()));
     let data = rules.iter().flat_map(passed_on).chain(in_arguments(start));
     let is_data = survey.closure(facts(data.collect()));
@@ -106,6 +113,11 @@ pub(super) fn pairs<'a>(survey: &'a Survey) -> Warnings<'a> {
     Box::new(pairs.filter_map(move |(id, (left, right))| {
         let [call] = left else { return None };
         let operator = call.operator()?;
+        // What text a token is asked for has a lint of its own.
+        let is_text = matches!(right, [] | [Part { kind: Kind::Terminals(_), .. }]);
+        if is_text && definition.lexicon.id_of(operator).is_some() {
+            return None;
+        }
         let callees = Some(definition.rules_of(operator)).filter(|all| all.len() <= MOST_RULES)?;
         let first = &definition.rules[*callees.first()?];
         let applying: Vec<&Rule> = (callees.iter())

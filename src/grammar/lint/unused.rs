@@ -13,9 +13,12 @@ pub(super) fn operators<'a>(survey: &'a Survey) -> Warnings<'a> {
     if survey.start.is_none() {
         return Box::new(std::iter::empty());
     }
-    let (definition, is_reached) = (survey.definition, survey.reach([], built_by));
+    let (definition, is_reached) = (survey.definition, survey.reach(survey.tried(), built_by));
     let mut seen = FxHashSet::default();
-    let own = definition.rules.iter().filter(|rule| rule.file == 0 && rule.body.is_some());
+    let own = definition
+        .rules
+        .iter()
+        .filter(|rule| rule.file == 0 && rule.body.is_some() && !rule.is_token());
     let unreached: Vec<&Rule> = own
         .filter(|rule| !is_reached[rule.operator.index()] && seen.insert(rule.operator))
         .collect();
@@ -43,12 +46,29 @@ fn types_of(rule: &Rule) -> impl Iterator<Item = TypeId> {
     rule.variables.iter().flat_map(|variable| &variable.types).copied()
 }
 
+/// A file with no start is a library, and its types and kinds are there for those who import it.
+fn is_library(survey: &Survey) -> bool {
+    survey.definition.start.is_none() && survey.start.is_none()
+}
+
+pub(super) fn kinds<'a>(survey: &'a Survey) -> Warnings<'a> {
+    let own = survey.definition.rules.iter().filter(|rule| rule.file == 0 && !is_library(survey));
+    let is_unused =
+        |rule: &&Rule| survey.is_kind(rule.operator) && survey.mentions[rule.operator.index()] == 0;
+    Box::new(own.filter(is_unused).map(|rule| {
+        let name = survey.operators.name(rule.operator);
+        let message = format!("the kind of token {name} is never used");
+        let help = format!(
+            "read it, as in <{name}, &text>; if it is there to refuse some text, say so with a test: Accept: ({name} ? 'text')"
+        );
+        Diagnostic::warning(survey.definition.source(rule), &rule.head_span, message).help(help)
+    }))
+}
+
 pub(super) fn types<'a>(survey: &'a Survey) -> Warnings<'a> {
     let (definition, file) = (survey.definition, &survey.definition.files[0]);
-    // A file with no start is a library, and its types are there for those who import it.
-    let is_library = definition.start.is_none() && survey.start.is_none();
     let used: FxHashSet<TypeId> = definition.rules.iter().flat_map(types_of).collect();
-    let unused = file.types.iter().filter(move |(id, _)| !is_library && !used.contains(id));
+    let unused = file.types.iter().filter(move |(id, _)| !is_library(survey) && !used.contains(id));
     Box::new(unused.map(|(id, span)| {
         let name = &definition.types[*id].name;
         Diagnostic::warning(&file.source, span, format!("the type {name} is never used")).help(
@@ -93,7 +113,9 @@ fn needed_files(survey: &Survey) -> Vec<bool> {
         .collect();
     let home = |operator| Some(survey.first_rule(operator)?.file);
     let mut needs = vec![Vec::new(); files.len()];
-    needs[0].extend(survey.start.iter().flat_map(|start| operators_in(start)).filter_map(home));
+    needs[0].extend(survey.entries().into_iter().filter_map(home));
+    // A token or a layout changes how the whole grammar reads.
+    needs[0].extend(rules.iter().filter(|rule| rule.is_token()).map(|rule| rule.file));
     for rule in rules {
         needs[rule.file].extend(rule.expressions().flat_map(operators_in).filter_map(home));
         needs[rule.file].extend(types_of(rule).filter_map(|id| owners.get(&id)));
