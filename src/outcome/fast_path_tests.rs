@@ -106,7 +106,7 @@ fn no_fast_path_changes_the_values_under_a_random_grammar() {
 #[test]
 fn the_proofs_that_are_read_off_a_forest_verify() {
     let mut verified = 0;
-    let count = grammars::for_each_grammar_in(grammars::Notation::Core, 200, |sample, inputs| {
+    let count = grammars::for_each_grammar(200, |sample, inputs| {
         let runners = Runners::new(Path::new("random.rag"), Some(&sample.to_string()));
         let mut settings = runners.others.iter().zip(switched_off());
         let (forest, _) = settings.find(|(_, off)| *off == [FastPath::BuildValuesAtOnce]).unwrap();

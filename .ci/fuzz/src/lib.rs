@@ -11,6 +11,14 @@ const CRATE: &str = env!("CARGO_MANIFEST_DIR");
 /// Longer seeds slow the fuzzer more than they teach it.
 const SEED_BYTES: usize = 4096;
 
+/// Tokens, layout, lookahead, wildcards, names and tests of a query, in few enough bytes to be mixed well.
+const SHORT_GRAMMARS: [&str; 4] = [
+    "Layout: / +|#.*/ N ::= /[a-z]+/ @If <S, &x> -> `if` <N, &x> ~`else` Accept: ' if a #' => 'a'",
+    "Layout: G K ::= /a+/ <S, #> -> <K, 'a'> '>' `` ~K <G, #> -> ~' ' <G, #> -> ' ' <G> Accept: 'a > '",
+    "&x != V[*] *; <F[&x, *], #> -> ~&x <'a'> ~/(?s:.)/ Accept: (F['b', #] ? 'a') => # Reject: (F[#, #] ? #)",
+    "<S, &v> -> <&k, &v> <P, &k> <P, `a` A> -> 'b' <A, #> -> ~'c' Accept: 'ab'",
+];
+
 /// The first byte of a fuzzed derivation picks one of these.
 static GRAMMARS: LazyLock<Vec<Grammar>> = LazyLock::new(|| {
     let paths = grammars_in(&["grammars/thesis", "tests/cases"]);
@@ -40,14 +48,17 @@ fn seed(target: &str, seeds: impl IntoIterator<Item = Vec<u8>>) {
 /// Puts the project's grammars in the corpus of `target`.
 pub fn seed_with_grammars(target: &str) {
     let paths = grammars_in(&["grammars", "tests/cases", "tests/samples"]);
-    seed(target, paths.iter().map(|path| fs::read(path).unwrap()));
+    let files = paths.iter().map(|path| fs::read(path).unwrap());
+    seed(target, files.chain(SHORT_GRAMMARS.map(Vec::from)));
 }
 
 /// Puts the derivations of the grammars' own tests in the corpus of `target`.
 pub fn seed_with_derivations(target: &str, renderings: &[Rendering]) {
     let mut seeds = Vec::new();
     for (choice, grammar) in (0..=u8::MAX).zip(GRAMMARS.iter()) {
-        for test in grammar.tests().iter().filter(|test| test.verdict() == Verdict::Accept) {
+        for test in
+            grammar.tests().iter().filter(|it| it.verdict() == Verdict::Accept && !it.is_query())
+        {
             let outcome = grammar.derive(test.input(), &limits()).unwrap();
             let texts = renderings.iter().filter_map(|rendering| render(&outcome, rendering));
             seeds.extend(texts.map(|text| [&[choice], text.as_bytes()].concat()));

@@ -8,8 +8,8 @@ use fastrand::Rng;
 use rag::{Engine, Format, Grammar, Limit, Outcome, Rendering, Verdict};
 use serde_json::Value as Json;
 
-use super::grammars::tree::size;
-use super::grammars::{Notation, for_each_grammar_in};
+use super::grammars::tree::{Ahead, Lookahead, size};
+use super::grammars::{Notation, for_each_grammar, for_each_grammar_in};
 use super::proof::Proof;
 use super::{STEPS, load, outcomes, within};
 use crate::support::{assert_verifies, limits, render};
@@ -32,7 +32,7 @@ fn accepted<'a>(grammar: &'a Grammar, inputs: &'a [String]) -> Vec<(&'a str, Out
 #[test]
 fn deriving_finds_the_values_that_checking_does_and_proves_each() {
     let (mut verified, mut stalled) = (0, 0);
-    let count = for_each_grammar_in(Notation::Core, 100, |sample, inputs| {
+    let count = for_each_grammar(100, |sample, inputs| {
         let grammar = load(sample);
         for (input, checked) in accepted(&grammar, inputs) {
             let values = checked.values();
@@ -63,6 +63,52 @@ fn deriving_finds_the_values_that_checking_does_and_proves_each() {
     println!("derivations, {count} grammars: {verified} verified, {stalled} runs stalled");
     assert!(stalled <= verified / 1000, "deriving stalls too often where checking does not");
     assert!(verified >= count, "too little was tested");
+}
+
+#[test]
+fn a_derivation_that_ignores_lookaheads_verifies_only_if_it_keeps_them() {
+    let (mut kept, mut broken) = (0, 0);
+    let count = for_each_grammar(150, |sample, inputs| {
+        let mut relaxed = sample.clone();
+        // A token in a lookahead counts for the lexer, so it stays.
+        let is_token = |it: &Lookahead| matches!(it.ahead, Ahead::Token(_));
+        relaxed.rules.iter_mut().for_each(|rule| rule.lookaheads.retain(is_token));
+        if relaxed.rules == sample.rules {
+            return;
+        }
+        let (grammar, relaxed) = (load(sample), load(&relaxed));
+        for (input, _) in accepted(&relaxed, inputs) {
+            let checked = grammar.check(input, &within(STEPS)).unwrap();
+            let outcome = relaxed.derive_all(input, MOST.0, &within(STEPS)).unwrap();
+            if !checked.is_complete() || !outcome.is_complete() {
+                continue;
+            }
+            let export = render(&outcome, Rendering::new(Format::Json));
+            let Ok(export) = serde_json::from_str::<Json>(&export) else { continue };
+            let mut proved = BTreeSet::new();
+            for result in export["results"].as_array().unwrap() {
+                let mut one = export.clone();
+                one["results"] = Json::Array(vec![result.clone()]);
+                let verification = grammar.verify("proof", &one.to_string(), &limits()).unwrap();
+                *(if verification.is_valid() { &mut kept } else { &mut broken }) += 1;
+                let claims = verification.claims().iter().filter(|_| verification.is_valid());
+                proved.extend(claims.map(|claim| claim.value().clone()));
+            }
+            assert!(proved.iter().all(|value| checked.values().contains(value)), "on {input:?}");
+            // Derivations that read alike are listed once, so only one with no choice in it is sure to be there.
+            if outcome.derivations().len() == 1
+                && relaxed
+                    .prove(input, &within(STEPS))
+                    .unwrap()
+                    .ambiguities()
+                    .is_ok_and(<[_]>::is_empty)
+            {
+                assert!(proved.iter().eq(checked.values()), "on {input:?}");
+            }
+        }
+    });
+    println!("lookaheads, {count} grammars: {kept} derivations keep them, {broken} do not");
+    assert!(kept.min(broken) >= count / 15, "too little was tested");
 }
 
 /// Asserts that the verifier finds the same first fault as the oracle, and says if there is one.

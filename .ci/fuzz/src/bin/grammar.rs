@@ -1,9 +1,9 @@
-//! Reads and formats a grammar, and checks, derives and verifies the inputs of its first tests.
+//! Reads, lints and formats a grammar, and checks, derives and verifies the inputs of its first tests.
 
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};
-use rag::{Format, Grammar, Rendering, format_grammar};
+use rag::{Format, Grammar, Rendering, Test, format_grammar};
 use rag_fuzz::{assert_printable, limits, render, seed_with_grammars};
 
 fuzz_target!(init: seed_with_grammars("grammar"), |text: &str| -> Corpus {
@@ -13,7 +13,10 @@ fuzz_target!(init: seed_with_grammars("grammar"), |text: &str| -> Corpus {
     let loaded = Grammar::parse("fuzz.rag", text);
     format(text, loaded.as_ref().ok());
     match loaded {
-        Ok(grammar) => grammar.tests().iter().take(3).for_each(|test| run(&grammar, test.input())),
+        Ok(grammar) => {
+            grammar.lint().iter().for_each(assert_printable);
+            grammar.tests().iter().take(3).for_each(|test| run(&grammar, test));
+        }
         Err(error) => assert_printable(&error),
     }
     Corpus::Keep
@@ -41,7 +44,7 @@ fn format(text: &str, grammar: Option<&Grammar>) {
     let Some((before, after)) = grammar.zip(reloaded) else { return };
     assert_eq!(before.tests().len(), after.tests().len());
     for test in before.tests().iter().take(3) {
-        let outcomes = [before, &after].map(|grammar| grammar.check(test.input(), &limits()));
+        let outcomes = [before, &after].map(|grammar| test.run(grammar, &limits()));
         if let [Ok(before), Ok(after)] = outcomes
             && before.is_complete()
             && after.is_complete()
@@ -51,12 +54,15 @@ fn format(text: &str, grammar: Option<&Grammar>) {
     }
 }
 
-fn run(grammar: &Grammar, input: &str) {
-    let Ok(checked) = grammar.check(input, &limits()) else { return };
+fn run(grammar: &Grammar, test: &Test) {
+    let Ok(checked) = test.run(grammar, &limits()) else { return };
     if let Some(failure) = checked.failure() {
         return assert_printable(&failure.report("input", 1));
     }
-    let derived = grammar.derive(input, &limits()).unwrap();
+    if test.is_query() {
+        return;
+    }
+    let derived = grammar.derive(test.input(), &limits()).unwrap();
     if !(checked.is_complete() && derived.is_complete()) {
         return;
     }
