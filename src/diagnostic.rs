@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::algebra::escape_controls;
+use crate::algebra::reveal;
 
 /// A stretch of a [`Source`], in bytes.
 pub(crate) type Span = Range<usize>;
@@ -76,17 +76,12 @@ impl Source {
     /// `file:line:column`.
     pub fn place(&self, offset: usize) -> String {
         let Point { line, column, .. } = self.point(offset);
-        format!("{}:{line}:{column}", escape_controls(&self.name))
+        format!("{}:{line}:{column}", reveal(&self.name))
     }
 
     /// `note`, with the place and line of `span`.
     pub fn note(&self, span: &Span, note: &str) -> String {
-        format!(
-            "{}: note: {}\n{}",
-            self.place(span.start),
-            escape_controls(note),
-            self.excerpt(span)
-        )
+        format!("{}: note: {}\n{}", self.place(span.start), reveal(note), self.excerpt(span))
     }
 
     fn excerpt(&self, span: &Span) -> String {
@@ -103,21 +98,20 @@ fn line_ends(text: &str) -> impl Iterator<Item = usize> {
 
 /// The line, from 1, on which byte `offset` of `text` lies, and that line's text up to there.
 pub(crate) fn locate(text: &str, offset: usize) -> (usize, &str) {
-    let before = &text[..offset];
-    (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or_default())
+    let starts = line_ends(text).take_while(|&start| start <= offset);
+    let (line, start) = (2..).zip(starts).last().unwrap_or((1, 0));
+    (line, &text[start..offset])
 }
 
 /// Line `number`, cut to fit, with carets under the first `marked` bytes of `after`.
 pub(crate) fn excerpt(number: usize, before: &str, after: &str, marked: usize) -> String {
-    let show = |text: &str| escape_controls(&text.replace('\t', "    "));
+    let show = |text: &str| reveal(&text.replace('\t', "    "));
     let before = match before.char_indices().nth_back(MARGIN) {
         Some((cut, _)) => format!("…{}", show(&before[cut..])),
         None => show(before),
     };
-    let (cut, ellipsis) = match after.char_indices().enumerate().find(|&(count, (at, c))| {
-        c == '\n'
-            || after[at..].starts_with("\r\n")
-            || count > 2 * MARGIN - before.width().min(MARGIN)
+    let (cut, ellipsis) = match after.char_indices().enumerate().find(|&(count, (_, c))| {
+        matches!(c, '\n' | '\r') || count > 2 * MARGIN - before.width().min(MARGIN)
     }) {
         Some((_, (at, '\n' | '\r'))) => (at, ""),
         Some((_, (at, _))) => (at, "…"),
@@ -163,7 +157,7 @@ struct Report {
 impl Diagnostic {
     /// An error about a file as a whole.
     pub(crate) fn about(file: &str, message: impl AsRef<str>) -> Self {
-        let (file, message) = (file.to_owned(), escape_controls(message.as_ref()));
+        let (file, message) = (file.to_owned(), reveal(message.as_ref()));
         let details = String::new();
         Self(Box::new(Report { is_error: true, file, range: None, message, help: None, details }))
     }
@@ -203,7 +197,7 @@ impl Diagnostic {
 
     /// Adds a line that says what to do.
     pub(crate) fn help(mut self, help: impl AsRef<str>) -> Self {
-        let line = escape_controls(help.as_ref());
+        let line = reveal(help.as_ref());
         self.0.help = Some(match self.0.help.take() {
             Some(earlier) => format!("{earlier}\n{line}"),
             None => line,
@@ -213,7 +207,7 @@ impl Diagnostic {
 
     /// Adds a line.
     pub(crate) fn detail(mut self, line: impl AsRef<str>) -> Self {
-        _ = write!(self.0.details, "\n  {}", escape_controls(line.as_ref()));
+        _ = write!(self.0.details, "\n  {}", reveal(line.as_ref()));
         self
     }
 
@@ -263,7 +257,7 @@ impl Diagnostic {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Report { is_error, file, message, details, .. } = &*self.0;
-        write!(f, "{}", escape_controls(file))?;
+        write!(f, "{}", reveal(file))?;
         if let Some((line, column)) = self.position() {
             write!(f, ":{line}:{column}")?;
         }

@@ -244,10 +244,44 @@ pub(crate) fn escape_controls(text: &str) -> String {
     escaped
 }
 
-/// `text`, cut to `width` characters for a message.
-pub(crate) fn abridge(text: &str, width: usize) -> String {
+/// Whether a reader would see `c` for what it is, when it stands after `previous`.
+fn is_visible(c: char, previous: Option<char>) -> bool {
+    // Letters, marks and symbols by their category, which are drawn as nothing all the same.
+    let is_blank = matches!(c, '\u{34f}' | '\u{115f}'..='\u{1160}' | '\u{17b4}'..='\u{17b5}'
+        | '\u{180b}'..='\u{180f}' | '\u{2800}' | '\u{3164}' | '\u{fe00}'..='\u{fe0f}' | '\u{ffa0}'
+        | '\u{e0100}'..='\u{e01ef}');
+    // The standard library escapes what is not printable, and a combining mark only at the start.
+    let is_mark = || String::from_iter(['a', c]).escape_debug().count() == 2;
+    let has_base = previous.is_some_and(|it| it.is_alphabetic() || !it.is_ascii());
+    match c.is_ascii() {
+        true => !c.is_ascii_control(),
+        false => !is_blank && (c.escape_debug().len() == 1 || (has_base && is_mark())),
+    }
+}
+
+/// `text` for a message: whatever cannot be seen, or turns the text round, is given by its code point.
+pub(crate) fn reveal(text: &str) -> String {
+    let (mut shown, mut previous) = (String::with_capacity(text.len()), None);
+    for c in text.chars() {
+        previous = is_visible(c, previous).then_some(c);
+        match c {
+            _ if previous.is_some() => shown.push(c),
+            '\n' | '\t' | '\r' => shown.extend(c.escape_default()),
+            _ => shown.extend(c.escape_unicode()),
+        }
+    }
+    shown
+}
+
+/// `text`, cut to `width` characters.
+pub(super) fn cut(text: &str, width: usize) -> String {
     match text.char_indices().nth(width) {
         Some((cut, _)) => format!("{}…", &text[..cut]),
         None => text.to_owned(),
     }
+}
+
+/// `text` for a message, cut to `width` characters.
+pub(crate) fn abridge(text: &str, width: usize) -> String {
+    reveal(&cut(text, width))
 }

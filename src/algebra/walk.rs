@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use super::store::{APPLICATION, Atom, Store, Value};
-use super::{Operator, Operators, Speller, Style, Token, abridge, term};
+use super::{Operator, Operators, Speller, Style, Token, reveal, spelling, term};
 use crate::limits::{Budget, Limit};
 
 /// What a walk over a value meets.
@@ -175,8 +175,13 @@ impl Store {
         Ok(text)
     }
 
-    /// The spelling of `value`, cut to `width` characters.
+    /// The spelling of `value` for a message, cut to `width` characters.
     pub fn glimpse(&self, value: Value, operators: &Operators, width: usize) -> String {
+        reveal(&self.spell_up_to(value, operators, width))
+    }
+
+    /// The spelling of `value`, cut to `width` characters.
+    pub fn spell_up_to(&self, value: Value, operators: &Operators, width: usize) -> String {
         let mut text = String::new();
         let mut speller = Speller::new(operators, Style::QUOTED);
         let whole = self.walk(value, |token| {
@@ -186,6 +191,6 @@ impl Store {
         if whole.is_ok() {
             speller.finish(&mut text);
         }
-        abridge(&text, width)
+        spelling::cut(&text, width)
     }
 }

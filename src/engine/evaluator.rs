@@ -26,16 +26,34 @@ impl Runner {
         let (work, question) = self.load(Timing::Late, ("", Demand::Values), budget)?;
         Ok((Evaluator { plans: &plans.plans, work, program }, question.meta))
     }
+
+    /// An evaluator that goes on in the workspace of a run with this `timing`.
+    pub(crate) fn evaluator_in(
+        &self,
+        work: Workspace,
+        timing: Timing,
+    ) -> Result<Evaluator<'_>, Limit> {
+        let plans = self.compiled.plans(timing, &work.budget)?;
+        let program = match timing {
+            Timing::Late => self.compiled.rewritten(&work.budget)?,
+            Timing::Eager => self.compiled.faithful(timing, &work.budget)?,
+        };
+        Ok(Evaluator { plans: &plans.plans, work, program })
+    }
 }
 
 impl Evaluator<'_> {
     /// Every value of `(meta ? input)`.
     pub fn ask(&mut self, meta: Value, input: Value) -> Result<Vec<Value>, Limit> {
+        self.answer(Question::new(meta, input, Demand::Values))
+    }
+
+    /// Every value that `question` asks for.
+    pub fn answer(&mut self, question: Question) -> Result<Vec<Value>, Limit> {
         let budget = self.work.budget.clone();
         let stand_in =
             Workspace { store: Store::default(), automata: Automata::new(&Arc::default()), budget };
         let work = std::mem::replace(&mut self.work, stand_in);
-        let question = Question::new(meta, input, Demand::Values);
         let (search, _) = chart::search(self.program, work, Unobserved, question, Until::END);
         self.work = search.work;
         search.limit.map_or(Ok(search.values.into_iter().map(|(value, _)| value).collect()), Err)

@@ -9,10 +9,12 @@ mod schema;
 mod search;
 mod strategy;
 
-pub(crate) use chart::{Expected, Findings, Obstacle};
+pub(crate) use chart::{
+    Expected, Findings, Misfit, Needed, Obstacle, Pair, Rank, Stop, Suspect, Wants,
+};
 pub(crate) use compiled::Compiled;
 pub(crate) use evaluator::Evaluator;
-pub(crate) use probe::Continuations;
+pub(crate) use probe::{Continuations, Probe};
 pub use runner::Engine;
 pub(crate) use runner::Runner;
 pub(crate) use search::{Activity, Demand, Question, Recording, Search, Tracer};

@@ -52,7 +52,7 @@ impl Runner {
         let Probe { search: Search { mut work, values, limit, .. }, findings, .. } =
             self.probe(timing, prefix, Some(prefix.chars().count()), budget)?;
         let mut next = Vec::new();
-        for expected in &findings.expected {
+        for expected in findings.text.expected.keys() {
             match expected {
                 Expected::Literal(rest) => {
                     let first = work.store.first_atom(*rest).and_then(Atom::terminal);
@@ -62,7 +62,13 @@ impl Runner {
                 Expected::Type(of, codes) => {
                     next.extend(self.compiled.definition.types[*of].first(codes).cloned());
                 }
-                Expected::Anything | Expected::Token(_) => next.push(vec![char::MIN..=char::MAX]),
+                Expected::OneOf(characters) => {
+                    let terminals = work.store.atoms_of(*characters).filter_map(Atom::terminal);
+                    next.extend(terminals.map(|terminal| vec![terminal..=terminal]));
+                }
+                Expected::Anything | Expected::NoneOf(_) | Expected::Token(_) => {
+                    next.push(vec![char::MIN..=char::MAX])
+                }
                 Expected::End => {}
             }
         }
@@ -83,9 +89,10 @@ impl Runner {
         let program = self.compiled.faithful(timing, &budget)?;
         let (work, question) = self.load(timing, (input, Demand::Verdict), budget)?;
         let (origin, _) = question.input.bounds();
-        let failures = Failures::new(focus.map(|focus| origin + focus as u32));
+        let definition = Arc::clone(&self.compiled.definition);
+        let failures = Failures::new(definition, focus.map(|focus| origin + focus as u32));
         let (search, failures) = chart::search(program, work, failures, question, Until::END);
         let furthest = failures.furthest().saturating_sub(origin) as usize;
-        Ok(Probe { findings: failures.into_findings(search.limit.is_none()), search, furthest })
+        Ok(Probe { findings: failures.into_findings(), search, furthest })
     }
 }

@@ -50,6 +50,16 @@ pub(crate) fn free_variables(rule: &Rule) -> Vec<bool> {
     free
 }
 
+/// The free variables that a condition mentions.
+pub(super) fn free_in_conditions(rule: &Rule) -> impl Iterator<Item = usize> {
+    let free = free_variables(rule);
+    let mentioned = rule.conditions.iter().flat_map(|condition| {
+        let others = variables(&condition.other).into_iter().map(|(variable, _)| variable);
+        others.chain([condition.variable])
+    });
+    mentioned.filter(move |&variable| free[variable])
+}
+
 /// The answers over which a free variable ranges, if one of its types is small enough.
 pub(crate) fn range(rule: &Rule, variable: usize, types: &[Arc<Type>]) -> Option<Vec<String>> {
     let types = || rule.variables[variable].types.iter().map(|&id| &types[id]);

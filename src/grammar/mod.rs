@@ -92,6 +92,18 @@ impl Definition {
         self.rules.iter().any(|rule| rule.queries > 0)
     }
 
+    /// Whether [`Timing::Eager`] may run anything sooner than [`Timing::Late`].
+    pub fn depends_on_timing(&self) -> bool {
+        let ranges_early = |rule| binding::free_in_conditions(rule).next().is_some();
+        self.has_queries() || self.rules.iter().any(ranges_early)
+    }
+
+    /// Whether `rule` is one of a built-in library, which messages do not look into.
+    pub fn is_built_in(&self, rule: RuleId) -> bool {
+        let file = self.rules[rule].file;
+        file != 0 && self.files[file].path.is_none()
+    }
+
     /// Whether what a rule generates can depend on the text after it.
     pub fn looks_ahead(&self) -> bool {
         self.rules.iter().any(|rule| rule.is_token() || !rule.lookaheads.is_empty())

@@ -82,6 +82,7 @@ impl Runner {
             remainder: limits.clone(),
             input: input.map(Arc::from),
             limits: limits.clone(),
+            failed_query: None,
             failure: OnceLock::new(),
             ambiguities: OnceLock::new(),
         };

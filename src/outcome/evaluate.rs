@@ -20,23 +20,26 @@ impl Runner {
             Arc::make_mut(&mut runner.operators),
         )?;
         let loaded = runner.load(Timing::Late, ("", Demand::Values), Budget::new(limits));
+        let mut failed_query = None;
         let search = loaded.and_then(|(work, question)| {
             let mut last = Some(Search::new(work, question, Vec::new()));
-            let values = runner.values_of(&expression, &mut last);
+            let values = runner.values_of(&expression, &mut last, &mut failed_query);
             let Search { work, limit, activity, .. } = last.ok_or(Limit::Memory)?;
             let limit = limit.or(values.as_ref().err().copied());
             let values =
                 values.into_iter().flatten().map(|value| (value, Entry::NOTHING)).collect();
             Ok(Search { limit, activity, ..Search::new(work, question, values) })
         });
-        Ok(runner.conclude(None, search, limits, |_| Ok(())))
+        Ok(Outcome { failed_query, ..runner.conclude(None, search, limits, |_| Ok(())) })
     }
 
-    /// `last` is the latest search, which holds the workspace.
+    /// `last` is the latest search, which holds the workspace. `failed` gets the first query that
+    /// leaves a part without any value.
     fn values_of(
         &self,
         expression: &[Part],
         last: &mut Option<Search>,
+        failed: &mut Option<Question>,
     ) -> Result<Vec<Value>, Limit> {
         let mut wholes = vec![Value::EMPTY];
         for Part { kind, .. } in expression {
@@ -47,7 +50,7 @@ impl Runner {
             };
             let mut choices = vec![Vec::new()];
             for operand in operands {
-                let values = self.values_of(operand, last)?;
+                let values = self.values_of(operand, last, failed)?;
                 let mut longer = Vec::new();
                 for (chosen, &value) in choices
                     .iter()
@@ -65,7 +68,8 @@ impl Runner {
             for operands in choices {
                 parts.extend(self.apply(kind, &operands, last)?);
             }
-            let work = &mut last.as_mut().ok_or(Limit::Memory)?.work;
+            let Search { work, question, .. } = last.as_mut().ok_or(Limit::Memory)?;
+            *failed = failed.or(parts.is_empty().then_some(*question));
             let mut longer = Vec::new();
             for (&whole, &part) in
                 wholes.iter().flat_map(|whole| parts.iter().map(move |part| (whole, part)))

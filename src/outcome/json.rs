@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Ambiguity, Application, Atom, Failure, Outcome, Term};
+use super::{Ambiguity, Application, Atom, Failure, Guard, OpenRule, Outcome, Term};
 use crate::derivation::json::{citation, write_string, write_terminals};
 use crate::limits::{Budget, Limit};
 
@@ -169,17 +169,36 @@ fn write_failure(failure: &Failure, out: &mut String) {
         r#","failure":{{"offset":{offset},"line":{line},"column":{column},"expected":"#
     );
     write_list(failure.expected(), out, |expected, out| write_string(expected, out));
+    out.push_str(r#","open":"#);
+    write_list(failure.open(), out, write_open_rule);
     if failure.limit().is_some() {
         out.push_str(r#","complete":false"#);
     }
     if !failure.guards().is_empty() {
         out.push_str(r#","guards":"#);
-        write_list(failure.guards(), out, |guard, out| {
-            _ = write!(out, r#"{{"rule":{},"text":"#, citation(guard.rule()));
-            write_string(guard.text(), out);
-            out.push('}');
-        });
+        write_list(failure.guards(), out, write_guard);
     }
+    out.push('}');
+}
+
+fn write_open_rule(open: &OpenRule, out: &mut String) {
+    let (rule, offset) = (citation(open.rule()), open.offset());
+    let (line, column) = (open.line(), open.column());
+    _ = write!(out, r#"{{"rule":{rule},"offset":{offset},"line":{line},"column":{column}}}"#);
+}
+
+fn write_guard(guard: &Guard, out: &mut String) {
+    _ = write!(out, r#"{{"rule":{},"text":"#, citation(guard.rule()));
+    write_string(guard.text(), out);
+    out.push_str(r#","because":"#);
+    write_list(guard.because(), out, |premise, out| {
+        _ = write!(out, r#"{{"rule":{},"text":"#, citation(premise.rule()));
+        write_string(premise.text(), out);
+        if premise.omitted() > 0 {
+            _ = write!(out, r#","omitted":{}"#, premise.omitted());
+        }
+        out.push('}');
+    });
     out.push('}');
 }
 

@@ -15,7 +15,8 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub use ambiguity::Ambiguity;
-pub use failure::{Failure, Guard};
+use failure::Inquiry;
+pub use failure::{Failure, Guard, OpenRule, Premise};
 pub use json::JsonFields;
 pub(crate) use json::write_list;
 pub use term::{Application, Atom, Term};
@@ -23,7 +24,7 @@ pub use tree::ProofNode;
 
 use crate::algebra::{Answer, Value};
 use crate::derivation::{Context, Derivation};
-use crate::engine::Runner;
+use crate::engine::{Question, Runner};
 use crate::limits::{Limit, Limits};
 
 /// Whether an input is in the language. It displays as its name in JSON, such as `accept`.
@@ -67,6 +68,8 @@ pub struct Outcome {
     /// The input, unless an expression was evaluated.
     pub(crate) input: Option<Arc<str>>,
     pub(crate) limits: Limits,
+    /// The query for want of whose value an expression has none.
+    failed_query: Option<Question>,
     failure: OnceLock<Failure>,
     ambiguities: OnceLock<Result<Vec<Ambiguity>, Limit>>,
 }
@@ -115,10 +118,19 @@ impl Outcome {
         self.steps
     }
 
-    /// Where and why a rejected input goes wrong. The first call runs the grammar again to find out.
+    /// Where and why a rejected input goes wrong, or for an expression, the first query in it that
+    /// has no value. The first call runs the grammar again to find out.
     pub fn failure(&self) -> Option<&Failure> {
-        let input = self.input.as_ref().filter(|_| self.verdict == Verdict::Reject)?;
-        Some(self.failure.get_or_init(|| self.runner.diagnose(input, &self.limits, self.steps)))
+        let inquiry = Inquiry::new(&self.runner, &self.limits, self.steps);
+        match (self.verdict, &self.input, self.failed_query) {
+            (Verdict::Reject, Some(input), _) => {
+                Some(self.failure.get_or_init(|| inquiry.of_input(input)))
+            }
+            (Verdict::Reject, None, Some(query)) => {
+                Some(self.failure.get_or_init(|| inquiry.of_query(query, &self.context.store)))
+            }
+            _ => None,
+        }
     }
 
     /// From left to right, the innermost stretches of an accepted input that one answer derives in

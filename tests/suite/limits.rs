@@ -99,7 +99,7 @@ fn an_explanation_without_end_says_that_it_is_partial() {
         (outcome.verdict(), outcome.failure().unwrap().limit()),
         (Verdict::Reject, Some(Limit::Steps))
     );
-    assert!(outcome.to_json().ends_with(r#""expected":["'q'"],"complete":false}}"#));
+    assert!(outcome.to_json().ends_with(r#""expected":["'q'"],"open":[],"complete":false}}"#));
 }
 
 #[test]

@@ -1,5 +1,9 @@
 //! What a rejection says, in JSON and to a person.
 
+mod chains;
+mod places;
+mod tokens;
+
 use insta::assert_snapshot;
 use rag::Grammar;
 use serde_json::{Value, json};
@@ -10,13 +14,28 @@ const DECLARE: &str = "benches/grammars/declare.rag";
 const LINES: &str =
     "<Lines, #> -> #\n<Lines, #> -> <Line, #> '\\n' <Lines, #>\n<Line, #> -> '\\t日本' 'ok'";
 
-/// Asserts the `failure` of `input`, and returns its report.
+const IMP: &str = "tests/samples/proof-1/imp.rag";
+
+/// The `failure` of `input` in JSON, and its report.
 #[track_caller]
-fn explained(grammar: &Grammar, input: &str, failure: Value) -> String {
+fn rejected(grammar: &Grammar, input: &str) -> (Value, String) {
     let outcome = grammar.check(input, &limits()).unwrap();
     let told: Value = serde_json::from_str(&outcome.to_json()).unwrap();
-    assert_eq!((&told["verdict"], &told["failure"]), (&json!("reject"), &failure), "on {input:?}");
-    outcome.failure().unwrap().report("input", 1)
+    assert_eq!(told["verdict"], "reject", "on {input:?}");
+    (told["failure"].clone(), outcome.failure().unwrap().report("input", 1))
+}
+
+/// Asserts the `failure` of `input`, but for the open rules and chains, and returns its report.
+#[track_caller]
+fn explained(grammar: &Grammar, input: &str, failure: Value) -> String {
+    let (mut told, report) = rejected(grammar, input);
+    told.as_object_mut().unwrap().remove("open").unwrap();
+    for guard in told.get_mut("guards").and_then(Value::as_array_mut).into_iter().flatten() {
+        let because = guard.as_object_mut().unwrap().remove("because").unwrap();
+        assert_eq!(&because[0], guard, "a chain starts at its guard");
+    }
+    assert_eq!(told, failure, "on {input:?}");
+    report
 }
 
 /// The `failure` of a one-line input.
@@ -24,9 +43,10 @@ fn at(offset: usize, expected: &[&str]) -> Value {
     json!({"offset": offset, "line": 1, "column": offset + 1, "expected": expected})
 }
 
-fn guarded(offset: usize, rule: usize, text: &str) -> Value {
+fn guarded(offset: usize, guards: &[(usize, &str)]) -> Value {
     let mut failure = at(offset, &[]);
-    failure["guards"] = json!([{"rule": rule, "text": text}]);
+    failure["guards"] =
+        guards.iter().map(|(rule, text)| json!({"rule": rule, "text": text})).collect();
     failure
 }
 
@@ -54,14 +74,18 @@ fn a_rejection_shows_the_guard_that_failed_with_its_operands() {
         parse("&w : &WORD; <S, #> -> &w '.' <Tail[&w], #>\n<Tail[&w], ('a' ? &w)> -> 'tail'");
     let pattern = parse("<S, #> -> <Bit, '1'>\n<Bit, '0'> -> '0'\n<Bit, '1'> -> '1'");
     let dead_end = parse("<S, #> -> 'a' <Never, #>\n<Never, #> -> {}");
-    let mut early = guarded(2, 1, "(IsYes ? 'no')");
+    let mut early = guarded(2, &[(1, "(IsYes ? 'no')")]);
+    let twice = guarded(13, &[(3, "Fresh['a', Or['a', None]]"), (5, "'a' != 'a'")]);
     early["expected"] = json!(["&WORD"]);
     assert_snapshot!(gallery([
-        ("condition", explained(&load(DECLARE), "{int a;int a;}", guarded(13, 5, "'a' != 'a'"))),
+        ("condition", explained(&load(DECLARE), "{int a;int a;}", twice)),
         ("query", explained(&query, "no.", early)),
-        ("query before its rule's text", explained(&eager, "b.tail", guarded(2, 2, "('a' ? 'b')"))),
+        (
+            "query before its rule's text",
+            explained(&eager, "b.tail", guarded(2, &[(2, "('a' ? 'b')")]))
+        ),
         ("value that fits no pattern", explained(&pattern, "0", at(1, &[]))),
-        ("dead end", explained(&dead_end, "ab", at(1, &[]))),
+        ("dead end", explained(&dead_end, "ab", guarded(1, &[(1, "Never")]))),
     ]));
 }
 
@@ -75,6 +99,7 @@ fn a_rejection_counts_lines_and_characters() {
 fn long_lines_values_and_lists_are_cut_to_fit() {
     let name = "a".repeat(300);
     let (run, twice) = (format!("{name}!{name}"), format!("{{int {name};int {name};}}"));
+    let fresh = format!("Fresh['{name}', Or['{name}', None]]");
     let letters: Vec<String> = ('A'..='Z').chain('a'..='z').map(|c| format!("'{c}'")).collect();
     let choice: String = letters.iter().map(|letter| format!("<S, #> -> {letter}\n")).collect();
     let letters: Vec<&str> = letters.iter().map(String::as_str).collect();
@@ -89,7 +114,11 @@ fn long_lines_values_and_lists_are_cut_to_fit() {
         ),
         (
             "value",
-            explained(&load(DECLARE), &twice, guarded(611, 5, &format!("'{name}' != '{name}'")))
+            explained(
+                &load(DECLARE),
+                &twice,
+                guarded(611, &[(3, &fresh), (5, &format!("'{name}' != '{name}'"))])
+            )
         ),
         ("list", explained(&parse(&choice), "0", at(0, &letters))),
     ]));

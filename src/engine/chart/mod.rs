@@ -15,5 +15,8 @@ mod observe;
 mod run;
 
 pub(crate) use compile::Program;
-pub(crate) use observe::{Expected, Failures, Findings, Obstacle, Proofs, Unobserved};
+pub(crate) use observe::{
+    Expected, Failures, Findings, Misfit, Needed, Obstacle, Pair, Proofs, Rank, Stop, Suspect,
+    Unobserved, Wants,
+};
 pub(crate) use run::search;

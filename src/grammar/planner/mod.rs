@@ -85,6 +85,9 @@ impl<'a> Planner<'a> {
                 .zip(rule.arguments.iter().map(Vec::as_slice))
                 .collect(),
         )?;
+        if self.setting.timing == Timing::Eager {
+            binding::free_in_conditions(rule).try_for_each(|free| self.variable(free).map(drop))?;
+        }
         // Each deferred pair's stretch, and the text after it.
         let mut stretches = vec![(Slot::default(), Template::EMPTY); body.len()];
         for &next in moves {

@@ -1,52 +1,105 @@
 //! The observer that notes how far candidates get, and why they stop at one position.
+//!
+//! It keeps no proofs, so a candidate's entry in the log is free to say where its rule began.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::observer::{CallId, Expected, Observer, Obstacle};
-use crate::grammar::RuleId;
-use crate::limits::bytes_of;
+use super::narrowing::narrow;
+use super::observer::Observer;
+use super::obstacle::{Expected, Instance, Obstacle, Pair, Scan};
+use crate::algebra::{Store, Value};
+use crate::derivation::log::Entry;
+use crate::grammar::plan::Origin;
+use crate::grammar::{Definition, RuleId};
 
-/// The most guards and causes that are kept, and the most callers traced for each finding.
-const MOST: usize = 64;
+/// The most suspects of each kind that are kept.
+const MOST: usize = 256;
+
+/// How much an expectation matters. The least comes first.
+///
+/// Of the rules that want something here, the one that began first is the innermost that cannot
+/// end yet: all those inside it could, or it would not have been reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rank {
+    /// Where the rule began that it would close or continue.
+    pub start: u32,
+    /// How many rules that began there are around that one, or are it.
+    nesting: usize,
+    leaves_open: bool,
+    begins_a_rule: bool,
+}
+
+/// What some candidates could have read at the focus.
+#[derive(Default)]
+pub(crate) struct Wants {
+    pub expected: IndexMap<Expected, Rank>,
+    /// The user's rules that had begun before the focus, each with its start, and whether all that
+    /// it still does is to repeat its own operator.
+    pub open: IndexMap<(RuleId, u32), bool>,
+    /// The places in those, and in others, from which the way outwards has been gone.
+    traced: FxHashSet<(u32, u32)>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Stop {
+    Obstacle(Obstacle),
+    /// It is for the chart to say whether this did stop its candidate.
+    Pair(Pair, Origin),
+}
+
+/// What may be the cause of a rejection, at the innermost of the user's rules around it.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Suspect {
+    /// `None` for the start answer.
+    pub rule: Option<RuleId>,
+    /// Where that rule began.
+    pub start: u32,
+    pub stop: Stop,
+    /// Whether its candidate could have read what comes next.
+    pub could_go_on: bool,
+}
 
 /// What the outermost parse met at the focus.
 #[derive(Default)]
 pub(crate) struct Findings {
-    pub expected: IndexSet<Expected>,
+    pub text: Wants,
     /// What layout by rules could have gone on with.
-    pub layout: IndexSet<Expected>,
-    /// The queries and conditions that stopped a candidate.
-    pub guards: IndexSet<(RuleId, Obstacle)>,
-    /// The obstacles of any kind, but for those that only chose among the rules of a pair which
-    /// generates no text and had a value all the same.
-    pub causes: IndexSet<(RuleId, Obstacle)>,
-    /// The rules that had begun before the focus, innermost first.
-    pub open: IndexSet<RuleId>,
+    pub layout: Wants,
+    /// Obstacles and judgments, in the order in which they were met.
+    pub suspects: Vec<Suspect>,
+    /// The last of the pairs that may read text. They matter only if none of them wanted any.
+    pub readers: VecDeque<Suspect>,
+    /// What stopped the user's rules inside judgments, whether or not those failed.
+    pub inner: IndexSet<(RuleId, Obstacle)>,
 }
 
-/// A call at the focus that generates no text.
-struct Judgment {
-    caller: CallId,
-    /// The pair that made it, unless that is inside another judgment.
-    pair: Option<(RuleId, Obstacle)>,
-    has_value: bool,
-}
-
-#[derive(Default)]
 pub(crate) struct Failures {
+    definition: Arc<Definition>,
     focus: Option<u32>,
     furthest: u32,
     findings: Findings,
-    /// Each with the call that its rule answers.
-    obstacles: Vec<((RuleId, Obstacle), CallId)>,
-    /// A caller comes before the calls that it makes.
-    judgments: IndexMap<CallId, Judgment, FxBuildHasher>,
+}
+
+impl Wants {
+    fn trace(&mut self, around: impl Iterator<Item = Instance>, focus: u32, of: &Definition) {
+        let begun = around.filter(|it| it.start < focus);
+        let new = begun.take_while(|it| self.traced.insert((it.site, it.start)));
+        for Instance { rule, start, pair, .. } in new.filter(|it| !of.is_built_in(it.rule)) {
+            let (operator, body) = (of.rules[rule].operator, of.rules[rule].elements());
+            let repeats = matches!(pair, Some(Origin::Element(at)) if at + 1 == body.len()
+                && body[at].sides().0.iter().any(|part| part.operator() == Some(operator)));
+            *self.open.entry((rule, start)).or_insert(true) &= repeats;
+        }
+    }
 }
 
 impl Failures {
-    pub fn new(focus: Option<u32>) -> Self {
-        Self { focus, ..Self::default() }
+    pub fn new(definition: Arc<Definition>, focus: Option<u32>) -> Self {
+        Self { definition, focus, furthest: 0, findings: Findings::default() }
     }
 
     /// The furthest position up to which some candidate matched the input.
@@ -54,32 +107,18 @@ impl Failures {
         self.furthest
     }
 
-    /// A run that was cut short tells nothing of guards, since any of them might yet have held.
-    pub fn into_findings(self, is_complete: bool) -> Findings {
-        if !is_complete {
-            return self.findings;
+    pub fn into_findings(self) -> Findings {
+        self.findings
+    }
+
+    fn suspect(&mut self, suspect: Suspect, around: impl Iterator<Item = Instance>) {
+        let Findings { text, suspects, .. } = &mut self.findings;
+        // Those that the text agrees with matter most, and may not be crowded out.
+        let room = if suspect.could_go_on { 2 * MOST } else { MOST };
+        if suspects.len() < room && !suspects.contains(&suspect) {
+            suspects.push(suspect);
+            text.trace(around, self.focus.unwrap_or_default(), &self.definition);
         }
-        // The calls that had a value, and those made from within them.
-        let (mut harmless, mut failed) = (FxHashSet::default(), Vec::new());
-        for (&call, judgment) in &self.judgments {
-            if judgment.has_value || harmless.contains(&judgment.caller) {
-                harmless.insert(call);
-            } else {
-                failed.extend(judgment.pair);
-            }
-        }
-        let among = |is_harmless: bool| {
-            let (all, harmless) = (self.obstacles.iter(), &harmless);
-            all.filter(move |(_, call)| harmless.contains(call) == is_harmless).map(|(it, _)| *it)
-        };
-        let is_guard = |(_, it): &(RuleId, Obstacle)| {
-            !matches!(it, Obstacle::Mismatch(..) | Obstacle::Lookahead(_))
-        };
-        let mut causes: IndexSet<_> = failed.into_iter().chain(among(false)).collect();
-        let mut guards: IndexSet<_> = among(false).chain(among(true)).filter(is_guard).collect();
-        causes.truncate(MOST);
-        guards.truncate(MOST);
-        Findings { causes, guards, ..self.findings }
     }
 }
 
@@ -87,7 +126,18 @@ impl Observer for Failures {
     const EXPLAINS: bool = true;
 
     fn memory(&self) -> usize {
-        bytes_of(&self.obstacles) + self.judgments.len() * 2 * size_of::<Judgment>()
+        let Wants { expected, traced, .. } = &self.findings.text;
+        (expected.len() + traced.len()) * 2 * size_of::<Expected>()
+    }
+
+    #[inline(always)]
+    fn entered(&mut self, at: u32) -> Entry {
+        Entry(at)
+    }
+
+    #[inline(always)]
+    fn then(&mut self, start: Entry, _: Entry) -> Entry {
+        start
     }
 
     #[inline(always)]
@@ -95,58 +145,89 @@ impl Observer for Failures {
         self.focus
     }
 
-    fn holds_calls(&self) -> bool {
-        !self.judgments.is_empty() || !self.obstacles.is_empty()
-    }
-
     #[inline(always)]
     fn reached(&mut self, at: u32) {
         self.furthest = self.furthest.max(at);
+    }
+
+    fn narrow(&self, scan: &Scan, store: &Store) -> Option<(u32, Option<Expected>)> {
+        narrow(scan, &self.definition, store)
     }
 
     fn expected(
         &mut self,
         expected: Expected,
         is_layout: bool,
-        open: impl Iterator<Item = RuleId>,
+        around: impl Iterator<Item = Instance> + Clone,
     ) {
-        if is_layout {
-            self.findings.layout.insert(expected);
-        } else if self.findings.expected.insert(expected) {
-            self.findings.open.extend(open.take(MOST));
-        }
+        let focus = self.focus.unwrap_or_default();
+        let new = around.clone().take_while(|it| it.start >= focus).count();
+        let begun = around.clone().skip(new);
+        let start = begun.clone().next().map_or(focus, |it| it.start);
+        let rank = Rank {
+            start,
+            leaves_open: around.clone().take(new + 1).any(|it| !it.may_end),
+            nesting: begun.take_while(|it| it.start == start).count(),
+            begins_a_rule: new > 0,
+        };
+        let wants = if is_layout { &mut self.findings.layout } else { &mut self.findings.text };
+        let best = wants.expected.entry(expected).or_insert(rank);
+        *best = rank.min(*best);
+        wants.trace(around, focus, &self.definition);
     }
 
     fn stopped(
         &mut self,
-        obstacle: (RuleId, Obstacle),
-        call: CallId,
-        open: impl Iterator<Item = RuleId>,
+        obstacle: Obstacle,
+        could_go_on: bool,
+        around: impl Iterator<Item = Instance> + Clone,
     ) {
-        self.obstacles.push((obstacle, call));
-        if self.obstacles.len() <= MOST && !self.judgments.contains_key(&call) {
-            self.findings.open.extend(open.take(MOST));
+        let own = around.clone().next().filter(|it| !self.definition.is_built_in(it.rule));
+        if let Some(Instance { rule, start, .. }) = own {
+            let stop = Stop::Obstacle(obstacle);
+            self.suspect(Suspect { rule: Some(rule), start, stop, could_go_on }, around);
         }
     }
 
-    fn judging(
+    fn stopped_in_judgment(&mut self, rule: RuleId, obstacle: Obstacle) {
+        if self.findings.inner.len() < MOST && !self.definition.is_built_in(rule) {
+            self.findings.inner.insert((rule, obstacle));
+        }
+    }
+
+    fn called(
         &mut self,
-        (call, caller): (CallId, CallId),
-        pair: Option<(RuleId, Obstacle)>,
-        open: impl Iterator<Item = RuleId>,
+        mut pair: Pair,
+        could_go_on: bool,
+        around: impl Iterator<Item = Instance> + Clone,
     ) {
-        let pair = pair.filter(|_| !self.judgments.contains_key(&caller));
-        self.judgments.insert(call, Judgment { caller, pair, has_value: false });
-        if pair.is_some() && self.findings.open.is_empty() {
-            self.findings.open.extend(open.take(MOST));
+        let is_own = |instance: &Instance| !self.definition.is_built_in(instance.rule);
+        if around.clone().next().is_some_and(|innermost| !is_own(&innermost)) {
+            // What a library runs is its own affair, unless it was handed that to run.
+            if pair.is_written {
+                return;
+            }
+            pair.pattern.clear();
         }
-    }
-
-    fn returned(&mut self, call: CallId) {
-        self.judgments.entry(call).and_modify(|judgment| judgment.has_value = true);
+        if pair.pattern.is_empty() {
+            pair.slots.fill(Value::EMPTY);
+        }
+        let (own, is_judgment) = (around.clone().find(is_own), pair.is_judgment);
+        let suspect = Suspect {
+            rule: own.map(|own| own.rule),
+            start: own.map_or(0, |own| own.start),
+            stop: Stop::Pair(pair, own.and_then(|own| own.pair).unwrap_or(Origin::Element(0))),
+            could_go_on,
+        };
+        if is_judgment {
+            return self.suspect(suspect, around);
+        }
+        self.findings.readers.truncate(MOST - 1);
+        self.findings.readers.push_front(suspect);
+        self.findings.text.trace(around, self.focus.unwrap_or_default(), &self.definition);
     }
 
     fn restarted(&mut self) {
-        *self = Self { furthest: self.furthest, ..Self::new(self.focus) };
+        self.findings = Findings::default();
     }
 }

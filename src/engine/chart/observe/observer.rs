@@ -1,51 +1,12 @@
 //! The events of a run. The machine is compiled once for each observer, so none pays for another.
 
-use crate::algebra::Value;
+use super::obstacle::{Expected, Instance, Obstacle, Pair, Scan};
+use crate::algebra::{Store, Value};
 use crate::derivation::log::{Entry, Log, Packing};
 use crate::grammar::RuleId;
-use crate::grammar::lexicon::TokenId;
-use crate::grammar::plan::Origin;
-use crate::grammar::types::{Codes, TypeId};
 
-/// Something that a candidate could have read next.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Expected {
-    /// The rest of a literal.
-    Literal(Value),
-    /// The next character of computed text.
-    Terminal(char),
-    /// More of a type, with the codes that are left to match.
-    Type(TypeId, Codes),
-    Token(TokenId),
-    /// More of a deferred pair's stretch.
-    Anything,
-    End,
-}
-
-/// Something other than the input that stopped a candidate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Obstacle {
-    Query {
-        meta: Value,
-        input: Value,
-        origin: Origin,
-    },
-    /// A condition, by its place in the rule, and the value of its variable.
-    Condition(usize, Value),
-    /// A lookahead, by its place in the rule.
-    Lookahead(usize),
-    /// A value that did not fit a pattern or a type.
-    Mismatch(Value, Option<Origin>),
-    /// The left component of a pair that generates no text, and had no value.
-    Pair(Value, Origin),
-}
-
-/// Tells the calls at the focus apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct CallId(pub u32);
-
-/// Each method's default ignores its event. `open` lists the rules that had begun before the focus,
-/// innermost first.
+/// Each method's default ignores its event. `around` lists the rule instances that a candidate is in,
+/// innermost first. It `could_go_on` if the rest of them can start with what comes next.
 #[allow(unused_variables, reason = "the names say what an event is")]
 pub(crate) trait Observer {
     /// Whether it is told of rule instances, for which frames keep all their slots.
@@ -119,43 +80,43 @@ pub(crate) trait Observer {
         None
     }
 
-    /// Whether it holds the ids of calls, which must then keep their meaning.
-    fn holds_calls(&self) -> bool {
-        false
-    }
-
     /// A candidate has matched the input up to `at`.
     fn reached(&mut self, at: u32) {}
+
+    /// How far `scan` counts as having matched and what it wanted there, if its type does not tell.
+    fn narrow(&self, scan: &Scan, store: &Store) -> Option<(u32, Option<Expected>)> {
+        None
+    }
 
     /// A candidate could have read this at the focus.
     fn expected(
         &mut self,
         expected: Expected,
         is_layout: bool,
-        open: impl Iterator<Item = RuleId>,
+        around: impl Iterator<Item = Instance> + Clone,
     ) {
     }
 
-    /// A candidate that runs `rule` for `call` has been stopped at the focus.
+    /// A candidate has been stopped at the focus.
     fn stopped(
         &mut self,
-        (rule, obstacle): (RuleId, Obstacle),
-        call: CallId,
-        open: impl Iterator<Item = RuleId>,
+        obstacle: Obstacle,
+        could_go_on: bool,
+        around: impl Iterator<Item = Instance> + Clone,
     ) {
     }
 
-    /// A call that generates no text has been made at the focus, by `pair` if that names its operator.
-    fn judging(
+    /// A rule that reads no text has been stopped at the focus, though another may take its place.
+    fn stopped_in_judgment(&mut self, rule: RuleId, obstacle: Obstacle) {}
+
+    /// A rule that may read text runs a pair at the focus.
+    fn called(
         &mut self,
-        (call, caller): (CallId, CallId),
-        pair: Option<(RuleId, Obstacle)>,
-        open: impl Iterator<Item = RuleId>,
+        pair: Pair,
+        could_go_on: bool,
+        around: impl Iterator<Item = Instance> + Clone,
     ) {
     }
-
-    /// `call` has a result at the focus.
-    fn returned(&mut self, call: CallId) {}
 
     /// The outermost parse starts again, for another round of a cycle of queries.
     fn restarted(&mut self) {}

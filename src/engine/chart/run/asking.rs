@@ -157,7 +157,10 @@ impl<O: Observer> Machine<'_, O> {
         {
             let Question { meta, input, .. } = query.question;
             let c = Cursor::new(waiter.pc(), waiter.parent(), self.parse.agenda.at());
-            self.note_obstacle(Obstacle::Query { meta, input, origin }, &c);
+            self.note_obstacle(
+                Obstacle::Query { meta, input, origin },
+                &Cursor { log: waiter.log(), ..c },
+            );
         }
     }
 

@@ -92,15 +92,14 @@ impl<O: Observer> Machine<'_, O> {
         pass_arguments: impl FnOnce(&mut Self) -> Result<(), Limit>,
     ) -> Flow {
         self.tick(c)?;
+        self.note_call(id, c)?;
         let (callee, next) = (&self.program.callees[id], self.symbol(c.at));
         let mut choice = callee.dispatch.on(next);
         if let Way::ByToken = choice.way {
             choice = callee.dispatch.on_token(self.lex(c.at)?.map(|next| (next.token, next.class)));
         }
         let is_first = self.is_first();
-        if (matches!(choice.way, Way::Fail) && !self.is_focus(c.at))
-            || (!is_first && caller.merges && self.merge(c))
-        {
+        if matches!(choice.way, Way::Fail) || (!is_first && caller.merges && self.merge(c)) {
             return Ok(false);
         }
         let waiter = self.waiter(&caller.tail, c)?;
@@ -110,19 +109,13 @@ impl<O: Observer> Machine<'_, O> {
             is_first || (self.parse.agenda.is_alone() && !self.parse.calls.may_hold(Tag::call(id)));
         if is_new
             && is_unsampled
-            && !self.must_table(callee, c.at)
+            && self.takes(FastPath::UntabledCalls)
             && let Some(pc) = self.only_way(callee, choice, next, waiter)?
         {
             *c = Cursor { pc, call: waiter, at: c.at, log: self.observer.entered(c.at) };
             return Ok(true);
         }
         self.expand((id, callee, choice), next, waiter, c)
-    }
-
-    /// Whether a call is to be tabled though it need not be, which also keeps its results.
-    #[inline(always)]
-    fn must_table(&self, callee: &Callee, at: u32) -> bool {
-        !self.takes(FastPath::UntabledCalls) || (self.is_focus(at) && callee.is_textless)
     }
 
     /// The one rule that can apply, if that is plain without trying any.
@@ -180,13 +173,9 @@ impl<O: Observer> Machine<'_, O> {
         {
             return self.join(Frame(call), waiter, c).map(|()| false);
         }
-        let is_shared = (!callee.is_leaf && !is_alone) || self.must_table(callee, c.at);
+        let is_shared = (!callee.is_leaf && !is_alone) || !self.takes(FastPath::UntabledCalls);
         let must_table = is_shared || is_sampled;
         let mut entered = Cursor { call: waiter, log: self.observer.entered(c.at), ..*c };
-        if self.is_focus(c.at) && callee.is_textless {
-            entered.call = self.own_frame(waiter, c)?;
-            self.note_judgment(id, entered.call, c)?;
-        }
         let alternatives = callee.dispatch.narrow(choice, &self.slots, &mut self.work.store);
         let only = match alternatives {
             [only] if !must_table => Some(only.entry),

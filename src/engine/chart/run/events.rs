@@ -4,33 +4,50 @@ use super::frames::{Frame, Frames};
 use super::machine::{Cursor, Machine};
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::{CalleeId, Op, Pc, Program};
-use crate::engine::chart::observe::{CallId, Expected, Observer, Obstacle};
-use crate::grammar::RuleId;
+use crate::engine::chart::observe::{Expected, Instance, Misfit, Observer, Obstacle, Pair, Scan};
+use crate::grammar::analysis::Symbol;
 use crate::grammar::matcher::Check;
+use crate::grammar::template::Template;
 use crate::grammar::types::TypeId;
 use crate::limits::Limit;
 
 /// The most frames that are looked at for the rules that are open.
-const MAX_OPEN: usize = 64;
+const MAX_OPEN: usize = 1024;
 
-/// `c` and the waiters around it, innermost first, each with the call that its rule answers.
-fn outwards(c: Cursor, frames: &Frames) -> impl Iterator<Item = (Pc, Frame)> {
-    let all = std::iter::successors(Some((c.pc, c.call)), |&(_, call)| {
-        let waiter = frames.get(call);
-        (waiter.parent() != Frame::NONE).then(|| (waiter.pc(), waiter.parent()))
+/// `c` and the waiters around it, innermost first.
+fn outwards(c: Cursor, frames: &Frames) -> impl Iterator<Item = Cursor> + Clone {
+    let all = std::iter::successors(Some(c), |inner| {
+        let waiter = frames.get(inner.call);
+        let (pc, call, log) = (waiter.pc(), waiter.parent(), waiter.log());
+        (call != Frame::NONE).then_some(Cursor { pc, call, log, ..*inner })
     });
     all.take(MAX_OPEN)
 }
 
-/// The rules that `c` is inside of and whose calls come before `first_unread`, innermost first.
-fn open_rules(
-    c: Cursor,
-    first_unread: Frame,
+/// The rule instances that `c` is in, innermost first. `next` is where it would have gone on.
+fn around(
+    (c, next): (Cursor, Pc),
     frames: &Frames,
     program: &Program,
-) -> impl Iterator<Item = RuleId> {
-    let begun = outwards(c, frames).filter(move |&(_, call)| call < first_unread);
-    begun.filter_map(|(pc, _)| program.sites[pc].rule.filter(|_| !program.sites[pc].is_token))
+) -> impl Iterator<Item = Instance> + Clone {
+    outwards(c, frames).enumerate().filter_map(move |(depth, Cursor { pc, log, .. })| {
+        let rule = program.sites[pc].rule.filter(|_| !program.sites[pc].is_token)?;
+        let next = if depth == 0 { next } else { pc };
+        let pair = match program.ops[next] {
+            Op::Receive { origin, .. } => origin,
+            _ => None,
+        };
+        let may_end = program.sites[next].first.fixed.is_nullable();
+        Some(Instance { rule, start: log.0, site: pc.0, pair, may_end })
+    })
+}
+
+/// The checks of the operation at `pc`, if it is a pattern.
+fn pattern_at(pc: Pc, program: &Program) -> &[Check] {
+    match &program.ops[pc] {
+        Op::Match(checks) | Op::MatchEach(checks) => checks,
+        _ => &[],
+    }
 }
 
 impl<O: Observer> Machine<'_, O> {
@@ -44,16 +61,11 @@ impl<O: Observer> Machine<'_, O> {
         self.observer.instance(site.rule, &self.slots[..site.slots], c.log, c.at)
     }
 
-    /// The first call above which nothing has been read, for a candidate at `at`.
-    fn first_unread(&self, at: u32) -> Frame {
-        if at > self.parse.agenda.at() { self.frames.top() } else { self.parse.calls.first_open() }
-    }
-
     /// Whether `c` is reading layout by rules.
     pub fn is_in_layout(&self, c: &Cursor) -> bool {
         let mut waiters = outwards(*c, &self.frames).skip(1);
         self.program.lexicon.opening.is_some()
-            && waiters.any(|(pc, _)| self.program.sites[pc].is_token)
+            && waiters.any(|waiter| self.program.sites[waiter.pc].is_token)
     }
 
     /// A candidate has matched the input up to `at`, and could have read `expected` there.
@@ -62,14 +74,22 @@ impl<O: Observer> Machine<'_, O> {
         if O::EXPLAINS && self.queries.is_outermost() {
             self.observer.reached(at);
             if let Some(expected) = expected.filter(|_| self.is_focus(at)) {
-                let open = open_rules(*c, self.first_unread(at), &self.frames, self.program);
-                self.observer.expected(expected, self.is_in_layout(c), open);
+                let around = around((*c, c.pc.plus(1)), &self.frames, self.program);
+                self.observer.expected(expected, self.is_in_layout(c), around);
             }
         }
     }
 
     /// A typed variable has been matched from `c` up to `at`.
     pub fn note_type(&mut self, of: TypeId, at: u32, c: &Cursor) {
+        if let Some(rule) = self.program.sites[c.pc].rule.filter(|_| self.queries.is_outermost()) {
+            let then = pattern_at(c.pc.plus(1), self.program);
+            let scan =
+                Scan { rule, of, then, slots: &self.slots, read: c.at..at, end: self.parse.end() };
+            if let Some((at, expected)) = self.observer.narrow(&scan, &self.work.store) {
+                return self.note_reading(at, expected, c);
+            }
+        }
         let expected = self.is_focus(at).then(|| {
             // The step that ended the scan may have made the automaton forget where it was.
             let (automaton, atoms) = (self.work.automata.of(of), self.work.store.atoms());
@@ -81,48 +101,85 @@ impl<O: Observer> Machine<'_, O> {
         self.note_reading(at, expected, c);
     }
 
-    /// At the focus, `c` is making a call that generates no text, with its arguments in place.
-    pub fn note_judgment(
-        &mut self,
-        callee: CalleeId,
-        call: Frame,
-        c: &Cursor,
-    ) -> Result<(), Limit> {
-        let mut pair = None;
-        if let [Op::Call(_), Op::Receive { origin: Some(origin), .. }, ..] =
-            self.program.ops[c.pc.index()..]
-            && let Some(rule) = self.program.sites[c.pc].rule
-            && let Some(operator) = self.program.callees[callee].operator
+    /// Whether what really comes at the focus would do for `c`, if it went on from `next`.
+    fn could_go_on(&mut self, next: Pc, c: &Cursor) -> bool {
+        let text = &self.work.store.atoms()[c.at as usize..self.parse.end() as usize];
+        let symbol = text.first().map_or(Symbol::END, |&atom| Symbol::of(atom));
+        let wanted = self.next_symbols(&self.program.sites[next].first, c.call);
+        // A rule that has read nothing, and might start with anything, is just not the one.
+        if wanted.has(Symbol::OPERATOR)
+            && self.program.sites[next].rule.is_some()
+            && c.log.0 == c.at
         {
-            let arguments = &self.slots[..self.program.callees[callee].arity];
-            let left = self.work.store.apply(operator, arguments)?;
-            pair = Some((rule, Obstacle::Pair(left, origin)));
+            return false;
         }
-        let open = open_rules(*c, self.first_unread(c.at), &self.frames, self.program);
-        self.observer.judging((CallId(call.0), CallId(c.call.0)), pair, open);
+        wanted.has(symbol)
+            || self.lex(c.at).ok().flatten().is_some_and(|token| wanted.has_token(token.class))
+    }
+
+    /// `c` is about to make a call, and still has its own slots.
+    #[inline(always)]
+    pub fn note_call(&mut self, callee: CalleeId, c: &Cursor) -> Result<(), Limit> {
+        if O::EXPLAINS && self.is_focus(c.at) && !self.program.sites[c.pc].is_textless {
+            self.note_pair(callee, c)?;
+        }
+        Ok(())
+    }
+
+    fn note_pair(&mut self, callee: CalleeId, c: &Cursor) -> Result<(), Limit> {
+        let (program, receive) = (self.program, c.pc.plus(1));
+        let callee = &program.callees[callee];
+        let (left, is_written) = match (&program.ops[c.pc], callee.operator) {
+            (Op::Call(call), Some(operator)) => {
+                (Template::Apply(operator, call.arguments.clone()), true)
+            }
+            (Op::Run { left, .. }, Some(_)) => (left.clone(), false),
+            _ => return Ok(()),
+        };
+        let Op::Receive { slot, .. } = program.ops[receive] else { return Ok(()) };
+        if self.is_in_layout(c) {
+            return Ok(());
+        }
+        let pair = Pair {
+            left: left.evaluate(&self.slots, &mut self.work.store)?,
+            is_written,
+            // What is handed round and can start with nothing at all is the empty language.
+            is_judgment: callee.is_textless && (is_written || callee.first.fixed.is_nullable()),
+            slot,
+            pattern: pattern_at(receive.plus(1), program).to_vec(),
+            slots: self.slots[..program.sites[c.pc].slots].to_vec(),
+        };
+        let could_go_on = callee.is_textless && self.could_go_on(receive, c);
+        self.observer.called(pair, could_go_on, around((*c, receive), &self.frames, program));
         Ok(())
     }
 
     #[inline(always)]
     pub fn note_mismatch(&mut self, check: &Check, c: &Cursor) {
+        let site = &self.program.sites[c.pc];
         // A head that does not match only means that its rule is not the one.
-        if self.is_focus(c.at) && !self.program.sites[c.pc].is_entry {
-            let obstacle = match self.program.ops[c.pc.index() - 1] {
-                Op::Receive { slot, origin, .. } => Obstacle::Mismatch(self.slots[slot], origin),
-                _ => Obstacle::Mismatch(self.slots[check.subject()], None),
+        if self.is_focus(c.at) && !site.is_entry && !site.is_textless {
+            let misfit = Misfit::of(check, &self.slots);
+            let (value, origin) = match self.program.ops[c.pc.index() - 1] {
+                Op::Receive { slot, origin, .. } => (self.slots[slot], origin),
+                _ => (misfit.part, None),
             };
-            self.note_obstacle(obstacle, c);
+            self.note_obstacle(Obstacle::Mismatch { value, misfit, origin }, c);
         }
     }
 
     #[inline(always)]
     pub fn note_obstacle(&mut self, obstacle: Obstacle, c: &Cursor) {
-        if self.is_focus(c.at)
-            && let Some(rule) = self.program.sites[c.pc].rule
-            && !self.is_in_layout(c)
-        {
-            let open = open_rules(*c, self.first_unread(c.at), &self.frames, self.program);
-            self.observer.stopped((rule, obstacle), CallId(c.call.0), open);
+        let site = &self.program.sites[c.pc];
+        let Some(rule) = site.rule.filter(|_| self.is_focus(c.at)) else { return };
+        if site.is_textless {
+            self.observer.stopped_in_judgment(rule, obstacle);
+        } else if !self.is_in_layout(c) {
+            // A query that has had a parse of its own has not left the slots as they were.
+            let has_slots = !matches!(obstacle, Obstacle::Query { .. }) || site.first.is_fixed();
+            let could_go_on = !has_slots || self.could_go_on(c.pc, c);
+            let around = around((*c, c.pc), &self.frames, self.program);
+            self.observer.stopped(obstacle, could_go_on, around);
         }
     }
 }

@@ -30,7 +30,10 @@ impl<O: Observer> Machine<'_, O> {
     /// The frame that waits for the call which `c` makes. It is `c`'s own call if that will do.
     #[inline(always)]
     pub fn waiter(&mut self, tail: &Tail, c: &Cursor) -> Result<Frame, Limit> {
-        let is_near = |focus: u32| (focus.saturating_sub(UNLINKED)..=focus).contains(&c.at);
+        let is_near = |focus: u32| {
+            (focus.saturating_sub(UNLINKED)..=focus).contains(&c.at)
+                && !self.program.sites[c.pc].is_textless
+        };
         match if self.observer.focus().is_some_and(is_near) { &Tail::No } else { tail } {
             Tail::Same if !O::PROVES => Ok(c.call),
             Tail::No => {

@@ -27,7 +27,7 @@ pub(super) struct Cursor {
     pub call: Frame,
     /// It may read on past the parse's position, until it has to meet the other candidates.
     pub at: u32,
-    /// The proofs of its rule's premises so far.
+    /// The proofs of its rule's premises so far, or for an explanation where its rule began.
     pub log: Entry,
 }
 
@@ -121,8 +121,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     #[inline(never)]
     fn audit(&mut self, pc: Pc, mut call: Frame) -> Result<Frame, Limit> {
         self.sample(pc);
-        let must_stay = self.observer.holds_calls() && self.queries.is_outermost();
-        if self.parse.needs_compaction(&self.frames) && !must_stay {
+        if self.parse.needs_compaction(&self.frames) {
             let values_at = |pc| self.program.saved(pc, O::PROVES).len();
             call = self.parse.compact(call, (&mut self.frames, values_at), &mut self.work.store);
             self.plan_compaction();
@@ -171,7 +170,7 @@ impl<'p, O: Observer> Machine<'p, O> {
             self.slots[slot] = Value::from_word(word);
         }
         let mut cursor = Cursor::new(header.pc(), header.parent(), self.parse.agenda.at());
-        if O::PROVES {
+        if O::PROVES || O::EXPLAINS {
             cursor.log = header.log();
         }
         self.receive(value, log, &mut cursor);

@@ -5,7 +5,7 @@ use super::frames::{Frame, Header};
 use super::machine::{Cursor, Flow, Machine};
 use crate::algebra::Value;
 use crate::derivation::log::{Entry, Packing};
-use crate::engine::chart::observe::{CallId, Observer};
+use crate::engine::chart::observe::Observer;
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::Symbol;
 use crate::grammar::template::Template;
@@ -126,9 +126,6 @@ impl<O: Observer> Machine<'_, O> {
     /// Notes a result of `call` at this position. If it is new, returns its entry in the log.
     #[inline(never)]
     fn record(&mut self, call: Frame, value: Value, way: Entry) -> Option<Entry> {
-        if self.is_focus(self.parse.agenda.at()) {
-            self.observer.returned(CallId(call.0));
-        }
         let (log, store) = (|| self.observer.first_way(Packing::Result, way), &mut self.work.store);
         let recorded = self.parse.calls.record((call, value), log, &mut self.frames, store);
         recorded.map_err(|known| self.observer.other_way(known, way)).ok()

@@ -1,0 +1,214 @@
+//! Makes the runs that explain a rejection, and puts what they find together.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashSet;
+
+use super::causes::{Causes, Reason};
+use super::chain::{Goal, Judge, Link};
+use super::expected::Expectations;
+use super::found::found;
+use super::report::{Caret, Point, Report};
+use super::scene::{Open, Scene};
+use super::sketch::Sketcher;
+use super::trial::Failed;
+use super::wording::Wording;
+use super::{Failure, Guard, OpenRule};
+use crate::algebra::{Atom, Store, Value};
+use crate::engine::{Expected, Probe, Question, Runner, Wants};
+use crate::grammar::Timing;
+use crate::grammar::analysis::Textless;
+use crate::grammar::plan::Origin;
+use crate::limits::{Budget, Limit, Limits};
+
+/// An explanation may take this many times the steps of the search, and some more.
+const STEPS_FACTOR: u64 = 40;
+const SPARE_STEPS: std::ops::RangeInclusive<u64> = 10_000..=4_000_000;
+/// The most open rules that a failure keeps.
+const MAX_OPEN: usize = 256;
+
+pub(in crate::outcome) struct Inquiry<'a> {
+    runner: &'a Runner,
+    limits: Limits,
+}
+
+struct Explained {
+    failure: Failure,
+    /// The offset of the word that it is in the middle of, where it may be better explained.
+    word_start: Option<usize>,
+    is_unknown_word: bool,
+}
+
+impl<'a> Inquiry<'a> {
+    /// `steps` is what the search took to reject.
+    pub fn new(runner: &'a Runner, limits: &Limits, steps: u64) -> Self {
+        // Without lookahead there is more to do, and there may be no end of it.
+        let spare = limits
+            .steps
+            .saturating_mul(STEPS_FACTOR)
+            .clamp(*SPARE_STEPS.start(), *SPARE_STEPS.end());
+        let steps = steps.saturating_mul(STEPS_FACTOR).saturating_add(spare);
+        Self { runner, limits: limits.clone().max_steps(steps).timeout(limits.time / 2) }
+    }
+
+    pub fn of_input(&self, input: &str) -> Failure {
+        let attempt = |timing| {
+            let first = self.runner.probe(timing, input, None, Budget::new(&self.limits))?;
+            let (offset, budget) = (first.furthest, first.search.work.budget.clone());
+            if first.search.limit.is_some() {
+                return Ok((timing, first));
+            }
+            drop(first);
+            Ok((
+                timing,
+                Probe {
+                    furthest: offset,
+                    ..self.runner.probe(timing, input, Some(offset), budget)?
+                },
+            ))
+        };
+        // Queries that are run early can cost much more than the search did, or never end.
+        let eager = (self.runner.compiled.definition.depends_on_timing())
+            .then(|| attempt(Timing::Eager).ok())
+            .flatten()
+            .filter(|(_, probe)| probe.search.limit.is_none());
+        let probed = eager.map_or_else(|| attempt(Timing::Late), Ok);
+        let failure = probed.and_then(|(timing, probe)| {
+            let Explained { failure, word_start, .. } = self.explain(input, timing, probe)?;
+            let at_word = word_start.and_then(|offset| {
+                let probe = self
+                    .runner
+                    .probe(timing, input, Some(offset), Budget::new(&self.limits))
+                    .ok()?;
+                self.explain(input, timing, Probe { furthest: offset, ..probe }).ok()
+            });
+            Ok(at_word.filter(|it| it.is_unknown_word).map_or(failure, |it| it.failure))
+        });
+        failure.unwrap_or_else(unexplained)
+    }
+
+    /// `store` holds the operands of `query`, and is that of a run with late queries.
+    pub fn of_query(&self, query: Question, store: &Store) -> Failure {
+        let definition = &self.runner.compiled.definition;
+        let operator = store.sole_application(query.meta).map(|it| store.operator(it));
+        let is_judgment = operator.is_some_and(|it| Textless::new(definition).operator(it));
+        let text: Option<String> = store.atoms_of(query.input).map(Atom::terminal).collect();
+        if let Some(text) = text.filter(|text| !(is_judgment && text.is_empty()))
+            && let Ok(start) = store.tokens(query.meta)
+        {
+            let runner = Runner { start: start.into(), ..self.runner.clone() };
+            return Inquiry { runner: &runner, limits: self.limits.clone() }.of_input(&text);
+        }
+        self.explain_judgment(query, store).unwrap_or_else(unexplained)
+    }
+
+    fn explain_judgment(&self, query: Question, store: &Store) -> Result<Failure, Limit> {
+        let (definition, operators) = (&*self.runner.compiled.definition, &*self.runner.operators);
+        let (mut evaluator, _) = self.runner.evaluator(Budget::new(&self.limits))?;
+        evaluator.work.store = store.fork(&self.limits);
+        let mut judge = Judge::new(definition, evaluator);
+        let goal = Goal { meta: query.meta, input: query.input, following: Value::EMPTY };
+        let (failed, mut limit) = (Failed { goal, origin: Origin::Element(0), unfit: None }, None);
+        let reason = judge.chain(Link { rule: None, failed }, &mut limit);
+        let values = Sketcher { store: &mut judge.evaluator.work.store, operators };
+        let mut wording = Wording { definition, values };
+        let (headline, details) = (wording.headline(&reason), wording.details(&reason));
+        let report = Report { headline, details, ..Report::default() };
+        let guards = wording.guard(&reason).into_iter().collect();
+        Ok(Failure {
+            point: Point::START,
+            expected: Vec::new(),
+            open: Vec::new(),
+            guards,
+            limit,
+            report,
+        })
+    }
+
+    fn explain(&self, input: &str, timing: Timing, probe: Probe) -> Result<Explained, Limit> {
+        let Probe { mut search, furthest, findings } = probe;
+        let (definition, operators) = (&*self.runner.compiled.definition, &*self.runner.operators);
+        let (origin, end) = search.question.input.bounds();
+        let (focus, point) = (origin + furthest as u32, Point::START.advanced(input, furthest));
+        search.work.budget = Budget::new(&self.limits);
+        let mut judge = Judge::new(definition, self.runner.evaluator_in(search.work, timing)?);
+        let expectations = |wants, judge: &Judge| {
+            Expectations::new(wants, self.runner, &judge.evaluator.work.store)
+        };
+        let (mut wants, mut expected) = (&findings.text, expectations(&findings.text, &judge));
+        let is_dead_end = expected.is_empty() && findings.layout.expected.is_empty();
+        let following = Value::slice(focus, end);
+        // A run that was cut short tells nothing of guards, since any of them might yet have held.
+        let causes = match search.limit {
+            None => judge.causes(&findings, following, is_dead_end),
+            limit => Causes { limit, ..Causes::default() },
+        };
+        // Layout is named only where nothing else can go on, as in a comment that is not closed.
+        let is_in_layout = expected.is_empty() && causes.found.is_empty() && !is_dead_end;
+        if is_in_layout {
+            (wants, expected) = (&findings.layout, expectations(&findings.layout, &judge));
+        }
+        let open = open_rules(wants, origin, input);
+        let is_complete = search.limit.is_none();
+        let unknown = is_complete.then(|| judge.unknown_word(&findings, following)).flatten();
+        let word_start = is_complete.then(|| judge.word_start(&findings, focus, end)).flatten();
+        let work = &mut judge.evaluator.work;
+        let is_token =
+            |it: &Expected| matches!(it, Expected::Token(_) | Expected::Literal(_) | Expected::End);
+        let is_due = unknown.is_some() || (!is_in_layout && wants.expected.keys().any(is_token));
+        let found =
+            found((origin as usize..end as usize, focus as usize), is_due, self.runner, work);
+        let mut wording =
+            Wording { definition, values: Sketcher { store: &mut work.store, operators } };
+        // A guard is to blame only if the text would have been right without it.
+        let blamed: Vec<_> =
+            causes.found.iter().filter(|it| it.could_go_on || expected.is_empty()).collect();
+        let scene =
+            Scene { runner: self.runner, input, origin, point, open: &open, expected: &expected };
+        let report = match (&unknown, blamed.split_first()) {
+            (Some(unknown), _) => scene.unknown(unknown, &found.text, &mut wording),
+            (None, Some((first, others))) => scene.blame(first, others, &mut wording),
+            (None, None) => scene.misread(found),
+        };
+        let cite = |open: &Open| OpenRule { rule: definition.cite(open.rule), start: open.point };
+        let reasons = causes.found.iter().map(|cause| &cause.reason).chain(&causes.inner);
+        let failure = Failure {
+            point,
+            expected: expected.all(),
+            open: open.iter().map(cite).collect(),
+            guards: guards(reasons, &wording),
+            limit: causes.limit,
+            report: Report { caret: Some(Caret::new(input, point)), ..report },
+        };
+        let word_start = word_start.map(|start| (start - origin) as usize);
+        Ok(Explained { failure, word_start, is_unknown_word: unknown.is_some() })
+    }
+}
+
+fn unexplained(limit: Limit) -> Failure {
+    let report = Report { headline: "there is no value".to_owned(), ..Report::default() };
+    let (expected, open, guards) = Default::default();
+    Failure { point: Point::START, expected, open, guards, limit: Some(limit), report }
+}
+
+/// Innermost first. The input starts at `origin` among the store's atoms.
+fn open_rules(wants: &Wants, origin: u32, input: &str) -> Vec<Open> {
+    let mut all = Vec::from_iter(&wants.open);
+    all.sort_by_key(|((_, start), _)| Reverse(*start));
+    let mut point = Point::START;
+    let outermost_first = all.into_iter().take(MAX_OPEN).rev().map(|(&(rule, start), &repeats)| {
+        point = point.advanced(input, (start - origin) as usize);
+        Open { rule, start, point, repeats }
+    });
+    Vec::from_iter(outermost_first).into_iter().rev().collect()
+}
+
+/// Each once, in the order of their rules.
+fn guards<'a>(reasons: impl Iterator<Item = &'a Reason>, wording: &Wording) -> Vec<Guard> {
+    let mut seen = FxHashSet::default();
+    let all = reasons.filter_map(|reason| wording.guard(reason));
+    let mut guards: Vec<_> =
+        all.filter(|it| seen.insert((it.rule.clone(), it.text.clone()))).collect();
+    guards.sort_by_key(|guard| (guard.rule.import.clone(), guard.rule.number));
+    guards
+}

@@ -1,0 +1,158 @@
+//! Why an input is rejected.
+//!
+//! Two more runs of the chart find the place: one learns the furthest point that any candidate
+//! reaches, and one, without lookahead there, sees what each candidate wants. A judgment that fails
+//! at that point is then followed down through its premises, outside the machine.
+
+mod causes;
+mod chain;
+mod expected;
+mod found;
+mod inquiry;
+mod leading;
+mod report;
+mod scene;
+mod sketch;
+mod trial;
+mod wording;
+mod words;
+
+pub(super) use inquiry::Inquiry;
+use report::{Point, Report};
+
+use crate::grammar::Citation;
+use crate::limits::Limit;
+
+/// The furthest point that a rejected input gets to, and what stops it there.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    point: Point,
+    expected: Vec<String>,
+    open: Vec<OpenRule>,
+    guards: Vec<Guard>,
+    limit: Option<Limit>,
+    report: Report,
+}
+
+impl Failure {
+    /// The number of characters in the longest prefix that some candidate matched.
+    pub fn offset(&self) -> usize {
+        self.point.offset
+    }
+
+    /// The line of that point, from 1. LF, CRLF and a lone CR each end a line.
+    pub fn line(&self) -> usize {
+        self.point.line
+    }
+
+    /// The column of that point, in characters from 1.
+    pub fn column(&self) -> usize {
+        self.point.column
+    }
+
+    /// What could have come next, in order: literals in quotes, types, tokens, or `end of input`.
+    pub fn expected(&self) -> &[String] {
+        &self.expected
+    }
+
+    /// The rules that are open at that point and have read something, innermost first.
+    pub fn open(&self) -> &[OpenRule] {
+        &self.open
+    }
+
+    /// The guards that stopped candidates at that point.
+    pub fn guards(&self) -> &[Guard] {
+        &self.guards
+    }
+
+    /// The limit that cut the explanation short, if one did. The verdict is sure all the same.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
+    }
+
+    /// A report for a person to read, about an input that starts on line `first_line` of `file`.
+    pub fn report(&self, file: &str, first_line: usize) -> String {
+        self.write_report(file, first_line.saturating_sub(1))
+    }
+}
+
+/// A rule that has begun before a [`Failure`], and has not ended.
+#[derive(Clone, Debug)]
+pub struct OpenRule {
+    rule: Citation,
+    start: Point,
+}
+
+impl OpenRule {
+    /// The rule.
+    pub fn rule(&self) -> &Citation {
+        &self.rule
+    }
+
+    /// The number of characters of the input before it.
+    pub fn offset(&self) -> usize {
+        self.start.offset
+    }
+
+    /// The line of the input on which it began, from 1.
+    pub fn line(&self) -> usize {
+        self.start.line
+    }
+
+    /// The column at which it began, in characters from 1.
+    pub fn column(&self) -> usize {
+        self.start.column
+    }
+}
+
+/// A condition that failed, a query with no value, or a pair that reads no text and has no value
+/// that fits.
+#[derive(Clone, Debug)]
+pub struct Guard {
+    rule: Citation,
+    text: String,
+    because: Vec<Premise>,
+}
+
+impl Guard {
+    /// The rule that it belongs to.
+    pub fn rule(&self) -> &Citation {
+        &self.rule
+    }
+
+    /// The guard with its actual operands, such as `(IsTrue ? 'False')` or `'a' != 'a'`.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The chain of premises that failed, each for want of the next: the guard itself first, and
+    /// the deepest last. A long one lacks its middle; see [`Premise::omitted`].
+    pub fn because(&self) -> &[Premise] {
+        &self.because
+    }
+}
+
+/// A link in the chain from a [`Guard`] down to its cause.
+#[derive(Clone, Debug)]
+pub struct Premise {
+    rule: Citation,
+    text: String,
+    omitted: usize,
+}
+
+impl Premise {
+    /// The rule in which it is written.
+    pub fn rule(&self) -> &Citation {
+        &self.rule
+    }
+
+    /// The premise with its actual operands, such as `Get[#, 'y']`.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// How many premises were left out just before this one.
+    pub fn omitted(&self) -> usize {
+        self.omitted
+    }
+}

@@ -1,0 +1,354 @@
+//! Causes in words: as guards for JSON, and as the lines of a report.
+
+use super::causes::Reason;
+use super::chain::{Chain, Link};
+use super::sketch::Sketcher;
+use super::trial::{Failed, Halt, Halted};
+use super::words::Unknown;
+use super::{Guard, Premise};
+use crate::algebra::{Side, Value, abridge};
+use crate::diagnostic::Span;
+use crate::engine::{Misfit, Needed, Obstacle};
+use crate::grammar::plan::Origin;
+use crate::grammar::rule::{Part, has_wildcard};
+use crate::grammar::{Definition, RuleId};
+
+/// The characters of a value that a guard's text keeps.
+const GUARD_WIDTH: usize = 10_000;
+/// The premises at each end of a long chain that a guard keeps.
+const KEPT: usize = 32;
+/// The characters that a report gives a premise, and any other value or pattern.
+const PREMISE_WIDTH: usize = 72;
+const WIDTH: usize = 48;
+/// The premises at the top and at the bottom of a long chain that a report shows.
+const TOP: usize = 3;
+const BOTTOM: usize = 4;
+/// The most rules that a report lists in one place.
+const MAX_RULES: usize = 8;
+
+pub(super) struct Wording<'a> {
+    pub definition: &'a Definition,
+    pub values: Sketcher<'a>,
+}
+
+fn span_of(expression: &[Part]) -> Option<Span> {
+    Some(expression.first()?.span.start..expression.last()?.span.end)
+}
+
+impl Wording<'_> {
+    /// The guard that `reason` is, if it is one.
+    pub fn guard(&self, reason: &Reason) -> Option<Guard> {
+        let spell =
+            |value| self.values.store.spell_up_to(value, self.values.operators, GUARD_WIDTH);
+        let mut because = Vec::new();
+        match *reason {
+            Reason::Obstacle(rule, Obstacle::Condition(place, value)) => {
+                let other = &self.definition.rules[rule].conditions[place].other;
+                let other = span_of(other).filter(|_| has_wildcard(other));
+                let source = &self.definition.source(&self.definition.rules[rule]).text;
+                let other = other.map_or_else(|| spell(value), |span| source[span].to_owned());
+                let text = format!("{} != {other}", spell(value));
+                because.push(Premise { rule: self.definition.cite(rule), text, omitted: 0 });
+            }
+            Reason::Obstacle(..) => {}
+            Reason::Chain(Chain { ref links, .. }) => {
+                let omitted = links.len().saturating_sub(2 * KEPT);
+                let kept =
+                    links.iter().enumerate().filter(|(at, _)| !(KEPT..KEPT + omitted).contains(at));
+                for (at, link) in kept {
+                    let Some(rule) = link.rule.map(|rule| self.definition.cite(rule)) else {
+                        continue;
+                    };
+                    let goal = link.failed.goal;
+                    let text = match is_query(link.failed) {
+                        true => format!("({} ? {})", spell(goal.meta), spell(goal.input)),
+                        false => spell(goal.meta),
+                    };
+                    because.push(Premise {
+                        rule,
+                        text,
+                        omitted: if at == KEPT + omitted { omitted } else { 0 },
+                    });
+                }
+            }
+        }
+        let Premise { rule, text, .. } = because.first()?.clone();
+        Some(Guard { rule, text, because })
+    }
+
+    /// The cause in one line.
+    pub fn headline(&mut self, reason: &Reason) -> String {
+        let Chain { links, halts, .. } = match *reason {
+            Reason::Chain(ref chain) => chain,
+            Reason::Obstacle(rule, obstacle @ Obstacle::Mismatch { .. }) => {
+                return format!(
+                    "a value does not fit: {}",
+                    self.obstacle(rule, obstacle, &self.name(rule))
+                );
+            }
+            Reason::Obstacle(rule, obstacle) => {
+                return format!(
+                    "a guard fails: {}",
+                    self.obstacle(rule, obstacle, &self.name(rule))
+                );
+            }
+        };
+        let Link { rule, failed } = links[links.len() - 1];
+        let user = rule.map_or_else(|| "the pair".to_owned(), |rule| self.name(rule));
+        let mut tried = halts.iter().filter(|it| !matches!(it.halt, Halt::Head { .. }));
+        let why = match (tried.next(), tried.next()) {
+            (None, _) if !halts.is_empty() => ", since it matches the head of no rule".to_owned(),
+            (Some(&Halted { rule, halt: Halt::Obstacle(obstacle), .. }), None) => {
+                format!(", since {}", self.obstacle(rule, obstacle, &self.name(rule)))
+            }
+            _ => String::new(),
+        };
+        let lead =
+            if links.iter().any(|link| link.rule.is_some()) { "a guard fails: " } else { "" };
+        format!("{lead}{}{why}", self.failed(failed, &user))
+    }
+
+    /// The lines that go under the headline.
+    pub fn details(&mut self, reason: &Reason) -> Vec<String> {
+        let Chain { links, halts, rivals } = match *reason {
+            Reason::Chain(ref chain) => chain,
+            Reason::Obstacle(rule, obstacle) => {
+                let what = format!("in {}", self.name(rule));
+                return vec![self.note(rule, &self.span(rule, obstacle), &what)];
+            }
+        };
+        let mut lines = Vec::new();
+        let folded = if links.len() > TOP + BOTTOM + 1 { TOP..links.len() - BOTTOM } else { 0..0 };
+        for (at, &Link { rule, failed }) in links.iter().enumerate() {
+            if folded.contains(&at) {
+                lines.extend((at == folded.start).then(|| self.fold(&links[folded.clone()])));
+                continue;
+            }
+            let (premise, is_last) = (self.premise(failed), at + 1 == links.len());
+            let Some(rule) = rule else {
+                lines.extend((!is_last).then(|| format!("  {premise} has no value")));
+                continue;
+            };
+            let span = failed.origin.span(&self.definition.rules[rule]);
+            let lead = if lines.is_empty() { "" } else { "for that, " };
+            lines.push(match is_last {
+                true => {
+                    self.note(rule, &span, &format!("{lead}{} needs {premise}", self.name(rule)))
+                }
+                false => format!("  {lead}{} needs {premise}", self.located(rule, &span)),
+            });
+        }
+        self.list("no rule applies to it:", halts, &mut lines);
+        self.list("no other rule applies in its place:", rivals, &mut lines);
+        lines
+    }
+
+    /// A cause in one line, with its place in the grammar.
+    pub fn brief(&mut self, reason: &Reason) -> String {
+        let (rule, span) = match *reason {
+            Reason::Obstacle(rule, obstacle) => (rule, self.span(rule, obstacle)),
+            Reason::Chain(ref chain) => match chain.links[chain.links.len() - 1] {
+                Link { rule: Some(rule), failed } => {
+                    (rule, failed.origin.span(&self.definition.rules[rule]))
+                }
+                _ => return self.headline(reason),
+            },
+        };
+        format!("{} ({})", self.headline(reason), self.place(rule, &span))
+    }
+
+    /// The answer that lacks a word, and a note on the pair that runs it.
+    pub fn environment(&mut self, &Unknown { rule, origin, left }: &Unknown) -> (String, String) {
+        let span = origin.span(&self.definition.rules[rule]);
+        (
+            self.values.sketch(left, PREMISE_WIDTH),
+            self.note(rule, &span, &format!("in {}", self.name(rule))),
+        )
+    }
+
+    fn fold(&self, links: &[Link]) -> String {
+        let mut rules: Vec<RuleId> = links.iter().filter_map(|link| link.rule).collect();
+        rules.sort_unstable();
+        rules.dedup();
+        let mut cited: Vec<_> = rules
+            .iter()
+            .take(MAX_RULES)
+            .map(|&rule| self.definition.cite(rule).to_string())
+            .collect();
+        cited.extend((rules.len() > MAX_RULES).then(|| "others".to_owned()));
+        let plural = if rules.len() > 1 { "s" } else { "" };
+        format!("  … {} more premises, of rule{plural} {} …", links.len(), cited.join(", "))
+    }
+
+    /// Says why each of some rules stops. If they are many, those that got past their heads come first.
+    fn list(&mut self, title: &str, halts: &[Halted], lines: &mut Vec<String>) {
+        let mut halts = halts.to_vec();
+        let shown = if halts.len() > MAX_RULES + 1 { MAX_RULES } else { halts.len() };
+        if shown < halts.len() {
+            halts.sort_by_key(|it| match it.halt {
+                Halt::Head { value, misfit, .. } => 1 + usize::from(value == misfit.part),
+                _ => 0,
+            });
+        }
+        lines.extend((shown > 0).then(|| format!("  {title}")));
+        for &Halted { rule, halt, .. } in &halts[..shown] {
+            let located = self.located(rule, &self.definition.rules[rule].head_span);
+            lines.push(format!("    {located}: {}", self.halt(rule, halt)));
+        }
+        lines
+            .extend((shown < halts.len()).then(|| format!("    and {} more", halts.len() - shown)));
+    }
+
+    fn halt(&mut self, rule: RuleId, halt: Halt) -> String {
+        match halt {
+            Halt::Head { argument, value, misfit } => {
+                let pattern =
+                    self.written(rule, span_of(&self.definition.rules[rule].arguments[argument]));
+                let whole =
+                    format!("{} does not match {pattern}", self.values.sketch(value, WIDTH));
+                let (part, needed) = self.misfit(misfit);
+                match misfit.needed {
+                    Needed::Parts => whole,
+                    Needed::Operator(_) | Needed::End(..) if misfit.part == value => whole,
+                    _ if misfit.part == value && needed == pattern => whole,
+                    _ if misfit.part == value => format!("{whole}, which has to be {needed}"),
+                    _ => format!("{whole}: it has {part} in place of {needed}"),
+                }
+            }
+            Halt::Nothing => "it generates nothing".to_owned(),
+            Halt::Text => "it has to read some text".to_owned(),
+            Halt::Obstacle(obstacle) => self.obstacle(rule, obstacle, "it"),
+            Halt::Premise(failed) => self.failed(failed, "it"),
+        }
+    }
+
+    fn premise(&mut self, failed: Failed) -> String {
+        let meta = self.values.sketch(failed.goal.meta, PREMISE_WIDTH);
+        match is_query(failed) {
+            true => format!("({meta} ? {})", self.values.sketch(failed.goal.input, WIDTH)),
+            false => meta,
+        }
+    }
+
+    /// `user` is what to call the rule that has the premise.
+    fn failed(&mut self, failed: Failed, user: &str) -> String {
+        let premise = self.premise(failed);
+        match failed.unfit {
+            Some((value, misfit)) => format!("{premise} gives {}", self.unfit(value, misfit, user)),
+            None => format!("{premise} has no value"),
+        }
+    }
+
+    fn unfit(&mut self, value: Value, misfit: Misfit, user: &str) -> String {
+        let (whole, (part, needed)) = (self.values.sketch(value, WIDTH), self.misfit(misfit));
+        let difference = match misfit.needed {
+            Needed::Value(needed) => self.values.difference([misfit.part, needed], WIDTH),
+            _ => None,
+        };
+        match difference {
+            Some([has, needs]) => format!("{whole}, which has {has} where {user} needs {needs}"),
+            None if misfit.needed == Needed::Parts => {
+                format!("{whole}, which does not match the pattern")
+            }
+            None if misfit.part == value => format!("{whole}, but {user} needs {needed}"),
+            None => format!("{whole}, which has {part} where {user} needs {needed}"),
+        }
+    }
+
+    /// The part that does not fit, and what would.
+    fn misfit(&mut self, Misfit { part, needed }: Misfit) -> (String, String) {
+        let operators = self.values.operators;
+        let needed = match needed {
+            Needed::Value(value) => match self.values.difference([part, value], WIDTH) {
+                Some(difference) => return difference.into(),
+                None => self.values.sketch(value, WIDTH),
+            },
+            Needed::Operator(operator) => {
+                format!(
+                    "{}[{}]",
+                    operators.name(operator),
+                    vec!["*"; operators.arity(operator)].join(", ")
+                )
+            }
+            Needed::Type(of) => {
+                format!("a member of {}", abridge(&self.definition.types[of].name, WIDTH))
+            }
+            Needed::End(Side::Front, value) => format!("{} *", self.values.sketch(value, WIDTH)),
+            Needed::End(Side::Back, value) => format!("* {}", self.values.sketch(value, WIDTH)),
+            Needed::Parts => "more".to_owned(),
+        };
+        (self.values.sketch(part, WIDTH), needed)
+    }
+
+    fn obstacle(&mut self, id: RuleId, obstacle: Obstacle, user: &str) -> String {
+        let rule = &self.definition.rules[id];
+        let written = self.written(id, Some(self.span(id, obstacle)));
+        match obstacle {
+            Obstacle::Lookahead(_) => format!("{written} does not hold"),
+            Obstacle::Condition(place, value) => {
+                let (condition, value) =
+                    (&rule.conditions[place], self.values.sketch(value, WIDTH));
+                let name = &rule.variables[condition.variable].name;
+                match self.written(id, span_of(&condition.other)) {
+                    _ if has_wildcard(&condition.other) => {
+                        format!("{written} is false for {value}")
+                    }
+                    other if other == value => format!("&{name} may not be {value}"),
+                    _ => format!("{written} is false: both are {value}"),
+                }
+            }
+            Obstacle::Mismatch { value, misfit, origin } => {
+                let giver = match origin {
+                    Some(Origin::Element(at)) => {
+                        self.written(id, span_of(rule.elements()[at].sides().0))
+                    }
+                    Some(Origin::Query(_)) => written,
+                    None => "the text".to_owned(),
+                };
+                format!("{giver} gives {}", self.unfit(value, misfit, user))
+            }
+            Obstacle::Query { .. } => format!("{written} has no value"),
+        }
+    }
+
+    fn span(&self, rule: RuleId, obstacle: Obstacle) -> Span {
+        let rule = &self.definition.rules[rule];
+        match obstacle {
+            Obstacle::Query { origin, .. } | Obstacle::Mismatch { origin: Some(origin), .. } => {
+                origin.span(rule)
+            }
+            Obstacle::Mismatch { .. } => rule.span.clone(),
+            Obstacle::Condition(place, _) => rule.conditions[place].span.clone(),
+            Obstacle::Lookahead(place) => rule.lookaheads[place].span.clone(),
+        }
+    }
+
+    /// A part of `rule` as it is written. What has no span is `#`.
+    fn written(&self, rule: RuleId, span: Option<Span>) -> String {
+        let source = self.definition.source(&self.definition.rules[rule]);
+        let lines: Vec<_> =
+            span.map_or("#", |span| &source.text[span]).lines().map(str::trim).collect();
+        abridge(&lines.join(" "), WIDTH)
+    }
+
+    fn name(&self, rule: RuleId) -> String {
+        format!("rule {}", self.definition.cite(rule))
+    }
+
+    fn place(&self, rule: RuleId, span: &Span) -> String {
+        self.definition.source(&self.definition.rules[rule]).place(span.start)
+    }
+
+    fn located(&self, rule: RuleId, span: &Span) -> String {
+        format!("{} ({})", self.name(rule), self.place(rule, span))
+    }
+
+    fn note(&self, rule: RuleId, span: &Span, note: &str) -> String {
+        self.definition.source(&self.definition.rules[rule]).note(span, note)
+    }
+}
+
+/// Whether it is written as a query, or is a pair that was checked against some text.
+fn is_query(failed: Failed) -> bool {
+    matches!(failed.origin, Origin::Query(_)) || !failed.goal.input.is_empty()
+}
