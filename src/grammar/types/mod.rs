@@ -121,6 +121,17 @@ impl Type {
         Self::is_final(&text.chars().fold(self.start(), |codes, c| self.rest(c, &codes)))
     }
 
+    /// The longest prefix of `text` that is a member, and its ending.
+    pub fn longest_prefix<'a>(&self, text: &'a str) -> Option<(&'a str, u32)> {
+        let (mut codes, mut rest, mut longest) = (self.start(), text.chars(), None);
+        loop {
+            let prefix = &text[..text.len() - rest.as_str().len()];
+            longest = self.ending(&codes).map(|ending| (prefix, ending)).or(longest);
+            let Some(next) = rest.next().filter(|_| !codes.is_empty()) else { return longest };
+            codes = self.rest(next, &codes);
+        }
+    }
+
     /// All members, in order, unless there are more than [`MAX_MEMBERS`].
     pub fn members(&self) -> Option<Vec<String>> {
         let mut members = Vec::new();
