@@ -54,16 +54,19 @@ impl Grammar {
     }
 
     pub(crate) fn new(root: Root) -> Result<Self, Error> {
-        let definition = Definition::load(root)?;
+        Definition::load(root).map(Self::defined_by)
+    }
+
+    pub(crate) fn defined_by(definition: Definition) -> Self {
         let (operators, start) =
             (Arc::clone(&definition.operators), definition.start.as_deref().map(Arc::from));
-        Ok(Self {
+        Self {
             compiled: Arc::new(Compiled::new(Arc::new(definition), FastPaths::ALL)),
             operators,
             start,
             is_restarted: false,
             engine: Engine::default(),
-        })
+        }
     }
 
     /// Its `Name:`, or else its file's stem.
