@@ -1,10 +1,12 @@
 //! Reads and parses a grammar's file and all that it imports.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::File;
+use super::{Definition, File};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 use crate::encoding::{MAX_GRAMMAR_BYTES, Saved, too_large};
 use crate::syntax::tree::{Import, Item, Name, Tree};
@@ -31,11 +33,42 @@ pub(crate) struct Root<'a> {
     pub encoding: Option<&'a str>,
 }
 
-pub(super) struct Parsed {
+/// Texts that stand in for files, each under its [`File::real_path`].
+type Unsaved = HashMap<PathBuf, Arc<str>>;
+
+pub(crate) struct Parsed {
     pub file: File,
     pub items: Vec<(Item, Span)>,
+    pub lexemes: Vec<Span>,
+    pub comments: Vec<Span>,
     /// Whether some item or import is missing because of an error.
     pub has_gaps: bool,
+}
+
+/// The files of a grammar, whatever is wrong in them.
+pub(crate) struct Opened {
+    pub files: Vec<Parsed>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Opened {
+    /// The grammar, which is only fit to run if there are no errors.
+    pub fn resolve(mut self) -> (Definition, Vec<Diagnostic>) {
+        (super::resolve::resolve(self.files, &mut self.errors), self.errors)
+    }
+}
+
+impl File {
+    /// The name and the text of each built-in library.
+    pub fn libraries() -> impl Iterator<Item = (&'static str, &'static str)> {
+        LIBRARIES.into_iter()
+    }
+
+    /// The one name of the file at `path`, which need not have been saved yet.
+    pub fn real_path(path: &Path) -> PathBuf {
+        let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(unsaved).unwrap_or_else(|| path.to_owned())
+    }
 }
 
 /// What makes two imports the same.
@@ -45,33 +78,69 @@ enum Identity {
     Path(PathBuf),
 }
 
+struct Entry {
+    parsed: Parsed,
+    /// Where its imports are looked for, in order. Only a link gives a file more than one. That of
+    /// the name it was first read by comes first, since grammars rely on a link's own neighbours.
+    folders: IndexSet<PathBuf>,
+}
+
+/// An `Import:` line with a path.
+struct Wanted {
+    importer: usize,
+    path: String,
+    line: Span,
+}
+
+/// Why an import fails.
+struct Refusal {
+    message: String,
+    help: Option<String>,
+}
+
 struct Reader<'a> {
     encoding: Option<&'a str>,
+    unsaved: &'a Unsaved,
     bytes: usize,
     identities: IndexSet<Identity>,
-    /// Each file with its folder, in the order of `identities`.
-    files: Vec<(Parsed, PathBuf)>,
-    errors: &'a mut Vec<Diagnostic>,
+    /// In the order of `identities`.
+    files: Vec<Entry>,
+    /// Not found so far. A link to the importer may yet turn up, and add a folder.
+    missing: Vec<Wanted>,
+    errors: Vec<Diagnostic>,
 }
 
 pub(super) fn read(root: Root, errors: &mut Vec<Diagnostic>) -> Result<Vec<Parsed>, Diagnostic> {
-    let (identities, files) = (IndexSet::new(), Vec::new());
-    let mut reader = Reader { encoding: root.encoding, bytes: 0, identities, files, errors };
-    let name = root.path.to_string_lossy();
-    let text = root.text.map_or_else(|| reader.text(root.path), |text| Ok(text.to_owned()));
-    let identity = Identity::Path(root.path.canonicalize().unwrap_or_default());
-    (text.and_then(|text| reader.add(identity, root.path, &text)))
-        .map_err(|cause| Diagnostic::about(&name, format!("cannot read this grammar: {cause}")))?;
-    let mut importer = 0;
-    while importer < reader.files.len() {
-        reader.follow_imports(importer);
-        importer += 1;
+    let mut opened = root.open(&Unsaved::new())?;
+    errors.append(&mut opened.errors);
+    Ok(opened.files)
+}
+
+impl Root<'_> {
+    pub fn open(self, unsaved: &Unsaved) -> Result<Opened, Diagnostic> {
+        let (identities, files, missing, errors) = Default::default();
+        let encoding = self.encoding;
+        let mut reader = Reader { encoding, unsaved, bytes: 0, identities, files, missing, errors };
+        let (name, real) = (self.path.to_string_lossy(), File::real_path(self.path));
+        let text = self.text.map_or_else(|| reader.text(self.path), |text| Ok(text.to_owned()));
+        (text.and_then(|text| reader.add(Identity::Path(real), self.path, &text))).map_err(
+            |cause| Diagnostic::about(&name, format!("cannot read this grammar: {cause}")),
+        )?;
+        reader.follow_all_imports();
+        let files = reader.files.into_iter().map(|entry| entry.parsed).collect();
+        Ok(Opened { files, errors: reader.errors })
     }
-    Ok(reader.files.into_iter().map(|(parsed, _)| parsed).collect())
+}
+
+fn folder_of(path: &Path) -> PathBuf {
+    path.parent().map(Path::to_owned).unwrap_or_default()
 }
 
 impl Reader<'_> {
     fn text(&self, path: &Path) -> Result<String, String> {
+        if let Some(text) = self.unsaved.get(&File::real_path(path)) {
+            return Ok(text.to_string());
+        }
         let saved = std::fs::File::open(path).and_then(|file| Saved::read(file, self.encoding));
         saved.map(|saved| saved.text).map_err(|error| error.to_string())
     }
@@ -82,21 +151,27 @@ impl Reader<'_> {
             return Err(too_large(MAX_GRAMMAR_BYTES).to_string());
         }
         let source = Source::new(&path.to_string_lossy(), text);
-        let (Tree { items, .. }, mistakes) = crate::syntax::parse(&source.text);
+        let (Tree { items, lexemes, comments }, mistakes) = crate::syntax::parse(&source.text);
         let has_gaps = !mistakes.is_empty();
         self.errors.extend(mistakes.into_iter().map(|mistake| mistake.report(&source)));
         let label = self.label(&identity, &path.file_stem().unwrap_or_default().to_string_lossy());
         let own = matches!(identity, Identity::Path(_)).then(|| path.to_owned());
+        let mut folders = IndexSet::from([folder_of(path)]);
+        if let Identity::Path(real) = &identity
+            && path.is_symlink()
+        {
+            folders.insert(folder_of(real));
+        }
         let file = File { source, path: own, label, imports: Vec::new(), types: Vec::new() };
-        let folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        self.files.push((Parsed { file, items, has_gaps }, folder));
+        let parsed = Parsed { file, items, lexemes, comments, has_gaps };
+        self.files.push(Entry { parsed, folders });
         Ok(self.identities.insert_full(identity).0)
     }
 
     /// `stem`, numbered if that is needed to tell an imported file from a library or an earlier one.
     fn label(&self, identity: &Identity, stem: &str) -> String {
         let is_import = matches!(identity, Identity::Path(_)) && !self.files.is_empty();
-        let imports = self.files.iter().skip(1).map(|(parsed, _)| parsed.file.label.as_str());
+        let imports = self.files.iter().skip(1).map(|entry| entry.parsed.file.label.as_str());
         let taken: Vec<&str> = imports
             .chain(LIBRARIES.map(|(name, _)| name))
             .filter(|label| is_import && label.starts_with(stem))
@@ -108,35 +183,60 @@ impl Reader<'_> {
             .unwrap_or_default()
     }
 
-    fn follow_imports(&mut self, importer: usize) {
-        let items = std::mem::take(&mut self.files[importer].0.items);
-        for (item, span) in &items {
-            let imported = match item {
-                Item::Import(Import::Library(name)) => self.library(&name.text),
-                Item::Import(Import::Path(Name { text: path, .. })) => {
-                    let is_library = LIBRARIES.iter().any(|(name, _)| name == path);
-                    let help =
-                        is_library.then(|| format!("for the library, write `Import: {path}`"));
-                    let path = self.files[importer].1.join(path);
-                    let cannot = |cause| format!("cannot import {}: {cause}", path.display());
-                    self.file(&path).map_err(|cause| (cannot(cause), help))
-                }
-                _ => continue,
-            };
-            let parsed = &mut self.files[importer].0;
-            match imported {
-                Ok(index) => parsed.file.imports.push((index, span.clone())),
-                Err((message, help)) => {
-                    parsed.has_gaps = true;
-                    let error = Diagnostic::error(&parsed.file.source, span, message);
-                    self.errors.push(help.into_iter().fold(error, Diagnostic::help));
-                }
+    /// It ends because each round but the last finds an import, and their number is limited.
+    fn follow_all_imports(&mut self) {
+        let mut followed = 0;
+        loop {
+            while followed < self.files.len() {
+                self.follow_imports(followed);
+                followed += 1;
+            }
+            let missing = std::mem::take(&mut self.missing);
+            let count = missing.len();
+            missing.into_iter().for_each(|wanted| self.look_for(wanted));
+            if self.missing.len() == count {
+                break;
             }
         }
-        self.files[importer].0.items = items;
+        for wanted in std::mem::take(&mut self.missing) {
+            let refusal = self.not_found(&wanted);
+            self.record(wanted.importer, wanted.line, Err(refusal));
+        }
+        for entry in &mut self.files {
+            entry.parsed.file.imports.sort_by_key(|(_, line)| line.start);
+        }
     }
 
-    fn library(&mut self, wanted: &str) -> Result<usize, (String, Option<String>)> {
+    fn follow_imports(&mut self, importer: usize) {
+        let items = std::mem::take(&mut self.files[importer].parsed.items);
+        for (item, line) in &items {
+            match item {
+                Item::Import(Import::Library(name)) => {
+                    let imported = self.library(&name.text);
+                    self.record(importer, line.clone(), imported);
+                }
+                Item::Import(Import::Path(Name { text, .. })) => {
+                    self.look_for(Wanted { importer, path: text.clone(), line: line.clone() });
+                }
+                _ => {}
+            }
+        }
+        self.files[importer].parsed.items = items;
+    }
+
+    fn record(&mut self, importer: usize, line: Span, imported: Result<usize, Refusal>) {
+        let parsed = &mut self.files[importer].parsed;
+        match imported {
+            Ok(index) => parsed.file.imports.push((index, line)),
+            Err(Refusal { message, help }) => {
+                parsed.has_gaps = true;
+                let error = Diagnostic::error(&parsed.file.source, &line, message);
+                self.errors.push(help.into_iter().fold(error, Diagnostic::help));
+            }
+        }
+    }
+
+    fn library(&mut self, wanted: &str) -> Result<usize, Refusal> {
         let Some(&(name, text)) = LIBRARIES.iter().find(|(name, _)| *name == wanted) else {
             let names = LIBRARIES.map(|(name, _)| name);
             let help = match nearest(wanted, names) {
@@ -145,25 +245,60 @@ impl Reader<'_> {
                     format!("the libraries are {}; a file's path goes in quotes", names.join(", "))
                 }
             };
-            return Err((format!("there is no library {wanted}"), Some(help)));
+            return Err(Refusal {
+                message: format!("there is no library {wanted}"),
+                help: Some(help),
+            });
         };
         match self.identities.get_index_of(&Identity::Library(name)) {
             Some(index) => Ok(index),
             None => (self.add(Identity::Library(name), Path::new(name), text))
-                .map_err(|cause| (format!("cannot import {name}: {cause}"), None)),
+                .map_err(|cause| Refusal::of(Path::new(name), &cause)),
         }
     }
 
-    fn file(&mut self, path: &Path) -> Result<usize, String> {
-        let real = path.canonicalize().map_err(|error| error.to_string())?;
+    fn candidates(&self, wanted: &Wanted) -> impl Iterator<Item = PathBuf> {
+        self.files[wanted.importer].folders.iter().map(|folder| folder.join(&wanted.path))
+    }
+
+    fn look_for(&mut self, wanted: Wanted) {
         // A pipe or a device could keep the reader waiting for ever.
-        if !real.is_file() {
-            return Err("it is not a file".to_owned());
+        let is_file =
+            |path: &PathBuf| path.is_file() || self.unsaved.contains_key(&File::real_path(path));
+        let Some(path) = self.candidates(&wanted).find(is_file) else {
+            return self.missing.push(wanted);
+        };
+        let imported = self.file(&path).map_err(|cause| Refusal::of(&path, &cause));
+        self.record(wanted.importer, wanted.line, imported);
+    }
+
+    fn not_found(&self, wanted: &Wanted) -> Refusal {
+        let mut candidates = self.candidates(wanted);
+        let path = candidates.next().unwrap_or_default();
+        let cause =
+            path.metadata().map_or_else(|error| error.to_string(), |_| "it is not a file".into());
+        let help = match LIBRARIES.iter().find(|(name, _)| *name == wanted.path) {
+            Some((name, _)) => Some(format!("for the library, write `Import: {name}`")),
+            None => (candidates.next())
+                .map(|other| format!("because of a link, {} was tried too", other.display())),
+        };
+        Refusal { help, ..Refusal::of(&path, &cause) }
+    }
+
+    fn file(&mut self, path: &Path) -> Result<usize, String> {
+        let identity = Identity::Path(File::real_path(path));
+        let Some(index) = self.identities.get_index_of(&identity) else {
+            return self.add(identity, path, &self.text(path)?);
+        };
+        if path.is_symlink() {
+            self.files[index].folders.insert(folder_of(path));
         }
-        let identity = Identity::Path(real);
-        match self.identities.get_index_of(&identity) {
-            Some(index) => Ok(index),
-            None => self.add(identity, path, &self.text(path)?),
-        }
+        Ok(index)
+    }
+}
+
+impl Refusal {
+    fn of(path: &Path, cause: &str) -> Self {
+        Self { message: format!("cannot import {}: {cause}", path.display()), help: None }
     }
 }
