@@ -1,15 +1,62 @@
-//! `rag lsp`.
+//! `rag lsp`: a loop over the library's plain functions.
+//!
+//! One thread reads messages, one checks grammars and one runs their tests. All report to the loop,
+//! which alone holds the state and writes. It never runs a grammar, so none can delay an answer.
+
+mod background;
+mod convert;
+mod documents;
+mod frames;
+mod lines;
+mod requests;
+mod server;
+mod uris;
+
+use std::sync::mpsc;
+use std::{io, thread};
 
 use clap::Args;
 
-use super::console::{Console, Stop};
+use super::console::{Console, Status, Stop};
+use super::options::LimitOptions;
+use background::Background;
+use server::{Event, Server};
 
 /// Speak the Language Server Protocol on standard input and output
 #[derive(Args)]
-pub struct Lsp {}
+#[command(after_help = "\
+Example:
+  rag lsp --timeout 5
+
+Exit status:
+  0  the editor asked it to shut down
+  1  the editor left without asking")]
+#[command(mut_arg("timeout", |option| option.default_value("2")))]
+#[command(mut_arg("max_memory", |option| option.default_value("256")))]
+#[command(mut_arg("max_size", |option| option.default_value("16")))]
+pub struct Lsp {
+    /// The encoding of imports without a byte-order mark, such as latin1 [default: utf-8]
+    #[arg(long, value_name = "NAME", value_parser = super::options::encoding)]
+    encoding: Option<String>,
+    /// Some editors pass this to every server
+    #[arg(long = "stdio", hide = true)]
+    _stdio: bool,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
 
 impl Lsp {
-    pub fn run(self, _: &mut Console) -> Result<(), Stop> {
-        Err(Stop::Error("error: the language server is not supported yet".to_owned()))
+    pub fn run(self, console: &mut Console) -> Result<(), Stop> {
+        let (sender, events) = mpsc::channel();
+        let background = Background::start(self.limits.limits(), &sender)?;
+        thread::Builder::new().spawn(move || {
+            let mut input = io::stdin().lock();
+            let messages = std::iter::from_fn(|| frames::read(&mut input)).map(Event::Received);
+            _ = messages.chain([Event::Disconnected]).try_for_each(|event| sender.send(event).ok());
+        })?;
+        if !Server::new(console.out(), background, self.encoding).serve(&events)? {
+            console.record(Status::Failure);
+        }
+        Ok(())
     }
 }

@@ -1,0 +1,216 @@
+//! The library's answers in the protocol's terms, as far as the editor understands them.
+
+use lsp_types::{
+    CompletionItem, CompletionItemKind, CompletionTextEdit, Diagnostic, DiagnosticSeverity,
+    Documentation, InsertTextFormat, MarkupContent, MarkupKind, Position, Range, SemanticToken,
+    SymbolKind, TextEdit, Uri,
+};
+use rag::unstable_editor::{Class, Completion, Description, Heading, Highlight, Problem, Severity};
+use serde_json::{Value, from_value, json};
+
+use super::lines::{Lines, Unit};
+
+/// The protocol's type of semantic token for each class, in the order of the legend.
+const TOKEN_TYPES: [(Class, &str); 12] = [
+    (Class::Operator, "function"),
+    (Class::Data, "enumMember"),
+    (Class::Token, "macro"),
+    (Class::Type, "type"),
+    (Class::Variable, "variable"),
+    (Class::File, "namespace"),
+    (Class::RuleName, "decorator"),
+    (Class::Keyword, "keyword"),
+    (Class::Mark, "operator"),
+    (Class::String, "string"),
+    (Class::Regex, "regexp"),
+    (Class::Comment, "comment"),
+];
+const TOKEN_MODIFIERS: [&str; 2] = ["definition", "defaultLibrary"];
+
+/// What the editor has said that it can do.
+#[derive(Default)]
+pub struct Client {
+    pub unit: Unit,
+    pub watches_files: bool,
+    hovers_markdown: bool,
+    completes_markdown: bool,
+    has_snippets: bool,
+    nests_symbols: bool,
+}
+
+impl Client {
+    pub fn new(capabilities: &Value) -> Self {
+        let has = |path| capabilities.pointer(path) == Some(&Value::Bool(true));
+        let list =
+            |path| capabilities.pointer(path).and_then(Value::as_array).into_iter().flatten();
+        let has_markdown = |path| list(path).any(|format| format == "markdown");
+        let mut units =
+            list("/general/positionEncodings").filter_map(|name| from_value(name.clone()).ok());
+        Self {
+            unit: units.find_map(|name| Unit::named(&name)).unwrap_or_default(),
+            watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            hovers_markdown: has_markdown("/textDocument/hover/contentFormat"),
+            completes_markdown: has_markdown(
+                "/textDocument/completion/completionItem/documentationFormat",
+            ),
+            has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+        }
+    }
+
+    pub fn server_capabilities(&self) -> Value {
+        let legend = json!({
+            "tokenTypes": TOKEN_TYPES.map(|(_, name)| name),
+            "tokenModifiers": TOKEN_MODIFIERS,
+        });
+        // Whole texts cost little here, and a message that is lost does no lasting harm.
+        let change = lsp_types::TextDocumentSyncKind::FULL;
+        json!({
+            "positionEncoding": self.unit.name(),
+            "textDocumentSync": { "openClose": true, "change": change, "save": true },
+            "definitionProvider": true,
+            "referencesProvider": true,
+            "documentHighlightProvider": true,
+            "renameProvider": { "prepareProvider": true },
+            "hoverProvider": true,
+            "completionProvider": { "triggerCharacters": ["&", "<", "`", "/"] },
+            "documentSymbolProvider": true,
+            "semanticTokensProvider": { "legend": legend, "full": true },
+            "documentFormattingProvider": true,
+            "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+            "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
+        })
+    }
+
+    pub fn hover(&self, description: &Description) -> MarkupContent {
+        markup(description, self.hovers_markdown)
+    }
+
+    pub fn completion(&self, choice: Completion, range: Range) -> CompletionItem {
+        let Completion { text, arguments, class, description } = choice;
+        let with_arguments = |argument: fn(usize) -> String| match arguments {
+            0 => text.clone(),
+            _ => {
+                format!("{text}[{}]", (1..=arguments).map(argument).collect::<Vec<_>>().join(", "))
+            }
+        };
+        let is_snippet = self.has_snippets && arguments > 0;
+        let new_text =
+            if is_snippet { with_arguments(|number| format!("${number}")) } else { text.clone() };
+        let documentation = Some(markup(&description, self.completes_markdown));
+        CompletionItem {
+            label: with_arguments(|_| "_".to_owned()),
+            kind: Some(match class {
+                Class::Operator => CompletionItemKind::FUNCTION,
+                Class::Data => CompletionItemKind::ENUM_MEMBER,
+                Class::Token => CompletionItemKind::CONSTANT,
+                Class::Type => CompletionItemKind::CLASS,
+                Class::Variable => CompletionItemKind::VARIABLE,
+                Class::File => CompletionItemKind::MODULE,
+                Class::Folder => CompletionItemKind::FOLDER,
+                _ => CompletionItemKind::KEYWORD,
+            }),
+            documentation: documentation
+                .filter(|markup| !markup.value.is_empty())
+                .map(Documentation::MarkupContent),
+            insert_text_format: is_snippet.then_some(InsertTextFormat::SNIPPET),
+            text_edit: Some(CompletionTextEdit::Edit(TextEdit { range, new_text })),
+            filter_text: Some(text),
+            ..CompletionItem::default()
+        }
+    }
+
+    /// The types of `lsp-types` have a deprecated field that must be filled, so this writes JSON.
+    pub fn symbols(&self, headings: &[Heading], uri: &Uri, lines: &Lines) -> Vec<Value> {
+        let symbol = |Heading { title, class, span, focus, children }: &Heading| {
+            let kind = match class {
+                Class::Operator => SymbolKind::FUNCTION,
+                Class::RuleName => SymbolKind::METHOD,
+                Class::Token => SymbolKind::CONSTANT,
+                Class::Type => SymbolKind::CLASS,
+                _ => SymbolKind::EVENT,
+            };
+            let range = lines.range(span);
+            match self.nests_symbols {
+                true => json!({
+                    "name": title,
+                    "kind": kind,
+                    "range": range,
+                    "selectionRange": lines.range(focus),
+                    "children": self.symbols(children, uri, lines),
+                }),
+                false => {
+                    json!({ "name": title, "kind": kind, "location": { "uri": uri, "range": range } })
+                }
+            }
+        };
+        headings.iter().map(symbol).collect()
+    }
+}
+
+fn markup(Description { code, prose }: &Description, is_markdown: bool) -> MarkupContent {
+    let (kind, parts) = if is_markdown {
+        let fence = "`".repeat(code.split(|c| c != '`').map(str::len).fold(2, usize::max) + 1);
+        let block =
+            if code.is_empty() { String::new() } else { format!("{fence}rag\n{code}\n{fence}") };
+        (MarkupKind::Markdown, [block, escape(prose)])
+    } else {
+        (MarkupKind::PlainText, [code.clone(), prose.clone()])
+    };
+    MarkupContent { kind, value: parts.join("\n\n").trim().to_owned() }
+}
+
+/// Comments are plain text, and full of what Markdown would take for tags and emphasis.
+fn escape(prose: &str) -> String {
+    let escaped =
+        prose.chars().flat_map(|c| r"\`*_<[#~".contains(c).then_some('\\').into_iter().chain([c]));
+    escaped.collect()
+}
+
+pub fn diagnostic(problem: &Problem, lines: &Lines) -> Diagnostic {
+    Diagnostic {
+        range: lines.range(&problem.span),
+        severity: Some(match problem.severity {
+            Severity::Error => DiagnosticSeverity::ERROR,
+            Severity::Warning => DiagnosticSeverity::WARNING,
+            Severity::Undecided => DiagnosticSeverity::INFORMATION,
+        }),
+        source: Some("rag".to_owned()),
+        message: problem.message.clone(),
+        ..Diagnostic::default()
+    }
+}
+
+pub fn semantic_tokens(highlights: &[Highlight], lines: &Lines) -> Vec<SemanticToken> {
+    let mut last = Position::default();
+    let token = |highlight: &Highlight| {
+        let token_type =
+            TOKEN_TYPES.iter().position(|(class, _)| *class == highlight.class)? as u32;
+        let Range { start, end } = lines.range(&highlight.span);
+        let before = std::mem::replace(&mut last, start);
+        Some(SemanticToken {
+            delta_line: start.line - before.line,
+            delta_start: start.character
+                - if start.line == before.line { before.character } else { 0 },
+            length: end.character - start.character,
+            token_type,
+            token_modifiers_bitset: u32::from(highlight.is_definition)
+                | (u32::from(highlight.is_built_in) << 1),
+        })
+    };
+    highlights.iter().filter_map(token).collect()
+}
+
+/// One edit from the first line that differs to the last, so that the cursor and marks outside stay.
+pub fn difference(lines: &Lines, new: &str) -> Option<TextEdit> {
+    fn shared<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> usize {
+        pairs.take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
+    }
+    let old = lines.text();
+    let start = shared(old.split_inclusive('\n').zip(new.split_inclusive('\n')));
+    let (old_rest, new_rest) =
+        (old[start..].split_inclusive('\n'), new[start..].split_inclusive('\n'));
+    let tail = shared(old_rest.rev().zip(new_rest.rev()));
+    let range = lines.range(&(start..old.len() - tail));
+    (old != new).then(|| TextEdit::new(range, new[start..new.len() - tail].to_owned()))
+}
