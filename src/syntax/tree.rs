@@ -1,7 +1,5 @@
 //! A `.rag` file as it was written. How anything is spelled is the text at its span.
 
-#![expect(dead_code, reason = "the tree holds all that was written, wanted or not")]
-
 use crate::diagnostic::Span;
 
 #[derive(Debug, Default)]
