@@ -19,9 +19,8 @@ pub use answer::Answer;
 pub(crate) use hash::spread;
 pub(crate) use measure::Measure;
 pub(crate) use operator::{Operator, Operators};
-pub(crate) use spelling::{
-    Role, Sink, Speller, Style, abridge, escape_controls, quote, reveal, spell,
-};
+pub use spelling::reveal;
+pub(crate) use spelling::{Role, Sink, Speller, Style, abridge, escape_controls, quote, spell};
 pub(crate) use store::{Atom, Side, Store, Value};
 pub(crate) use term::Token;
 pub(crate) use walk::Run;

@@ -260,7 +260,7 @@ fn is_visible(c: char, previous: Option<char>) -> bool {
 }
 
 /// `text` for a message: whatever cannot be seen, or turns the text round, is given by its code point.
-pub(crate) fn reveal(text: &str) -> String {
+pub fn reveal(text: &str) -> String {
     let (mut shown, mut previous) = (String::with_capacity(text.len()), None);
     for c in text.chars() {
         previous = is_visible(c, previous).then_some(c);

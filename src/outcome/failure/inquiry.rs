@@ -52,10 +52,13 @@ impl<'a> Inquiry<'a> {
     }
 
     pub fn of_input(&self, input: &str) -> Failure {
+        let length = input.chars().count();
         let attempt = |timing| {
-            let first = self.runner.probe(timing, input, None, Budget::new(&self.limits))?;
+            // Many inputs fail at their end, and with the focus there one run does for those.
+            let first =
+                self.runner.probe(timing, input, Some(length), Budget::new(&self.limits))?;
             let (offset, budget) = (first.furthest, first.search.work.budget.clone());
-            if first.search.limit.is_some() {
+            if first.search.limit.is_some() || offset == length {
                 return Ok((timing, first));
             }
             drop(first);

@@ -1,6 +1,6 @@
 //! Why an input is rejected.
 //!
-//! Two more runs of the chart find the place: one learns the furthest point that any candidate
+//! At most two more runs of the chart find the place: one learns the furthest point that any candidate
 //! reaches, and one, without lookahead there, sees what each candidate wants. A judgment that fails
 //! at that point is then followed down through its premises, outside the machine.
 

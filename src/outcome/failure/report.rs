@@ -92,6 +92,7 @@ impl Failure {
             };
             _ = write!(report, "\n  the verdict is sure, but {why}");
         }
-        report
+        // The names of tokens and of files come here as they are.
+        report.split('\n').map(reveal).collect::<Vec<_>>().join("\n")
     }
 }

@@ -76,7 +76,9 @@ impl Scene<'_> {
         let construct = self.expected.unfinished();
         let around =
             self.open.iter().filter(|open| construct.is_none_or(|start| open.start <= start));
-        let around = around.skip_while(|open| open.repeats || self.only_scans(open.rule));
+        // A round of a loop is no construct, unless there is nothing else.
+        let is_round = |open: &&Open| open.repeats || self.only_scans(open.rule);
+        let around = around.clone().skip(around.clone().position(|it| !is_round(&it)).unwrap_or(0));
         let began =
             around.clone().next().filter(|_| construct.is_some()).and_then(|it| self.began(it));
         let inside = |open: &Open| {

@@ -13,8 +13,9 @@ use crate::grammar::plan::Origin;
 use crate::grammar::rule::{Part, has_wildcard};
 use crate::grammar::{Definition, RuleId};
 
-/// The characters of a value that a guard's text keeps.
+/// The characters of a value that a guard keeps: at the ends of its chain, and between them.
 const GUARD_WIDTH: usize = 10_000;
+const LINK_WIDTH: usize = 1_000;
 /// The premises at each end of a long chain that a guard keeps.
 const KEPT: usize = 32;
 /// The characters that a report gives a premise, and any other value or pattern.
@@ -38,11 +39,12 @@ fn span_of(expression: &[Part]) -> Option<Span> {
 impl Wording<'_> {
     /// The guard that `reason` is, if it is one.
     pub fn guard(&self, reason: &Reason) -> Option<Guard> {
-        let spell =
-            |value| self.values.store.spell_up_to(value, self.values.operators, GUARD_WIDTH);
+        let spell_up_to =
+            |value, width| self.values.store.spell_up_to(value, self.values.operators, width);
         let mut because = Vec::new();
         match *reason {
             Reason::Obstacle(rule, Obstacle::Condition(place, value)) => {
+                let spell = |value| spell_up_to(value, GUARD_WIDTH);
                 let other = &self.definition.rules[rule].conditions[place].other;
                 let other = span_of(other).filter(|_| has_wildcard(other));
                 let source = &self.definition.source(&self.definition.rules[rule]).text;
@@ -59,7 +61,10 @@ impl Wording<'_> {
                     let Some(rule) = link.rule.map(|rule| self.definition.cite(rule)) else {
                         continue;
                     };
-                    let goal = link.failed.goal;
+                    let (goal, is_end) =
+                        (link.failed.goal, because.is_empty() || at + 1 == links.len());
+                    let spell =
+                        |value| spell_up_to(value, if is_end { GUARD_WIDTH } else { LINK_WIDTH });
                     let text = match is_query(link.failed) {
                         true => format!("({} ? {})", spell(goal.meta), spell(goal.input)),
                         false => spell(goal.meta),
