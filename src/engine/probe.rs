@@ -49,8 +49,9 @@ impl Runner {
         prefix: &str,
         budget: Budget,
     ) -> Result<(Option<Continuations>, u64), Limit> {
+        let focus = Some(prefix.chars().count());
         let Probe { search: Search { mut work, values, limit, .. }, findings, .. } =
-            self.probe(timing, prefix, Some(prefix.chars().count()), budget)?;
+            self.observe(timing, (prefix, focus), budget, Failures::incurious)?;
         let mut next = Vec::new();
         for expected in findings.text.expected.keys() {
             match expected {
@@ -86,11 +87,21 @@ impl Runner {
         focus: Option<usize>,
         budget: Budget,
     ) -> Result<Probe, Limit> {
+        self.observe(timing, (input, focus), budget, |failures| failures)
+    }
+
+    fn observe(
+        &self,
+        timing: Timing,
+        (input, focus): (&str, Option<usize>),
+        budget: Budget,
+        adjust: fn(Failures) -> Failures,
+    ) -> Result<Probe, Limit> {
         let program = self.compiled.faithful(timing, &budget)?;
         let (work, question) = self.load(timing, (input, Demand::Verdict), budget)?;
         let (origin, _) = question.input.bounds();
         let definition = Arc::clone(&self.compiled.definition);
-        let failures = Failures::new(definition, focus.map(|focus| origin + focus as u32));
+        let failures = adjust(Failures::new(definition, focus.map(|focus| origin + focus as u32)));
         let (search, failures) = chart::search(program, work, failures, question, Until::END);
         let furthest = failures.furthest().saturating_sub(origin) as usize;
         Ok(Probe { findings: failures.into_findings(), search, furthest })

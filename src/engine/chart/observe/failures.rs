@@ -18,6 +18,9 @@ use crate::grammar::{Definition, RuleId};
 
 /// The most suspects of each kind that are kept.
 const MOST: usize = 256;
+/// The most events of one kind for which the rules around them are looked at. Where
+/// candidates at the focus have no end, that would cost far more than running them.
+const ATTENTION: usize = 8192;
 
 /// How much an expectation matters. The least comes first.
 ///
@@ -82,6 +85,20 @@ pub(crate) struct Failures {
     focus: Option<u32>,
     furthest: u32,
     findings: Findings,
+    attention: Attention,
+}
+
+/// How many more events of each kind are looked into.
+#[derive(Default)]
+struct Attention {
+    new_expectations: usize,
+    known_expectations: usize,
+    pairs: usize,
+}
+
+/// Takes one from what is `left`, if there is any.
+fn draw(left: &mut usize) -> bool {
+    left.checked_sub(1).inspect(|&less| *left = less).is_some()
 }
 
 impl Wants {
@@ -99,7 +116,17 @@ impl Wants {
 
 impl Failures {
     pub fn new(definition: Arc<Definition>, focus: Option<u32>) -> Self {
-        Self { definition, focus, furthest: 0, findings: Findings::default() }
+        let attention = Attention {
+            new_expectations: ATTENTION,
+            known_expectations: ATTENTION,
+            pairs: ATTENTION,
+        };
+        Self { definition, focus, furthest: 0, findings: Findings::default(), attention }
+    }
+
+    /// This for a caller who only asks what is expected, and not why.
+    pub fn incurious(self) -> Self {
+        Self { attention: Attention::default(), ..self }
     }
 
     /// The furthest position up to which some candidate matched the input.
@@ -161,6 +188,12 @@ impl Observer for Failures {
         around: impl Iterator<Item = Instance> + Clone,
     ) {
         let focus = self.focus.unwrap_or_default();
+        let wants = if is_layout { &mut self.findings.layout } else { &mut self.findings.text };
+        let left = match wants.expected.contains_key(&expected) {
+            true => &mut self.attention.known_expectations,
+            false => &mut self.attention.new_expectations,
+        };
+        let around = around.take(if draw(left) { usize::MAX } else { 0 });
         let new = around.clone().take_while(|it| it.start >= focus).count();
         let begun = around.clone().skip(new);
         let start = begun.clone().next().map_or(focus, |it| it.start);
@@ -170,7 +203,6 @@ impl Observer for Failures {
             nesting: begun.take_while(|it| it.start == start).count(),
             begins_a_rule: new > 0,
         };
-        let wants = if is_layout { &mut self.findings.layout } else { &mut self.findings.text };
         let best = wants.expected.entry(expected).or_insert(rank);
         *best = rank.min(*best);
         wants.trace(around, focus, &self.definition);
@@ -193,6 +225,10 @@ impl Observer for Failures {
         if self.findings.inner.len() < MOST && !self.definition.is_built_in(rule) {
             self.findings.inner.insert((rule, obstacle));
         }
+    }
+
+    fn wants_pair(&mut self) -> bool {
+        draw(&mut self.attention.pairs)
     }
 
     fn called(

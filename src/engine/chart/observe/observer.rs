@@ -109,6 +109,11 @@ pub(crate) trait Observer {
     /// A rule that reads no text has been stopped at the focus, though another may take its place.
     fn stopped_in_judgment(&mut self, rule: RuleId, obstacle: Obstacle) {}
 
+    /// Whether it wants to hear of one more pair.
+    fn wants_pair(&mut self) -> bool {
+        false
+    }
+
     /// A rule that may read text runs a pair at the focus.
     fn called(
         &mut self,

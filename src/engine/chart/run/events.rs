@@ -120,7 +120,11 @@ impl<O: Observer> Machine<'_, O> {
     /// `c` is about to make a call, and still has its own slots.
     #[inline(always)]
     pub fn note_call(&mut self, callee: CalleeId, c: &Cursor) -> Result<(), Limit> {
-        if O::EXPLAINS && self.is_focus(c.at) && !self.program.sites[c.pc].is_textless {
+        if O::EXPLAINS
+            && self.is_focus(c.at)
+            && !self.program.sites[c.pc].is_textless
+            && self.observer.wants_pair()
+        {
             self.note_pair(callee, c)?;
         }
         Ok(())
