@@ -84,16 +84,19 @@ pub fn printable(text: &str) -> String {
 
 /// The first `width` characters of `text`, and an ellipsis if there are more.
 pub fn shortened(text: &str, width: usize) -> String {
-    text.char_indices()
-        .nth(width)
-        .map_or_else(|| text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]))
+    let cut = text.char_indices().nth(width).map(|(cut, _)| format!("{}…", &text[..cut]));
+    rag::reveal(cut.as_deref().unwrap_or(text))
 }
 
 /// The spelling of `text` as an answer, cut to fit in a message.
 pub fn glimpse(text: &str) -> String {
     const WIDTH: usize = 60;
     let start: String = text.chars().take(WIDTH).collect();
-    format!("{}{}", rag::Answer::from_text(&start), if start.len() < text.len() { "…" } else { "" })
+    format!(
+        "{}{}",
+        rag::reveal(rag::Answer::from_text(&start).as_str()),
+        if start.len() < text.len() { "…" } else { "" }
+    )
 }
 
 /// Standard output or error.

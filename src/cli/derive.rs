@@ -1,5 +1,6 @@
 //! `rag derive`.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -7,6 +8,7 @@ use clap::{Args, ValueEnum};
 use rag::{Limit, Rendering, Verdict};
 
 use super::console::{Console, Stop};
+use super::fields::WithFields;
 use super::input::Sources;
 use super::options::Searching;
 use super::report;
@@ -23,7 +25,7 @@ pub struct Derive {
     /// The .rag file
     grammar: PathBuf,
     /// The string to derive [default: standard input]
-    input: Option<String>,
+    input: Option<OsString>,
     #[command(flatten)]
     sources: Sources,
     /// How to print the derivations
@@ -119,8 +121,11 @@ impl Derive {
                 })?;
                 console.record(outcome.verdict());
                 let is_told = is_json && outcome.is_complete();
-                let explanation =
-                    if is_told { None } else { report::explain(&outcome, &input, options) };
+                let explanation = if is_told {
+                    report::doubt(&outcome, &input)
+                } else {
+                    report::explain(&outcome, &input, options)
+                };
                 let is_too_long = shows_steps
                     && self.all.is_none()
                     && outcome.limit() == Some(Limit::Size)
@@ -135,8 +140,10 @@ impl Derive {
                 {
                     console.print("\n")?;
                 }
+                let fields = if is_json { input.retried_field() } else { String::new() };
+                let out = WithFields::new(fields, console.out());
                 let cut = outcome
-                    .write_derivations_hiding(&rendering, &self.hide, console.out())??
+                    .write_derivations_hiding(&rendering, &self.hide, out)??
                     .filter(|_| outcome.is_complete());
                 let cut = cut.map(|limit| {
                     report::cut_short(

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::algebra::{Answer, Measure, abridge, escape_controls};
+use crate::algebra::{Answer, Measure, abridge, reveal};
 use crate::derivation::forest::{Forest, Fork, forks};
 use crate::diagnostic::{excerpt, locate};
 use crate::engine::{Runner, Search};
@@ -53,7 +53,7 @@ impl Ambiguity {
         let what = if start == end { "the empty text here" } else { "this" };
         let mut report = format!(
             "{}:{line}:{column}: ambiguous: {} derives {what} in more than one way\n{}",
-            escape_controls(file),
+            reveal(file),
             abridge(self.answer.as_str(), WIDTH),
             excerpt(line, before, &input[start..], end - start)
         );

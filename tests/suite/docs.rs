@@ -7,8 +7,6 @@
 //! reviewed as a diff.
 #![cfg(unix)]
 
-mod samples;
-
 use std::path::{Path, PathBuf};
 
 use crate::support::{Folder, limits, parse};

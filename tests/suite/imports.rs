@@ -97,7 +97,9 @@ fn errors_point_into_the_file_that_has_them() {
         assert_eq!(status, 2, "for {title}");
         (title, errors)
     }));
-    assert_snapshot!(reports);
+    // Systems word this, and part a path, each in their own way.
+    let not_found = std::fs::File::open("absent.rag").unwrap_err().to_string();
+    assert_snapshot!(reports.replace(&not_found, "[not found]").replace('\\', "/"));
 }
 
 #[test]

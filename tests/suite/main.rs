@@ -27,6 +27,7 @@ mod rejections;
 mod render;
 mod render_tools;
 mod repl;
+mod samples;
 mod snobol4;
 mod standard_library;
 mod support;

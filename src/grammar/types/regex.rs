@@ -17,7 +17,7 @@ const MAX_PARTS: usize = 100_000;
 const LOOKAHEAD: &str =
     "look ahead in the rule's body instead: `&x ~/a/` reads &x unless an a comes next";
 const BOUNDARY: &str =
-    r"for the end of a word, put `~/\w/` after it in the rule's body, or make it a token";
+    r"for the end of a word, put `~/\w/` after it in the rule's body; a token needs neither";
 const ENDS: &str = "leave it out; for the end of the input, put `~/(?s:.)/` in the rule's body";
 
 impl Type {
