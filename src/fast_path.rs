@@ -20,14 +20,21 @@ fast_paths! {
     /// A value that its rule drops is not built.
     DropValues,
     // The passes of the compiler, each described in its file.
+    Natives,
     Specialize,
-    InlineReaders,
+    CharacterSets,
+    RegularOperators,
+    Inline,
+    UnfoldItems,
     LoopLeftRecursion,
     ShareStarts,
+    FlattenLadders,
+    LongestMatch,
+    ExitAtOnce,
     ConstantValues,
     TailCalls,
     ReadRuns,
-    NarrowChoices,
+    IndexChains,
     /// Rules are picked by the first atoms of their arguments.
     IndexHeads,
     /// Where tokens share classes, they are picked by the very token.
@@ -38,8 +45,12 @@ fast_paths! {
     Lookahead,
     /// So does what a value starts with, where its waiter will run it.
     LookaheadThroughValues,
+    /// So does what comes after a member of a type, where a rule starts with one.
+    LookPastTypes,
     /// A call by the only candidate is not tabled.
     UntabledCalls,
+    /// A judgment runs on a plain stack for as long as one rule applies.
+    JudgeOnStack,
     /// A result of the only candidate is not recorded.
     UnrecordedResults,
     /// Candidates in the same state go on as one.
@@ -52,10 +63,18 @@ fast_paths! {
     Gates,
     /// Frames are compacted only once they have doubled.
     RareCompaction,
+    /// Values are collected only once they have grown by much.
+    RareCollection,
+    /// A chain is indexed only once it is long, and as often as searching it has paid for.
+    RareIndexing,
+    /// A scan stops where an earlier one found that no member would end.
+    RememberDeadEnds,
     /// A type's automaton runs over known transitions in a loop of its own.
     Skim,
     /// A stretch of a value that was found to be in a type is not scanned again.
     KnownMembers,
+    /// An operator that is applied to one terminal is looked up by the two.
+    RecentLeaves,
     /// Comparisons in text that repeats itself are looked up.
     OverlapTable,
 }
@@ -67,14 +86,24 @@ pub(crate) struct FastPaths(u64);
 impl FastPaths {
     pub const ALL: Self = Self(u64::MAX);
 
-    /// Those that leave every rule instance as it is, which a proof or an explanation needs.
+    /// Those that leave every rule instance as it is, which a proof needs.
     pub const fn faithful(self) -> Self {
+        self.explaining().without(FastPath::Natives).without(FastPath::IndexChains)
+    }
+
+    /// Those that leave what a rejection speaks of as it is: all but the inside of searches and libraries.
+    pub const fn explaining(self) -> Self {
         self.without(FastPath::Specialize)
-            .without(FastPath::InlineReaders)
+            .without(FastPath::CharacterSets)
+            .without(FastPath::RegularOperators)
+            .without(FastPath::Inline)
+            .without(FastPath::UnfoldItems)
             .without(FastPath::LoopLeftRecursion)
             .without(FastPath::ShareStarts)
+            .without(FastPath::FlattenLadders)
+            .without(FastPath::LongestMatch)
+            .without(FastPath::ExitAtOnce)
             .without(FastPath::ReadRuns)
-            .without(FastPath::NarrowChoices)
     }
 
     pub const fn without(self, path: FastPath) -> Self {

@@ -1,17 +1,14 @@
-//! `cargo bench [WORKLOAD…]`: `rag check` against Prolog DCGs and two JSON parsers, and how it grows.
+//! `cargo bench [WORKLOAD…]`: `rag check` against Prolog DCGs and parsers of JSON and Lua, and how it grows.
 
+mod lua;
 mod process;
 mod workloads;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use process::{Contender, Cost, race};
-use workloads::{Case, WORKLOADS, Workload};
-
-const ROUNDS: usize = 9;
-/// The larger size at which a linear workload's growth is measured. The smaller is a tenth of it.
-const LARGE: usize = 2_000_000;
+use process::{Contender, ROUNDS, race, show};
+use workloads::{Case, EVERYDAY, FIRST, Workload};
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -29,15 +26,16 @@ fn main() {
         // `cargo test --benches` runs this too, in a build that is not worth timing.
         _ if !arguments.iter().any(|argument| argument == "--bench") => {}
         _ => {
-            let named =
-                |workload: &&Workload| arguments.iter().any(|argument| argument == workload.name);
-            let chosen: Vec<&Workload> = WORKLOADS
-                .iter()
-                .filter(|workload| arguments.len() == 1 || named(workload))
-                .collect();
+            let is_named =
+                |name: &str| arguments.len() == 1 || arguments.iter().any(|it| it == name);
+            let sets = [&FIRST, &EVERYDAY]
+                .map(|set| Vec::from_iter(set.iter().filter(|it| is_named(it.name))));
             let folder = tempfile::tempdir().unwrap();
-            compare(&chosen, folder.path());
-            grow(&chosen, folder.path());
+            sets.iter().filter(|set| !set.is_empty()).for_each(|set| compare(set, folder.path()));
+            if is_named("lua") {
+                lua::compare(folder.path());
+            }
+            grow(&sets.concat(), folder.path());
         }
     }
 }
@@ -56,7 +54,7 @@ fn prepare(workload: &Workload, size: usize, folder: &Path) -> (Case, String, Co
     let command = [env!("CARGO_BIN_EXE_rag"), "check", workload.grammar, "--file", &file]
         .map(String::from)
         .into();
-    let contender = Contender { command, output: format!("accept {}\n", case.value) };
+    let contender = Contender { command, output: Some(format!("accept {}\n", case.value)) };
     (case, file, contender)
 }
 
@@ -67,10 +65,6 @@ fn has_prolog() -> bool {
     status.is_ok_and(|output| output.status.success())
 }
 
-fn show(cost: Cost) -> String {
-    format!("{:.3} s, {:.0} MB", cost.seconds, cost.megabytes)
-}
-
 fn compare(workloads: &[&Workload], folder: &Path) {
     let has_prolog = has_prolog();
     if !has_prolog {
@@ -79,20 +73,19 @@ fn compare(workloads: &[&Workload], folder: &Path) {
         );
     }
     println!(
-        "| workload | size | rag | peer | its cost | rag is faster by |\n|---|--:|--:|---|--:|--:|"
+        "\n| workload | size | rag | peer | its cost | rag is faster by |\n|---|--:|--:|---|--:|--:|"
     );
     let mut ratios = Vec::new();
     for workload in workloads {
-        let dcg = format!("benches/dcg/{}.pl", workload.name);
-        if !Path::new(&dcg).exists() {
-            continue;
-        }
+        let Some(dcg) = workload.dcg.map(|stem| format!("benches/dcg/{stem}.pl")) else { continue };
         let (case, file, rag) = prepare(workload, workload.size, folder);
         let (mut names, mut contenders) = (Vec::new(), vec![rag]);
         if has_prolog {
-            // The DCGs print a value only where it is text.
+            // Most DCGs print a value only where it is text.
             let text = case.value.strip_prefix('\'').and_then(|text| text.strip_suffix('\''));
-            let output = text.map_or(String::new(), |text| format!("{text}\n"));
+            let output = Some(
+                case.printed.as_deref().or(text).map_or(String::new(), |it| format!("{it}\n")),
+            );
             names.push("DCG");
             contenders.push(Contender {
                 command: ["swipl", "-O", &dcg, &file].map(String::from).into(),
@@ -106,7 +99,8 @@ fn compare(workloads: &[&Workload], folder: &Path) {
                 file.clone(),
             ];
             names.push(peer);
-            contenders.push(Contender { command, output: format!("{}\n", records(&case.input)) });
+            contenders
+                .push(Contender { command, output: Some(format!("{}\n", records(&case.input))) });
         }
         let costs = race(&contenders, ROUNDS, folder);
         let row = format!("| {} | {} | {} |", workload.name, workload.size, show(costs[0]));
@@ -132,7 +126,7 @@ fn grow(workloads: &[&Workload], folder: &Path) {
         "\n| workload | sizes | smaller | larger | time grows | memory grows |\n|---|--:|--:|--:|--:|--:|"
     );
     for workload in workloads {
-        let large = if workload.degree == 1 { LARGE } else { 2 * workload.size };
+        let large = workload.large;
         let contenders = [large / 10, large].map(|size| prepare(workload, size, folder).2);
         let [small_cost, large_cost] = race(&contenders, ROUNDS, folder)[..] else {
             unreachable!()

@@ -5,6 +5,8 @@ use std::process::{Command, Stdio};
 
 use wait4::Wait4;
 
+pub const ROUNDS: usize = 9;
+
 #[derive(Clone, Copy)]
 pub struct Cost {
     /// User and system time.
@@ -12,10 +14,14 @@ pub struct Cost {
     pub megabytes: f64,
 }
 
-/// A command, and what it has to print.
+pub fn show(cost: Cost) -> String {
+    format!("{:.3} s, {:.0} MB", cost.seconds, cost.megabytes)
+}
+
+/// A command that has to succeed, and what it has to print if that is known.
 pub struct Contender {
     pub command: Vec<String>,
-    pub output: String,
+    pub output: Option<String>,
 }
 
 /// Runs `command` with its output in a file, and prints what it cost. A child's peak memory starts
@@ -51,7 +57,7 @@ impl Contender {
             .unwrap();
         assert!(measured.status.success());
         assert!(
-            std::fs::read_to_string(output).unwrap() == self.output,
+            self.output.as_ref().is_none_or(|own| std::fs::read_to_string(output).unwrap() == *own),
             "{:?} gave a wrong answer",
             self.command
         );

@@ -10,7 +10,12 @@ pub struct Workload {
     /// The size at which it is compared with its peers.
     pub size: usize,
     /// The power of its size that its time may grow as.
+    #[allow(dead_code, reason = "the tests of growth read it")]
     pub degree: u32,
+    /// The larger size at which its growth is measured. The smaller is a tenth of it.
+    pub large: usize,
+    /// The stem of the file in `benches/dcg` that does the same job.
+    pub dcg: Option<&'static str>,
     make: fn(usize, &mut Rng) -> Case,
 }
 
@@ -18,9 +23,19 @@ pub struct Case {
     pub input: String,
     /// The spelling of its one value.
     pub value: String,
+    /// What a DCG prints, where that is not its text.
+    pub printed: Option<String>,
 }
 
 impl Workload {
+    const fn against(self, dcg: &'static str) -> Self {
+        Self { dcg: Some(dcg), ..self }
+    }
+
+    const fn up_to(self, large: usize) -> Self {
+        Self { large, ..self }
+    }
+
     pub fn case(&self, size: usize) -> Case {
         (self.make)(size, &mut Rng::with_seed(1))
     }
@@ -33,34 +48,59 @@ const fn workload(
     degree: u32,
     make: fn(usize, &mut Rng) -> Case,
 ) -> Workload {
-    Workload { name, grammar, size, degree, make }
+    let large = if degree == 1 { 2_000_000 } else { 2 * size };
+    Workload { name, grammar, size, degree, large, dcg: None, make }
 }
 
-/// Those with a Prolog version in `benches/dcg` come first.
-pub const WORKLOADS: [Workload; 10] = [
-    workload("triple", "grammars/thesis/triple.rag", 300_000, 1, triple),
-    workload("abc", "grammars/thesis/abc-operators.rag", 300_000, 1, abc),
-    workload("peano", "grammars/thesis/peano-add.rag", 1_000, 2, peano),
-    workload("declare", "benches/grammars/declare.rag", 1_000, 2, declare),
-    workload("infix", "benches/grammars/infix.rag", 1_000_000, 1, infix),
-    workload("ambiguous", "benches/grammars/ambiguous.rag", 400, 3, ambiguous),
-    workload("json", "grammars/languages/json.rag", 1_000_000, 1, json),
+/// The project's own shapes.
+pub const FIRST: [Workload; 10] = [
+    workload("triple", "grammars/thesis/triple.rag", 300_000, 1, triple).against("triple"),
+    workload("abc", "grammars/thesis/abc-operators.rag", 300_000, 1, abc).against("abc"),
+    workload("peano", "grammars/thesis/peano-add.rag", 1_000, 2, peano).against("peano"),
+    workload("declare", "benches/grammars/declare.rag", 1_000, 1, declare)
+        .against("declare")
+        .up_to(15_000),
+    workload("infix", "benches/grammars/infix.rag", 1_000_000, 1, infix).against("infix"),
+    workload("ambiguous", "benches/grammars/ambiguous.rag", 400, 3, ambiguous).against("ambiguous"),
+    workload("json", "grammars/languages/json.rag", 1_000_000, 1, json).against("json"),
     workload("triple-left", "grammars/thesis/triple-left.rag", 300_000, 1, triple),
     workload("list", "benches/grammars/list.rag", 300_000, 1, list),
     workload("reverse", "benches/grammars/reverse.rag", 300_000, 1, reverse),
+];
+
+/// Those that turn up in published grammars, and in languages that are written from the tutorial.
+pub const EVERYDAY: [Workload; 10] = [
+    workload("ladder", "benches/grammars/ladder.rag", 1_000_000, 1, ladder).against("ladder"),
+    workload("imp", "benches/grammars/imp.rag", 100_000, 1, imp).against("imp").up_to(1_000_000),
+    workload("scopes", "benches/grammars/scopes.rag", 2_000, 1, scopes)
+        .against("declare")
+        .up_to(20_000),
+    workload("wrapped", "benches/grammars/wrapped.rag", 2_000, 1, scopes)
+        .against("declare")
+        .up_to(20_000),
+    workload("words", "benches/grammars/words.rag", 1_000_000, 1, words),
+    workload("blanks", "benches/grammars/blanks.rag", 1_000_000, 1, blanks),
+    workload("lines", "benches/grammars/lines.rag", 1_000_000, 1, lines),
+    workload("letters", "benches/grammars/letters.rag", 1_000_000, 1, letters),
+    workload("counted", "benches/grammars/counted.rag", 1_000_000, 1, counted),
+    workload("queries", "benches/grammars/queries.rag", 1_000_000, 1, queries).up_to(3_500_000),
 ];
 
 fn word(length: usize, rng: &mut Rng) -> String {
     (0..length).map(|_| rng.lowercase()).collect()
 }
 
+fn case(input: String, value: String) -> Case {
+    Case { input, value, printed: None }
+}
+
 fn valueless(input: String) -> Case {
-    Case { input, value: "#".to_owned() }
+    case(input, "#".to_owned())
 }
 
 fn triple(size: usize, rng: &mut Rng) -> Case {
     let word = word(size / 3, rng);
-    Case { input: word.repeat(3), value: format!("'{word}'") }
+    case(word.repeat(3), format!("'{word}'"))
 }
 
 fn abc(size: usize, _: &mut Rng) -> Case {
@@ -70,17 +110,22 @@ fn abc(size: usize, _: &mut Rng) -> Case {
 /// The sum of two numerals, each of value `size`.
 fn peano(size: usize, _: &mut Rng) -> Case {
     let successors = "s".repeat(size);
-    Case {
-        input: format!("{successors}0+{successors}0"),
-        value: format!("'{successors}{successors}0'"),
-    }
+    case(format!("{successors}0+{successors}0"), format!("'{successors}{successors}0'"))
 }
 
-/// `size` declarations of distinct three-letter names, then as many assignments between them.
 fn declare(size: usize, rng: &mut Rng) -> Case {
+    declarations(size, 3, rng)
+}
+
+fn scopes(size: usize, rng: &mut Rng) -> Case {
+    declarations(size, 5, rng)
+}
+
+/// `size` declarations of distinct names of so many `letters`, then as many assignments between them.
+fn declarations(size: usize, letters: usize, rng: &mut Rng) -> Case {
     let mut names = indexmap::IndexSet::new();
     while names.len() < size {
-        names.insert(word(3, rng));
+        names.insert(word(letters, rng));
     }
     let mut input = "{".to_owned();
     names.iter().for_each(|name| _ = write!(input, "int {name};"));
@@ -116,7 +161,7 @@ fn infix(size: usize, rng: &mut Rng) -> Case {
         operand(6, rng, &mut input, &mut postfix);
         postfix += if is_sum { "" } else { "*" };
     }
-    Case { input, value: format!("'{postfix}{pending_sum}'") }
+    case(input, format!("'{postfix}{pending_sum}'"))
 }
 
 fn ambiguous(size: usize, _: &mut Rng) -> Case {
@@ -164,17 +209,70 @@ fn json(size: usize, rng: &mut Rng) -> Case {
         &mut serde_json::Serializer::with_formatter(&mut text, formatter),
     )
     .unwrap();
-    Case { input: String::from_utf8(text).unwrap(), value: tree(&document) }
+    case(String::from_utf8(text).unwrap(), tree(&document))
 }
 
 fn list(size: usize, rng: &mut Rng) -> Case {
     let input = word(size, rng);
     let cells =
         input.chars().fold(String::new(), |cells, letter| cells + &format!("Cons['{letter}', "));
-    Case { input, value: cells + "Nil" + &"]".repeat(size) }
+    case(input, cells + "Nil" + &"]".repeat(size))
 }
 
 fn reverse(size: usize, rng: &mut Rng) -> Case {
     let input = word(size, rng);
-    Case { value: format!("'{}'", input.chars().rev().collect::<String>()), input }
+    let value = format!("'{}'", input.chars().rev().collect::<String>());
+    case(input, value)
+}
+
+/// Words and bracketed lists between operators of any level.
+fn ladder(size: usize, rng: &mut Rng) -> Case {
+    let mut input = String::new();
+    for place in 0..5 * size.div_ceil(42) {
+        let operator = char::from(*rng.choice(b"!$%&*+-/:<=>?@^|").unwrap());
+        match place {
+            0 => {}
+            _ if place % 5 == 0 => input += ", ",
+            _ => input.extend([' ', operator, ' ']),
+        }
+        input += &match rng.u8(..10) {
+            0..3 => format!("({} , {} )", word(2, rng), word(4, rng)),
+            _ => word(rng.usize(1..=6), rng),
+        };
+    }
+    valueless(input)
+}
+
+/// A loop that sums the numbers up to `size`.
+fn imp(size: usize, _: &mut Rng) -> Case {
+    let (sum, next) = (size * (size + 1) / 2, size + 1);
+    Case {
+        input: format!("s := 0; i := 1; while i <= {size} do s := s + i; i := i + 1 end"),
+        value: format!("Entry['s', '{sum}'] Entry['i', '{next}']"),
+        printed: Some(format!("[{}-{sum},{}-{next}]", b's', b'i')),
+    }
+}
+
+fn words(size: usize, _: &mut Rng) -> Case {
+    valueless("a".repeat(size) + ";")
+}
+
+fn blanks(size: usize, _: &mut Rng) -> Case {
+    case(" ".repeat(size) + "x", "'x'".to_owned())
+}
+
+fn lines(size: usize, _: &mut Rng) -> Case {
+    valueless(("a".repeat(48) + "rn").repeat(size / 50))
+}
+
+fn letters(size: usize, rng: &mut Rng) -> Case {
+    valueless(word(size, rng))
+}
+
+fn counted(size: usize, rng: &mut Rng) -> Case {
+    valueless(format!("{size}:{}", word(size, rng)))
+}
+
+fn queries(size: usize, rng: &mut Rng) -> Case {
+    valueless((0..size / 7).map(|_| word(6, rng) + ";").collect())
 }

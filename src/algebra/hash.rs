@@ -77,6 +77,11 @@ impl Store {
         mix(hash, 0)
     }
 
+    /// Forgets the hashes of prefixes that end after `atoms` atoms.
+    pub(super) fn forget_prefixes(&mut self, atoms: usize) {
+        self.checkpoints.truncate(atoms / BLOCK + 1);
+    }
+
     fn hash_prefix(&mut self, end: usize) -> u64 {
         for block in self.checkpoints.len() - 1..end / BLOCK {
             let atoms = &self.atoms[block * BLOCK..(block + 1) * BLOCK];

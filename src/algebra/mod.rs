@@ -5,7 +5,9 @@
 //! it recurses however deep it nests.
 
 mod answer;
+mod collect;
 mod hash;
+mod kept;
 mod measure;
 mod operator;
 mod overlap;
@@ -16,7 +18,9 @@ pub(crate) mod term;
 mod walk;
 
 pub use answer::Answer;
+pub(crate) use collect::Floor;
 pub(crate) use hash::spread;
+pub(crate) use kept::Kept;
 pub(crate) use measure::Measure;
 pub(crate) use operator::{Operator, Operators};
 pub use spelling::reveal;

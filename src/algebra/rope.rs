@@ -85,6 +85,12 @@ impl Store {
         if leaf.is_slice() { self.atoms[(leaf.at() + offset) as usize] } else { Atom(leaf.at()) }
     }
 
+    /// The atoms of `value`, if they stand side by side among the store's.
+    #[inline]
+    pub fn as_slice(&self, value: Value) -> Option<&[Atom]> {
+        value.is_slice().then(|| self.slice_atoms(value))
+    }
+
     #[inline]
     pub(super) fn slice_atoms(&self, slice: Value) -> &[Atom] {
         &self.atoms[slice.at() as usize..(slice.at() + slice.len()) as usize]
@@ -105,6 +111,23 @@ impl Store {
         } else {
             self.concat_apart(front, back)
         }
+    }
+
+    /// As [`Self::concat`], for a value that grows at the store's end an atom at a time.
+    #[inline(always)]
+    pub fn append(&mut self, front: Value, back: Value) -> Result<Value, Limit> {
+        let top = self.atoms.len() as u32;
+        if back.len() != 1
+            || back.at() >= JOIN
+            || front.bounds().1 != top
+            || front.len() >= self.max_len
+            || !front.is_slice()
+            || top + SHORT >= APPLICATION
+        {
+            return self.concat(front, back);
+        }
+        self.atoms.push(self.leaf_atom(back, 0));
+        Ok(Value::new(front.at(), front.len() + 1))
     }
 
     fn concat_apart(&mut self, front: Value, back: Value) -> Result<Value, Limit> {
@@ -214,7 +237,7 @@ impl Store {
     }
 
     /// The `count` atoms on `side` of `value`, which has at least that many, and the rest of it.
-    #[inline]
+    #[inline(always)]
     pub fn peel(&mut self, value: Value, side: Side, count: u32) -> Result<(Value, Value), Limit> {
         if value.is_slice() {
             Ok(peel_slice(value, side, count))
@@ -302,7 +325,7 @@ impl Store {
         } else if a.is_slice() && b.is_slice() && self.leaf_atom(a, 0) != self.leaf_atom(b, 0) {
             false
         } else {
-            self.equal_apart(a, b)
+            (a.len() == 1 && a.is_slice() && b.is_slice()) || self.equal_apart(a, b)
         }
     }
 

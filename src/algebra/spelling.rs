@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Atom, Operators, Run, Token};
+use super::{Atom, Operator, Operators, Run, Token};
 
 /// Which spelling to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -78,11 +78,13 @@ pub(crate) struct Speller<'a> {
     style: Style,
     left: Left,
     open: Vec<Bracket>,
+    /// The operator of the last leaf, and what another one beside it begins with.
+    leaf: (Option<Operator>, String),
 }
 
 impl<'a> Speller<'a> {
     pub fn new(operators: &'a Operators, style: Style) -> Self {
-        Self { operators, style, left: Left::Nothing, open: Vec::new() }
+        Self { operators, style, left: Left::Nothing, open: Vec::new(), leaf: Default::default() }
     }
 
     #[inline(always)]
@@ -97,10 +99,29 @@ impl<'a> Speller<'a> {
         let mut atoms = match run {
             Run::Token(token) => return self.token(token, out),
             Run::Terminals(atoms) => atoms,
+            Run::Leaf(operator, terminal)
+                if self.style.quoted && is_plain(Atom(terminal.into())) =>
+            {
+                if self.left == Left::Operator && self.leaf.0 == Some(operator) {
+                    out.push_str(&self.leaf.1);
+                } else {
+                    self.begin_leaf(operator, out);
+                }
+                [char::from(terminal as u8 & 0x7f), '\'', ']']
+                    .into_iter()
+                    .for_each(|it| out.push(it));
+                self.left = Left::Operator;
+                return;
+            }
+            Run::Leaf(..) => {
+                let Ok(()) = run.try_for_each::<std::convert::Infallible>(|token| {
+                    self.token(token, out);
+                    Ok(())
+                });
+                return;
+            }
         };
-        let is_plain = |atom: &&Atom| {
-            (0x20..0x7f).contains(&atom.0) && atom.0 != u32::from('\'') && atom.0 != u32::from('\\')
-        };
+        let is_plain = |atom: &&Atom| is_plain(**atom);
         while let Some((first, rest)) = atoms.split_first() {
             if self.left != Left::Terminal || !is_plain(&first) {
                 self.token(Token::Terminal(first.terminal().unwrap_or_default()), out);
@@ -113,6 +134,16 @@ impl<'a> Speller<'a> {
                 .for_each(|atom| out.push(char::from(atom.0 as u8 & 0x7f)));
             atoms = &atoms[out.len() - before..];
         }
+    }
+
+    #[inline(never)]
+    fn begin_leaf(&mut self, operator: Operator, out: &mut String) {
+        self.separate(Token::Operator(operator), out);
+        if self.leaf.0.replace(operator) != Some(operator) {
+            self.leaf.1.clear();
+            self.leaf.1.extend([" ", self.operators.name(operator), "['"]);
+        }
+        out.push_str(&self.leaf.1[1..]);
     }
 
     /// Writes what goes between the last token and `token`, and belongs to neither.
@@ -210,6 +241,12 @@ pub(crate) fn spell(term: &[Token], operators: &Operators, style: Style) -> Stri
     }
     speller.finish(&mut text);
     text
+}
+
+/// Whether `atom` is one byte inside quotes, which is itself.
+#[inline(always)]
+pub(super) fn is_plain(atom: Atom) -> bool {
+    (0x20..0x7f).contains(&atom.0) && atom.0 != u32::from('\'') && atom.0 != u32::from('\\')
 }
 
 /// The bytes that `terminal` takes inside quotes.

@@ -10,13 +10,15 @@ use super::Operator;
 use super::hash::spread;
 use super::overlap::Overlaps;
 use super::rope::Join;
-use crate::fast_path::FastPaths;
+use crate::fast_path::{FastPath, FastPaths};
 use crate::limits::{Limit, Limits, bytes_of};
 
 /// Marks an atom, and a value's `at`, as an application. Slices start below it.
 pub(super) const APPLICATION: u32 = 1 << 30;
 /// Marks a value's `at` as a join.
 pub(super) const JOIN: u32 = 1 << 31;
+/// How many applications to one atom are kept at hand.
+const LEAVES: usize = 256;
 
 /// A terminal, or an operator applied to answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -98,23 +100,25 @@ pub(crate) enum Side {
 }
 
 #[derive(Clone, Copy)]
-struct Application {
-    operator: Operator,
+pub(super) struct Application {
+    pub operator: Operator,
     /// Where its arguments start. They end where the next application's start.
-    arguments: u32,
+    pub arguments: u32,
     /// The first application whose newest argument this is, or 0. The others are in `interned`.
-    first_built_on: u32,
+    pub first_built_on: u32,
 }
 
-/// The atoms, joins and applications that values refer to. Nothing is freed until it is dropped.
+/// The atoms, joins and applications that values refer to. Only a collection frees any.
 #[derive(Clone)]
 pub(crate) struct Store {
     pub(super) atoms: Vec<Atom>,
     pub(super) joins: Vec<Join>,
-    applications: Vec<Application>,
-    arguments: Vec<Value>,
+    pub(super) applications: Vec<Application>,
+    pub(super) arguments: Vec<Value>,
     /// Hashes, each with its application.
-    interned: HashTable<(u32, u32)>,
+    pub(super) interned: HashTable<(u32, u32)>,
+    /// Some applications to one atom that were asked for lately.
+    pub(super) leaves: Vec<Option<(Operator, Atom, Value)>>,
     pub(super) overlaps: Overlaps,
     /// Hashes of ever longer prefixes of `atoms`, filled on demand.
     pub(super) checkpoints: Vec<u64>,
@@ -133,6 +137,7 @@ impl Default for Store {
             applications: Vec::new(),
             arguments: Vec::new(),
             interned: HashTable::new(),
+            leaves: Vec::new(),
             overlaps: Overlaps::default(),
             checkpoints: vec![0],
             max_len: APPLICATION,
@@ -183,6 +188,11 @@ impl Store {
         if fits { Ok(()) } else { Err(Limit::Memory) }
     }
 
+    /// Makes sure that a value may have so many atoms.
+    pub fn admit_length(&self, atoms: usize) -> Result<(), Limit> {
+        if atoms > self.max_len as usize { Err(Limit::Size) } else { Ok(()) }
+    }
+
     #[inline]
     pub fn atoms(&self) -> &[Atom] {
         &self.atoms
@@ -204,7 +214,41 @@ impl Store {
     ///
     /// The first application that is built on another is kept by that one, and needs no hashing. In a
     /// tree or a list that is nearly every one, which spares a large table its cache misses.
+    #[inline]
     pub fn apply(&mut self, operator: Operator, arguments: &[Value]) -> Result<Value, Limit> {
+        match *arguments {
+            [only]
+                if only.len() == 1
+                    && only.is_slice()
+                    && self.fast_paths.takes(FastPath::RecentLeaves) =>
+            {
+                self.apply_to_atom(operator, only)
+            }
+            _ => self.intern_application(operator, arguments),
+        }
+    }
+
+    /// Published grammars wrap each character that they read, so the same few come again and again.
+    #[inline]
+    fn apply_to_atom(&mut self, operator: Operator, argument: Value) -> Result<Value, Limit> {
+        let atom = self.leaf_atom(argument, 0);
+        let place = (atom.0 as usize).wrapping_add(operator.index().wrapping_mul(97)) % LEAVES;
+        if let Some(&Some((own, held, value))) = self.leaves.get(place)
+            && (own, held) == (operator, atom)
+        {
+            return Ok(value);
+        }
+        let value = self.intern_application(operator, &[argument])?;
+        self.leaves.resize(LEAVES, None);
+        self.leaves[place] = Some((operator, atom, value));
+        Ok(value)
+    }
+
+    fn intern_application(
+        &mut self,
+        operator: Operator,
+        arguments: &[Value],
+    ) -> Result<Value, Limit> {
         let mut work = 0;
         let mut is_it = |store: &Self, index: u32| {
             let application = store.applications[index as usize];
@@ -212,7 +256,7 @@ impl Store {
             application.operator == operator
                 && own.zip(arguments).all(|(&a, &b)| store.same_atoms(a, b, &mut work))
         };
-        let newest = arguments.iter().filter_map(|&argument| self.sole_application(argument)).max();
+        let newest = self.newest(arguments);
         let index = match newest.map(|newest| (newest, self.applications[newest].first_built_on)) {
             Some((newest, 0)) => {
                 let index = self.add_application(operator, arguments)?;
@@ -221,7 +265,7 @@ impl Store {
             }
             Some((_, index)) if is_it(self, index) => index,
             _ => {
-                let hash = (self.hash_key(operator.0.into(), arguments) >> 32) as u32;
+                let hash = self.hash_application(operator, arguments);
                 match self
                     .interned
                     .find(spread(hash), |&(other, index)| other == hash && is_it(self, index))
@@ -238,6 +282,17 @@ impl Store {
         };
         self.work += work;
         Ok(Value::new(APPLICATION | index, 1))
+    }
+
+    /// The newest application that is one of `arguments`.
+    #[inline]
+    pub(super) fn newest(&self, arguments: &[Value]) -> Option<usize> {
+        arguments.iter().filter_map(|&argument| self.sole_application(argument)).max()
+    }
+
+    #[inline]
+    pub(super) fn hash_application(&mut self, operator: Operator, arguments: &[Value]) -> u32 {
+        (self.hash_key(operator.0.into(), arguments) >> 32) as u32
     }
 
     /// As [`Self::apply`], but an atom of its own, which equals no other.

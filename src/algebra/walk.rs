@@ -10,7 +10,28 @@ use crate::limits::{Budget, Limit};
 pub(crate) enum Run<'a> {
     /// At least one.
     Terminals(&'a [Atom]),
+    /// An operator that is applied to one terminal, as published grammars have for each character.
+    Leaf(Operator, char),
     Token(Token),
+}
+
+impl Run<'_> {
+    #[inline]
+    pub fn try_for_each<E>(self, mut visit: impl FnMut(Token) -> Result<(), E>) -> Result<(), E> {
+        match self {
+            Self::Token(token) => visit(token),
+            Self::Leaf(operator, terminal) => {
+                [Token::Operator(operator), Token::Terminal(terminal), Token::Close]
+                    .into_iter()
+                    .try_for_each(visit)
+            }
+            Self::Terminals(atoms) => atoms
+                .iter()
+                .filter_map(|atom| atom.terminal())
+                .map(Token::Terminal)
+                .try_for_each(visit),
+        }
+    }
 }
 
 impl Store {
@@ -51,14 +72,7 @@ impl Store {
         value: Value,
         mut visit: impl FnMut(Token) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.walk_runs(value, |run| match run {
-            Run::Token(token) => visit(token),
-            Run::Terminals(atoms) => atoms
-                .iter()
-                .filter_map(|atom| atom.terminal())
-                .map(Token::Terminal)
-                .try_for_each(&mut visit),
-        })
+        self.walk_runs(value, |run| run.try_for_each(&mut visit))
     }
 
     /// As [`Self::walk`], with terminals that lie side by side handed over together.
@@ -86,7 +100,13 @@ impl Store {
                     continue;
                 }
                 _ if value.is_slice() => {
-                    let (atoms, (start, end)) = (self.slice_atoms(value), value.bounds());
+                    let (mut atoms, (mut start, end)) = (self.slice_atoms(value), value.bounds());
+                    while let [first, _, ..] = atoms
+                        && let Some(leaf) = first.application().and_then(|it| self.leaf(it))
+                    {
+                        visit(leaf)?;
+                        (atoms, start) = (&atoms[1..], start + 1);
+                    }
                     let run =
                         atoms.iter().take(LONGEST).take_while(|atom| atom.0 < APPLICATION).count();
                     if run.max(1) < atoms.len() {
@@ -101,12 +121,23 @@ impl Store {
                 _ => value.at() - APPLICATION,
             } as usize;
             let arguments = self.all_arguments(application);
+            if let Some(leaf) = self.leaf(application) {
+                visit(leaf)?;
+                continue;
+            }
             visit(Run::Token(Token::applying(self.operator(application), arguments.len())))?;
             for (index, &argument) in arguments.iter().rev().enumerate() {
                 pending.extend([if index == 0 { CLOSE } else { NEXT }, argument]);
             }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn leaf(&self, application: usize) -> Option<Run<'static>> {
+        let &[only] = self.all_arguments(application) else { return None };
+        let &[atom] = self.as_slice(only)? else { return None };
+        Some(Run::Leaf(self.operator(application), atom.terminal()?))
     }
 
     /// Appends the tokens of `value` to `term`, which may not grow past the limits.
@@ -134,13 +165,13 @@ impl Store {
         }
     }
 
-    /// The spelling of `value`, which is known to take `size` bytes.
+    /// The spelling of `value`, which is expected to take `size` bytes.
     pub fn spell(&self, value: Value, operators: &Operators, size: usize) -> String {
         let Ok(text) = self.spell_while::<Infallible>(value, operators, size, || Ok(()));
         text
     }
 
-    /// As [`Self::spell`], for a value that may take too long.
+    /// As [`Self::spell`], for a value that has been measured, and may take too long.
     pub fn spell_within(
         &self,
         value: Value,
@@ -148,7 +179,9 @@ impl Store {
         size: usize,
         budget: &Budget,
     ) -> Result<String, Limit> {
-        self.spell_while(value, operators, size, || budget.check_clock())
+        let text = self.spell_while(value, operators, size, || budget.check_clock())?;
+        debug_assert_eq!(text.len(), size);
+        Ok(text)
     }
 
     fn spell_while<E>(
@@ -171,7 +204,6 @@ impl Store {
             may_go_on()
         })?;
         speller.finish(&mut text);
-        debug_assert_eq!(text.len(), size);
         Ok(text)
     }
 

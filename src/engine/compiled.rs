@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::chart::Program;
 use crate::algebra::Store;
 use crate::fast_path::FastPaths;
+use crate::grammar::plan::Plan;
 use crate::grammar::types::Automata;
 use crate::grammar::{Definition, Plans, Timing, Workspace};
 use crate::limits::{Budget, Limit};
@@ -14,8 +15,10 @@ pub(crate) struct Compiled {
     pub(super) fast_paths: FastPaths,
     /// With late queries, and with eager ones.
     plans: [OnceLock<Plans>; 2],
-    /// For each of those, the program that keeps to the rules as they are written.
-    faithful: [OnceLock<Program>; 2],
+    /// For each of those, the program that explains rejections.
+    explaining: [OnceLock<Program>; 2],
+    /// The program that keeps to the rules as they are written.
+    faithful: OnceLock<Program>,
     /// The program that `check` runs.
     rewritten: OnceLock<Program>,
     /// Automata from finished runs, with the transitions that those found.
@@ -29,32 +32,45 @@ fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T, Limit>) -> Resul
 
 impl Compiled {
     pub fn new(definition: Arc<Definition>, fast_paths: FastPaths) -> Self {
-        let (plans, faithful, rewritten, automata) = Default::default();
-        Self { definition, fast_paths, plans, faithful, rewritten, automata }
+        let (plans, explaining, faithful, rewritten, automata) = Default::default();
+        Self { definition, fast_paths, plans, explaining, faithful, rewritten, automata }
     }
 
     pub fn plans(&self, timing: Timing, budget: &Budget) -> Result<&Plans, Limit> {
         once(&self.plans[timing as usize], || Plans::new(&self.definition, timing, budget))
     }
 
-    /// The program for a run that is observed.
-    pub(super) fn faithful(&self, timing: Timing, budget: &Budget) -> Result<&Program, Limit> {
-        once(&self.faithful[timing as usize], || {
-            let plans = self.plans(timing, budget)?;
-            Program::new(&self.definition, plans, self.fast_paths.faithful(), budget)
-        })
+    /// Those with late queries, if they have been made.
+    pub fn known_plans(&self) -> Option<&[Plan]> {
+        self.plans[Timing::Late as usize].get().map(|plans| &plans.plans[..])
+    }
+
+    fn program<'a>(
+        &'a self,
+        cell: &'a OnceLock<Program>,
+        (timing, paths): (Timing, FastPaths),
+        budget: &Budget,
+    ) -> Result<&'a Program, Limit> {
+        once(cell, || Program::new(&self.definition, self.plans(timing, budget)?, paths, budget))
+    }
+
+    /// The program for a run that notes failures.
+    pub(super) fn explaining(&self, timing: Timing, budget: &Budget) -> Result<&Program, Limit> {
+        self.program(
+            &self.explaining[timing as usize],
+            (timing, self.fast_paths.explaining()),
+            budget,
+        )
+    }
+
+    /// The program for a run that records proofs.
+    pub(super) fn faithful(&self, budget: &Budget) -> Result<&Program, Limit> {
+        self.program(&self.faithful, (Timing::Late, self.fast_paths.faithful()), budget)
     }
 
     /// The program for a run that only finds values.
     pub(super) fn rewritten(&self, budget: &Budget) -> Result<&Program, Limit> {
-        once(&self.rewritten, || {
-            Program::new(
-                &self.definition,
-                self.plans(Timing::Late, budget)?,
-                self.fast_paths,
-                budget,
-            )
-        })
+        self.program(&self.rewritten, (Timing::Late, self.fast_paths), budget)
     }
 
     pub(super) fn workspace(&self, store: &Store, budget: Budget) -> Workspace {

@@ -36,7 +36,7 @@ impl Runner {
         let plans = self.compiled.plans(timing, &work.budget)?;
         let program = match timing {
             Timing::Late => self.compiled.rewritten(&work.budget)?,
-            Timing::Eager => self.compiled.faithful(timing, &work.budget)?,
+            Timing::Eager => self.compiled.explaining(timing, &work.budget)?,
         };
         Ok(Evaluator { plans: &plans.plans, work, program })
     }

@@ -97,7 +97,7 @@ impl Runner {
         budget: Budget,
         adjust: fn(Failures) -> Failures,
     ) -> Result<Probe, Limit> {
-        let program = self.compiled.faithful(timing, &budget)?;
+        let program = self.compiled.explaining(timing, &budget)?;
         let (work, question) = self.load(timing, (input, Demand::Verdict), budget)?;
         let (origin, _) = question.input.bounds();
         let definition = Arc::clone(&self.compiled.definition);

@@ -104,7 +104,7 @@ impl Runner {
     fn program(&self, recording: Recording, budget: &Budget) -> Result<&Program, Limit> {
         match recording {
             Recording::Nothing => self.compiled.rewritten(budget),
-            _ => self.compiled.faithful(Timing::Late, budget),
+            _ => self.compiled.faithful(budget),
         }
     }
 

@@ -94,6 +94,23 @@ impl Check {
         }
     }
 
+    /// Puts `place(slot)` for each slot. Those that an [`Self::Open`] sets must stay side by side.
+    pub fn rename(&mut self, place: &impl Fn(Slot) -> Slot) {
+        let slots: &mut [&mut Slot] = match self {
+            Self::Is { subject, .. } | Self::Member { subject, .. } => &mut [subject],
+            Self::Same { subject, other }
+            | Self::Open { subject, first: other, .. }
+            | Self::Strip { subject, rest: other, .. } => &mut [subject, other],
+            Self::Peel { subject, length: Length::Of(other), part, rest, .. } => {
+                &mut [subject, other, part, rest]
+            }
+            Self::Peel { subject, part, rest, .. } | Self::Cut { subject, part, rest, .. } => {
+                &mut [subject, part, rest]
+            }
+        };
+        slots.iter_mut().for_each(|slot| **slot = place(**slot));
+    }
+
     /// Runs the check. `choice` is the length for a cut to try.
     #[inline(always)]
     pub fn passes(

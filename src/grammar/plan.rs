@@ -4,7 +4,7 @@ use super::Definition;
 use super::lexicon::{Lexicon, TokenId};
 use super::matcher::Check;
 use super::planner::Setting;
-use super::rule::{Element, Kind, Rule, for_each_part};
+use super::rule::{Element, Kind, Part, Rule, for_each_part};
 use super::template::{Slot, Template};
 use super::types::{Extent, TypeId};
 use super::workspace::Workspace;
@@ -201,6 +201,8 @@ pub(crate) struct Plan {
 /// A plan for each rule of a grammar.
 pub(crate) struct Plans {
     pub plans: Vec<Plan>,
+    /// What inputs are checked against, if a `Start:` line says. Like each known value it is a leaf.
+    pub start: Option<Value>,
     /// Holds the values that the plans mention.
     pub store: Store,
 }
@@ -214,6 +216,28 @@ impl Plans {
             super::planner::plan(rule, setting, (&mut store, &mut literals))
         };
         let plans = definition.rules.iter().map(plan).collect::<Result<_, _>>()?;
-        Ok(Self { plans, store })
+        let opening = definition
+            .lexicon
+            .opening
+            .map(|it| Part { kind: Kind::Operator(it, Vec::new()), span: 0..0 });
+        let start = definition.written_start.as_ref().map(|start| {
+            closed_value(&opening.into_iter().chain(start.clone()).collect::<Vec<_>>(), &mut store)
+        });
+        Ok(Self { plans, start: start.transpose()?, store })
     }
+}
+
+fn closed_value(answer: &[Part], store: &mut Store) -> Result<Value, Limit> {
+    let mut whole = Value::EMPTY;
+    for part in answer {
+        let arguments = part.arguments().iter().map(|argument| closed_value(argument, store));
+        let arguments = arguments.collect::<Result<Vec<_>, _>>()?;
+        let value = match &part.kind {
+            Kind::Terminals(text) => store.text(text)?,
+            Kind::Operator(operator, _) => store.apply(*operator, &arguments)?,
+            _ => Value::EMPTY,
+        };
+        whole = store.concat(whole, value)?;
+    }
+    if whole.len() > 1 { store.flatten(whole) } else { Ok(whole) }
 }

@@ -57,13 +57,26 @@ impl Template {
         (!value.is_empty() && (0..value.len()).all(is_terminal)).then_some(value)
     }
 
-    /// Puts `place(slot)` for each slot.
-    pub fn rename(&mut self, place: &impl Fn(Slot) -> Slot) {
+    /// It, with `template_of(slot)` in the place of each slot.
+    pub fn substitute(&self, template_of: &impl Fn(Slot) -> Self) -> Self {
+        let each =
+            |parts: &[Self]| parts.iter().map(|it| it.substitute(template_of)).collect::<Vec<_>>();
         match self {
-            Self::Known(_) => {}
-            Self::Slot(slot) => *slot = place(*slot),
+            Self::Known(_) => self.clone(),
+            Self::Slot(slot) => template_of(*slot),
+            Self::Apply(operator, arguments) => Self::Apply(*operator, each(arguments)),
+            Self::Concat(parts) => {
+                Self::concat(each(parts).iter().flat_map(Self::parts).cloned().collect())
+            }
+        }
+    }
+
+    /// How many values, slots and operators it is made of.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Known(_) | Self::Slot(_) => 1,
             Self::Apply(_, parts) | Self::Concat(parts) => {
-                parts.iter_mut().for_each(|part| part.rename(place))
+                1 + parts.iter().map(Self::size).sum::<usize>()
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::advice::advice;
 use super::{Outcome, Verdict};
 use crate::algebra::{Answer, Measure, Operators, Store, Value};
 use crate::derivation::log::Entry;
@@ -9,6 +10,7 @@ use crate::derivation::proof::Proof;
 use crate::derivation::spans::Spans;
 use crate::derivation::{Context, Derivation};
 use crate::engine::{Activity, Recording, Runner, Search, Tracer};
+use crate::grammar::analysis::Textless;
 use crate::limits::{Budget, Limit, Limits};
 
 /// Once a limit has struck, the bytes of values, or of derivations, that are given after the first.
@@ -148,9 +150,16 @@ impl Runner {
         samples.sort_by_key(|&(rule, count)| (std::cmp::Reverse(count), rule));
         let most = samples.first().map_or(0, |(_, count)| **count);
         let busiest = samples.iter().take(3).filter(|(_, count)| **count >= most / 4);
-        let mut lines: Vec<String> = busiest
-            .map(|(rule, _)| format!("busiest: {}", self.compiled.definition.describe(**rule)))
-            .collect();
+        let (definition, mut lines) = (&self.compiled.definition, Vec::new());
+        let (plans, textless) = (self.compiled.known_plans(), Textless::new(definition));
+        for &(&id, _) in busiest {
+            lines.push(format!("busiest: {}", definition.describe(id)));
+            let rule =
+                Some(&definition.rules[id]).filter(|it| definition.files[it.file].path.is_some());
+            let advice =
+                rule.zip(plans).and_then(|(rule, plans)| advice(rule, &plans[id], &textless));
+            lines.extend(advice.map(|advice| format!("  {advice}")));
+        }
         if let Some((meta, input, depth)) = activity.query {
             let [meta, input] =
                 [meta, input].map(|operand| store.glimpse(operand, &self.operators, 40));
@@ -170,6 +179,19 @@ impl Conclusion {
         }
         let (store, budget) = (&work.store, &mut work.budget);
         let (mut measure, mut total) = (Measure::new(store, operators), 0usize);
+        if let [(value, entry)] = values[..]
+            && let Ok(Some(bound)) = measure.bound(value, budget)
+            && bound <= room.min(QUICK_TO_SPELL * store.memory()) as u64
+            && store.memory() + COPIES * bound as usize <= budget.limits.memory
+        {
+            self.listed.push(Listed {
+                value,
+                entry,
+                size: value.len() as usize + 2,
+                spelling: None,
+            });
+            return Ok(());
+        }
         let listing = values.iter().try_for_each(|&(value, entry)| {
             let size = measure.bytes(value, budget)?.try_into().unwrap_or(usize::MAX);
             let room = if self.listed.is_empty() { budget.limits.size } else { room };

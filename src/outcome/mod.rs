@@ -1,5 +1,6 @@
 //! What a caller gets: a verdict, values to walk, their spans and proofs, ambiguities and failures.
 
+mod advice;
 mod ambiguity;
 mod conclusion;
 mod derive;
@@ -57,7 +58,7 @@ pub struct Outcome {
     verdict: Verdict,
     /// The values that can be spelled within the limits, in order, and then any others.
     terms: Vec<Value>,
-    /// The bytes in the spelling of each of the former.
+    /// About the bytes in the spelling of each of the former.
     sizes: Vec<usize>,
     values: OnceLock<Vec<Answer>>,
     derivations: Vec<Derivation>,

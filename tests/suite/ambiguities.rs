@@ -76,7 +76,7 @@ fn the_rounds_of_a_cycle_of_queries_are_no_readings() {
 }
 
 #[test]
-fn countless_readings_take_a_few_times_the_steps_of_the_verdict() {
+fn countless_readings_take_a_few_times_the_steps_of_one_proof() {
     let splits =
         "<A, &v> -> 'a' <A, &v>  <A, &v> -> <B, &v>  <B, &v> -> 'a' <B, &v>  <B, End> -> #";
     let cases = [
@@ -86,7 +86,8 @@ fn countless_readings_take_a_few_times_the_steps_of_the_verdict() {
     ];
     for (grammar, input, count) in cases {
         let grammar = parse(grammar);
-        let steps = grammar.recognize(&input, &limits()).unwrap().steps();
+        // The verdict alone may come from an automaton, which knows of no readings.
+        let steps = grammar.prove(&input, &limits().max_values(1)).unwrap().steps();
         let outcome = grammar.recognize(&input, &limits().max_steps(20 * steps)).unwrap();
         assert_eq!(outcome.ambiguities().map(<[_]>::len), Ok(count));
     }

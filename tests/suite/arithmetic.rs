@@ -82,6 +82,11 @@ fn assert_agrees(calculator: &Grammar, a: &str, sign: char, b: &str) {
     };
     let input = format!("{a} {sign} {b}");
     assert_eq!(values(calculator, &input), expected, "{input}");
+    // `check` computes natively, and a proof is found by the library's rules.
+    if input.len() < 100 {
+        let proved = calculator.prove(&input, &limits()).unwrap();
+        assert!(proved.values().iter().map(ToString::to_string).eq(expected), "{input}");
+    }
 }
 
 fn digits(random: &mut Rng, alphabet: &str, count: usize) -> String {
@@ -135,7 +140,7 @@ fn random_operands_give_what_big_integers_give() {
 #[test]
 fn operands_may_have_thousands_of_digits() {
     let (calculator, mut random) = (calculator(), Rng::with_seed(2));
-    for (long, other) in [(3000, 7), (200, 150)] {
+    for (long, other) in [(3000, 7), (200, 150), (3000, 3000), (40, 19)] {
         let [a, b] = [long, other].map(|count| digits(&mut random, "0123456789", count));
         SIGNS.into_iter().for_each(|sign| assert_agrees(&calculator, &a, sign, &format!("-{b}")));
     }
@@ -173,7 +178,12 @@ fn a_malformed_operand_has_no_value_even_beside_a_zero() {
                  <S, &v> -> <{operator}[{bad}, '1'], &v>
                  <S, &v> -> <{operator}['0', {bad}], &v>"
             );
-            assert!(values(&parse(&either), "").is_empty(), "{operator} of {bad}");
+            let grammar = parse(&either);
+            assert!(values(&grammar, "").is_empty(), "{operator} of {bad}");
+            assert!(
+                grammar.prove("", &limits()).unwrap().values().is_empty(),
+                "{operator} of {bad}"
+            );
         }
     }
 }

@@ -4,6 +4,9 @@
 #[allow(dead_code, reason = "the benchmark uses the rest")]
 mod workloads;
 
+mod collection;
+mod environments;
+
 use rag::{Grammar, Verdict};
 
 use crate::support::{limits, load, parse, values};
@@ -26,9 +29,9 @@ fn assert_grows(
 
 #[test]
 fn each_workload_has_its_value_and_grows_as_stated() {
-    for workload in workloads::WORKLOADS {
+    for workload in workloads::FIRST.into_iter().chain(workloads::EVERYDAY) {
         let (grammar, size) =
-            (load(workload.grammar), [6000, 150, 30][workload.degree as usize - 1]);
+            (load(workload.grammar), [3000, 150, 30][workload.degree as usize - 1]);
         let case = workload.case(size);
         assert_eq!(values(&grammar, &case.input), [case.value], "{}", workload.name);
         assert_grows(workload.name, &grammar, workload.degree, size, |size| {
@@ -131,7 +134,7 @@ fn a_value_serves_as_a_queue_and_is_peeled_at_both_ends() {
 #[test]
 fn a_check_frees_what_no_candidate_can_reach() {
     // The input takes 4 bytes for each character.
-    for workload in workloads::WORKLOADS
+    for workload in workloads::FIRST
         .iter()
         .filter(|workload| ["triple", "triple-left", "abc"].contains(&workload.name))
     {
@@ -150,7 +153,9 @@ fn a_check_frees_what_no_candidate_can_reach() {
 #[test]
 fn a_long_computation_that_reads_nothing_keeps_no_table_of_its_steps() {
     let (ones, zeros) = ("1".repeat(300), "0".repeat(300));
-    let grammar = parse(&format!("Import: Numbers  Start: Mul['{ones}', '{}']", "9".repeat(300)));
+    // A copy of the library is run by its rules.
+    let numbers = "Import: 'grammars/std/numbers.rag'";
+    let grammar = parse(&format!("{numbers}  Start: Mul['{ones}', '{}']", "9".repeat(300)));
     let outcome = grammar.check("", &limits().max_memory(16 << 20)).unwrap();
     // It is the ones times a power of ten, less the ones.
     let [shifted, ones] =
@@ -160,10 +165,49 @@ fn a_long_computation_that_reads_nothing_keeps_no_table_of_its_steps() {
 
 #[test]
 fn a_derivation_needs_far_less_memory_than_its_text() {
-    let input = workloads::WORKLOADS[0].case(3000).input;
+    let input = workloads::FIRST[0].case(3000).input;
     let outcome =
         load("grammars/thesis/triple.rag").derive(&input, &limits().max_memory(3 << 20)).unwrap();
     assert_eq!(outcome.limit(), None);
     // The start pair, S, three steps for each letter of the word, the empty W, and the two copies.
     assert_eq!(outcome.derivations()[0].steps().count(), 1 + 1 + 3 * 1000 + 1 + 2);
+}
+
+#[test]
+fn a_regular_language_is_linear_however_it_is_written() {
+    for rules in [
+        "<S, #> -> <Ws> ';'  <Ws, #> -> #  <Ws, #> -> <Ws> <W>  <W, #> -> 'a'  <W, #> -> <W> 'a'",
+        "Import: Combinators  <S, &all> -> <Star[Plus[Optional[' '] OneOf['ab']]], &all> ';'",
+        "Import: Combinators  Start: Skip[Star[Star[NoneOf[';']]]] ';'",
+        "<S, Tree[&text]> -> <A, &text> ';'  <A, #> -> #  <A, 'a' &v> -> 'a' <B, &v>
+         <B, &v> -> <A, &v>  <B, &v &w> -> <C, &v> <A, &w>  <C, 'a' &v> -> 'a' <C, &v>  <C, #> -> #",
+    ] {
+        assert_grows(rules, &parse(rules), 1, 2000, |size| "a".repeat(size) + ";");
+    }
+}
+
+#[test]
+fn a_scan_that_finds_no_end_is_not_made_again_from_each_place() {
+    let grammar = parse(
+        "<S, #> -> #  <S, A &rest> -> 'a' <S, &rest>  <S, Word &rest> -> <Letters> '!' <S, &rest>
+         <Letters, #> -> #  <Letters, #> -> 'a' <Letters>",
+    );
+    assert_grows("dead ends", &grammar, 1, 2000, |size| "a".repeat(size));
+}
+
+#[test]
+fn an_operand_costs_few_steps_however_many_levels_of_precedence_lie_above_it() {
+    let steps = |levels: u8| {
+        let level = |n: u8| {
+            let (next, sign) = (n + 1, char::from(b'A' + n));
+            format!(
+                "<L{n}, &v> -> <L{next}, &v>  <L{n}, Op[&a, &b]> -> <L{n}, &a> '{sign}' <L{next}, &b>\n"
+            )
+        };
+        let rules: String = (0..levels).map(level).collect();
+        let grammar =
+            parse(&format!("{rules} <L{levels}, X> -> 'x'  <L{levels}, &v> -> '(' <L0, &v> ')'"));
+        grammar.check(&("xA".repeat(1000) + "x"), &limits()).unwrap().steps()
+    };
+    assert!(steps(20) <= steps(3) * 5 / 4, "{} steps, then {}", steps(3), steps(20));
 }

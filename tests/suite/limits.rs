@@ -252,3 +252,29 @@ fn deeply_nested_queries_run() {
         [format!("'{}'", "|".repeat(DEPTH))]
     );
 }
+
+#[test]
+fn the_report_on_a_limit_says_what_to_write_in_place_of_a_slow_shape() {
+    for (rules, advice) in [
+        (
+            "<S, #> -> <Same[&w]> <Same[&w]> <W, &w> '!'  <Same[&w], #> -> &w  &w : &WORD; <W, &w> -> &w",
+            "forward reference",
+        ),
+        (
+            "&w : &WORD; <S, #> -> &w <Three[&w]>  <Three[&a &b &c 'b' &d], #> -> #",
+            "every way to part",
+        ),
+        ("<S, #> -> <S> <S>  <S, #> -> 'a'", "recurs twice"),
+        (
+            "<S, &v> -> <L, &v> 'ab'  <L, Nil> -> #  <L, Cons[A, &t]> -> 'a' <L, &t>",
+            "build a sequence",
+        ),
+    ] {
+        let outcome = parse(rules).check(&"a".repeat(2000), &limits().max_steps(200_000)).unwrap();
+        assert!(
+            outcome.activity().is_some_and(|it| it.contains(advice)),
+            "{rules}: {:?}",
+            outcome.activity()
+        );
+    }
+}

@@ -179,3 +179,49 @@ fn walking_a_list_or_a_map_takes_steps_in_proportion_to_its_length() {
         assert!(many < 6 * few, "{action}: {few} steps, then {many}");
     }
 }
+
+#[test]
+fn the_natives_give_what_the_libraries_own_rules_give() {
+    // A library that is imported by its path is a file like any other.
+    let [native, by_rules] = [
+        "Import: Maps  Import: Numbers",
+        "Import: 'grammars/std/maps.rag'  Import: 'grammars/std/numbers.rag'",
+    ]
+    .map(parse);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let number = |rng: &mut fastrand::Rng| {
+        let piece = |_| {
+            *rng.choice(
+                &["'0'", "'1'", "'7'", "'99'", "'000000000'", "'123456789'", "'.'", "'-'", "A"][..],
+            )
+            .unwrap()
+        };
+        (0..3).map(piece).collect::<Vec<_>>().join(" ")
+    };
+    let key = |rng: &mut fastrand::Rng| {
+        rng.choice(["#", "'a'", "'a' 'b'", "'ab'", "K['a']", "'z'"]).unwrap()
+    };
+    let mut with_values = 0;
+    for round in 0..1200 {
+        let entry = |place| match rng.u8(..40) {
+            0 => "Junk".to_owned(),
+            1..10 => format!("Entry[{}, '{place}']", key(&mut rng)),
+            _ => format!("Entry['k{place}', #]"),
+        };
+        let map = format!("# {}", (0..round % 29).map(entry).collect::<Vec<_>>().join(" "));
+        let (a, b, key) = (number(&mut rng), number(&mut rng), key(&mut rng));
+        let pair = match [
+            "Add", "Sub", "Mul", "Div", "Compare", "Get", "Absent", "Remove", "Update", "Set",
+        ][round % 10]
+        {
+            name @ ("Get" | "Absent" | "Remove") => format!("{name}[{map}, {key}]"),
+            name @ ("Update" | "Set") => format!("{name}[{map}, {key}, New]"),
+            name => format!("{name}[{a}, {b}]"),
+        };
+        let [native, by_rules] = [&native, &by_rules]
+            .map(|it| it.evaluate(&format!("({pair} ? #)"), &limits()).unwrap());
+        assert_eq!((native.values(), native.limit()), (by_rules.values(), None), "{pair}");
+        with_values += native.values().len();
+    }
+    assert!((300..1000).contains(&with_values), "{with_values}");
+}

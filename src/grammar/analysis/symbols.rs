@@ -130,6 +130,18 @@ impl Symbols {
         Self([self.0[0] & !(1 << symbol.0), self.0[1], self.0[2]])
     }
 
+    /// Whether the two have a symbol in common, other than the one that is in every set.
+    #[inline(always)]
+    pub fn meets(&self, other: &Self) -> bool {
+        (self.0[0] & other.0[0] & !Self::NONE.0[0]) | (self.0[1] & other.0[1]) != 0
+    }
+
+    /// Just `symbol`, if it has that.
+    #[inline]
+    pub fn only(self, symbol: Symbol) -> Self {
+        if self.has(symbol) { Self::of(symbol) } else { Self::NONE }
+    }
+
     /// Those that stand for one terminal each.
     pub fn exact(self) -> Self {
         Self([self.0[0] & (u64::MAX << 32 | 1 << 9 | 1 << 10 | 1 << 13), self.0[1], 0])

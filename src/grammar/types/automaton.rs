@@ -234,6 +234,14 @@ impl Automata {
         self.automata[id].get_or_insert_with(|| Automaton::new(&self.types[id]))
     }
 
+    /// Makes room for `types`, if those are its own and then some more.
+    pub fn extend_to(&mut self, types: &Arc<[Arc<Type>]>) {
+        if types.len() > self.types.len() {
+            self.types = Arc::clone(types);
+            self.automata.resize_with(types.len(), || None);
+        }
+    }
+
     pub fn memory(&self) -> usize {
         self.automata.iter().flatten().map(|automaton| automaton.words * size_of::<u32>()).sum()
     }

@@ -1,13 +1,40 @@
-//! Types that are made of others: the lexer's, and that of any amount of layout.
+//! Types that are made of others: the lexer's, that of any amount of layout, and those of operators.
 
 use std::collections::BTreeMap;
 
-use super::{Code, EMPTY, Type};
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use rustc_hash::FxHashMap;
 
-impl Type {
-    fn without_codes(name: String, endings: u32) -> Self {
-        let (codes, classes) = ((0..endings).map(|_| Code::Empty).collect(), Vec::new());
-        Self { name, codes, classes, whole: None, endings, lengths: 0..=u32::MAX, is_run: false }
+use super::{Class, Code, EMPTY, Type};
+
+/// Makes the codes of a type from its end to its start. They need not all match something.
+pub(crate) struct Composer {
+    codes: Vec<Code>,
+    classes: Vec<Class>,
+    endings: u32,
+    /// The class of each single terminal.
+    terminals: FxHashMap<char, usize>,
+    ranges: usize,
+}
+
+impl Composer {
+    /// The code that follows a whole member.
+    pub const END: u32 = EMPTY;
+
+    pub fn new(endings: u32) -> Self {
+        let (classes, terminals, ranges) = Default::default();
+        Self {
+            codes: (0..endings).map(|_| Code::Empty).collect(),
+            classes,
+            endings,
+            terminals,
+            ranges,
+        }
+    }
+
+    /// As [`Type::size`].
+    pub fn size(&self) -> usize {
+        self.codes.len() + self.ranges
     }
 
     fn add(&mut self, code: Code) -> u32 {
@@ -15,11 +42,36 @@ impl Type {
         self.codes.len() as u32 - 1
     }
 
-    /// Adds the codes of `other · then`, and returns that of the whole.
-    fn include(&mut self, other: &Self, then: u32) -> Option<u32> {
+    fn class(&mut self, class: Class) -> usize {
+        self.ranges += class.len();
+        self.classes.push(class);
+        self.classes.len() - 1
+    }
+
+    /// A code that matches whatever is [offered](Self::offer) to it.
+    pub fn choice(&mut self) -> u32 {
+        self.add(Code::Either(Vec::new()))
+    }
+
+    pub fn offer(&mut self, choice: u32, code: u32) {
+        if let Code::Either(codes) = &mut self.codes[choice as usize] {
+            codes.push(code);
+        }
+    }
+
+    /// The code for `terminal · then`.
+    pub fn terminal(&mut self, terminal: char, then: u32) -> u32 {
+        let known = self.terminals.get(&terminal).copied();
+        let class = known.unwrap_or_else(|| self.class(vec![terminal..=terminal]));
+        self.terminals.insert(terminal, class);
+        self.add(Code::Terminal { class, then })
+    }
+
+    /// The code for `other · then`.
+    pub fn include(&mut self, other: &Type, then: u32) -> u32 {
         let (first_code, first_class) = (self.codes.len() as u32, self.classes.len());
         let moved = |code: u32| if code == EMPTY { then } else { first_code + code };
-        self.classes.extend(other.classes.iter().cloned());
+        other.classes.iter().for_each(|class| _ = self.class(class.clone()));
         self.codes.extend(other.codes.iter().map(|code| match code {
             Code::Empty => Code::Empty,
             &Code::Terminal { class, then } => {
@@ -27,45 +79,63 @@ impl Type {
             }
             Code::Either(codes) => Code::Either(codes.iter().copied().map(moved).collect()),
         }));
-        other.whole.map(moved)
+        other.whole.map_or_else(|| self.choice(), moved)
+    }
+
+    pub fn finish(self, name: &str, whole: u32) -> Type {
+        let Self { codes, classes, endings, .. } = self;
+        let (name, whole, lengths) = (name.to_owned(), Some(whole), 0..=u32::MAX);
+        let mut made = Type { name, codes, classes, whole, endings, lengths, is_run: false };
+        let is_last = |&code: &u32| matches!(made.codes[code as usize], Code::Terminal { then, .. } if made.unfold(vec![then]) == [EMPTY]);
+        if made.start().iter().all(is_last) {
+            made.lengths = 1..=1;
+        }
+        made
+    }
+}
+
+impl Type {
+    /// One of some `characters`, or one that is none of them.
+    pub fn of_characters(characters: impl Iterator<Item = char>, is_negated: bool) -> Self {
+        let mut set = ClassUnicode::new(characters.map(|it| ClassUnicodeRange::new(it, it)));
+        if is_negated {
+            set.negate();
+        }
+        let mut composer = Composer::new(1);
+        let class = composer.class(set.iter().map(|range| range.start()..=range.end()).collect());
+        let whole = composer.add(Code::Terminal { class, then: EMPTY });
+        composer.finish("a set of characters", whole)
     }
 
     /// Any number of members of this type.
     pub fn repeated(&self) -> Self {
-        let mut all = Self::without_codes(self.name.clone(), 1);
-        let choice = all.add(Code::Empty);
-        let again = all.include(self, choice);
-        all.codes[choice as usize] = Code::Either(again.into_iter().chain([EMPTY]).collect());
-        Self { whole: Some(choice), ..all }
+        let mut composer = Composer::new(1);
+        let choice = composer.choice();
+        let again = composer.include(self, choice);
+        composer.offer(choice, again);
+        composer.offer(choice, EMPTY);
+        composer.finish(&self.name, choice)
     }
 
     /// The union of some types and texts, each with an ending of its own. The texts share their
     /// prefixes, so that a state has few codes however many of them there are.
     pub fn union(alternatives: Vec<Result<&Self, &str>>) -> Self {
-        let mut union = Self::without_codes("a token".to_owned(), alternatives.len() as u32);
-        // Each node of the trie: its children, and the other codes that it has.
-        let mut trie = vec![(BTreeMap::<char, usize>::new(), Vec::new())];
+        let mut composer = Composer::new(alternatives.len() as u32);
+        let root = composer.choice();
+        let mut children = BTreeMap::<(u32, char), u32>::new();
         for (ending, alternative) in (0..).zip(alternatives) {
-            let mut node = 0;
-            for terminal in alternative.err().unwrap_or_default().chars() {
-                let fresh = trie.len();
-                node = *trie[node].0.entry(terminal).or_insert(fresh);
-                trie.resize_with(trie.len().max(node + 1), Default::default);
-            }
-            trie[node].1.extend(alternative.map_or(Some(ending), |of| union.include(of, ending)));
-        }
-        let (mut code_of, mut class_of) = (vec![EMPTY; trie.len()], BTreeMap::new());
-        for (node, (children, mut codes)) in trie.into_iter().enumerate().rev() {
-            for (terminal, child) in children {
-                let class = *class_of.entry(terminal).or_insert_with(|| {
-                    union.classes.push(vec![terminal..=terminal]);
-                    union.classes.len() - 1
+            let node =
+                alternative.err().unwrap_or_default().chars().fold(root, |node, terminal| {
+                    *children.entry((node, terminal)).or_insert_with(|| {
+                        let child = composer.choice();
+                        let step = composer.terminal(terminal, child);
+                        composer.offer(node, step);
+                        child
+                    })
                 });
-                codes.push(union.add(Code::Terminal { class, then: code_of[child] }));
-            }
-            code_of[node] =
-                if let [only] = codes[..] { only } else { union.add(Code::Either(codes)) };
+            let rest = alternative.map_or(ending, |of| composer.include(of, ending));
+            composer.offer(node, rest);
         }
-        Self { whole: Some(code_of[0]), ..union }
+        composer.finish("a token", root)
     }
 }

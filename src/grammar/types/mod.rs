@@ -10,7 +10,8 @@ mod regex;
 use crate::id::id;
 use std::ops::RangeInclusive;
 
-pub(crate) use automaton::{Automata, Exploration, Extent};
+pub(crate) use automaton::{Automata, Exploration, Extent, State};
+pub(crate) use compose::Composer;
 
 id! {
     /// A type's place in its grammar's list.

@@ -24,6 +24,8 @@ use crate::limits::{Budget, Limit, Limits};
 /// An explanation may take this many times the steps of the search, and some more.
 const STEPS_FACTOR: u64 = 40;
 const SPARE_STEPS: std::ops::RangeInclusive<u64> = 10_000..=4_000_000;
+/// The search may have read with an automaton what an explanation reads by the rules.
+const STEPS_PER_CHARACTER: u64 = 200;
 /// The most open rules that a failure keeps.
 const MAX_OPEN: usize = 256;
 
@@ -53,22 +55,24 @@ impl<'a> Inquiry<'a> {
 
     pub fn of_input(&self, input: &str) -> Failure {
         let length = input.chars().count();
+        let limits = self
+            .limits
+            .clone()
+            .max_steps(self.limits.steps.saturating_add(STEPS_PER_CHARACTER * length as u64));
         let attempt = |timing| {
             // Many inputs fail at their end, and with the focus there one run does for those.
-            let first =
-                self.runner.probe(timing, input, Some(length), Budget::new(&self.limits))?;
-            let (offset, budget) = (first.furthest, first.search.work.budget.clone());
-            if first.search.limit.is_some() || offset == length {
-                return Ok((timing, first));
+            let mut probe = self.runner.probe(timing, input, Some(length), Budget::new(&limits))?;
+            let mut focus = length;
+            // Away from its focus a run skips the names that fit only in part, so the next may get further.
+            while probe.search.limit.is_none() && probe.furthest != focus {
+                let budget = probe.search.work.budget.clone();
+                focus = probe.furthest;
+                drop(probe);
+                probe = self.runner.probe(timing, input, Some(focus), budget)?;
+                probe.furthest =
+                    if probe.search.limit.is_none() { probe.furthest.max(focus) } else { focus };
             }
-            drop(first);
-            Ok((
-                timing,
-                Probe {
-                    furthest: offset,
-                    ..self.runner.probe(timing, input, Some(offset), budget)?
-                },
-            ))
+            Ok((timing, probe))
         };
         // Queries that are run early can cost much more than the search did, or never end.
         let eager = (self.runner.compiled.definition.depends_on_timing())
@@ -79,10 +83,8 @@ impl<'a> Inquiry<'a> {
         let failure = probed.and_then(|(timing, probe)| {
             let Explained { failure, word_start, .. } = self.explain(input, timing, probe)?;
             let at_word = word_start.and_then(|offset| {
-                let probe = self
-                    .runner
-                    .probe(timing, input, Some(offset), Budget::new(&self.limits))
-                    .ok()?;
+                let probe =
+                    self.runner.probe(timing, input, Some(offset), Budget::new(&limits)).ok()?;
                 self.explain(input, timing, Probe { furthest: offset, ..probe }).ok()
             });
             Ok(at_word.filter(|it| it.is_unknown_word).map_or(failure, |it| it.failure))

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::dispatch::{Code, Dispatch};
 use super::firsts::{firsts, grounded};
 use super::liveness::live_slots;
-use super::op::{CalleeId, Op};
+use super::op::Op;
 use super::passes;
 use super::program::{Callee, Program};
 use super::routine::{Callees, Routine, Signature};
-use super::site::Site;
+use super::site::{Pc, Site};
 use super::translate::{own_routines, translate};
 use crate::engine::search::Demand;
-use crate::fast_path::FastPaths;
+use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::analysis::{First, Symbol, Symbols};
 use crate::grammar::template::{Slot, Template};
 use crate::grammar::{Definition, Plans};
@@ -28,16 +28,29 @@ impl Program {
     ) -> Result<Self, Limit> {
         let store = &mut plans.store.clone();
         let types: Vec<Symbols> = definition.types.iter().map(|of| Symbols::starting(of)).collect();
-        let mut callees = translate((definition, &plans.plans), &types, fast_paths, store);
-        passes::rewrite_callees(&mut callees, fast_paths, &definition.types, store);
-        let Callees { rules, signatures, versions } = callees;
+        let mut callees = translate((definition, &plans.plans), &types, fast_paths, store)?;
+        let start = plans.start.filter(|_| fast_paths.has(FastPath::Specialize)).map(|start| {
+            (
+                start,
+                [Demand::Values, Demand::Verdict]
+                    .map(|demand| callees.add_start(start, demand, store)),
+            )
+        });
+        passes::rewrite_callees(&mut callees, fast_paths, store, budget)?;
+        let Callees { rules, signatures, versions, types: all_types } = callees;
         let mut routines: Vec<Routine> =
             own_routines().into_iter().chain(rules.into_iter().flatten()).collect();
         for routine in &mut routines {
             budget.check_clock()?;
             passes::rewrite_routine(routine, fast_paths, &signatures, store);
         }
+        let chains = passes::chains::run(&mut routines, &signatures, fast_paths);
         let firsts = firsts(&mut routines, signatures.len(), &types, store, budget)?;
+        if fast_paths.has(FastPath::ExitAtOnce) {
+            let starts =
+                passes::exits::Starts { types: &types, lexicon: &definition.lexicon, store };
+            passes::exits::run(&mut routines, &firsts.sites, signatures.len(), starts);
+        }
         let grounded = grounded(&routines, &firsts.callees);
         let slots = routines.iter().map(|routine| routine.slots);
         let slots = slots.chain(signatures.iter().map(|signature| signature.arity)).max();
@@ -47,6 +60,9 @@ impl Program {
             callees: Vec::new(),
             versions,
             all_slots: Slot::below(slots.unwrap_or_default()).collect(),
+            types: all_types.into(),
+            chains,
+            start: None,
             lexicon: Arc::clone(&definition.lexicon),
             token_starts: definition
                 .lexicon
@@ -74,8 +90,6 @@ impl Program {
                 arity,
             };
             let codes = || rules.iter().map(|place| &program.ops[place.clone()]);
-            let is_own = program.versions.has(CalleeId::new(index));
-            let asked = if is_own { Demand::Values } else { Demand::Verdict };
             program.callees.push(Callee {
                 operator,
                 arity,
@@ -84,10 +98,11 @@ impl Program {
                 is_leaf: !codes().flatten().any(Op::is_call),
                 is_textless,
                 is_grounded: grounded[index],
-                choice_of: passes::choices::options(codes(), asked, fast_paths),
                 dispatch: Dispatch::new(rules, code, fast_paths),
             });
         }
+        program.start =
+            start.map(|(start, callees)| (start, callees.map(|it| Pc::new(places[it][0].start))));
         Ok(program)
     }
 

@@ -189,6 +189,15 @@ impl Dispatch {
         &self.choices[place]
     }
 
+    /// The rules whose heads could match the arguments, whatever the text.
+    #[inline(always)]
+    pub fn by_head(&self, slots: &[Value], store: &mut Store) -> &[Alternative] {
+        match &self.index {
+            Some(index) => index.find(slots, store),
+            None => &self.on(Symbol::WILD).alternatives,
+        }
+    }
+
     /// The shorter of `choice`'s list and that of the rules whose heads could match the arguments.
     #[inline(always)]
     pub fn narrow<'a>(

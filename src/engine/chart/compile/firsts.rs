@@ -1,6 +1,7 @@
 //! What can be known of a rule's text before any input: its first symbols, and its left recursion.
 
-use super::op::{CalleeId, Op};
+use super::call::CalleeId;
+use super::op::Op;
 use super::routine::Routine;
 use crate::algebra::{Store, Token};
 use crate::grammar::analysis::{First, Symbol, Symbols, closure, fixed_point};
@@ -133,9 +134,10 @@ impl Analysis<'_> {
                     false => First::slot(slot),
                 })
             }
-            Op::Range { slot, .. } | Op::Repeat { slot, .. } | Op::Following { slot } => {
-                next.before_setting(*slot, Symbols::ANY)
-            }
+            Op::Range { slot, .. }
+            | Op::Repeat { slot, .. }
+            | Op::Following { slot }
+            | Op::Compute { slot, .. } => next.before_setting(*slot, Symbols::ANY),
             Op::Set { slot, value } => next.substitute(|other| {
                 if other == *slot { self.running(value) } else { First::slot(other) }
             }),
@@ -153,10 +155,9 @@ impl Analysis<'_> {
                 First::fixed(Symbols::of(Symbol::of(self.store.leaf_atom(*literal, 0))))
             }
             // As text, an answer starts as it does when it is run, or else with an operator.
-            Op::Text(Template::Slot(slot)) => {
-                First::slot(*slot).union(&First::fixed(Symbols::of(Symbol::OPERATOR))).then(&next)
+            Op::Text(text) => {
+                self.running(text).union(&First::fixed(Symbols::of(Symbol::OPERATOR))).then(&next)
             }
-            Op::Text(_) => First::fixed(Symbols::of(Symbol::OPERATOR)),
             Op::Call(call) => self.calling(call.callee, &call.arguments).then(&next),
             Op::Run { left, .. } => self.running(left).then(&next),
             Op::Match(_)
@@ -165,6 +166,7 @@ impl Analysis<'_> {
             | Op::Exclude { .. }
             | Op::Unless { .. }
             | Op::Spelled { .. }
+            | Op::Seek { .. }
             | Op::Gate
             | Op::Query { .. }
             | Op::Return(_) => next,

@@ -1,6 +1,9 @@
 //! The operations that rules are compiled to.
 
-use crate::algebra::{Operator, Store, Value};
+use super::call::{Caller, Invocation};
+use super::chain::ChainId;
+use super::library::Native;
+use crate::algebra::Value;
 use crate::engine::search::Demand;
 use crate::grammar::analysis::{First, Symbols, TokenClass};
 use crate::grammar::lexicon::TokenId;
@@ -8,105 +11,6 @@ use crate::grammar::matcher::Check;
 use crate::grammar::plan::{Forbidden, Origin};
 use crate::grammar::template::{Slot, Template};
 use crate::grammar::types::TypeId;
-use crate::id::id;
-
-id! {
-    /// What a call runs: an operator's rules, those of Definition 19, or some that a pass has made.
-    CalleeId
-}
-
-impl CalleeId {
-    /// Runs its one argument, an answer of several atoms, as the first and then the rest.
-    pub const CONCATENATION: Self = Self(0);
-
-    #[inline]
-    pub fn of(operator: Operator) -> Self {
-        Self(operator.0 + 1)
-    }
-}
-
-/// For concatenation and each operator, the callee that only finds whether it has a value. That is
-/// its own, if it has no value but `#`.
-#[derive(Clone, Default)]
-pub(crate) struct Versions(Vec<CalleeId>);
-
-impl Versions {
-    pub fn push(&mut self, valueless: CalleeId) {
-        self.0.push(valueless);
-    }
-
-    /// Whether `callee` is that of concatenation or of an operator which the grammar mentions.
-    #[inline]
-    pub fn has(&self, callee: CalleeId) -> bool {
-        callee.index() < self.0.len()
-    }
-
-    #[inline]
-    pub fn get(&self, callee: CalleeId, demand: Demand) -> CalleeId {
-        if demand == Demand::Values { callee } else { self.0[callee] }
-    }
-}
-
-/// How a rule's value depends on that of the pair which it ends with.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-#[repr(u8)]
-pub(crate) enum Tail {
-    /// The pair is not last, or the rule has more to do with its value.
-    #[default]
-    No,
-    Same,
-    Around {
-        prefix: Template,
-        suffix: Template,
-    },
-    Constant(Template),
-}
-
-/// What a call needs to know of the place that it is made from. The next operation receives its value.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Caller {
-    pub tail: Tail,
-    /// Whether one candidate can get here by several paths through its rule.
-    pub merges: bool,
-}
-
-/// A pair whose left component is one known operator.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Invocation {
-    pub callee: CalleeId,
-    pub arguments: Vec<Template>,
-    /// Assignments that, made in this order, put the arguments in the first slots.
-    pub moves: Vec<(Slot, Template)>,
-    pub caller: Caller,
-}
-
-impl Invocation {
-    pub fn new(callee: CalleeId, arguments: Vec<Template>) -> Self {
-        Self { callee, arguments, moves: Vec::new(), caller: Caller::default() }
-    }
-
-    /// The call that running `left` is, if that is one application.
-    pub fn of(left: &Template, store: &Store) -> Option<Self> {
-        match left {
-            Template::Apply(operator, arguments) => {
-                Some(Self::new(CalleeId::of(*operator), arguments.clone()))
-            }
-            Template::Known(value) => store.sole_application(*value).map(|application| {
-                let arguments =
-                    store.all_arguments(application).iter().copied().map(Template::Known);
-                Self::new(CalleeId::of(store.operator(application)), arguments.collect())
-            }),
-            _ => None,
-        }
-    }
-
-    /// Whether it passes its caller's own arguments to `callee`.
-    pub fn repeats(&self, callee: Option<CalleeId>) -> bool {
-        let is_own = |(slot, argument): (Slot, &Template)| *argument == Template::Slot(slot);
-        Some(self.callee) == callee
-            && Slot::below(self.arguments.len()).zip(&self.arguments).all(is_own)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 // A tag of its own is quicker to branch on than one packed into a field.
@@ -128,6 +32,17 @@ pub(crate) enum Op {
     Unless {
         forbidden: Forbidden,
         lookahead: usize,
+    },
+    /// An operator of a library that has one value at most.
+    Compute {
+        native: Native,
+        arguments: Vec<Template>,
+        slot: Slot,
+    },
+    /// Takes off the chain in `slot` cells that would only pass the search on.
+    Seek {
+        chain: ChainId,
+        slot: Slot,
     },
     Spelled {
         kind: TokenId,
@@ -162,6 +77,8 @@ pub(crate) enum Op {
         of: TypeId,
         starts: Symbols,
         after: First,
+        /// What a lookahead rules out after it.
+        never: Symbols,
         /// Whether one candidate can get here by several paths through its rule.
         merges: bool,
     },
@@ -178,6 +95,8 @@ pub(crate) enum Op {
         slot: Slot,
         symbols: Symbols,
         may_stop: bool,
+        /// What it puts there in the place of each terminal, which is in `slot` meanwhile.
+        each: Option<Template>,
     },
     Stretch {
         slot: Slot,
@@ -210,6 +129,18 @@ pub(crate) enum Op {
 }
 
 impl Op {
+    /// Reads a member of a type that `starts` so.
+    pub fn prefix(slot: Slot, of: TypeId, starts: Symbols) -> Self {
+        Self::Prefix {
+            slot,
+            of,
+            starts,
+            after: First::fixed(Symbols::ANY),
+            never: Symbols::NONE,
+            merges: false,
+        }
+    }
+
     /// Receives the value of a call that no rule mentions.
     pub fn receive(slot: Slot) -> Self {
         Self::Receive { slot, first: Symbols::ANY, origin: None }
@@ -224,11 +155,72 @@ impl Op {
                 | Self::Exclude { .. }
                 | Self::Unless { .. }
                 | Self::Spelled { .. }
+                | Self::Compute { .. }
         )
     }
 
     pub fn is_call(&self) -> bool {
         matches!(self, Self::Call(_) | Self::Run { .. } | Self::Query { .. })
+    }
+
+    /// The slots that it reads other than through a template.
+    pub fn examined(&self) -> Vec<Slot> {
+        let mut reads = Vec::new();
+        match self {
+            Self::Differ { left, .. } => reads.push(*left),
+            Self::Match(_) | Self::MatchEach(_) | Self::Exclude { .. } | Self::Part => {
+                self.slots(&mut reads, &mut Vec::new())
+            }
+            _ => {}
+        }
+        reads
+    }
+
+    /// Puts `template_of(slot)` for each slot, which is a slot for those that it examines or sets.
+    pub fn substitute(&mut self, template_of: &impl Fn(Slot) -> Template) {
+        let place = |slot| if let Template::Slot(place) = template_of(slot) { place } else { slot };
+        let each = |templates: &mut [Template]| {
+            templates.iter_mut().for_each(|it| *it = it.substitute(template_of))
+        };
+        let one = |template: &mut Template| *template = template.substitute(template_of);
+        match self {
+            Self::Match(checks) | Self::MatchEach(checks) | Self::Exclude { checks, .. } => {
+                checks.iter_mut().for_each(|check| check.rename(&place))
+            }
+            Self::Differ { left: slot, right: value, .. } | Self::Set { slot, value } => {
+                *slot = place(*slot);
+                one(value);
+            }
+            Self::Compute { arguments, slot, .. } => {
+                *slot = place(*slot);
+                each(arguments);
+            }
+            Self::Range { slot, .. }
+            | Self::Prefix { slot, .. }
+            | Self::Single { slot, .. }
+            | Self::Repeat { slot, .. }
+            | Self::Token { slot: Some(slot), .. }
+            | Self::Layout { slot, .. }
+            | Self::Following { slot }
+            | Self::Stretch { slot }
+            | Self::Seek { slot, .. }
+            | Self::Receive { slot, .. } => *slot = place(*slot),
+            Self::Text(read)
+            | Self::Unless { forbidden: Forbidden::Text(read), .. }
+            | Self::Run { left: read, .. }
+            | Self::Return(read) => one(read),
+            Self::Call(call) => each(&mut call.arguments),
+            Self::Query { meta, input, following, .. } => {
+                [meta, input, following].into_iter().for_each(one)
+            }
+            Self::Literal(_)
+            | Self::Gate
+            | Self::Token { .. }
+            | Self::Unless { .. }
+            | Self::Spelled { .. }
+            | Self::Part
+            | Self::Accept => {}
+        }
     }
 
     /// Appends the slots that it reads, and those that it sets.
@@ -241,6 +233,15 @@ impl Op {
                 reads.push(*left);
                 right.reads(reads);
             }
+            Self::Compute { arguments, slot, .. } => {
+                arguments.iter().for_each(|argument| argument.reads(reads));
+                sets.push(*slot);
+            }
+            Self::Repeat { slot, each, .. } => {
+                each.iter().for_each(|each| each.reads(reads));
+                sets.push(*slot);
+            }
+            Self::Seek { slot, .. } => reads.push(*slot),
             Self::Set { slot, value } => {
                 value.reads(reads);
                 sets.push(*slot);
@@ -248,7 +249,6 @@ impl Op {
             Self::Range { slot, .. }
             | Self::Prefix { slot, .. }
             | Self::Single { slot, .. }
-            | Self::Repeat { slot, .. }
             | Self::Token { slot: Some(slot), .. }
             | Self::Layout { slot, .. }
             | Self::Following { slot }

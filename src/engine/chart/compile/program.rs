@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
+use super::call::{CalleeId, Versions};
+use super::chain::Chain;
 use super::dispatch::Dispatch;
-use super::op::{CalleeId, Op, Versions};
+use super::op::Op;
 use super::site::{Pc, Site};
-use crate::algebra::Operator;
+use crate::algebra::{Operator, Store, Value};
 use crate::engine::search::Demand;
 use crate::fast_path::FastPaths;
 use crate::grammar::analysis::{First, Symbols};
 use crate::grammar::lexicon::Lexicon;
 use crate::grammar::template::Slot;
+use crate::grammar::types::Type;
 
 pub(crate) struct Callee {
     pub operator: Option<Operator>,
@@ -25,8 +28,6 @@ pub(crate) struct Callee {
     pub is_grounded: bool,
     /// Whether its calls may differ only by values that are being built.
     pub carries_values: bool,
-    /// If each of its rules only runs one argument and passes on the value, those arguments.
-    pub choice_of: Box<[Slot]>,
     pub dispatch: Dispatch,
 }
 
@@ -40,6 +41,11 @@ pub(crate) struct Program {
     pub versions: Versions,
     /// Every slot that any rule has.
     pub all_slots: Vec<Slot>,
+    /// The grammar's, and then those that passes have made.
+    pub types: Arc<[Arc<Type>]>,
+    pub chains: Vec<Chain>,
+    /// The grammar's start answer, and for each demand the routine that was made for it.
+    pub(super) start: Option<(Value, [Pc; 2])>,
     pub lexicon: Arc<Lexicon>,
     /// What a token can start with.
     pub token_starts: Symbols,
@@ -52,6 +58,13 @@ impl Program {
     pub fn saved(&self, pc: Pc, is_for_proof: bool) -> &[Slot] {
         let site = &self.sites[pc];
         if is_for_proof { &self.all_slots[..site.slots] } else { &site.live }
+    }
+
+    /// Where a parse begins that runs `meta`, which is in the first slot.
+    #[inline]
+    pub fn entry(&self, meta: Value, demand: Demand, store: &mut Store) -> Pc {
+        let own = self.start.filter(|&(start, _)| store.equal(start, meta));
+        own.map_or(Pc::start(demand), |(_, entries)| entries[demand as usize])
     }
 
     /// The callee of an operator, unless the grammar does not mention it.

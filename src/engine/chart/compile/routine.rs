@@ -1,10 +1,15 @@
 //! Rules as the passes see them.
 
-use super::op::{CalleeId, Invocation, Op, Versions};
+use std::sync::Arc;
+
+use super::call::{CalleeId, Invocation, Versions};
+use super::library::Role;
+use super::op::Op;
 use crate::algebra::Operator;
 use crate::grammar::RuleId;
-use crate::grammar::analysis::Values;
+use crate::grammar::analysis::{Symbols, Values};
 use crate::grammar::template::{Slot, Template};
+use crate::grammar::types::{Type, TypeId};
 
 /// The operations of one rule, or of one of the chart's own routines.
 #[derive(Clone, Debug)]
@@ -20,6 +25,25 @@ impl Routine {
     pub fn new_slot(&mut self) -> Slot {
         self.slots += 1;
         Slot::new(self.slots - 1)
+    }
+
+    /// Which of its first `arity` slots it examines, so that they have to stay slots.
+    pub fn examines(&self, arity: usize) -> Vec<bool> {
+        let mut examines = vec![false; arity];
+        let examined = self.code.iter().flat_map(Op::examined);
+        examined.filter(|slot| slot.index() < arity).for_each(|slot| examines[slot] = true);
+        examines
+    }
+
+    /// Its code with these `arguments`, and with its other slots moved to start at `base`.
+    pub fn instantiate(&self, arguments: &[Template], base: usize) -> Vec<Op> {
+        let template_of = |slot: Slot| match arguments.get(slot.index()) {
+            Some(argument) => argument.clone(),
+            None => Template::Slot(Slot::new(base + slot.index() - arguments.len())),
+        };
+        let mut code = self.code.clone();
+        code.iter_mut().for_each(|op| op.substitute(&template_of));
+        code
     }
 
     /// Ends the code, which has no `Return`, by returning the value of `call`.
@@ -39,6 +63,7 @@ pub(super) struct Signature {
     pub values: Values,
     pub is_textless: bool,
     pub is_token: bool,
+    pub role: Option<Role>,
     /// Whether a pass has made arguments of values that are only built, so that calls may differ by those.
     pub carries_values: bool,
 }
@@ -48,12 +73,21 @@ pub(super) struct Callees {
     pub rules: Vec<Vec<Routine>>,
     pub signatures: Vec<Signature>,
     pub versions: Versions,
+    /// The grammar's, and then those that passes have made.
+    pub types: Vec<Arc<Type>>,
 }
 
 impl Callees {
     /// The id that the next callee will have.
     pub fn next_id(&self) -> CalleeId {
         CalleeId::new(self.rules.len())
+    }
+
+    /// The operation that reads a member of a new type into `slot`.
+    pub fn reading(&mut self, new: Type, slot: Slot) -> Op {
+        let (of, starts) = (TypeId::new(self.types.len()), Symbols::starting(&new));
+        self.types.push(Arc::new(new));
+        Op::prefix(slot, of, starts)
     }
 
     pub fn add(&mut self, signature: Signature, mut rules: Vec<Routine>) -> CalleeId {

@@ -3,17 +3,22 @@
 //! Each rule is translated twice: to find its value, and only to find whether it has one. In the
 //! second, the values that it would only build on are not asked for either.
 
-use super::op::{CalleeId, Caller, Invocation, Op};
+use rustc_hash::FxHashMap;
+
+use super::call::{CalleeId, Caller, Invocation};
+use super::library::{Role, roles};
+use super::op::Op;
 use super::routine::{Callees, Routine, Signature};
-use crate::algebra::Store;
+use crate::algebra::{Operator, Store, Value};
 use crate::engine::search::Demand;
 use crate::fast_path::{FastPath, FastPaths};
-use crate::grammar::analysis::{First, Symbols, Textless, Values, values};
+use crate::grammar::analysis::{Symbols, Textless, Values, values};
 use crate::grammar::lexicon::{Layout, Lexicon};
 use crate::grammar::matcher::Check;
 use crate::grammar::plan::{Action, Origin, Plan, Usage};
 use crate::grammar::template::{Slot, Template};
 use crate::grammar::{Definition, RuleId};
+use crate::limits::Limit;
 
 /// `types` is what the members of each type can start with.
 pub(super) fn translate(
@@ -21,8 +26,9 @@ pub(super) fn translate(
     types: &[Symbols],
     paths: FastPaths,
     store: &mut Store,
-) -> Callees {
-    let mut callees = declare(definition, values(definition, plans, types, store));
+) -> Result<Callees, Limit> {
+    let roles = roles(definition, store)?;
+    let mut callees = declare(definition, values(definition, plans, types, store), &roles);
     let lexicon = &*definition.lexicon;
     for demand in [Demand::Values, Demand::Verdict] {
         let callee = callees.versions.get(CalleeId::CONCATENATION, demand);
@@ -49,11 +55,15 @@ pub(super) fn translate(
             callees.rules[callee].push(routine);
         }
     }
-    callees
+    Ok(callees)
 }
 
 /// The callees of concatenation and of each operator, without their rules.
-fn declare(definition: &Definition, values: Vec<Values>) -> Callees {
+fn declare(
+    definition: &Definition,
+    values: Vec<Values>,
+    roles: &FxHashMap<Operator, Role>,
+) -> Callees {
     let (textless, operators) = (Textless::new(definition), &definition.operators);
     let mut signatures = vec![Signature {
         operator: None,
@@ -61,6 +71,7 @@ fn declare(definition: &Definition, values: Vec<Values>) -> Callees {
         values: Values { constant: None, starts: Symbols::ANY },
         is_textless: false,
         is_token: false,
+        role: None,
         carries_values: false,
     }];
     signatures.extend(operators.iter().zip(values).map(|(operator, values)| Signature {
@@ -68,12 +79,18 @@ fn declare(definition: &Definition, values: Vec<Values>) -> Callees {
         arity: operators.arity(operator),
         values,
         is_textless: textless.operator(operator),
+        role: roles.get(&operator).copied(),
         is_token:
             definition.rules_of(operator).iter().any(|&rule| definition.rules[rule].is_token()),
         carries_values: false,
     }));
     let rules = vec![Vec::new(); signatures.len()];
-    let mut callees = Callees { rules, signatures, versions: Default::default() };
+    let mut callees = Callees {
+        rules,
+        signatures,
+        versions: Default::default(),
+        types: definition.types.to_vec(),
+    };
     let nothing = Values::ONLY_EMPTY;
     for callee in CalleeId::below(callees.rules.len()) {
         let own = callees.signatures[callee];
@@ -162,10 +179,7 @@ impl Translator<'_> {
             Action::Range { slot, members } => code.push(Op::Range { slot, members }),
             Action::Literal(literal) => code.push(Op::Literal(literal)),
             Action::Text(text) => code.push(Op::Text(text)),
-            Action::Prefix { slot, of } => {
-                let (starts, after) = (self.types[of], First::fixed(Symbols::ANY));
-                code.push(Op::Prefix { slot, of, starts, after, merges: false })
-            }
+            Action::Prefix { slot, of } => code.push(Op::prefix(slot, of, self.types[of])),
             Action::Stretch { slot } => code.push(Op::Stretch { slot }),
             Action::Pair { left, slot } => {
                 let origin = Some(Origin::Element(element));
@@ -181,6 +195,17 @@ impl Translator<'_> {
 }
 
 impl Callees {
+    /// Adds a callee that runs `start`, so that passes see that answer as they see those in rules.
+    pub fn add_start(&mut self, start: Value, demand: Demand, store: &Store) -> CalleeId {
+        let mut code = self.pair(Template::Known(start), demand, (Slot(0), None), store).to_vec();
+        code.push(returning(slots(&[0]), demand));
+        let like = self.signatures[self.versions.get(CalleeId::CONCATENATION, demand)];
+        self.add(
+            Signature { arity: 0, ..like },
+            vec![Routine { rule: None, callee: None, code, slots: 1 }],
+        )
+    }
+
     /// The operations that run `left` and put its value in `slot`.
     pub fn pair(
         &self,

@@ -143,6 +143,10 @@ impl Agenda {
         self.ahead = ahead.into();
     }
 
+    pub fn change_values(&mut self, change: &mut impl FnMut(Value) -> Value) {
+        self.ready.iter_mut().for_each(|candidate| candidate.value = change(candidate.value));
+    }
+
     pub fn memory(&self) -> usize {
         self.ready.capacity() * size_of::<Candidate>()
             + (self.held.capacity() + 2 * self.ahead.capacity()) * size_of::<Frame>()

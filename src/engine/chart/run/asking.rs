@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::agenda::Candidate;
 use super::frames::{Follow, Frame, Header};
 use super::machine::{Cursor, Flow, Machine};
+use super::parse::Generation;
 use super::queries::{QueryId, Sequel};
 use crate::derivation::log::{Entry, Packing};
 use crate::engine::chart::compile::{Op, Pc};
@@ -113,7 +114,7 @@ impl<O: Observer> Machine<'_, O> {
 
     /// Makes the current parse, which has no candidates, that of query `id`.
     pub fn begin_parse(&mut self, id: QueryId) -> Result<(), Limit> {
-        self.queries.begin(id, &mut self.work.store);
+        self.queries.begin(id, self.work.budget.spent(), &mut self.work.store);
         let query = self.queries.get(id);
         self.work.spend(query.values.len() as u64);
         let Question { meta, input, following, demand } = query.question;
@@ -124,7 +125,9 @@ impl<O: Observer> Machine<'_, O> {
         let accept = Header::new(Pc::ACCEPT, Frame::NONE, Follow::UNKNOWN, Entry::NOTHING);
         let (call, _) = self.frames.push(accept, 0);
         self.parse.move_to(start, &self.frames);
-        let pc = Pc::start(demand);
+        let (floor, queries) = (self.work.store.floor(), self.queries.len());
+        self.parse.generation = Generation { floor, queries, survivors: 0 };
+        let pc = self.program.entry(meta, demand, &mut self.work.store);
         self.fork(pc, start, &Cursor::new(pc, call, start));
         self.plan_compaction();
         Ok(())
@@ -167,7 +170,7 @@ impl<O: Observer> Machine<'_, O> {
     /// Ends the current parse, which has no candidates left, and says whether the run goes on.
     pub fn finish_parse(&mut self) -> Flow {
         self.frames.truncate(self.parse.base());
-        match self.queries.finish(&mut self.parse) {
+        match self.queries.finish(&mut self.parse, self.work.budget.spent()) {
             Sequel::Repeat(id) => {
                 if self.queries.is_outermost() {
                     self.observer.restarted();

@@ -8,13 +8,14 @@
 use super::agenda::Candidate;
 use super::calls::Tag;
 use super::frames::{Follow, Frame};
+use super::judging::Judged;
 use super::links::Link;
 use super::machine::{Cursor, Flow, Machine};
 use super::reading::Terminals;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::{
-    Alternative, Callee, CalleeId, Caller, Choice, Invocation, Op, Pc, Way,
+    Alternative, Callee, CalleeId, Caller, Choice, Exit, Invocation, Op, Pc, Way,
 };
 use crate::engine::chart::observe::Observer;
 use crate::engine::search::Demand;
@@ -31,12 +32,35 @@ enum Applies {
     ByReading,
 }
 
-impl<O: Observer> Machine<'_, O> {
+impl<'p, O: Observer> Machine<'p, O> {
     #[inline(always)]
-    pub fn call(&mut self, call: &Invocation, c: &mut Cursor) -> Flow {
+    pub fn call(&mut self, mut call: &'p Invocation, c: &mut Cursor) -> Flow {
+        if call.is_judgment && !O::PROVES && self.may_judge(c) {
+            let program = self.program;
+            call = match (self.judge(c)?, &program.ops[c.pc]) {
+                (Judged::Done(goes_on), _) => return Ok(goes_on),
+                (Judged::Spilled, Op::Call(inner)) => inner,
+                (Judged::Spilled, _) => return Ok(true),
+            };
+        }
         self.call_with(call.callee, &call.caller, c, |machine| {
             call.moves.iter().try_for_each(|(slot, value)| machine.set(*slot, value).map(drop))
         })
+    }
+
+    /// Whether a call at `at` would take its `exit`, and nothing else.
+    #[inline(always)]
+    pub fn exits(&mut self, exit: &Exit, at: u32) -> bool {
+        !self.admits_at(exit.unless, self.symbol(at), at)
+            && exit.past.as_ref().is_none_or(|(of, next)| !self.could_scan(*of, next, at))
+    }
+
+    #[inline(always)]
+    pub fn take_exit(&mut self, exit: &Exit, c: &mut Cursor) -> Flow {
+        let value = exit.value.evaluate(&self.slots, &mut self.work.store)?;
+        c.step();
+        self.receive(value, Entry::NOTHING, c);
+        Ok(true)
     }
 
     /// Runs a pair whose left component is known only now.
@@ -48,11 +72,7 @@ impl<O: Observer> Machine<'_, O> {
         caller: &Caller,
         c: &mut Cursor,
     ) -> Flow {
-        let mut answer = left.evaluate(&self.slots, &mut self.work.store)?;
-        if self.is_choice(answer, demand) {
-            let Some(narrowed) = self.narrow(answer, demand, c.at) else { return Ok(false) };
-            answer = narrowed;
-        }
+        let answer = left.evaluate(&self.slots, &mut self.work.store)?;
         let application = self.work.store.sole_application(answer);
         let id = match application.map(|application| self.work.store.operator(application)) {
             Some(operator) => match self.program.callee_of(operator, demand) {
@@ -91,7 +111,9 @@ impl<O: Observer> Machine<'_, O> {
         c: &mut Cursor,
         pass_arguments: impl FnOnce(&mut Self) -> Result<(), Limit>,
     ) -> Flow {
-        self.tick(c)?;
+        if !self.tick_at_start(c)? {
+            return Ok(false);
+        }
         self.note_call(id, c)?;
         let (callee, next) = (&self.program.callees[id], self.symbol(c.at));
         let mut choice = callee.dispatch.on(next);
@@ -228,6 +250,11 @@ impl<O: Observer> Machine<'_, O> {
             }
             if applies == Applies::ByReading {
                 (last_reader, readers) = (Some(alternative), readers + 1);
+                // One that reads goes first and waits ahead, which leaves the others alone here.
+                if readers == 1 && !O::PROVES && !O::EXPLAINS {
+                    let last = self.places.len() - 1;
+                    self.places.swap(0, last);
+                }
             }
         }
         // Those that read nothing are of use only if the symbol can follow the call.
@@ -270,6 +297,18 @@ impl<O: Observer> Machine<'_, O> {
                 let fits = self.literal(*literal, &mut Cursor { pc: alternative.body, ..*entered });
                 return Ok(if fits { Applies::ByReading } else { Applies::Never });
             }
+            Op::Prefix { of, starts, after, .. }
+                if !O::EXPLAINS
+                    && after.is_fixed()
+                    && !after.fixed.is_nullable()
+                    && self.takes(FastPath::LookPastTypes) =>
+            {
+                let fits = match starts.has(next) {
+                    true => self.could_scan(*of, &after.fixed, entered.at),
+                    false => starts.is_nullable() && self.admits(after.fixed, next),
+                };
+                return Ok(if fits { Applies::ByReading } else { Applies::Never });
+            }
             _ => self.first(&program.sites[alternative.body].first),
         };
         Ok(match (self.admits(first, next), first.is_nullable()) {
@@ -292,6 +331,7 @@ impl<O: Observer> Machine<'_, O> {
     /// Makes a late caller wait for `call`, and hands it the results that it has missed.
     fn join(&mut self, call: Frame, waiter: Frame, c: &Cursor) -> Result<(), Limit> {
         let frame = self.own_frame(waiter, c)?;
+        self.parse.calls.count_hit(call, &self.frames);
         self.frames.add_waiter(call, frame);
         let mut next = self.parse.calls.first_result(call, &self.frames);
         while let Some(result) = next {

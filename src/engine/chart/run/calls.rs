@@ -9,6 +9,13 @@ use crate::algebra::{Store, Value};
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::{CalleeId, Pc, Program};
 
+/// Finished calls are forgotten if fewer than one in so many is asked for again long after.
+const CALLS_PER_HIT: usize = 64;
+/// One in so many is kept even then. It is odd, so as not to fall in step with a loop.
+const CALLS_PER_KEPT: usize = 31;
+/// So many that have finished last are kept too, since those are the likeliest to be asked for.
+const RECENT: usize = 1024;
+
 /// A value that a call has returned at this position.
 #[derive(Clone, Copy)]
 pub(super) struct Returned {
@@ -52,6 +59,10 @@ impl Tag {
         self.0 >> 32 == 0
     }
 
+    fn is_result(self) -> bool {
+        self.0 >> 32 == 1
+    }
+
     /// The frame that an entry mentions.
     fn frame(self, number: u32) -> Frame {
         Frame(if self.is_call() { number } else { self.0 as u32 })
@@ -75,7 +86,10 @@ pub(super) struct Calls {
     /// Calls that are known to have a use for a result at this position.
     wanted: FxHashSet<Frame>,
     sampler: Sampler,
-    /// Whether any of those four has something to forget.
+    /// The entries of the table that have been weighed for forgetting, and the hits since then.
+    weighed: usize,
+    hits: usize,
+    /// Whether any of those has something to forget.
     has_records: bool,
 }
 
@@ -91,7 +105,7 @@ impl Calls {
     }
 
     fn forget(&mut self) {
-        (self.has_records, self.sampler) = Default::default();
+        (self.has_records, self.sampler, self.weighed, self.hits) = Default::default();
         self.table.clear();
         self.returned.clear();
         if !self.wanted.is_empty() {
@@ -130,6 +144,12 @@ impl Calls {
     pub fn count_call(&mut self) -> bool {
         self.sampler.count_call();
         !self.sampler.is_due()
+    }
+
+    /// As [`Self::count_call`], but a call that is due to be sampled is left uncounted.
+    #[inline(always)]
+    pub fn count_unsampled_call(&mut self) -> bool {
+        !self.sampler.is_next_due() && self.count_call()
     }
 
     /// Whether the call that has just been counted is a sample. A leaf is not worth one.
@@ -223,17 +243,70 @@ impl Calls {
         self.returned.len() + 16 * self.table.len()
     }
 
-    pub fn frames(&self) -> impl Iterator<Item = Frame> {
-        let tabled = self.table.iter().map(|(tag, number)| Tag(tag).frame(number));
-        self.returned.iter().map(|returned| returned.call).chain(tabled)
+    /// A late caller has found `call` in the table.
+    #[inline]
+    pub fn count_hit(&mut self, call: Frame, frames: &Frames) {
+        self.hits += usize::from(frames.top().index() - call.index() > 4 * RECENT);
     }
 
-    pub fn renumber(&mut self, moved: &Renumbering, store: &mut Store) {
+    /// The frames that it needs. If it `may_forget`, and few calls were asked for long after, those
+    /// are only a share of the calls: enough to notice when finished ones do come again.
+    pub fn frames(&mut self, may_forget: bool) -> Vec<Frame> {
+        let tabled = self.table.iter().map(|(tag, number)| Tag(tag).frame(number));
+        let added = self.table.len().saturating_sub(self.weighed);
+        if may_forget && std::mem::take(&mut self.hits) * CALLS_PER_HIT < added {
+            let is_kept =
+                |(place, _): &(usize, Frame)| *place < self.weighed || place % CALLS_PER_KEPT == 0;
+            let recent = self
+                .returned
+                .iter()
+                .rev()
+                .take(RECENT.min(added / 4))
+                .map(|returned| returned.call);
+            return tabled
+                .enumerate()
+                .filter(is_kept)
+                .map(|(_, frame)| frame)
+                .chain(recent)
+                .collect();
+        }
+        self.returned.iter().map(|returned| returned.call).chain(tabled).collect()
+    }
+
+    /// Says that all its calls have been weighed for forgetting.
+    pub fn end_weighing(&mut self) {
+        self.weighed = self.table.len();
+    }
+
+    /// It forgets the calls whose frames are gone, which can have no more results.
+    pub fn renumber(&mut self, moved: &Renumbering, frames: &mut Frames, store: &mut Store) {
         self.first_open = moved.of(self.first_open);
-        self.returned.iter_mut().for_each(|returned| returned.call = moved.of(returned.call));
-        let retag = |tag, number| Tag(tag).with_frame(number, moved.of(Tag(tag).frame(number)));
+        let retag = |tag, number| {
+            let frame = Some(Tag(tag).frame(number))
+                .filter(|&it| moved.keeps(it) && !Tag(tag).is_result())?;
+            Some(Tag(tag).with_frame(number, moved.of(frame)))
+        };
         self.table.retag(retag, store);
+        for Returned { call, value, log, .. } in std::mem::take(&mut self.returned) {
+            if moved.keeps(call) {
+                _ = self.record((moved.of(call), value), || log, frames, store);
+            }
+        }
         self.wanted.clear();
+    }
+
+    /// If a value changes, [`Self::rehash`] is due.
+    pub fn change_values(&mut self, change: &mut impl FnMut(Value) -> Value) {
+        self.table.change_values(change);
+        self.returned.iter_mut().for_each(|returned| returned.value = change(returned.value));
+    }
+
+    pub fn rehash(&mut self, store: &mut Store) {
+        self.table.rehash(store);
+    }
+
+    pub fn bytes_in_use(&self) -> usize {
+        size_of_val(&self.returned[..]) + self.table.bytes_in_use()
     }
 
     pub fn memory(&self) -> usize {

@@ -13,14 +13,16 @@ use crate::limits::bytes_of;
 
 /// How far a follow set is traced through frames that are too new to remember it.
 const MAX_TRACE: usize = 16;
+/// A prime that scatters the follows of one operation among those that are remembered.
+const SPREAD: usize = 149;
 
 pub(super) struct Follows {
     places: IndexSet<Symbols, FxBuildHasher>,
     /// The same sets, each at its [`Follow`].
     sets: Vec<Symbols>,
-    /// For each operation that a waiter resumes at, the last two follows: its parent's and its own.
-    latest: Vec<(Follow, Follow)>,
-    starts: Starts,
+    /// Some operations that a waiter has resumed at, each with its parent's follow and its own.
+    recent: Vec<(Pc, Follow, Follow)>,
+    pub starts: Starts,
 }
 
 impl Follows {
@@ -28,7 +30,10 @@ impl Follows {
         Self {
             places: IndexSet::default(),
             sets: vec![Symbols::OPEN; Follow::FIRST_KNOWN.index()],
-            latest: vec![(Follow(u32::MAX), Follow::UNKNOWN); program.ops.len()],
+            recent: vec![
+                (Pc(u32::MAX), Follow::UNKNOWN, Follow::UNKNOWN);
+                program.ops.len().next_power_of_two()
+            ],
             starts: Starts::default(),
         }
     }
@@ -58,24 +63,26 @@ impl Follows {
     /// What can follow a call whose sole waiter resumes at `pc`, under a call that `above` can follow.
     #[inline(always)]
     pub fn of_waiter(&mut self, pc: Pc, above: Follow, program: &Program) -> Follow {
-        match self.latest[pc] {
-            (latest, own) if latest == above => own,
-            _ => self.of_new_waiter(pc, above, &program.sites[pc].first),
+        let place = (pc.index() + SPREAD * above.index()) & (self.recent.len() - 1);
+        match self.recent[place] {
+            (at, parent, own) if (at, parent) == (pc, above) => own,
+            _ => {
+                let own = self.of_new_waiter(above, &program.sites[pc].first);
+                self.recent[place] = (pc, above, own);
+                own
+            }
         }
     }
 
     #[inline(never)]
-    fn of_new_waiter(&mut self, pc: Pc, above: Follow, first: &First) -> Follow {
-        let own = match (first.is_fixed(), first.fixed.is_nullable(), self.latest[pc].1) {
-            (true, false, Follow::UNKNOWN) => self.intern(first.fixed),
-            (true, false, own) => own,
-            (true, true, _) if above.is_known() => {
+    fn of_new_waiter(&mut self, above: Follow, first: &First) -> Follow {
+        match (first.is_fixed(), first.fixed.is_nullable()) {
+            (true, false) => self.intern(first.fixed),
+            (true, true) if above.is_known() => {
                 self.intern(first.fixed.without(Symbol::EMPTY) | self.sets[above])
             }
             _ => Follow::UNKNOWN,
-        };
-        self.latest[pc] = (above, own);
-        own
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 //! A frame is a place in a rule, the slots that it needs, and its *parent*: the call that its rule
 //! answers. A call is known by the frame of its first waiter, and its other waiters hang from that.
 
-use crate::algebra::Value;
+use crate::algebra::{Kept, Value};
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::Pc;
 use crate::id::id;
@@ -191,59 +191,57 @@ impl Frames {
         values_at: impl Fn(Pc) -> usize,
     ) -> Renumbering {
         let size = |header: Header| HEADER + values_at(header.pc());
-        let mut kept = vec![0u64; (self.top - base.index()) / 64 + 1];
+        let mut kept = Kept::new(base.index(), self.top);
         while let Some(mut frame) = roots.pop() {
-            while let Some(start) = frame.index().checked_sub(base.index())
-                && kept[start / 64] >> (start % 64) & 1 == 0
-            {
+            while !kept.has(frame.index()) {
                 let header = self.get(frame);
-                (start..start + size(header)).for_each(|word| kept[word / 64] |= 1 << (word % 64));
+                kept.keep_all(frame.index()..frame.index() + size(header));
                 roots.extend(Some(header.next()).filter(|&next| next != Frame::NONE));
                 frame = header.parent();
             }
         }
-        let counts = kept
-            .iter()
-            .scan(base.0, |count, bits| Some(std::mem::replace(count, *count + bits.count_ones())));
-        let renumbering = Renumbering { base, counts: counts.collect(), kept };
-        let (mut from, mut to) = (0, base.index());
-        while let Some(bits) = renumbering.kept.get(from / 64).map(|bits| bits >> (from % 64)) {
-            if bits & 1 == 0 {
-                from += (bits.trailing_zeros() as usize).min(64 - from % 64);
-                continue;
-            }
-            let start = base.index() + from;
+        kept.close();
+        let (moved, mut from, mut to) = (Renumbering(kept), base.index(), base.index());
+        while let Some(start) = moved.0.next(from) {
             let header = self.get(Frame::new(start));
             if start != to {
                 self.words.copy_within(start..start + size(header), to);
             }
-            self.words[to] = word(header.pc().0, renumbering.of(header.parent()).0);
-            self.words[to + 1] = word(renumbering.of(header.next()).0, header.follow().0);
-            (from, to) = (from + size(header), to + size(header));
+            self.words[to] = word(header.pc().0, moved.of(header.parent()).0);
+            self.words[to + 1] = word(moved.of(header.next()).0, header.follow().0);
+            (from, to) = (start + size(header), to + size(header));
         }
         self.top = to;
-        renumbering
+        moved
+    }
+
+    /// Puts `change(value)` for each value in the frames from `base` on.
+    pub fn change_values(
+        &mut self,
+        base: Frame,
+        values_at: impl Fn(Pc) -> usize,
+        change: &mut impl FnMut(Value) -> Value,
+    ) {
+        let mut start = base.index();
+        while start < self.top {
+            let end = start + HEADER + values_at(self.get(Frame::new(start)).pc());
+            let words = self.words[start + HEADER..end].iter_mut();
+            words.for_each(|word| *word = change(Value::from_word(*word)).to_word());
+            start = end;
+        }
     }
 }
 
 /// Where frames have moved: each to the count of the words before it that were kept.
-pub(super) struct Renumbering {
-    base: Frame,
-    /// One bit for each word from `base` on.
-    kept: Vec<u64>,
-    /// Where the first kept word of each 64 has moved.
-    counts: Vec<u32>,
-}
+pub(super) struct Renumbering(Kept);
 
 impl Renumbering {
     #[inline]
     pub fn of(&self, frame: Frame) -> Frame {
-        match frame.index().checked_sub(self.base.index()) {
-            Some(start) => Frame(
-                self.counts[start / 64]
-                    + (self.kept[start / 64] & ((1 << (start % 64)) - 1)).count_ones(),
-            ),
-            None => frame,
-        }
+        Frame(self.0.place(frame.0))
+    }
+
+    pub fn keeps(&self, frame: Frame) -> bool {
+        self.0.has(frame.index())
     }
 }

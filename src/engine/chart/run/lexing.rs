@@ -63,6 +63,7 @@ impl<O: Observer> Machine<'_, O> {
         match test {
             Op::Exclude { checks, condition } => self.excludes(checks, *condition, c),
             Op::Unless { forbidden, lookahead } => self.unless(forbidden, *lookahead, c),
+            Op::Compute { native, arguments, slot } => self.compute(native, arguments, *slot),
             Op::Spelled { kind, text } => self.is_spelled(*kind, *text, c),
             _ => Ok(true),
         }

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::agenda::Candidate;
+use super::chain_index::ChainIndex;
+use super::dead_ends::DeadEnds;
 use super::follow::{Follows, Lookahead};
 use super::frames::{Follow, Frame, Frames, Header};
 use super::lexemes::{Lexeme, Lexemes};
@@ -11,13 +13,30 @@ use super::queries::{Queries, QueryId};
 use super::stopping::Stopping;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::{CalleeId, Op, Pc, Program};
+use crate::engine::chart::compile::{Op, Pc, Program};
 use crate::engine::chart::observe::Observer;
 use crate::engine::search::{Question, Until};
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::{First, Symbol, Symbols};
+use crate::grammar::types::TypeId;
 use crate::grammar::{RuleId, Workspace};
 use crate::limits::Limit;
+
+/// A rule on the stack.
+#[derive(Clone, Copy)]
+pub(super) struct Activation {
+    pub pc: Pc,
+    /// Where its slots start among the machine's.
+    pub base: usize,
+}
+
+/// A look past the members of a type.
+pub(super) struct Trial {
+    /// The type, and the stretch of atoms that they start.
+    pub scan: Option<(TypeId, u32, u32)>,
+    /// The symbols that come after them.
+    pub after: Symbols,
+}
 
 /// The running candidate. Its slots are the machine's.
 #[derive(Clone, Copy)]
@@ -54,13 +73,17 @@ pub(super) struct Machine<'p, O> {
     pub work: Workspace,
     pub observer: O,
     pub slots: Vec<Value>,
+    /// The rules under the running one while a judgment runs as a function.
+    pub stack: Vec<Activation>,
     pub frames: Frames,
     pub parse: Parse,
     pub queries: Queries,
     pub follows: Follows,
-    lexemes: Lexemes,
-    /// For a choice and a symbol: the first answer down its chain that has more to do than pass on.
-    pub skips: FxHashMap<(u32, CalleeId, Symbol), Value>,
+    pub lexemes: Lexemes,
+    /// One for each of the program's chains.
+    pub chains: Vec<ChainIndex>,
+    pub dead_ends: DeadEnds,
+    pub latest_trial: Trial,
     stopping: Stopping,
     /// Scratch: places in the input or in the program.
     pub places: Vec<u32>,
@@ -77,18 +100,22 @@ impl<'p, O: Observer> Machine<'p, O> {
         until: Until,
     ) -> Self {
         work.store.fast_paths = program.fast_paths;
+        work.automata.extend_to(&program.types);
         Self {
             program,
             work,
             observer,
             slots: vec![Value::EMPTY; program.all_slots.len()],
+            stack: Vec::new(),
             frames: Frames::new(),
             parse: Parse::default(),
             queries: Queries::new(question),
             stopping: Stopping::new(until),
             follows: Follows::new(program),
             lexemes: Lexemes::new(),
-            skips: FxHashMap::default(),
+            chains: program.chains.iter().map(|_| ChainIndex::default()).collect(),
+            dead_ends: DeadEnds::default(),
+            latest_trial: Trial { scan: None, after: Symbols::NONE },
             places: Vec::new(),
             samples: FxHashMap::default(),
         }
@@ -103,10 +130,18 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// the only thing outside the parse that holds one.
     #[inline(always)]
     pub fn tick(&mut self, c: &mut Cursor) -> Result<(), Limit> {
-        if self.work.step() || !self.takes(FastPath::RareCompaction) {
+        if self.is_audit_due() {
             c.call = self.audit(c.pc, c.call)?;
         }
         Ok(())
+    }
+
+    /// Counts a step.
+    #[inline(always)]
+    pub fn is_audit_due(&mut self) -> bool {
+        self.work.step()
+            || !self.takes(FastPath::RareCompaction)
+            || !self.takes(FastPath::RareCollection)
     }
 
     #[cold]
@@ -119,11 +154,13 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// Returns where the frame `call` is afterwards.
     #[cold]
     #[inline(never)]
-    fn audit(&mut self, pc: Pc, mut call: Frame) -> Result<Frame, Limit> {
+    pub fn audit(&mut self, pc: Pc, mut call: Frame) -> Result<Frame, Limit> {
         self.sample(pc);
         if self.parse.needs_compaction(&self.frames) {
             let values_at = |pc| self.program.saved(pc, O::PROVES).len();
-            call = self.parse.compact(call, (&mut self.frames, values_at), &mut self.work.store);
+            let moved =
+                self.parse.compact(Some(call), (&mut self.frames, values_at), &mut self.work.store);
+            call = moved.unwrap_or(call);
             self.plan_compaction();
         }
         let parts = [
@@ -132,7 +169,8 @@ impl<'p, O: Observer> Machine<'p, O> {
             self.parse.memory(),
             self.queries.memory(),
             self.follows.memory(),
-            self.skips.capacity() * 3 * size_of::<Value>(),
+            self.chains.iter().map(ChainIndex::memory).sum(),
+            self.dead_ends.memory(),
             self.observer.memory(),
         ];
         self.work.audit(parts.into_iter().fold(0, usize::saturating_add))?;
@@ -247,7 +285,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     }
 
     #[inline(always)]
-    fn admits_at(&mut self, set: Symbols, next: Symbol, at: u32) -> bool {
+    pub fn admits_at(&mut self, set: Symbols, next: Symbol, at: u32) -> bool {
         // A limit that stops the lexer will stop the next audit too, and till then nothing is ruled out.
         set.has(next)
             || (set.has_tokens()

@@ -1,8 +1,13 @@
 //! The operations that only look at slots, or set them.
 
+use super::cells::cell;
+use super::chain_index::{MAX_TEXT, Wanted};
 use super::machine::{Cursor, Flow, Machine};
+use super::native::compute;
 use crate::algebra::Value;
+use crate::engine::chart::compile::{Chain, ChainId, Native};
 use crate::engine::chart::observe::{Observer, Obstacle};
+use crate::grammar::Workspace;
 use crate::grammar::matcher::{Attempt, Check, Matcher};
 use crate::grammar::template::{Slot, Template};
 
@@ -65,6 +70,39 @@ impl<O: Observer> Machine<'_, O> {
             self.fork(c.pc.plus(1), c.at, c);
         }
         Ok(false)
+    }
+
+    pub fn compute(&mut self, native: &Native, arguments: &[Template], slot: Slot) -> Flow {
+        let entries = &mut self.chains[ChainId::ENTRIES];
+        compute((native, arguments, slot), &mut self.slots, entries, &mut self.work)
+    }
+
+    /// The rule's slots start at `base`.
+    #[inline(always)]
+    pub fn seek(&mut self, chain: ChainId, (base, slot): (usize, Slot), c: &Cursor) -> Flow {
+        if self.chains[chain].is_due() { self.skip_cells(chain, (base, slot), c) } else { Ok(true) }
+    }
+
+    #[inline(never)]
+    fn skip_cells(&mut self, chain: ChainId, (base, slot): (usize, Slot), c: &Cursor) -> Flow {
+        let (program, value) = (self.program, self.slots[slot.plus(base)]);
+        let wanted = match program.chains[chain] {
+            Chain::Argument { key: Some(key), .. } => Wanted::Key(self.slots[key.plus(base)]),
+            Chain::Answers(_) if self.work.store.sole_application(value).is_none() => {
+                return Ok(true);
+            }
+            // A rejection says how far each key got.
+            _ if self.queries.is_outermost()
+                && self.observer.focus().is_some_and(|it| it <= c.at + MAX_TEXT) =>
+            {
+                return Ok(true);
+            }
+            _ => Wanted::PrefixOf(Value::slice(c.at, self.parse.end())),
+        };
+        let cell = |value, work: &mut Workspace| cell(chain, value, program, work);
+        self.slots[slot.plus(base)] =
+            self.chains[chain].seek(value, wanted, &mut self.work, cell)?;
+        Ok(true)
     }
 
     #[inline(never)]

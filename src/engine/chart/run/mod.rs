@@ -1,29 +1,36 @@
 //! The machine that runs a program.
 //!
-//! Its parts own their state: [`frames`], [`agenda`], [`calls`], [`queries`] and [`follow`].
+//! Its parts own their state: [`frames`], [`agenda`], [`calls`], [`queries`], [`follow`],
+//! [`lexemes`], [`dead_ends`] and [`chain_index`].
 //! [`machine`] puts them together. The other files give it its operations, and each uses only those
-//! before it: [`events`], [`matching`], [`merging`], [`reading`], [`lexing`], [`choices`], [`links`], [`returning`],
-//! [`calling`], [`asking`] and [`search`](mod@search).
+//! before it: [`events`], [`matching`], [`merging`], [`reading`], [`scanning`], [`lexing`], [`collecting`], [`links`], [`returning`],
+//! [`judging`], [`calling`], [`asking`] and [`search`](mod@search).
 
 mod agenda;
 mod asking;
 mod calling;
 mod calls;
-mod choices;
+mod cells;
+mod chain_index;
+mod collecting;
+mod dead_ends;
 mod events;
 mod follow;
 mod frames;
+mod judging;
 mod lexemes;
 mod lexing;
 mod links;
 mod machine;
 mod matching;
 mod merging;
+mod native;
 mod parse;
 mod queries;
 mod reading;
 mod returning;
 mod sampler;
+mod scanning;
 mod search;
 mod starts;
 mod stopping;

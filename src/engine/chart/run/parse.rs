@@ -3,7 +3,7 @@
 use super::agenda::Agenda;
 use super::calls::Calls;
 use super::frames::{Frame, Frames};
-use crate::algebra::Store;
+use crate::algebra::{Floor, Store};
 use crate::engine::chart::compile::Pc;
 
 /// The words of frames that a parse may add before it first compacts them.
@@ -21,6 +21,17 @@ pub(super) struct Parse {
     base: Frame,
     /// How far the frames may grow before they are compacted.
     compact_at: Frame,
+    pub generation: Generation,
+}
+
+/// What has been made since a parse began. Nothing outside the parse can refer to it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Generation {
+    pub floor: Floor,
+    /// How many queries there were.
+    pub queries: usize,
+    /// The bytes that were left after its last collection.
+    pub survivors: usize,
 }
 
 impl Parse {
@@ -63,17 +74,19 @@ impl Parse {
     }
 
     /// Frees its frames that neither it nor `running` can reach. Returns where `running` is then.
+    /// With no candidate running, it may forget calls that are finished too.
     pub fn compact(
         &mut self,
-        running: Frame,
+        running: Option<Frame>,
         (frames, values_at): (&mut Frames, impl Fn(Pc) -> usize),
         store: &mut Store,
-    ) -> Frame {
-        let roots = self.agenda.frames().chain(self.calls.frames()).chain([running]).collect();
+    ) -> Option<Frame> {
+        let mut roots = self.calls.frames(running.is_none());
+        roots.extend(self.agenda.frames().chain(running));
         let moved = frames.compact(self.base, roots, values_at);
         self.agenda.renumber(&moved);
-        self.calls.renumber(&moved, store);
-        moved.of(running)
+        self.calls.renumber(&moved, frames, store);
+        running.map(|running| moved.of(running))
     }
 
     pub fn memory(&self) -> usize {

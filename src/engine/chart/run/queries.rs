@@ -18,6 +18,9 @@ use crate::limits::bytes_of;
 /// The most finished parses that are kept for their allocations, and the bytes of the largest.
 const MAX_SPARES: usize = 8;
 const MAX_SPARE_BYTES: usize = 1 << 16;
+/// A query that took more steps is never forgotten, so forgetting cannot cost exponential time.
+const CHEAP_STEPS: u64 = 1000;
+const VALUE_BYTES: usize = 2 * size_of::<(Value, Entry)>();
 
 id! {
     /// A query's place among [`Queries`].
@@ -42,6 +45,14 @@ pub(super) struct Query {
     pub question: Question,
     pub values: SmallVec<[(Value, Entry); 1]>,
     state: State,
+    /// Whether parsing it took so few steps that it may be forgotten.
+    is_cheap: bool,
+}
+
+impl Query {
+    fn new(question: Question) -> Self {
+        Self { question, values: SmallVec::new(), state: State::Due, is_cheap: false }
+    }
 }
 
 /// One parse of a query.
@@ -54,6 +65,8 @@ struct Round {
     depends_on: Option<u32>,
     /// Whether it, or an unsettled query under it, has found a new value.
     has_grown: bool,
+    /// The count of steps when it began.
+    began: u64,
     /// The values that its query had before.
     known: Option<Box<Table>>,
 }
@@ -82,7 +95,7 @@ pub(super) struct Queries {
 impl Queries {
     pub fn new(question: Question) -> Self {
         let (table, unsettled, round, outer, spare, held) = Default::default();
-        let root = Query { question, values: SmallVec::new(), state: State::Due };
+        let root = Query::new(question);
         Self { all: vec![root], table, unsettled, round, outer, spare, held }
     }
 
@@ -117,18 +130,17 @@ impl Queries {
     /// The query that asks `question`, and whether it has to be parsed before its values can be used.
     pub fn ask(&mut self, question: Question, store: &mut Store) -> (QueryId, bool) {
         let Question { meta, input, following, demand } = question;
-        let key = &[meta, input, following][..if following.is_empty() { 2 } else { 3 }];
-        let tag = demand as u64 | (key.len() as u64) << 1;
+        let (tag, key) = key_of(question);
         let root = self.all[QueryId::ROOT].question;
         let is_root = demand == root.demand
             && following.is_empty()
             && store.equal(input, root.input)
             && store.equal(meta, root.meta);
-        let known = if is_root { Some(0) } else { self.table.get(tag, key, store) };
+        let known = if is_root { Some(0) } else { self.table.get(tag, &key, store) };
         let id = QueryId(known.unwrap_or(self.all.len() as u32));
         if known.is_none() {
-            self.table.insert(tag, key, id.0, store);
-            self.all.push(Query { question, values: SmallVec::new(), state: State::Due });
+            self.table.insert(tag, &key, id.0, store);
+            self.all.push(Query::new(question));
         }
         if let State::Unsettled(place) = self.all[id].state {
             self.depend_on(Some(place));
@@ -149,7 +161,7 @@ impl Queries {
     }
 
     /// Makes the current parse one of query `id`.
-    pub fn begin(&mut self, id: QueryId, store: &mut Store) {
+    pub fn begin(&mut self, id: QueryId, steps: u64, store: &mut Store) {
         let query = &mut self.all[id];
         query.state = State::Unsettled(self.unsettled.len() as u32);
         self.unsettled.push(id);
@@ -158,7 +170,8 @@ impl Queries {
             query.values.iter().for_each(|&(value, log)| known.insert(0, &[value], log.0, store));
             known
         });
-        self.round = Round { query: id, asker: self.round.asker, known, ..Round::default() };
+        self.round =
+            Round { query: id, asker: self.round.asker, began: steps, known, ..Round::default() };
     }
 
     /// The entry that `value` has, if an earlier round of the current query found it.
@@ -168,13 +181,48 @@ impl Queries {
 
     pub fn add_value(&mut self, value: Value, log: Entry) {
         self.all[self.round.query].values.push((value, log));
-        self.held += 2 * size_of::<(Value, Entry)>();
+        self.held += VALUE_BYTES;
         self.round.has_grown = true;
     }
 
+    pub fn len(&self) -> usize {
+        self.all.len()
+    }
+
+    /// About the bytes that those from the `first` on take.
+    pub fn bytes_from(&self, first: usize) -> usize {
+        (self.all.len() - first) * 2 * size_of::<Query>()
+    }
+
+    /// Forgets the cheap queries from the `first` on, if all those are settled. [`Self::rehash`] is then due.
+    pub fn forget(&mut self, first: usize) {
+        if self.all[first..].iter().all(|query| query.state == State::Settled) {
+            let forgotten = self.all.extract_if(first.., |query| query.is_cheap);
+            self.held -= forgotten.map(|query| query.values.len() * VALUE_BYTES).sum::<usize>();
+        }
+    }
+
+    /// If a value changes, [`Self::rehash`] is due.
+    pub fn change_values(&mut self, change: &mut impl FnMut(Value) -> Value) {
+        for Query { question: Question { meta, input, following, .. }, values, .. } in &mut self.all
+        {
+            let values = values.iter_mut().map(|(value, _)| value);
+            values.chain([meta, input, following]).for_each(|value| *value = change(*value));
+        }
+    }
+
+    pub fn rehash(&mut self, store: &mut Store) {
+        self.table.clear();
+        for (id, query) in QueryId::each(&self.all).skip(1) {
+            let (tag, key) = key_of(query.question);
+            self.table.insert(tag, &key, id.0, store);
+        }
+    }
+
     /// Ends `parse`. If another waits for it, that takes its place.
-    pub fn finish(&mut self, parse: &mut Parse) -> Sequel {
-        let Round { query: id, asker, depends_on, has_grown, .. } = self.round;
+    pub fn finish(&mut self, parse: &mut Parse, steps: u64) -> Sequel {
+        let Round { query: id, asker, depends_on, has_grown, began, .. } = self.round;
+        self.all[id].is_cheap = depends_on.is_none() && steps - began <= CHEAP_STEPS;
         let State::Unsettled(place) = self.all[id].state else {
             unreachable!("a running query is unsettled")
         };
@@ -200,4 +248,14 @@ impl Queries {
         }
         Sequel::Answer(id, asker)
     }
+}
+
+/// The tag and the key of `question` in the table.
+#[inline]
+fn key_of(Question { meta, input, following, demand }: Question) -> (u64, SmallVec<[Value; 3]>) {
+    let length = if following.is_empty() { 2 } else { 3 };
+    (
+        demand as u64 | (length as u64) << 1,
+        SmallVec::from_buf_and_len([meta, input, following], length),
+    )
 }

@@ -1,12 +1,17 @@
-//! The operations that read the input.
+//! The operations that read known text, or one terminal at a time.
+
+use std::ops::Range;
 
 use super::machine::{Cursor, Flow, Machine};
 use crate::algebra::{Atom, Value};
 use crate::engine::chart::observe::{Expected, Observer};
-use crate::fast_path::FastPath;
-use crate::grammar::analysis::{First, Symbol, Symbols};
+use crate::grammar::analysis::{Symbol, Symbols};
 use crate::grammar::template::{Slot, Template};
-use crate::grammar::types::{Exploration, TypeId};
+use crate::grammar::types::TypeId;
+use crate::limits::Limit;
+
+/// The longest run that is read between two looks at the limits.
+const MAX_RUN: u32 = 1 << 12;
 
 /// How running an answer's leading terminals went.
 pub(super) enum Terminals {
@@ -66,28 +71,50 @@ impl<O: Observer> Machine<'_, O> {
     #[inline(always)]
     pub fn repeat(
         &mut self,
-        slot: Slot,
+        (slot, each): (Slot, &Option<Template>),
         symbols: &Symbols,
         may_stop: bool,
         c: &mut Cursor,
-    ) -> bool {
+    ) -> Flow {
         if !self.arrive(c) {
-            return false;
+            return Ok(false);
         }
-        let start = c.at - 1;
-        let symbols = if may_stop {
-            symbols.minus(self.follow(c.call).widened(self.program.token_starts))
-        } else {
-            *symbols
-        };
+        let (start, follow) =
+            (c.at - 1, if may_stop { self.follow(c.call) } else { Symbols::NONE });
+        let symbols = symbols.minus(follow.widened(self.program.token_starts));
         // It stops where another candidate waits, since the two may have calls to share.
-        let input = &self.work.store.atoms()
-            [c.at as usize..self.parse.end().min(self.parse.agenda.nearest()) as usize];
+        let end = self.parse.end().min(self.parse.agenda.nearest()).min(c.at + MAX_RUN);
+        let input = &self.work.store.atoms()[c.at as usize..end as usize];
         let count = input.iter().take_while(|&&atom| symbols.has(Symbol::of(atom))).count() as u32;
         self.work.spend(u64::from(count / 16));
         c.at += count;
-        self.slots[slot] = Value::slice(start, c.at);
-        true
+        self.slots[slot] = match each {
+            None | Some(Template::Known(Value::EMPTY)) => Value::slice(start, c.at),
+            Some(each) => self.for_each_terminal(start..c.at, slot, each)?,
+        };
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn for_each_terminal(
+        &mut self,
+        run: Range<u32>,
+        slot: Slot,
+        each: &Template,
+    ) -> Result<Value, Limit> {
+        self.work.spend(run.len() as u64 / 2);
+        let (store, mut all) = (&mut self.work.store, Value::EMPTY);
+        for at in run {
+            self.slots[slot] = Value::slice(at, at + 1);
+            let item = match each {
+                Template::Apply(operator, arguments) if arguments[..] == [Template::Slot(slot)] => {
+                    store.apply(*operator, &[self.slots[slot]])?
+                }
+                _ => each.evaluate(&self.slots, store)?,
+            };
+            all = store.append(all, item)?;
+        }
+        Ok(all)
     }
 
     #[inline(never)]
@@ -116,94 +143,5 @@ impl<O: Observer> Machine<'_, O> {
         self.note_reading(c.at + shared, expected, c);
         c.at += shared;
         if differing.is_none() { Terminals::Read } else { Terminals::Differ }
-    }
-
-    #[inline(always)]
-    pub fn prefix(
-        &mut self,
-        slot: Slot,
-        of: TypeId,
-        starts: &Symbols,
-        after: &First,
-        c: &mut Cursor,
-    ) -> Flow {
-        if starts.has(self.symbol(c.at)) {
-            return self.scan(slot, of, after, c);
-        }
-        self.slots[slot] = Value::EMPTY;
-        Ok(starts.is_nullable() && c.step())
-    }
-
-    #[inline(never)]
-    fn scan(&mut self, slot: Slot, of: TypeId, after: &First, c: &mut Cursor) -> Flow {
-        let next = self.next_symbols(after, c.call).widened(self.program.token_starts);
-        // Lookahead at the focus is not that of its atom, so there the ends are sorted out afterwards.
-        let takes_all = O::EXPLAINS || !self.takes(FastPath::Lookahead);
-        let may_end = |atom| takes_all || next.has(Symbol::of(atom));
-        let may_skim = self.takes(FastPath::Skim);
-        let automaton = self.work.automata.of(of);
-        let input = &self.work.store.atoms()[..self.parse.end() as usize];
-        let (mut state, mut at, mut exploration) =
-            (automaton.start(), c.at, Exploration::default());
-        self.places.clear();
-        loop {
-            if may_skim {
-                let skimmed;
-                (state, skimmed) = automaton.skim(state, &input[at as usize..], may_end);
-                at += skimmed as u32;
-            }
-            let Some(&atom) = input.get(at as usize) else {
-                if state.is_final() && (takes_all || next.has(Symbol::END)) {
-                    self.places.push(at);
-                }
-                break;
-            };
-            if state.is_final() && may_end(atom) {
-                self.places.push(at);
-            }
-            state = automaton.step(state, atom, &mut exploration.0);
-            if state.is_dead() {
-                break;
-            }
-            at += 1;
-            exploration.check_clock(&self.work.budget)?;
-        }
-        self.work.spend(u64::from((at - c.at) / 8));
-        if O::EXPLAINS {
-            self.note_type(of, at, c);
-            let mut ends = std::mem::take(&mut self.places);
-            ends.retain(|&end| next.has(self.symbol(end)));
-            self.places = ends;
-        }
-        self.take_each_prefix(slot, c)
-    }
-
-    #[inline(never)]
-    pub fn stretch(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
-        let after = self.program.sites[c.pc.plus(1)].first.before_setting(slot, Symbols::ANY);
-        let next = self.next_symbols(&after, c.call).widened(self.program.token_starts);
-        let mut ends = std::mem::take(&mut self.places);
-        ends.clear();
-        ends.extend((c.at..=self.parse.end()).filter(|&end| next.has(self.symbol(end))));
-        self.places = ends;
-        self.work.spend(u64::from((self.parse.end() - c.at) / 8));
-        self.note_reading(self.parse.end(), Some(Expected::Anything), c);
-        self.take_each_prefix(slot, c)
-    }
-
-    /// Goes on once for each end in `places`, with the input up to there in `slot`.
-    #[inline]
-    fn take_each_prefix(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
-        if let [end] = self.places[..] {
-            self.slots[slot] = Value::slice(std::mem::replace(&mut c.at, end), end);
-            return Ok(c.step());
-        }
-        for index in 0..self.places.len() {
-            self.tick(c)?;
-            let end = self.places[index];
-            self.slots[slot] = Value::slice(c.at, end);
-            self.fork(c.pc.plus(1), end, c);
-        }
-        Ok(false)
     }
 }

@@ -15,7 +15,9 @@ impl<O: Observer> Machine<'_, O> {
     /// Returns the rule's value to the waiters of its call.
     #[inline(always)]
     pub fn complete(&mut self, value: &Template, c: &mut Cursor) -> Flow {
-        self.tick(c)?;
+        if !self.tick_at_start(c)? {
+            return Ok(false);
+        }
         let (mut call, next) = (c.call, self.symbol(c.at));
         if !self.may_follow(call, next) {
             return Ok(false);

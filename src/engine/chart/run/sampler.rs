@@ -9,6 +9,9 @@ const FIRST_GAP: u64 = 32;
 const SHORTEST_ROW: u64 = 3;
 /// How many times as many calls go unsampled as a long row takes.
 const GAP_PER_SAMPLE: u64 = 32;
+/// The same, once gaps are so long that a run is more likely a loop than in need of sharing.
+const LONG_GAP: u64 = 1 << 21;
+const LONG_GAP_PER_SAMPLE: u64 = 256;
 
 pub(super) struct Sampler {
     /// How many more calls can be made before one is sampled.
@@ -41,12 +44,18 @@ impl Sampler {
         self.countdown == 0
     }
 
+    #[inline(always)]
+    pub fn is_next_due(&self) -> bool {
+        self.countdown == 1
+    }
+
     /// Moves on from a call at which a sample was due.
     pub fn advance(&mut self, is_taken: bool) {
         self.taken += u64::from(is_taken);
         self.countdown = 1;
         let gap = FIRST_GAP << self.rows.min(40);
-        let row = SHORTEST_ROW.max(gap / GAP_PER_SAMPLE);
+        let row = SHORTEST_ROW
+            .max(gap / if gap < LONG_GAP { GAP_PER_SAMPLE } else { LONG_GAP_PER_SAMPLE });
         if self.taken >= row {
             *self = Self { countdown: gap, rows: self.rows + 1, taken: 0 };
         }

@@ -70,21 +70,30 @@ impl<O: Observer> Machine<'_, O> {
                 Op::Set { slot, value } => self.set(*slot, value)? && c.step(),
                 Op::Literal(literal) => self.literal(*literal, c) && c.step(),
                 Op::Single { slot, of, starts } => self.single(*slot, *of, starts, c) && c.step(),
-                Op::Repeat { slot, symbols, may_stop } => {
-                    self.repeat(*slot, symbols, *may_stop, c) && c.step()
+                Op::Repeat { slot, symbols, may_stop, each } => {
+                    self.repeat((*slot, each), symbols, *may_stop, c)? && c.step()
                 }
                 Op::Token { token, slot, .. } => self.token(*token, *slot, c)? && c.step(),
                 Op::Layout { slot, starts } => self.layout(*slot, starts, c)? && c.step(),
                 test @ (Op::Exclude { .. } | Op::Unless { .. } | Op::Spelled { .. }) => {
                     self.passes(test, c)? && c.step()
                 }
+                Op::Compute { native, arguments, slot } => {
+                    self.compute(native, arguments, *slot)? && c.step()
+                }
+                Op::Seek { chain, slot } => self.seek(*chain, (0, *slot), c)? && c.step(),
                 Op::Following { slot } => self.following(*slot, c) && c.step(),
                 Op::Text(text) => self.text(text, c)? && c.step(),
-                Op::Prefix { slot, of, starts, after, merges } => {
+                Op::Prefix { slot, of, starts, after, never, merges } => {
                     let is_new = !merges || (self.arrive(c) && (self.is_first() || !self.merge(c)));
-                    is_new && self.prefix(*slot, *of, starts, after, c)?
+                    is_new && self.prefix(*slot, *of, starts, (after, never), c)?
                 }
-                Op::Call(call) => self.arrive(c) && self.call(call, c)?,
+                Op::Call(call) => match &call.exit {
+                    Some(exit) if !O::PROVES && !O::EXPLAINS && self.exits(exit, c.at) => {
+                        self.take_exit(exit, c)?
+                    }
+                    _ => self.arrive(c) && self.call(call, c)?,
+                },
                 Op::Run { left, demand, caller } => self.run_answer(left, *demand, caller, c)?,
                 Op::Return(value) => self.arrive(c) && self.complete(value, c)?,
                 Op::Gate => self.arrive(c) && self.gate(c),

@@ -11,6 +11,11 @@ use crate::limits::bytes_of;
 pub(super) struct Starts(Vec<Symbols>);
 
 impl Starts {
+    /// Forgets all but the first so many.
+    pub fn truncate(&mut self, applications: usize) {
+        self.0.truncate(applications);
+    }
+
     pub fn memory(&self) -> usize {
         bytes_of(&self.0)
     }

@@ -1,5 +1,7 @@
 //! A map from a tag and some values to a number. It hashes only once it holds more than a few.
 
+use std::ops::Range;
+
 use hashbrown::HashTable;
 
 use crate::algebra::{Store, Value, spread};
@@ -57,22 +59,56 @@ impl Table {
         self.entries.len()
     }
 
+    /// The bytes that its entries take, leaving out room to grow.
+    pub fn bytes_in_use(&self) -> usize {
+        self.entries.len() * (size_of::<Entry>() + 2 * size_of::<(u32, u32)>())
+            + size_of_val(&self.values[..])
+    }
+
     /// Each entry's tag and number.
     pub fn iter(&self) -> impl Iterator<Item = (u64, u32)> {
         self.entries.iter().map(|entry| (entry.tag, entry.number))
     }
 
-    /// Gives each entry another tag and number. Different tags must stay different.
-    pub fn retag(&mut self, change: impl Fn(u64, u32) -> (u64, u32), store: &mut Store) {
+    /// Gives each entry another tag and number, or drops it. Different tags must stay different.
+    pub fn retag(
+        &mut self,
+        mut change: impl FnMut(u64, u32) -> Option<(u64, u32)>,
+        store: &mut Store,
+    ) {
+        let (mut entries, mut values) = (0, 0);
         self.tags = 0;
-        for entry in &mut self.entries {
-            (entry.tag, entry.number) = change(entry.tag, entry.number);
-            self.tags |= bit(entry.tag);
+        for place in 0..self.entries.len() {
+            let (old, key) = (self.entries[place], self.key(place));
+            if let Some((tag, number)) = change(old.tag, old.number) {
+                self.entries[entries] = Entry { tag, values: values as u32, number };
+                self.values.copy_within(key.clone(), values);
+                (entries, values) = (entries + 1, values + key.len());
+                self.tags |= bit(tag);
+            }
         }
+        self.entries.truncate(entries);
+        self.values.truncate(values);
+        self.rehash(store);
+    }
+
+    /// Puts `change(value)` for each value of each key. If one changes, [`Self::rehash`] is due.
+    pub fn change_values(&mut self, change: &mut impl FnMut(Value) -> Value) {
+        self.values.iter_mut().for_each(|value| *value = change(*value));
+    }
+
+    pub fn rehash(&mut self, store: &mut Store) {
+        self.index.clear();
         if self.entries.len() > FEW {
-            self.index.clear();
             self.extend_index(store);
         }
+    }
+
+    /// Where the values of an entry are.
+    fn key(&self, place: usize) -> Range<usize> {
+        let end =
+            self.entries.get(place + 1).map_or(self.values.len(), |next| next.values as usize);
+        self.entries[place].values as usize..end
     }
 
     /// Whether a key with `tag` might be here.
@@ -115,10 +151,8 @@ impl Table {
 
     fn extend_index(&mut self, store: &mut Store) {
         for place in self.index.len()..self.entries.len() {
-            let Entry { tag, values, .. } = self.entries[place];
-            let end =
-                self.entries.get(place + 1).map_or(self.values.len(), |next| next.values as usize);
-            let hash = store.hash_key(tag, &self.values[values as usize..end]) as u32;
+            let hash =
+                store.hash_key(self.entries[place].tag, &self.values[self.key(place)]) as u32;
             self.index.insert_unique(spread(hash), (hash, place as u32), |&(hash, _)| spread(hash));
         }
     }

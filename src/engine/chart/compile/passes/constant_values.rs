@@ -6,7 +6,8 @@
 //! ```
 
 use crate::algebra::{Store, Value};
-use crate::engine::chart::compile::op::{CalleeId, Op};
+use crate::engine::chart::compile::call::CalleeId;
+use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Routine, Signature};
 use crate::engine::search::Demand;
 use crate::grammar::analysis::Values;

@@ -6,7 +6,8 @@
 //! <Loop[&v], &w> -> 'x' <Loop[X[&v]], &w>       <E, &w> -> 'y' <Loop[Y], &w>       <Loop[&v], &v> -> #
 //! ```
 
-use crate::engine::chart::compile::op::{CalleeId, Invocation, Op};
+use crate::engine::chart::compile::call::{CalleeId, Invocation};
+use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Callees, Routine, Signature};
 use crate::grammar::template::{Slot, Template};
 

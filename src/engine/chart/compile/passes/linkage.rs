@@ -2,16 +2,17 @@
 //! It is the one pass that no program can do without.
 
 use crate::engine::chart::compile::op::Op;
-use crate::engine::chart::compile::routine::Routine;
+use crate::engine::chart::compile::routine::{Routine, Signature};
 use crate::grammar::template::{Slot, Template};
 
-pub(super) fn run(routine: &mut Routine) {
+pub(super) fn run(routine: &mut Routine, signatures: &[Signature]) {
     // Two paths can meet again only after two places at which a candidate may fork.
     let (mut forks, spare) = (0, routine.slots);
     for op in &mut routine.code {
         match op {
             Op::Call(call) => {
                 call.caller.merges = forks >= 2;
+                call.is_judgment = signatures[call.callee].is_textless;
                 call.moves = moves(&call.arguments, Slot::new(spare.max(call.arguments.len())));
                 let needed = call.moves.iter().map(|(slot, _)| slot.index() + 1);
                 routine.slots = needed.fold(routine.slots, usize::max);

@@ -1,34 +1,52 @@
 //! Rewrites that keep every value, and make a call more often have just one way to go on.
 
-pub(super) mod choices;
+pub(super) mod chains;
+mod character_sets;
 mod constant_values;
-mod inline_readers;
+pub(super) mod exits;
+mod inline;
+mod ladders;
 mod left_recursion;
 mod linkage;
+mod longest_match;
+mod natives;
+mod regular;
 pub(super) mod runs;
 mod shared_starts;
 mod specialize;
+mod splice;
 mod tail_calls;
-
-use std::sync::Arc;
+mod unfold_items;
 
 use super::routine::{Callees, Routine, Signature};
 use crate::algebra::Store;
 use crate::fast_path::{FastPath, FastPaths};
-use crate::grammar::types::Type;
+use crate::limits::{Budget, Limit};
 
 /// The passes that move code from one callee to another.
 pub(super) fn rewrite_callees(
     callees: &mut Callees,
     paths: FastPaths,
-    types: &[Arc<Type>],
     store: &Store,
-) {
-    if paths.has(FastPath::Specialize) {
-        specialize::run(callees, store);
+    budget: &Budget,
+) -> Result<(), Limit> {
+    if paths.has(FastPath::Natives) {
+        natives::run(callees);
     }
-    if paths.has(FastPath::InlineReaders) {
-        inline_readers::run(callees, types);
+    if paths.has(FastPath::Specialize) {
+        specialize::run(callees, store, budget)?;
+    }
+    if paths.has(FastPath::CharacterSets) {
+        character_sets::run(callees, store);
+    }
+    if paths.has(FastPath::RegularOperators) {
+        regular::run(callees, store, budget)?;
+    }
+    if paths.has(FastPath::Inline) {
+        inline::run(callees);
+    }
+    if paths.has(FastPath::UnfoldItems) {
+        unfold_items::run(callees);
     }
     if paths.has(FastPath::LoopLeftRecursion) {
         left_recursion::run(callees);
@@ -36,6 +54,13 @@ pub(super) fn rewrite_callees(
     if paths.has(FastPath::ShareStarts) {
         shared_starts::run(callees);
     }
+    if paths.has(FastPath::FlattenLadders) {
+        ladders::run(callees);
+    }
+    if paths.has(FastPath::LongestMatch) {
+        longest_match::run(callees, store);
+    }
+    Ok(())
 }
 
 /// The passes that follow, each within one routine.
@@ -56,5 +81,5 @@ pub(super) fn rewrite_routine(
     if paths.has(FastPath::ReadRuns) {
         runs::insert(routine);
     }
-    linkage::run(routine);
+    linkage::run(routine, signatures);
 }

@@ -8,11 +8,18 @@
 
 use std::ops::Range;
 
-use crate::engine::chart::compile::op::{Op, Tail};
+use indexmap::IndexSet;
+
+use crate::algebra::Value;
+use crate::engine::chart::compile::call::Tail;
+use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::Routine;
 use crate::engine::chart::compile::site::Site;
 use crate::grammar::analysis::{Symbol, Symbols};
 use crate::grammar::template::{Slot, Template};
+
+/// The most rules of a callee that are looked at for kinds of run.
+const MAX_RULES: usize = 128;
 
 /// If `routine` is such a rule, adds a `Repeat` that reads nothing yet.
 pub(super) fn insert(routine: &mut Routine) {
@@ -27,54 +34,56 @@ pub(super) fn insert(routine: &mut Routine) {
         Op::Single { slot, .. } => Template::Slot(slot),
         _ => return,
     };
-    // What the rule puts before the value is either the terminal or nothing.
-    let echoes = match (&call.caller.tail, &*between) {
-        (Tail::Same, [] | [Op::Set { .. }]) => false,
-        (Tail::Around { prefix, suffix: Template::Known(suffix) }, _) if suffix.is_empty() => {
-            let prefix = match between {
-                [] => prefix,
-                [Op::Set { slot, value }] if *prefix == Template::Slot(*slot) => value,
-                _ => return,
-            };
-            if *prefix != terminal && *prefix != Template::EMPTY {
-                return;
-            }
-            *prefix == terminal
-        }
+    // What the rule puts before the value for each terminal.
+    let item = match (&call.caller.tail, &*between) {
+        (Tail::Same, [] | [Op::Set { .. }]) => &Template::EMPTY,
+        (Tail::Around { prefix, suffix: Template::Known(Value::EMPTY) }, []) => prefix,
+        (
+            Tail::Around { prefix: Template::Slot(own), suffix: Template::Known(Value::EMPTY) },
+            [Op::Set { slot, value }],
+        ) if own == slot => value,
         _ => return,
     };
     if !call.repeats(callee) {
         return;
     }
+    let is_terminal = |read: Slot| Template::Slot(read) == terminal;
+    let item = item.substitute(&|read| Template::Slot(if is_terminal(read) { slot } else { read }));
+    let each = (item != terminal && item != Template::Slot(slot)).then_some(item);
     call.caller.tail = Tail::Same;
-    if echoes {
+    if each != Some(Template::EMPTY) {
         call.caller.tail = Tail::Around { prefix: Template::Slot(slot), suffix: Template::EMPTY };
         *value = Template::Concat(vec![Template::Slot(slot), Template::Slot(*result)]);
     }
     routine.slots += 1;
-    routine.code.insert(1, Op::Repeat { slot, symbols: Symbols::NONE, may_stop: false });
+    routine.code.insert(1, Op::Repeat { slot, symbols: Symbols::NONE, may_stop: false, each });
 }
 
-/// Tells each `Repeat` among the rules of one callee the symbols on which only its kind can apply.
+/// Tells each `Repeat` among the rules of one callee the symbols on which only rules like it can apply.
 pub(crate) fn complete(
     rules: &[Range<usize>],
     ops: &mut [Op],
     sites: &[Site],
     token_starts: Symbols,
 ) {
-    // Whether a rule that repeats also echoes.
+    // What a rule that repeats makes of each terminal, were that in a slot that no rule has.
     let kind = |pcs: &Range<usize>| match &ops[pcs.clone()] {
-        [_, Op::Repeat { .. }, .., Op::Call(call), _, _] => Some(call.caller.tail != Tail::Same),
+        [_, Op::Repeat { slot, each, .. }, ..] => {
+            let rename = |read| Template::Slot(if read == *slot { Slot(u32::MAX) } else { read });
+            Some(each.as_ref().map(|each| each.substitute(&rename)))
+        }
         _ => None,
     };
-    let kinds: Vec<Option<bool>> = rules.iter().map(kind).collect();
-    for echoes in [false, true].into_iter().filter(|&echoes| kinds.contains(&Some(echoes))) {
+    let kinds: Vec<_> = rules.iter().map(kind).collect();
+    let distinct: IndexSet<_> =
+        kinds.iter().filter(|kind| kind.is_some()).take(MAX_RULES).collect();
+    for wanted in distinct {
         let (mut own, mut others) = (Symbols::NONE, Symbols::NONE);
         for (pcs, kind) in rules.iter().zip(&kinds) {
-            *(if *kind == Some(echoes) { &mut own } else { &mut others }) |=
+            *(if kind == wanted { &mut own } else { &mut others }) |=
                 sites[pcs.start].first.evaluate(|_| Symbols::ANY).widened(token_starts);
         }
-        for (pcs, _) in rules.iter().zip(&kinds).filter(|(_, kind)| **kind == Some(echoes)) {
+        for (pcs, _) in rules.iter().zip(&kinds).filter(|(_, kind)| *kind == wanted) {
             if let Op::Repeat { symbols, may_stop, .. } = &mut ops[pcs.start + 1] {
                 (*symbols, *may_stop) = (own.minus(others).exact(), others.has(Symbol::EMPTY));
             }

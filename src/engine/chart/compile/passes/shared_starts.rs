@@ -8,8 +8,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use crate::engine::chart::compile::call::{CalleeId, Invocation};
 use crate::engine::chart::compile::liveness::step_back;
-use crate::engine::chart::compile::op::{CalleeId, Invocation, Op};
+use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Callees, Routine, Signature};
 use crate::grammar::template::{Slot, Template};
 

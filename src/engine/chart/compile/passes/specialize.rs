@@ -1,68 +1,220 @@
-//! An operator that runs its arguments gets rules of its own for each use with known ones.
+//! An operator that runs or reads its arguments gets rules of its own for each shape that they have.
 //!
 //! ```text
-//! <Star[&a], &v &r> -> <&a, &v> <Star[&a], &r>          before, used as Star[Letter]
-//! <Letters[&a], &v &r> -> <Letter, &v> <Letters[&a], &r>
+//! <Star[&a], &v &r> -> <&a, &v> <Star[&a], &r>              before, used as Star[Item[&env] ';']
+//! <Items[&env], &v ';' &r> -> <Item[&env], &v> ';' <Items[&env], &r>
 //! ```
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use crate::algebra::{Store, Value};
-use crate::engine::chart::compile::op::{CalleeId, Op};
-use crate::engine::chart::compile::routine::{Callees, Routine};
-use crate::grammar::template::Template;
+use crate::engine::chart::compile::call::{CalleeId, Invocation};
+use crate::engine::chart::compile::library::Role;
+use crate::engine::chart::compile::op::Op;
+use crate::engine::chart::compile::routine::{Callees, Routine, Signature};
+use crate::engine::search::Demand;
+use crate::grammar::analysis::closure;
+use crate::grammar::template::{Slot, Template};
+use crate::limits::{Budget, Limit};
 
 /// The most callees that are made.
-const MAX_CALLEES: usize = 1024;
+const MAX_CALLEES: usize = 2048;
 /// The most operations in an operator that is specialized.
 const MAX_OPS: usize = 64;
+/// The largest shape of an argument, and the most parts of an answer that are run one by one.
+const MAX_SIZE: usize = 24;
 
-fn is_generic(rules: &[Routine], arity: usize) -> bool {
-    let ops = || rules.iter().flat_map(|routine| &routine.code);
-    let runs_argument =
-        |op: &Op| matches!(op, Op::Run { left: Template::Slot(slot), .. } if slot.index() < arity);
-    ops().count() <= MAX_OPS && ops().any(runs_argument)
+/// A callee, and its arguments in terms of those of the callee that is made for them.
+type Shape = (CalleeId, Vec<Template>);
+
+/// A callee as it was, with whether each of its arguments is syntax to it.
+struct Generic {
+    rules: Vec<Routine>,
+    is_syntax: Vec<bool>,
 }
 
-pub(super) fn run(callees: &mut Callees, store: &Store) {
-    let first_made = callees.rules.len();
-    let originals: FxHashMap<CalleeId, Vec<Routine>> = CalleeId::below(first_made)
-        .filter(|&callee| is_generic(&callees.rules[callee], callees.signatures[callee].arity))
-        .map(|callee| (callee, callees.rules[callee].clone()))
-        .collect();
-    // Each new callee, by the callee and the arguments that it stands for.
-    let mut made = IndexMap::<(CalleeId, Vec<Value>), CalleeId, FxBuildHasher>::default();
-    let mut caller = 0;
-    while caller < callees.rules.len() {
-        let mut rules = std::mem::take(&mut callees.rules[caller]);
-        let own = caller.checked_sub(first_made).and_then(|index| made.get_index(index));
-        let own = own.map(|((_, arguments), _)| arguments.clone()).unwrap_or_default();
-        let known = |argument: &Template| match argument {
-            Template::Known(value) => Some(*value),
-            Template::Slot(slot) => own.get(slot.index()).copied(),
-            _ => None,
+/// How a callee came to be made.
+struct Origin {
+    generic: CalleeId,
+    size: usize,
+    caller: CalleeId,
+}
+
+struct Specializer<'a> {
+    callees: &'a mut Callees,
+    store: &'a Store,
+    generics: FxHashMap<CalleeId, Generic>,
+    made: FxHashMap<Shape, CalleeId>,
+    origins: FxHashMap<CalleeId, Origin>,
+}
+
+pub(super) fn run(callees: &mut Callees, store: &Store, budget: &Budget) -> Result<(), Limit> {
+    let (generics, (made, origins)) = (generics(callees), Default::default());
+    let mut specializer = Specializer { callees, store, generics, made, origins };
+    let mut caller = CalleeId(0);
+    while caller < specializer.callees.next_id() {
+        budget.check_clock()?;
+        let mut rules = std::mem::take(&mut specializer.callees.rules[caller]);
+        rules.iter_mut().for_each(|routine| specializer.rewrite(routine, caller));
+        specializer.callees.rules[caller] = rules;
+        caller = caller.plus(1);
+    }
+    Ok(())
+}
+
+/// An argument is syntax if a rule runs it, reads it or passes it on as syntax, and none examines it.
+fn generics(callees: &Callees) -> FxHashMap<CalleeId, Generic> {
+    let mut firsts = vec![0];
+    callees.signatures.iter().for_each(|it| firsts.push(firsts[firsts.len() - 1] + it.arity));
+    let mut clauses: Vec<(usize, Option<usize>)> = Vec::new();
+    for (callee, rules) in CalleeId::each(&callees.rules) {
+        let Signature { arity, role, .. } = callees.signatures[callee];
+        let mut uses = |template: &Template, premise| {
+            let mut reads = Vec::new();
+            template.reads(&mut reads);
+            let arguments = reads.into_iter().filter(|slot| slot.index() < arity);
+            clauses.extend(arguments.map(|slot| (firsts[callee] + slot.index(), premise)));
         };
-        for code in rules.iter_mut().map(|routine| &mut routine.code) {
-            for pc in 0..code.len() {
-                if let [Op::Run { left, demand, .. }, Op::Receive { slot, .. }, ..] = &code[pc..]
-                    && let Some(left) = known(left)
-                {
-                    let pair = callees.pair(Template::Known(left), *demand, (*slot, None), store);
-                    code.splice(pc..pc + 2, pair);
-                }
-                let Op::Call(call) = &mut code[pc] else { continue };
-                let Some(original) = originals.get(&call.callee) else { continue };
-                let Some(arguments) = call.arguments.iter().map(known).collect() else { continue };
-                let key = (call.callee, arguments);
-                if !made.contains_key(&key) && made.len() < MAX_CALLEES {
-                    let callee = callees.add(callees.signatures[call.callee], original.clone());
-                    made.insert(key.clone(), callee);
-                }
-                call.callee = made.get(&key).copied().unwrap_or(call.callee);
+        if let Some(Role::CharacterSet { .. }) = role {
+            uses(&Template::Slot(Slot(0)), None);
+        }
+        for op in rules.iter().flat_map(|routine| &routine.code) {
+            match op {
+                Op::Run { left: read, .. } | Op::Text(read) => uses(read, None),
+                Op::Call(call) => (call.arguments.iter().zip(firsts[call.callee]..))
+                    .for_each(|(argument, place)| uses(argument, Some(place))),
+                _ => {}
             }
         }
-        callees.rules[caller] = rules;
-        caller += 1;
+    }
+    let is_used = closure(firsts[firsts.len() - 1], clauses);
+    let generic = |(callee, rules): (CalleeId, &Vec<Routine>)| {
+        let Signature { arity, role, .. } = callees.signatures[callee];
+        let mut is_syntax = is_used[firsts[callee]..][..arity].to_vec();
+        let is_small = rules.iter().map(|routine| routine.code.len()).sum::<usize>() <= MAX_OPS;
+        for routine in rules.iter().filter(|_| is_small) {
+            is_syntax.iter_mut().zip(routine.examines(arity)).for_each(|(it, is)| *it &= !is);
+        }
+        let is_generic = is_small && role.is_none() && is_syntax.contains(&true);
+        is_generic.then(|| (callee, Generic { rules: rules.clone(), is_syntax }))
+    };
+    CalleeId::each(&callees.rules).filter_map(generic).collect()
+}
+
+impl Specializer<'_> {
+    fn rewrite(&mut self, routine: &mut Routine, caller: CalleeId) {
+        for op in std::mem::take(&mut routine.code) {
+            match (routine.code.last(), op) {
+                (Some(Op::Run { left, demand, .. }), Op::Receive { slot, .. }) => {
+                    let (left, demand) = (left.clone(), *demand);
+                    routine.code.pop();
+                    self.write_pairs(left, demand, slot, routine);
+                }
+                (_, Op::Text(Template::Known(Value::EMPTY))) => {}
+                (_, Op::Text(text)) => routine
+                    .code
+                    .push(text.terminals(self.store).map_or(Op::Text(text), Op::Literal)),
+                (_, op) => routine.code.push(op),
+            }
+        }
+        for op in &mut routine.code {
+            if let Op::Call(call) = op {
+                self.specialize(call, caller);
+            }
+        }
+    }
+
+    /// Appends what runs `left`, one part after another as Definition 19 does.
+    fn write_pairs(&self, left: Template, demand: Demand, slot: Slot, routine: &mut Routine) {
+        let parts: Vec<Template> =
+            left.parts().iter().flat_map(|part| self.runs(part)).take(MAX_SIZE + 1).collect();
+        // Copies that stand side by side are quicker to compare as one.
+        let is_open = parts.iter().all(|part| matches!(part, Template::Slot(_)));
+        if parts.len() == 1 || parts.len() > MAX_SIZE || (is_open && !parts.is_empty()) {
+            return routine.code.extend(self.callees.pair(left, demand, (slot, None), self.store));
+        }
+        let mut values = Vec::new();
+        for part in parts {
+            if let Some(text) = part.terminals(self.store) {
+                routine.code.push(Op::Literal(text));
+                values.push(part);
+            } else {
+                let own = routine.new_slot();
+                routine.code.extend(self.callees.pair(part, demand, (own, None), self.store));
+                values.push(Template::Slot(own));
+            }
+        }
+        if demand == Demand::Values {
+            routine.code.push(Op::Set { slot, value: Template::concat(values) });
+        }
+    }
+
+    /// `part`, with a known value cut into its operators and the terminals between them.
+    fn runs(&self, part: &Template) -> Vec<Template> {
+        let value = match *part {
+            Template::Known(value) if value.len() > 1 => value,
+            _ => return vec![part.clone()],
+        };
+        let (mut at, end) = value.bounds();
+        let atoms = &self.store.atoms()[at as usize..end as usize];
+        let runs = atoms.chunk_by(|a, b| a.terminal().and(b.terminal()).is_some()).map(|run| {
+            at += run.len() as u32;
+            Template::Known(Value::slice(at - run.len() as u32, at))
+        });
+        runs.collect()
+    }
+
+    fn specialize(&mut self, call: &mut Invocation, caller: CalleeId) {
+        let Some(generic) = self.generics.get(&call.callee) else { return };
+        let (mut passed, mut shapes) = (Vec::new(), Vec::new());
+        for (argument, &is_syntax) in call.arguments.iter().zip(&generic.is_syntax) {
+            let (first, mut reads) = (passed.len(), Vec::new());
+            if !is_syntax || argument.size() > MAX_SIZE {
+                passed.push(argument.clone());
+                shapes.push(Template::Slot(Slot::new(first)));
+                continue;
+            }
+            argument.reads(&mut reads);
+            let reads: indexmap::IndexSet<Slot> = reads.into_iter().collect();
+            passed.extend(reads.iter().copied().map(Template::Slot));
+            let place = |slot| Slot::new(first + reads.get_index_of(&slot).unwrap_or_default());
+            shapes.push(argument.substitute(&|slot| Template::Slot(place(slot))));
+        }
+        if shapes.iter().all(|shape| matches!(shape, Template::Slot(_))) {
+            return;
+        }
+        let shape = (call.callee, shapes);
+        if let Some(callee) =
+            self.made.get(&shape).copied().or_else(|| self.make(shape, passed.len(), caller))
+        {
+            *call = Invocation::new(callee, passed);
+        }
+    }
+
+    fn make(
+        &mut self,
+        (generic, shapes): Shape,
+        arity: usize,
+        caller: CalleeId,
+    ) -> Option<CalleeId> {
+        let size = shapes.iter().map(Template::size).sum();
+        // An argument that grows as its operator recurs, as an environment does, has no end of shapes.
+        let mut lineage =
+            std::iter::successors(self.origins.get(&caller), |it| self.origins.get(&it.caller));
+        if self.made.len() >= MAX_CALLEES
+            || lineage.any(|it| it.generic == generic && it.size < size)
+        {
+            return None;
+        }
+        let rules = self.generics[&generic].rules.iter().map(|routine| Routine {
+            code: routine.instantiate(&shapes, arity),
+            slots: routine.slots - shapes.len() + arity,
+            ..*routine
+        });
+        let signature = Signature { arity, ..self.callees.signatures[generic] };
+        let callee = self.callees.add(signature, rules.collect());
+        self.made.insert((generic, shapes), callee);
+        self.origins.insert(callee, Origin { generic, size, caller });
+        Some(callee)
     }
 }

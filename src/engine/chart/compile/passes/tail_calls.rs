@@ -5,7 +5,8 @@
 //! <Word, &c &rest> -> &c <Word, &rest>       its value is &c around that of the last pair
 //! ```
 
-use crate::engine::chart::compile::op::{Op, Tail};
+use crate::engine::chart::compile::call::Tail;
+use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::Routine;
 use crate::grammar::template::Template;
 

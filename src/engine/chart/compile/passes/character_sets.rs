@@ -1,0 +1,33 @@
+//! `OneOf` and `NoneOf` of known characters become types.
+//!
+//! ```text
+//! <Sign, &c> -> <OneOf['+-'], &c>                before
+//! &c : &SIGN; <Sign, &c> -> &c                   where &SIGN ::= /[+-]/
+//! ```
+
+use crate::algebra::{Atom, Store};
+use crate::engine::chart::compile::library::Role;
+use crate::engine::chart::compile::op::Op;
+use crate::engine::chart::compile::routine::Callees;
+use crate::grammar::types::Type;
+
+pub(super) fn run(callees: &mut Callees, store: &Store) {
+    let mut rules = std::mem::take(&mut callees.rules);
+    for routine in rules.iter_mut().flatten() {
+        for op in std::mem::take(&mut routine.code) {
+            if let (Some(Op::Call(call)), Op::Receive { slot, .. }) = (routine.code.last(), &op)
+                && let Some(Role::CharacterSet { is_negated }) =
+                    callees.signatures[call.callee].role
+                && let Some(characters) = call.arguments[0].terminals(store)
+            {
+                let characters = store.atoms_of(characters).filter_map(Atom::terminal);
+                let reading = callees.reading(Type::of_characters(characters, is_negated), *slot);
+                routine.code.pop();
+                routine.code.push(reading);
+            } else {
+                routine.code.push(op);
+            }
+        }
+    }
+    callees.rules = rules;
+}
