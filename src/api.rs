@@ -105,16 +105,23 @@ impl Grammar {
 
     /// Its `Accept:` and `Reject:` lines.
     pub fn tests(&self) -> Vec<Test> {
-        let cases = self.compiled.definition.cases.iter();
+        let cases = self.compiled.definition.cases.iter().enumerate();
         cases
-            .map(|case| {
+            .map(|(index, case)| {
                 let mut values: Vec<Answer> =
                     case.values.iter().map(|value| Answer::new(value, &self.operators)).collect();
                 values.sort();
                 values.dedup();
                 let verdict = if case.accept { Verdict::Accept } else { Verdict::Reject };
                 let is_query = !case.query.is_empty();
-                Test { line: case.line, input: case.input.clone(), is_query, verdict, values }
+                Test {
+                    index,
+                    line: case.line,
+                    input: case.input.clone(),
+                    is_query,
+                    verdict,
+                    values,
+                }
             })
             .collect()
     }
@@ -123,7 +130,7 @@ impl Grammar {
     /// rules, rules that are unreachable or can never finish, and the like.
     pub fn lint(&self) -> Vec<Diagnostic> {
         lint::warnings(
-            &self.compiled.definition,
+            &self.compiled.definition.with_properties_as_tests(),
             self.start().filter(|_| self.is_restarted).as_ref(),
         )
     }
@@ -286,6 +293,8 @@ impl fmt::Debug for Grammar {
 /// An `Accept:` or `Reject:` line of a grammar.
 #[derive(Clone, Debug)]
 pub struct Test {
+    /// Its place among the grammar's.
+    pub(crate) index: usize,
     line: usize,
     input: String,
     is_query: bool,

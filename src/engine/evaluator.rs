@@ -43,11 +43,6 @@ impl Runner {
 }
 
 impl Evaluator<'_> {
-    /// Every value of `(meta ? input)`.
-    pub fn ask(&mut self, meta: Value, input: Value) -> Result<Vec<Value>, Limit> {
-        self.answer(Question::new(meta, input, Demand::Values))
-    }
-
     /// Every value that `question` asks for.
     pub fn answer(&mut self, question: Question) -> Result<Vec<Value>, Limit> {
         let budget = self.work.budget.clone();

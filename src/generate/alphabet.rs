@@ -12,10 +12,13 @@ use crate::algebra::{Operator, Token};
 use crate::engine::Runner;
 use crate::grammar::rule::{Ahead, open_term};
 use crate::grammar::types::{Class, MAX_MEMBERS, TypeId, holds};
+use crate::id::id;
 use crate::limits::{Budget, Limit};
 
-/// A kind's place in its [`Alphabet`].
-pub(super) type KindId = usize;
+id! {
+    /// A kind's place in its [`Alphabet`].
+    KindId
+}
 
 pub(super) struct Kind {
     /// Its [`plainest`] members.
@@ -31,8 +34,13 @@ pub(super) struct Alphabet {
 }
 
 impl Alphabet {
-    pub fn new(runner: &Runner, budget: &mut Budget) -> Result<Self, Limit> {
-        let (terminals, classes) = mentions(runner);
+    /// The characters of `value` count as mentioned.
+    pub fn new(runner: &Runner, value: &[Token], budget: &mut Budget) -> Result<Self, Limit> {
+        let (mut terminals, classes) = mentions(runner);
+        terminals.extend(value.iter().filter_map(|token| match *token {
+            Token::Terminal(terminal) => Some(terminal),
+            _ => None,
+        }));
         let ranges = classes.iter().flat_map(|class| class.iter().cloned());
         let ranges = ranges.chain(terminals.iter().map(|&c| c..=c));
         let edges =
@@ -45,7 +53,7 @@ impl Alphabet {
             let end = starts.get(index + 1).and_then(|&next| (start..next).next_back());
             let memberships: Vec<bool> = classes.iter().map(|class| holds(class, start)).collect();
             let kind = kinds.entry((terminals.get(&start), memberships));
-            runs.push((start, kind.index()));
+            runs.push((start, KindId::new(kind.index())));
             kind.or_default().push(start..=end.unwrap_or(char::MAX));
         }
         let kind = |class: Class| Kind {
@@ -61,7 +69,9 @@ impl Alphabet {
 
     /// The kinds that make up a class of one of the grammar's types, in order.
     pub fn kinds_in(&self, class: &Class) -> Vec<KindId> {
-        (0..self.kinds.len()).filter(|&kind| holds(class, self.kinds[kind].members[0])).collect()
+        KindId::below(self.kinds.len())
+            .filter(|&kind| holds(class, self.kinds[kind].members[0]))
+            .collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Random numbers by SplitMix64. It is spelled out here so that a seed means the same everywhere.
 
-pub(super) struct Dice(pub u64);
+pub(crate) struct Dice(pub u64);
 
 impl Dice {
     pub fn roll(&mut self) -> u64 {
@@ -21,6 +21,13 @@ impl Dice {
 
     pub fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
         items.get(self.below(items.len()))
+    }
+
+    /// The place of one of `weights`, each as likely as it is large, unless they are all 0.
+    pub fn weighted(&mut self, mut weights: impl Iterator<Item = u64> + Clone) -> Option<usize> {
+        let total: u64 = weights.clone().sum();
+        let mut left = ((u128::from(self.roll()) * u128::from(total)) >> 64) as u64;
+        weights.position(|weight| left.checked_sub(weight).map(|rest| left = rest).is_none())
     }
 
     pub fn shuffle<T>(&mut self, items: &mut [T]) {

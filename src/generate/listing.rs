@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::alphabet::{Alphabet, KindId};
 use super::earley::Earley;
+use super::outline::Outline;
 use super::skeleton::{NEVER, Skeleton};
 use super::{MAX_TRIAL_STEPS, share};
 use crate::engine::{Continuations, Runner};
@@ -15,7 +16,7 @@ use crate::grammar::Timing;
 use crate::limits::{Budget, Limit, bytes_of};
 
 /// What one step of the listing came to.
-pub(super) enum Progress {
+pub(crate) enum Progress {
     Working,
     /// A text that may be a sentence.
     Found(String),
@@ -42,7 +43,7 @@ struct Visit {
     untried: Vec<(char, usize)>,
 }
 
-pub(super) struct Listing {
+pub(crate) struct Listing {
     runner: Runner,
     alphabet: Alphabet,
     earley: Earley,
@@ -58,9 +59,10 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    pub fn new(runner: &Runner, budget: &mut Budget) -> Result<Self, Limit> {
-        let alphabet = Alphabet::new(runner, budget)?;
-        let earley = Earley::new(Skeleton::new(runner, &alphabet, budget)?, budget)?;
+    pub fn new(runner: &Runner, outline: &Outline, budget: &mut Budget) -> Result<Self, Limit> {
+        let alphabet = Alphabet::new(runner, &outline.value, budget)?;
+        let skeleton = Skeleton::new(outline, &runner.compiled.definition, &alphabet, budget)?;
+        let earley = Earley::new(skeleton, budget)?;
         let has_queries = runner.compiled.definition.has_queries();
         Ok(Self {
             runner: runner.relaxed(),
@@ -68,7 +70,13 @@ impl Listing {
             alphabet,
             earley,
             timing: if has_queries { Timing::Eager } else { Timing::Late },
-            nodes: vec![Node { kind: 0, ordinal: 0, bound: 0, children: None, may_accept: false }],
+            nodes: vec![Node {
+                kind: KindId::default(),
+                ordinal: 0,
+                bound: 0,
+                children: None,
+                may_accept: false,
+            }],
             length: 0,
             path: Vec::new(),
             prefix: String::new(),
@@ -156,7 +164,7 @@ impl Listing {
         let kinds: Vec<KindId> = self.prefix.chars().map(|c| self.alphabet.kind_of(c)).collect();
         let needs = self.earley.needs(&kinds, self.alphabet.kinds.len(), budget)?;
         let first = self.nodes.len();
-        for (kind, need) in needs.into_iter().enumerate().filter(|&(_, need)| need != NEVER) {
+        for (kind, &need) in KindId::each(&needs).filter(|&(_, &need)| need != NEVER) {
             let (used, members) = (&self.used[kind], &self.alphabet.kinds[kind].members);
             let unused = members.iter().find(|member| !used.contains(member));
             for (ordinal, &terminal) in used.iter().chain(unused).enumerate() {

@@ -1,35 +1,28 @@
-//! A context-free grammar whose language holds all of a RAG's sentences, and usually more.
-//!
-//! It keeps the text of the rules and drops their values, conditions and queries. An operator gives
-//! one nonterminal for each [shape](super::shape) of arguments that it is used with, so `Token['if']`
-//! is still `if`. An answer of which nothing is known generates any text.
+//! An [`Outline`] spelled out down to kinds of characters, with the length of each shortest text.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::alphabet::{Alphabet, KindId};
-use super::shape::{self, Bindings, Piece, Shape};
-use crate::algebra::Operator;
-use crate::engine::Runner;
+use super::outline::{GoalId, Outline, Symbol};
 use crate::grammar::Definition;
-use crate::grammar::analysis::{Textless, textless};
-use crate::grammar::rule::Element;
+use crate::grammar::analysis::textless;
 use crate::grammar::types::{Codes, Type, TypeId};
+use crate::id::id;
 use crate::limits::{Budget, Limit, bytes_of};
 
 /// The length of the shortest text, where there is none.
 pub(super) const NEVER: usize = usize::MAX;
-/// The most shapes of arguments that are told apart for one operator.
-const MAX_SHAPES: usize = 200;
-/// Past this many nonterminals, no more shapes are told apart.
-const MAX_NONTERMINALS: usize = 10_000;
 
-pub(super) type Nonterminal = usize;
+id! {
+    /// A nonterminal's place in its [`Skeleton`].
+    Nonterminal
+}
 
 /// The nonterminal of the start answer.
-pub(super) const START: Nonterminal = 0;
+pub(super) const START: Nonterminal = Nonterminal(0);
 /// The nonterminal that generates every text.
-pub(super) const ANYTHING: Nonterminal = 1;
+pub(super) const ANYTHING: Nonterminal = Nonterminal(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Next {
@@ -58,11 +51,10 @@ pub(super) struct Skeleton {
 }
 
 /// What a nonterminal generates.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Meaning {
-    Start,
+    Goal(GoalId),
     Anything,
-    Apply(Operator, Vec<Shape>),
     /// What a code of a type matches.
     Code(TypeId, u32),
     Member(TypeId),
@@ -72,30 +64,30 @@ type Production = (Nonterminal, Vec<Next>);
 
 struct Builder<'a> {
     definition: &'a Definition,
-    textless: &'a Textless,
     alphabet: &'a Alphabet,
     meanings: IndexSet<Meaning, FxBuildHasher>,
-    /// How many nonterminals each operator has.
-    uses: FxHashMap<Operator, usize>,
     sets: IndexSet<Vec<KindId>, FxBuildHasher>,
 }
 
 impl Skeleton {
-    pub fn new(runner: &Runner, alphabet: &Alphabet, budget: &mut Budget) -> Result<Self, Limit> {
+    pub fn new(
+        outline: &Outline,
+        definition: &Definition,
+        alphabet: &Alphabet,
+        budget: &mut Budget,
+    ) -> Result<Self, Limit> {
         let mut builder = Builder {
-            definition: &runner.compiled.definition,
-            textless: &Textless::new(&runner.compiled.definition),
+            definition,
             alphabet,
-            meanings: IndexSet::from_iter([Meaning::Start, Meaning::Anything]),
-            uses: FxHashMap::default(),
+            meanings: IndexSet::from_iter([Meaning::Goal(GoalId::START), Meaning::Anything]),
             sets: IndexSet::default(),
         };
         let (mut productions, mut symbols, mut count) = (Vec::new(), 0, 0);
-        while let Some(meaning) = builder.meanings.get_index(count).cloned() {
-            for body in builder.bodies(&meaning, runner) {
+        while let Some(&meaning) = builder.meanings.get_index(count) {
+            for body in builder.bodies(meaning, outline) {
                 symbols += 1 + body.len();
                 budget.draw(1 + body.len() as u64, symbols * size_of::<Dot>())?;
-                productions.push((count, body));
+                productions.push((Nonterminal::new(count), body));
             }
             count += 1;
         }
@@ -151,8 +143,10 @@ fn shortest_texts(
 
 /// Takes out the calls that generate no text but the empty one, as those that only compute do.
 fn drop_textless_calls(productions: &mut [Production], count: usize) {
-    let callee = |item: &Next| if let Next::Call(callee) = *item { Some(callee) } else { None };
-    let items = productions.iter().flat_map(|(of, body)| body.iter().map(|it| (*of, callee(it))));
+    let callee =
+        |item: &Next| if let Next::Call(callee) = *item { Some(callee.index()) } else { None };
+    let items =
+        productions.iter().flat_map(|(of, body)| body.iter().map(|it| (of.index(), callee(it))));
     let is_textless = textless(count, items);
     for (_, body) in productions {
         body.retain(|item| callee(item).is_none_or(|callee| !is_textless[callee]));
@@ -160,25 +154,18 @@ fn drop_textless_calls(productions: &mut [Production], count: usize) {
 }
 
 impl Builder<'_> {
-    fn bodies(&mut self, meaning: &Meaning, runner: &Runner) -> Vec<Vec<Next>> {
-        let (definition, textless) = (self.definition, self.textless);
-        match *meaning {
-            Meaning::Start => vec![self.run(shape::of_answer(&mut &*runner.start, 0))],
+    fn bodies(&mut self, meaning: Meaning, outline: &Outline) -> Vec<Vec<Next>> {
+        match meaning {
+            Meaning::Goal(goal) => {
+                outline.productions[goal].iter().map(|it| self.body(&it.symbols)).collect()
+            }
             Meaning::Anything => {
-                let any = self.read((0..self.alphabet.kinds.len()).collect());
+                let any = self.read(KindId::below(self.alphabet.kinds.len()).collect());
                 vec![Vec::new(), vec![self.call(Meaning::Anything), any]]
             }
-            Meaning::Apply(operator, ref arguments) => {
-                let rules = definition.rules_of(operator).iter().map(|&id| &definition.rules[id]);
-                let body = |rule| {
-                    let bindings = Bindings::new(textless, rule, arguments)?;
-                    self.body(rule.body.as_deref()?, &bindings)
-                };
-                rules.filter_map(body).collect()
-            }
-            Meaning::Member(of) => self.one_of(of, definition.types[of].start(), None),
+            Meaning::Member(of) => self.one_of(of, self.definition.types[of].start(), None),
             Meaning::Code(of, code) => {
-                let (codes, type_) = ([code], &definition.types[of]);
+                let (codes, type_) = ([code], &self.definition.types[of]);
                 let Some(class) = type_.first(&codes).next() else { return vec![Vec::new()] };
                 let read = self.read(self.alphabet.kinds_in(class));
                 self.one_of(of, type_.rest(*class[0].start(), &codes), Some(read))
@@ -195,50 +182,24 @@ impl Builder<'_> {
         codes.into_iter().map(body).collect()
     }
 
-    /// `None` if it holds an operator as text, which no input does.
-    fn body(&mut self, elements: &[Element], bindings: &Bindings) -> Option<Vec<Next>> {
-        let mut shape = Shape::new();
-        for element in elements {
-            match element {
-                Element::Pair { left, .. } => shape.extend(bindings.shape(left)),
-                Element::Text(part) => {
-                    let text = bindings.shape(std::slice::from_ref(part));
-                    if text.iter().any(|piece| matches!(piece, Piece::Apply(..))) {
-                        return None;
-                    }
-                    shape.extend(text);
+    fn body(&mut self, symbols: &[Symbol]) -> Vec<Next> {
+        let mut body = Vec::new();
+        for symbol in symbols {
+            match *symbol {
+                Symbol::Text(ref text) => {
+                    body.extend(text.chars().map(|c| self.read(vec![self.alphabet.kind_of(c)])));
                 }
+                Symbol::Member(of) => body.push(self.call(Meaning::Member(of))),
+                Symbol::Anything => body.push(self.call(Meaning::Anything)),
+                Symbol::Goal(goal) => body.push(self.call(Meaning::Goal(goal))),
+                Symbol::Not(_) => {}
             }
         }
-        Some(self.run(shape))
-    }
-
-    /// What an answer of `shape` generates.
-    fn run(&mut self, shape: Shape) -> Vec<Next> {
-        let symbol = |piece| match piece {
-            Piece::Terminal(terminal) => self.read(vec![self.alphabet.kind_of(terminal)]),
-            Piece::Apply(operator, arguments) => self.apply(operator, &arguments),
-            Piece::Member(of) => self.call(Meaning::Member(of)),
-            Piece::Unknown => self.call(Meaning::Anything),
-        };
-        shape.into_iter().map(symbol).collect()
-    }
-
-    fn apply(&mut self, operator: Operator, arguments: &[Shape]) -> Next {
-        let clipped = arguments.iter().map(|argument| shape::clipped(argument));
-        let mut meaning = Meaning::Apply(operator, clipped.collect());
-        if !self.meanings.contains(&meaning) {
-            let uses = self.uses.entry(operator).or_default();
-            *uses += 1;
-            if *uses > MAX_SHAPES || self.meanings.len() > MAX_NONTERMINALS {
-                meaning = Meaning::Apply(operator, vec![vec![Piece::Unknown]; arguments.len()]);
-            }
-        }
-        self.call(meaning)
+        body
     }
 
     fn call(&mut self, meaning: Meaning) -> Next {
-        Next::Call(self.meanings.insert_full(meaning).0)
+        Next::Call(Nonterminal::new(self.meanings.insert_full(meaning).0))
     }
 
     fn read(&mut self, kinds: Vec<KindId>) -> Next {

@@ -10,6 +10,7 @@ pub(crate) mod lint;
 pub(crate) mod matcher;
 pub(crate) mod plan;
 mod planner;
+pub(crate) mod property;
 mod resolve;
 mod resolver;
 pub(crate) mod rule;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 pub use citation::Citation;
 pub(crate) use files::Root;
 pub(crate) use plan::{Plans, Timing};
+pub(crate) use property::read_pattern;
 pub(crate) use resolve::closed_expression;
 pub(crate) use rule::{Rule, RuleId};
 pub(crate) use workspace::Workspace;
@@ -76,6 +78,7 @@ pub(crate) struct Definition {
     /// The rule function, by operator.
     rules_of: Vec<Vec<RuleId>>,
     pub cases: Vec<Case>,
+    pub properties: Vec<property::Statement>,
     declarations: tokens::Declarations,
     pub lexicon: Arc<Lexicon>,
 }

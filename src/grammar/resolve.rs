@@ -8,7 +8,7 @@ use super::resolver::{Resolver, Surroundings};
 use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
 use super::tokens::{Declarations, in_reading_order};
-use super::{Case, Definition, binding, indentation};
+use super::{Case, Definition, binding, indentation, property};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
 use crate::syntax::tree::{self, Expectation, Item, Subject};
@@ -20,7 +20,9 @@ pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> D
     let mut rules = rules(around, &mut operators, errors);
     declarations.layout = layout(&files, &mut scopes, &mut operators, errors);
     let root = &files[0];
-    let header = Header::read(root, &mut Resolver::new(&root.file.source, &mut operators, errors));
+    let header = Header::read(root, &mut operators, errors);
+    let around = Surroundings { files: &files, scopes: &mut scopes, declarations: &declarations };
+    let properties = property::statements(around, &mut operators, errors);
     keep_to_one_file(&mut rules, &operators, &files, errors);
     let first_head = rules.first().filter(|rule| rule.file == 0).map(Rule::head_term);
     let is_closed =
@@ -36,6 +38,7 @@ pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> D
         rules,
         rules_of: Vec::new(),
         cases: header.cases,
+        properties,
         declarations,
         lexicon: Arc::default(),
     };
@@ -43,14 +46,19 @@ pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> D
     definition
 }
 
+/// Parses all of `source` as one expression.
+pub(super) fn parse_expression(source: &Source) -> Result<tree::Expression, Error> {
+    crate::syntax::parse_expression(&source.text).map_err(|mistakes| {
+        Error::new(mistakes.into_iter().map(|mistake| mistake.report(source)).collect())
+    })
+}
+
 /// Reads an expression without variables. Its queries are numbered as a rule's are.
 pub(crate) fn closed_expression(
     source: &Source,
     operators: &mut Operators,
 ) -> Result<Expression, Error> {
-    let written = crate::syntax::parse_expression(&source.text).map_err(|mistakes| {
-        Error::new(mistakes.into_iter().map(|mistake| mistake.report(source)).collect())
-    })?;
+    let written = parse_expression(source)?;
     let mut errors = Vec::new();
     let expression = Resolver::new(source, operators, &mut errors).closed(&written);
     if errors.is_empty() { Ok(expression) } else { Err(Error::new(errors)) }
@@ -155,9 +163,10 @@ struct Header {
 }
 
 impl Header {
-    fn read(root: &Parsed, resolver: &mut Resolver) -> Self {
+    fn read(root: &Parsed, operators: &mut Operators, errors: &mut Vec<Diagnostic>) -> Self {
         let mut header = Self::default();
         for (item, span) in &root.items {
+            let mut resolver = Resolver::new(&root.file.source, operators, errors);
             match item {
                 Item::Name(name) => {
                     resolver.set_once(&mut header.name, "Name:", name.text.clone(), span)
@@ -165,13 +174,6 @@ impl Header {
                 Item::Start(start) => {
                     let start = resolver.answer(start, "the start");
                     resolver.set_once(&mut header.start, "Start:", start, span);
-                }
-                Item::Property(_) => {
-                    resolver.error(
-                        span,
-                        "a property is not supported yet".to_owned(),
-                        "leave it out",
-                    );
                 }
                 Item::Test { subject, expectation } => {
                     let (input, query) = match subject {

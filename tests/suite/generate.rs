@@ -1,5 +1,9 @@
 //! Sentence generation, against brute force with `check`.
 
+mod draws;
+mod tokens;
+mod values;
+
 use std::collections::BTreeSet;
 
 use assert_cmd::cargo::cargo_bin_cmd;

@@ -9,7 +9,7 @@ mod usage;
 mod values;
 
 pub(crate) use first::First;
-pub(crate) use fit::{Fit, Front, Subject, Written, fit, fit_prefix};
+pub(crate) use fit::{Fit, Written, fit, fit_prefix};
 pub(crate) use fixed_point::{closure, fixed_point};
 pub(crate) use symbols::{Symbol, Symbols, TokenClass};
 pub(crate) use textless::{Textless, textless};

@@ -57,8 +57,4 @@ impl Textless {
     pub fn operator(&self, operator: Operator) -> bool {
         self.operators.get(operator.index()) != Some(&false)
     }
-
-    pub fn element(&self, element: &Element) -> bool {
-        self.runs(element).all(|run| run.is_some_and(|operator| self.operator(operator)))
-    }
 }

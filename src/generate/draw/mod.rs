@@ -1,0 +1,234 @@
+//! Random texts, made by drawing a proof from the top down, after Fetscher and others, *Making
+//! Random Judgments* (2015).
+//!
+//! Arguments and values may hold unknowns, which the rules' heads fill in. So the value that is
+//! wanted steers the choice of rules: an application first draws a function of any argument type,
+//! and then an argument of that type. Text is drawn from left to right (`text`). A premise that
+//! reads none runs beside it, as soon as it has something to go on (`judgments`). A dead end
+//! takes back a recent choice (`choices`), and a draw that takes long is given up.
+
+mod choices;
+mod judgments;
+mod picking;
+mod sizes;
+mod text;
+
+use std::sync::Arc;
+
+use super::clause::{Clauses, Pair};
+use super::dice::Dice;
+use super::members::Members;
+use super::oracle::Oracle;
+use super::pattern::Pattern;
+use super::spacing::{Piece, Spacing};
+use super::terms::{Mark, Term, Terms};
+use super::{MAX_TRIAL_STEPS, share};
+use crate::algebra::Token;
+use crate::engine::Runner;
+use crate::grammar::Definition;
+use crate::limits::{Budget, Limit, bytes_of};
+use choices::Choice;
+use judgments::Waiting;
+use picking::Record;
+use sizes::Sizes;
+use text::{Share, Task, TaskId};
+
+/// The fewest steps that a draw may take, and how many more for each rule that it aims at. Half of
+/// the draws get twice as many, a quarter four times, and so on, since no one figure suits all grammars.
+const BASE_STEPS: u64 = 2_000;
+const STEPS_PER_RULE: u64 = 300;
+const MAX_DOUBLINGS: u32 = 10;
+
+/// What a draw aims at.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim<'a> {
+    pub answer: &'a [Token],
+    pub value: Option<&'a Pattern>,
+    /// As [`sizes`] counts it.
+    pub size: usize,
+    pub max_length: usize,
+}
+
+/// What goes back with the terms when a choice is taken back.
+#[derive(Clone, Default)]
+struct State {
+    /// The next task.
+    agenda: Option<TaskId>,
+    waiting: Vec<Waiting>,
+    /// The pairs whose answers were not known in their turn, each with its place among the pieces.
+    holes: Vec<(usize, Pair)>,
+    /// The size of the proof so far, and that with all its rules counted.
+    size: usize,
+    rules: usize,
+    /// The characters so far, without layout.
+    length: usize,
+}
+
+/// A part of the text, in the order in which it was drawn.
+#[derive(Clone)]
+enum Drawn {
+    Piece(Piece<Term>),
+    Hole,
+    /// What follows, up to the next of these, belongs in the hole at this place.
+    Filling(usize),
+}
+
+/// Draws texts that are very likely sentences.
+pub(crate) struct Drawer {
+    definition: Arc<Definition>,
+    clauses: Arc<Clauses>,
+    sizes: Sizes,
+    terms: Terms,
+    /// The terms with nothing but the clauses in them.
+    empty: Mark,
+    members: Members,
+    spacing: Spacing,
+    oracle: Oracle,
+    pub dice: Dice,
+    /// The sizes of all proofs so far, and their numbers of rules.
+    totals: (u64, u64),
+    /// By rule.
+    records: Vec<Record>,
+    /// How many rules have been applied, whatever became of them.
+    applied: u64,
+
+    // The rest belongs to the draw that is under way.
+    state: State,
+    /// Each with the one after it.
+    tasks: Vec<(Task, Option<TaskId>)>,
+    drawn: Vec<Drawn>,
+    choices: Vec<Choice>,
+    dead_ends: u64,
+    /// From 1 up: how much longer than usual it goes on before it gives something up.
+    patience: u64,
+    /// How far one branch may go past its room.
+    max_debt: usize,
+    /// It makes some rules likelier for this draw, so that what is rare on average is common now and then.
+    taste: u64,
+    max_length: usize,
+}
+
+impl Drawer {
+    pub fn new(runner: &Runner, seed: u64, budget: &mut Budget) -> Result<Self, Limit> {
+        let definition = Arc::clone(&runner.compiled.definition);
+        let mut terms = Terms::new(&definition.types);
+        terms.swap_budget(budget.clone());
+        let clauses = Arc::new(Clauses::new(&definition, &mut terms)?);
+        *budget = terms.budget.clone();
+        Ok(Self {
+            sizes: Sizes::new(&definition, &clauses.textless, budget)?,
+            spacing: Spacing::new(runner, budget)?,
+            empty: terms.mark(),
+            records: vec![Record::default(); definition.rules.len()],
+            applied: 0,
+            definition,
+            clauses,
+            terms,
+            members: Members::default(),
+            oracle: Oracle::new(runner),
+            dice: Dice(seed),
+            totals: (1, 1),
+            state: State::default(),
+            tasks: Vec::new(),
+            drawn: Vec::new(),
+            choices: Vec::new(),
+            dead_ends: 0,
+            patience: 1,
+            max_debt: 0,
+            taste: 0,
+            max_length: 0,
+        })
+    }
+
+    /// The plainest layout that is not empty, if there is any.
+    pub fn space(&self) -> String {
+        self.spacing.space()
+    }
+
+    /// What a recursive rule usually adds to the size of a proof.
+    pub fn stride(&self) -> usize {
+        self.sizes.stride
+    }
+
+    /// The size at which proofs have had about so many `rules`.
+    pub fn size_for(&self, rules: usize) -> usize {
+        let (size, all) = self.totals;
+        (rules as u128 * u128::from(size)).div_ceil(all.into()) as usize
+    }
+
+    /// A text, unless this draw fails.
+    pub fn draw(&mut self, aim: Aim, budget: &mut Budget) -> Result<Option<String>, Limit> {
+        let given = aim.value.map_or(0, Pattern::size);
+        let size = aim.size.min(aim.max_length.saturating_add(1)).max(given / 2);
+        let doublings = self.dice.roll().trailing_zeros().min(MAX_DOUBLINGS);
+        let steps = STEPS_PER_RULE.saturating_mul(size as u64).saturating_add(BASE_STEPS);
+        let steps = steps.saturating_mul(1 << doublings).min(steps.max(MAX_TRIAL_STEPS));
+        self.terms.swap_budget(Budget::new(&share(budget, steps)));
+        (self.dead_ends, self.patience) = (0, 1 + u64::from(doublings));
+        self.max_debt = text::MAX_DEBT * self.patience as usize + given;
+        (self.taste, self.max_length) = (self.dice.roll(), aim.max_length);
+        self.members.begin_sentence(&mut self.dice);
+        let value = aim.value.map(|pattern| pattern.import(&mut self.terms));
+        let pair = Pair { answer: self.terms.import(aim.answer), value };
+        self.push(Task::Run(pair, Share::all(size)));
+        let text = self.search();
+        if let Ok(Some(_)) = text {
+            self.totals.0 += self.state.size as u64;
+            self.totals.1 += self.state.rules as u64;
+        }
+        self.terms.undo(&self.empty);
+        self.oracle.forget();
+        self.state = State::default();
+        self.tasks.clear();
+        self.drawn.clear();
+        self.choices.clear();
+        _ = budget.spend(1 + self.terms.budget.spent());
+        budget.audit(0).map(|()| text.ok().flatten())
+    }
+
+    fn search(&mut self) -> Result<Option<String>, Limit> {
+        loop {
+            let held = bytes_of(&self.tasks) + bytes_of(&self.drawn) + self.terms.memory();
+            let each =
+                size_of::<Choice>() + bytes_of(&self.state.waiting) + bytes_of(&self.terms.open);
+            let steps = 1 + self.state.waiting.len() as u64 / 16;
+            self.terms.budget.draw(steps, held + self.choices.len() * each)?;
+            let goes_on = match self.advance()? {
+                Some(goes_on) => goes_on,
+                None => match self.write()? {
+                    Some(text) => return Ok(Some(text)),
+                    None => false,
+                },
+            };
+            if !goes_on && !self.go_back()? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Does one thing, and says whether that led anywhere. It is `None` once the proof is whole.
+    fn advance(&mut self) -> Result<Option<bool>, Limit> {
+        if !self.terms.settle()? {
+            return Ok(Some(false));
+        }
+        if let Some(split) = self.terms.split()? {
+            return self.choose_among(split).map(Some);
+        }
+        if let Some(place) = self.state.waiting.iter().position(|it| it.is_due(&self.terms)) {
+            return self.judge(place, false).map(Some);
+        }
+        if let Some(next) = self.state.agenda {
+            return self.perform(next).map(Some);
+        }
+        if self.fill_hole()? {
+            return Ok(Some(true));
+        }
+        if let Some(unknown) = self.undrawn()? {
+            return self.choose_member(unknown).map(Some);
+        }
+        if !self.state.waiting.is_empty() {
+            return self.judge(0, true).map(Some);
+        }
+        Ok((!self.state.holes.is_empty()).then_some(false))
+    }
+}

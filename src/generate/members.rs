@@ -1,0 +1,211 @@
+//! Members of types: plain ones, short ones, and names that come again.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use rustc_hash::FxHashMap;
+
+use super::alphabet::plainest;
+use super::dice::Dice;
+use crate::grammar::Definition;
+use crate::grammar::rule::{Kind, for_each_part};
+use crate::grammar::types::{Codes, Type, TypeId};
+use crate::limits::{Budget, Limit};
+
+/// A class is as likely as it has characters, up to this many.
+const MAX_WEIGHT: usize = 9;
+/// One character in so many is not kept to letters and digits, and one in so many not to ASCII.
+const ODD_CHARACTER: usize = 8;
+const RARE_CHARACTER: usize = 64;
+/// The tries at one variable that may take a name again, before it gets new ones.
+const REUSING_TRIES: usize = 3;
+/// The longest text in a rule that is offered as a member.
+const MAX_WORD: usize = 32;
+
+/// A code of a type that starts with a character.
+struct Edge {
+    characters: Vec<char>,
+    next: Codes,
+    /// The length of the shortest text that it matches.
+    distance: usize,
+}
+
+/// A type, as a graph to walk.
+struct Graph {
+    start: Codes,
+    edges: FxHashMap<u32, Edge>,
+    /// Its plainest members, if it is one of white space.
+    blanks: Vec<&'static str>,
+    /// Its members that the rules spell out. They are likely to mean something.
+    words: Vec<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Members {
+    graphs: FxHashMap<TypeId, Graph>,
+    /// The names in the sentence that is being drawn.
+    names: FxHashMap<TypeId, Vec<String>>,
+    /// One in so many members of that sentence is a word of the rules.
+    word_odds: usize,
+}
+
+impl Members {
+    pub fn begin_sentence(&mut self, dice: &mut Dice) {
+        self.names.clear();
+        self.word_odds = 2 << dice.below(4);
+    }
+
+    fn graph(
+        &mut self,
+        of: TypeId,
+        definition: &Definition,
+        budget: &mut Budget,
+    ) -> Result<&Graph, Limit> {
+        if !self.graphs.contains_key(&of) {
+            self.graphs.insert(of, Graph::new(&definition.types[of], definition, budget)?);
+        }
+        Ok(&self.graphs[&of])
+    }
+
+    /// A few of the shortest members, the plainest first.
+    pub fn shortest(
+        &mut self,
+        of: TypeId,
+        definition: &Definition,
+        budget: &mut Budget,
+    ) -> Result<Vec<String>, Limit> {
+        /// Enough that one is no keyword.
+        const FEW: usize = 8;
+        let graph = self.graph(of, definition, budget)?;
+        let variant = |place| {
+            let (mut codes, mut text) = (&graph.start, String::new());
+            while !Type::is_final(codes) {
+                let edge =
+                    codes.iter().map(|code| &graph.edges[code]).min_by_key(|it| it.distance)?;
+                text.push(edge.characters[place % edge.characters.len()]);
+                codes = &edge.next;
+            }
+            Some(text)
+        };
+        Ok((0..FEW).filter_map(variant).collect())
+    }
+
+    /// A member for the try at a variable that comes after `failed` others. Later ones are longer.
+    pub fn draw(
+        &mut self,
+        (of, failed): (TypeId, usize),
+        definition: &Definition,
+        dice: &mut Dice,
+        budget: &mut Budget,
+    ) -> Result<Option<String>, Limit> {
+        self.graph(of, definition, budget)?;
+        let (graph, names) = (&self.graphs[&of], self.names.entry(of).or_default());
+        if failed == 0 && !graph.blanks.is_empty() {
+            let place = if dice.one_in(4) { graph.blanks.len() - 1 } else { 0 };
+            return Ok(Some(graph.blanks[place].to_owned()));
+        }
+        if let Some(blank) = failed.checked_sub(1).and_then(|place| graph.blanks.get(place)) {
+            return Ok(Some((*blank).to_owned()));
+        }
+        if !graph.words.is_empty() && dice.one_in(self.word_odds) {
+            return Ok(dice.pick(&graph.words).cloned());
+        }
+        if failed < REUSING_TRIES && dice.below(names.len() + 2) >= 2 {
+            return Ok(dice.pick(names).cloned());
+        }
+        let length = 1 + dice.roll().trailing_zeros() as usize + dice.below(2 * failed + 1);
+        let Some(member) = graph.walk(length, dice, budget)? else { return Ok(None) };
+        // Two numbers that have nothing to do with each other should not be made equal.
+        let is_name = member.chars().find(|c| c.is_alphanumeric()).is_some_and(char::is_alphabetic);
+        names.extend(is_name.then(|| member.clone()));
+        Ok(Some(member))
+    }
+}
+
+impl Graph {
+    fn new(of: &Type, definition: &Definition, budget: &mut Budget) -> Result<Self, Limit> {
+        let (start, mut edges) = (of.start(), FxHashMap::<u32, Edge>::default());
+        let (mut pending, mut before) = (start.clone(), FxHashMap::<u32, Vec<u32>>::default());
+        let (mut last, mut size) = (VecDeque::new(), 0);
+        while let Some(code) = pending.pop() {
+            let codes = [code];
+            let class = of.first(&codes).next().filter(|_| !edges.contains_key(&code));
+            let Some(characters) = class.map(plainest).filter(|it| !it.is_empty()) else {
+                continue;
+            };
+            let next = of.rest(characters[0], &codes);
+            size += characters.len() + 2 * next.len();
+            budget.draw(1 + next.len() as u64 / 8, size * size_of::<char>())?;
+            next.iter().for_each(|&after| before.entry(after).or_default().push(code));
+            pending.extend(&next);
+            last.extend(Type::is_final(&next).then_some((code, 1)));
+            edges.insert(code, Edge { characters, next, distance: usize::MAX });
+        }
+        while let Some((code, distance)) = last.pop_front() {
+            if let Some(edge) = edges.get_mut(&code).filter(|edge| edge.distance == usize::MAX) {
+                edge.distance = distance;
+                last.extend(before.get(&code).into_iter().flatten().map(|&it| (it, distance + 1)));
+            }
+        }
+        let is_blank = of.contains(" ") && !["a", "0", "A", "-"].iter().any(|it| of.contains(it));
+        let blanks = ["", " "].into_iter().filter(|it| is_blank && of.contains(it)).collect();
+        let mut words = Vec::new();
+        for word in words_of(definition) {
+            budget.draw(1, 0)?;
+            words.extend((!is_blank && of.contains(word)).then(|| word.to_owned()));
+        }
+        Ok(Self { start, edges, blanks, words })
+    }
+
+    /// A member of about `length` characters more than its shortest has beyond one.
+    fn walk(
+        &self,
+        length: usize,
+        dice: &mut Dice,
+        budget: &mut Budget,
+    ) -> Result<Option<String>, Limit> {
+        let edges =
+            |codes: &Codes| Vec::from_iter(codes.iter().filter_map(|it| self.edges.get(it)));
+        let shortest = edges(&self.start).iter().map(|edge| edge.distance).min().unwrap_or(1);
+        let (mut codes, mut text, mut left) = (&self.start, String::new(), length + shortest - 1);
+        left -= usize::from(Type::is_final(codes) && dice.one_in(4));
+        loop {
+            budget.draw(1 + codes.len() as u64 / 8, text.len())?;
+            let mut edges = edges(codes);
+            if Type::is_final(codes) && (left == 0 || edges.is_empty()) {
+                return Ok(Some(text));
+            }
+            if left == 0 {
+                let least = edges.iter().map(|edge| edge.distance).min();
+                edges.retain(|edge| Some(edge.distance) == least);
+            }
+            let weights = edges.iter().map(|edge| edge.characters.len().min(MAX_WEIGHT) as u64);
+            let Some(edge) = dice.weighted(weights).map(|it| edges[it]) else { return Ok(None) };
+            let is_usual: fn(&char) -> bool = match () {
+                () if dice.one_in(RARE_CHARACTER) => |_| true,
+                () if dice.one_in(ODD_CHARACTER) => |c| matches!(c, ' '..='~'),
+                () => char::is_ascii_alphanumeric,
+            };
+            let usual = edge.characters.iter().take_while(|c| is_usual(c)).count();
+            let printable = edge.characters.iter().take_while(|c| c.is_ascii_graphic()).count();
+            let among = [usual, printable].into_iter().find(|&count| count > 0);
+            text.push(edge.characters[dice.below(among.unwrap_or(edge.characters.len()))]);
+            (codes, left) = (&edge.next, left.saturating_sub(1));
+        }
+    }
+}
+
+/// The short texts in the user's own rules.
+fn words_of(definition: &Definition) -> BTreeSet<&str> {
+    let mut words = BTreeSet::new();
+    let own = definition.rules.iter().filter(|it| definition.files[it.file].path.is_some());
+    for expression in own.filter(|rule| !rule.is_token()).flat_map(|rule| rule.expressions()) {
+        for_each_part(expression, &mut |part| {
+            if let Kind::Terminals(text) = &part.kind
+                && text.len() <= MAX_WORD
+            {
+                words.insert(text.as_str());
+            }
+        });
+    }
+    words
+}

@@ -1,0 +1,189 @@
+//! `Always:`, `Never:` and `Unique:`, and the patterns that callers give as text.
+//!
+//! `<a, pattern> => pairs` becomes two rules, so that it binds and runs just as a rule does:
+//!
+//! ```text
+//! <Property_Given[pattern], Property[variables]> -> #
+//! <Property[variables], #> -> pairs
+//! ```
+//!
+//! They are kept apart from the grammar's own, and added to a copy of it when the property is run.
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+
+use super::resolve::parse_expression;
+use super::resolver::{Resolver, Surroundings};
+use super::rule::{self, Expression, Rule};
+use super::scope::Scopes;
+use super::tokens::Declarations;
+use super::{Case, Definition, binding};
+use crate::algebra::Operators;
+use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
+use crate::syntax::tree::{self, Item, Kind, Name, Pair, Part};
+
+/// What the rules that a property makes are named after, unless the grammar has that word in it.
+const NAME: &str = "Property";
+
+/// A property, with every name resolved.
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub line: usize,
+    /// The answer whose sentences it is about.
+    pub subject: Expression,
+    pub claim: Claim,
+    /// `<Property, #> -> <a, pattern> pairs`, in which mistakes are looked for.
+    whole: Rule,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Claim {
+    Always(Box<Conditional>),
+    Never(Box<Conditional>),
+    Unique,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Conditional {
+    /// Its one argument is the pattern, and its value is the head of `then`.
+    pub given: Rule,
+    pub then: Rule,
+}
+
+impl Statement {
+    pub fn conditional(&self) -> Option<&Conditional> {
+        match &self.claim {
+            Claim::Always(conditional) | Claim::Never(conditional) => Some(conditional),
+            Claim::Unique => None,
+        }
+    }
+}
+
+impl Definition {
+    /// This grammar with more rules, whose fixed tokens do not count for the lexer.
+    pub fn with_rules(&self, rules: impl IntoIterator<Item = Rule>) -> Self {
+        let mut extended = self.clone();
+        extended.rules.extend(rules);
+        extended.index_rules();
+        extended
+    }
+
+    /// This grammar with each property as a rule that a test runs, which is how the lints see it.
+    pub fn with_properties_as_tests(&self) -> Cow<'_, Self> {
+        if self.properties.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let mut extended = self.with_rules(self.properties.iter().map(|it| it.whole.clone()));
+        extended.cases.extend(self.properties.iter().map(|Statement { line, whole, .. }| {
+            let part = |kind| vec![rule::Part { kind, span: whole.span.clone() }];
+            let meta = part(rule::Kind::Operator(whole.operator, Vec::new()));
+            let query = part(rule::Kind::Query { number: 0, meta, input: Vec::new() });
+            Case { line: *line, input: String::new(), query, accept: true, values: Vec::new() }
+        }));
+        Cow::Owned(extended)
+    }
+}
+
+/// The properties of the loaded file.
+pub(super) fn statements(
+    mut around: Surroundings,
+    operators: &mut Operators,
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<Statement> {
+    let (files, mut statements) = (around.files, Vec::new());
+    let source = &files[0].file.source;
+    let mut name = NAME.to_owned();
+    while files.iter().any(|it| it.file.source.text.contains(&name)) {
+        name.push('_');
+    }
+    for (item, span) in &files[0].items {
+        let (Item::Property(property), true) = (item, errors.len() < MAX_ERRORS) else { continue };
+
+        let (given, body) = match property {
+            tree::Property::Always(it) | tree::Property::Never(it) => {
+                (it.given.clone(), &it.body[..])
+            }
+            tree::Property::Unique(left) => {
+                let right = vec![Part { kind: Kind::Wildcard, span: span.end..span.end }];
+                let start = left.first().map_or(span.end, |part| part.span.start);
+                (Pair { left: left.clone(), right, span: start..span.end }, &[][..])
+            }
+        };
+        let earlier = errors.len();
+        let subject =
+            Resolver::new(source, operators, errors).answer(&given.left, "a property's subject");
+        // Each mistake is reported once, in the first rule that has it.
+        let [whole, given, then] = rules_for(&given, body, (&name, span)).map(|written| {
+            let mut resolver =
+                (errors.len() == earlier).then(|| Resolver::new(source, operators, errors))?;
+            let rule = resolver.rule(&written, (0, 0), span, &mut around)?;
+            errors.extend(binding::check(&rule, &around.scopes.types, source));
+            Some(rule)
+        });
+        let (Some(whole), Some(given), Some(then)) = (whole, given, then) else { continue };
+        let conditional = Box::new(Conditional { given, then });
+        let claim = match property {
+            tree::Property::Always(_) => Claim::Always(conditional),
+            tree::Property::Never(_) => Claim::Never(conditional),
+            tree::Property::Unique(_) => Claim::Unique,
+        };
+        statements.push(Statement { line: source.line(span.start), subject, claim, whole });
+    }
+    statements
+}
+
+/// The whole of a property as one rule, and its two halves.
+fn rules_for(given: &Pair, body: &[tree::Element], (name, span): (&str, &Span)) -> [tree::Rule; 3] {
+    let mut variables = IndexMap::new();
+    gather_variables(&given.right, &mut variables);
+    let then = apply(name, variables.into_values().map(|it| vec![it.clone()]).collect(), span);
+    let rule = |left, right, body| tree::Rule {
+        name: None,
+        premises: Vec::new(),
+        head: Pair { left, right, span: given.span.clone() },
+        body: Some(body),
+    };
+    let whole = apply(&format!("{name}_{}", span.start), Vec::new(), span);
+    let matched = apply(&format!("{name}_Given"), vec![given.right.clone()], span);
+    [
+        rule(whole, Vec::new(), [&[tree::Element::Pair(given.clone())], body].concat()),
+        rule(matched, then.clone(), Vec::new()),
+        rule(then, Vec::new(), body.to_vec()),
+    ]
+}
+
+fn apply(name: &str, arguments: Vec<tree::Expression>, span: &Span) -> tree::Expression {
+    let name = Name { text: name.to_owned(), span: span.clone() };
+    vec![Part { kind: Kind::Operator(name, arguments), span: span.clone() }]
+}
+
+fn gather_variables<'a>(pattern: &'a [Part], variables: &mut IndexMap<&'a str, &'a Part>) {
+    for part in pattern {
+        match &part.kind {
+            Kind::Variable(name) => _ = variables.entry(name).or_insert(part),
+            Kind::Operator(_, arguments) => {
+                arguments.iter().for_each(|argument| gather_variables(argument, variables));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Reads a pattern, as the right component of a pair is read.
+pub(crate) fn read_pattern(
+    source: &Source,
+    operators: &mut Operators,
+) -> Result<Expression, Error> {
+    let right = parse_expression(source)?;
+    let (span, mut errors) = (0..source.text.len(), Vec::new());
+    let pair = |left, right| Pair { left, right, span: span.clone() };
+    let body = Some(vec![tree::Element::Pair(pair(Vec::new(), right))]);
+    let head = pair(apply(NAME, Vec::new(), &span), Vec::new());
+    let written = tree::Rule { name: None, premises: Vec::new(), head, body };
+    let (scopes, declarations) = (&mut Scopes::new(&mut [], &mut errors), &Declarations::default());
+    let mut around = Surroundings { files: &[], scopes, declarations };
+    let rule =
+        Resolver::new(source, operators, &mut errors).rule(&written, (0, 0), &span, &mut around);
+    rule.map(|rule| rule.elements()[0].sides().1.to_vec()).ok_or_else(|| Error::new(errors))
+}

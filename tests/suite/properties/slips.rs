@@ -1,0 +1,64 @@
+//! Slips that are planted in two models are found within a count of cases, and shrunk.
+
+use std::ops::Range;
+
+use rag::{Grammar, Trials};
+use serde::Deserialize;
+
+use crate::support::{limits, load, parse};
+
+#[derive(Deserialize)]
+struct Slip {
+    slip: String,
+    replace: Vec<(String, String)>,
+    /// A small sentence that shows it.
+    shown_by: String,
+}
+
+fn slips_in(model: &str) -> Vec<(Grammar, Slip)> {
+    let read = |ending| std::fs::read_to_string(format!("tests/cases/properties/{model}{ending}"));
+    let slips: Vec<Slip> = serde_json::from_str(&read("-slips.json").unwrap()).unwrap();
+    let plant = |slip: Slip| {
+        let text = slip.replace.iter().fold(read(".rag").unwrap(), |text, (old, new)| {
+            assert!(text.contains(old), "{old}");
+            text.replace(old, new)
+        });
+        (parse(&text), slip)
+    };
+    slips.into_iter().map(plant).collect()
+}
+
+/// A slip about readings is for the model's last property, and any other for its first.
+fn assert_found(model: &str, seeds: Range<u64>, cases: usize) {
+    for (grammar, Slip { slip, shown_by, .. }) in slips_in(model) {
+        let is_ambiguous = grammar.check(&shown_by, &limits()).unwrap().values().len() > 1;
+        let property = &grammar.properties()[usize::from(is_ambiguous)];
+        for seed in seeds.clone() {
+            let finding = property.run(&Trials::default().cases(cases).seed(seed), &limits());
+            let found = finding.counterexample().unwrap_or_else(|| panic!("{slip}, seed {seed}"));
+            assert!(found.input().len() <= shown_by.len() * 5 / 4, "{slip}: {}", found.input());
+            let values = grammar.check(found.input(), &limits()).unwrap();
+            assert!(
+                values.values().contains(&found.values()[0]) && !found.explanation().is_empty()
+            );
+        }
+    }
+}
+
+#[test]
+fn the_nine_slips_of_the_lambda_calculus_are_found_on_five_seeds() {
+    assert_found("stlc", 1..6, 5_000);
+}
+
+#[test]
+fn the_slips_of_the_imperative_language_are_found() {
+    assert_found("while", 1..2, 3_000);
+}
+
+#[test]
+fn the_sound_lambda_calculus_passes_and_every_rule_of_it_is_used() {
+    let property = &load("tests/cases/properties/stlc.rag").properties()[0];
+    let finding = property.run(&Trials::default().cases(2_000), &limits());
+    assert_eq!((finding.passed(), finding.cases(), finding.undecided()), (Some(true), 2_000, 0));
+    assert_eq!(finding.coverage().unused().count(), 0, "{finding:?}");
+}
