@@ -59,9 +59,11 @@ impl Marks {
             let block = self.next_unmarked(from / BLOCK);
             from = from.max(block * BLOCK);
             let to = end.min((block + 1) * BLOCK);
-            for place in base + from..base + to {
-                if self.atoms.keep(place) && atoms[place].application().is_some() {
-                    self.reach(Value::new(atoms[place].0, 1));
+            for (place, atom) in
+                (base + from..).zip(&atoms[(base + from).min(base + to)..base + to])
+            {
+                if self.atoms.keep(place) && atom.application().is_some() {
+                    self.reach(Value::new(atom.0, 1));
                 }
             }
             if to >= end {
