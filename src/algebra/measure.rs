@@ -69,7 +69,11 @@ impl<'a> Measure<'a> {
         if count > FEW_APPLICATIONS {
             return Ok(None);
         }
-        for application in 0..count as u32 {
+        // Tuples are no part of any answer.
+        let (store, operators) = (self.store, self.operators.len());
+        for application in
+            (0..count as u32).filter(|&it| store.operator(it as usize).index() < operators)
+        {
             widest = widest.max(self.bytes(Value::new(APPLICATION | application, 1), budget)? + 1);
         }
         Ok(Some(widest.saturating_mul(u64::from(value.len()) + 1)))
