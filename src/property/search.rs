@@ -99,6 +99,7 @@ impl Search<'_> {
             return Ok(());
         }
         let mut proposer = Proposer::new(runner, self.trials.seed, MAX_STRETCH, &mut self.budget)?;
+        proposer.drawer.is_hasty = true;
         let mut misses = 0;
         while !self.is_over() && misses < MAX_MISSES {
             let before = self.finding.cases;

@@ -83,7 +83,11 @@ impl<'a> Shrinker<'a> {
         let spaced = text.clone() + &self.space;
         let is_spaced = !self.space.is_empty() && self.breaks(&spaced)?;
         self.adopt(if is_spaced { spaced } else { text })?;
-        while self.replace_pairs()? || self.simplify_words()? || self.substitute()? {}
+        while self.replace_pairs()?
+            || self.simplify_words()?
+            || self.splice()?
+            || self.substitute()?
+        {}
         // Last of all, since a part that has lost its layout cannot be moved.
         let mut text = self.text.clone();
         let spaces = self.text.rmatch_indices(&self.space).filter(|_| !self.space.is_empty());
@@ -180,6 +184,21 @@ impl<'a> Shrinker<'a> {
             place += 1;
         }
         Ok(has_shrunk)
+    }
+
+    /// Goes on from the place of one pair with a later one of its operator, and drops all between them.
+    fn splice(&mut self) -> Result<bool, Limit> {
+        let nodes = Rc::clone(&self.nodes);
+        for (place, first) in nodes.iter().enumerate() {
+            for later in nodes[place..].iter().filter(|it| it.operator == first.operator) {
+                if first.span.end <= later.span.start
+                    && self.replace(&(first.span.start..later.span.start), "")?
+                {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Shortens names, numbers and strings, and makes them plain: one at a time, or all that are alike.

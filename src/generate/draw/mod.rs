@@ -33,8 +33,8 @@ use picking::Record;
 use sizes::Sizes;
 use text::{Share, Task, TaskId};
 
-/// The fewest steps that a draw may take, and how many more for each rule that it aims at. Half of
-/// the draws get twice as many, a quarter four times, and so on, since no one figure suits all grammars.
+/// The fewest steps that a draw may take, and how many more for each rule that it aims at. While
+/// draws keep failing, half get twice as many, a quarter four times, and so on.
 const BASE_STEPS: u64 = 2_000;
 const STEPS_PER_RULE: u64 = 300;
 const MAX_DOUBLINGS: u32 = 10;
@@ -85,12 +85,17 @@ pub(crate) struct Drawer {
     spacing: Spacing,
     oracle: Oracle,
     pub dice: Dice,
+    /// Whether a draw may end its branches well short of their room. That gives lopsided trees with
+    /// simple operands, on which a semantics gets further before it stops at an error.
+    pub is_hasty: bool,
     /// The sizes of all proofs so far, and their numbers of rules.
     totals: (u64, u64),
     /// By rule.
     records: Vec<Record>,
     /// How many rules have been applied, whatever became of them.
     applied: u64,
+    /// How many draws in a row have failed.
+    failures: u32,
 
     // The rest belongs to the draw that is under way.
     state: State,
@@ -121,12 +126,14 @@ impl Drawer {
             empty: terms.mark(),
             records: vec![Record::default(); definition.rules.len()],
             applied: 0,
+            failures: 0,
             definition,
             clauses,
             terms,
             members: Members::default(),
             oracle: Oracle::new(runner),
             dice: Dice(seed),
+            is_hasty: false,
             totals: (1, 1),
             state: State::default(),
             tasks: Vec::new(),
@@ -160,7 +167,7 @@ impl Drawer {
     pub fn draw(&mut self, aim: Aim, budget: &mut Budget) -> Result<Option<String>, Limit> {
         let given = aim.value.map_or(0, Pattern::size);
         let size = aim.size.min(aim.max_length.saturating_add(1)).max(given / 2);
-        let doublings = self.dice.roll().trailing_zeros().min(MAX_DOUBLINGS);
+        let doublings = self.dice.roll().trailing_zeros().min(self.failures).min(MAX_DOUBLINGS);
         let steps = STEPS_PER_RULE.saturating_mul(size as u64).saturating_add(BASE_STEPS);
         let steps = steps.saturating_mul(1 << doublings).min(steps.max(MAX_TRIAL_STEPS));
         self.terms.swap_budget(Budget::new(&share(budget, steps)));
@@ -172,7 +179,9 @@ impl Drawer {
         let pair = Pair { answer: self.terms.import(aim.answer), value };
         self.push(Task::Run(pair, Share::all(size)));
         let text = self.search();
+        self.failures = self.failures.saturating_add(1);
         if let Ok(Some(_)) = text {
+            self.failures = 0;
             self.totals.0 += self.state.size as u64;
             self.totals.1 += self.state.rules as u64;
         }

@@ -16,6 +16,9 @@ const REDRAWS: u32 = 2;
 const FAVOURS: [u64; 4] = [1, USUAL_FAVOUR, USUAL_FAVOUR, 3 * USUAL_FAVOUR];
 const USUAL_FAVOUR: u64 = 16;
 
+/// A hasty draw doubles the odds of ending a branch up to this many times.
+const MAX_HASTE: usize = 5;
+
 /// The rules for one pair.
 pub(super) struct Rules {
     goal: Goal,
@@ -125,24 +128,40 @@ impl Drawer {
         if let Some((place, ends)) = self.pick_by_weight(&rules.untried) {
             let (rule, _) = rules.untried.swap_remove(place);
             rules.attempt = ends.then_some((rule, Attempt::Ending));
-            return Some((rule, rules.goal));
+            if !ends || !self.is_rung(rule) {
+                return Some((rule, rules.goal));
+            }
+            // Down a ladder, only a small end is looked for at first. Otherwise brackets at its foot
+            // would be opened again and again for what a rule up here can give.
+            rules.untried.push((rule, Weight { to_end: 0, to_grow: 0 }));
+            return Some((rule, Goal { debt: self.max_debt, ..rules.goal }));
         }
-        let fits = |rule: RuleId| self.sizes.rules[rule].least <= least.max(rules.goal.room);
-        if let Some(place) = self.dice.weighted(rules.untried.iter().map(|it| fits(it.0).into())) {
-            return Some((rules.untried.swap_remove(place).0, rules.goal));
-        }
-        let weights = rules.untried.iter().map(|&(rule, _)| self.records[rule].weight());
-        let place = self.dice.weighted(weights).filter(|_| rules.goal.debt < self.max_debt)?;
-        let (rule, _) = rules.untried.swap_remove(place);
+        let is_retried = |rule: RuleId| self.is_rung(rule) && self.sizes.rules[rule].leaves > 0;
+        let fits = |rule: RuleId| {
+            self.sizes.rules[rule].least <= least.max(rules.goal.room) && !is_retried(rule)
+        };
+        let any_fits = rules.untried.iter().any(|&(rule, _)| fits(rule));
+        let may_try = |rule| if any_fits { fits(rule) } else { rules.goal.debt < self.max_debt };
+        let weight = |rule: RuleId| if may_try(rule) { self.records[rule].weight() } else { 0 };
+        let weights = Vec::from_iter(rules.untried.iter().map(|&(rule, _)| weight(rule)));
+        let (rule, _) = rules.untried.swap_remove(self.dice.weighted(weights.into_iter())?);
         rules.attempt = Some((rule, Attempt::Overdrawn(self.applied)));
-        Some((rule, Goal { debt: rules.goal.debt + 1, ..rules.goal }))
+        let is_free = any_fits || (self.is_rung(rule) && self.sizes.rules[rule].leaves > 0);
+        Some((rule, Goal { debt: rules.goal.debt + usize::from(!is_free), ..rules.goal }))
+    }
+
+    /// Whether `rule` only passes on to an operator whose proofs can grow.
+    fn is_rung(&self, rule: RuleId) -> bool {
+        self.sizes.rules[rule].cost == 0 && self.sizes.rules[rule].appetite > 0
     }
 
     /// The place of a rule, and whether it is taken to end the proof. That is settled before the
     /// draw's taste has its say, so that sizes do not depend on the taste.
     fn pick_by_weight(&mut self, rules: &[(RuleId, Weight)]) -> Option<(usize, bool)> {
-        let total = |way: fn(Weight) -> u64| rules.iter().map(|&(_, weight)| way(weight)).sum();
-        let totals = [total(|it| it.to_end), total(|it| it.to_grow)];
+        let total =
+            |way: fn(Weight) -> u64| rules.iter().map(|&(_, weight)| way(weight)).sum::<u64>();
+        let haste = if self.is_hasty { 1 + Dice(!self.taste).below(MAX_HASTE) } else { 0 };
+        let totals: [u64; 2] = [total(|it| it.to_end) << haste, total(|it| it.to_grow)];
         let (ends, taste) = (self.dice.weighted(totals.into_iter())? == 0, self.taste);
         let favour = |rule: RuleId| match self.sizes.rules[rule].cost {
             0 => USUAL_FAVOUR,

@@ -48,9 +48,9 @@ pub(super) struct OfRule {
     pub cost: usize,
     pub least: usize,
     /// How many alternatives it stands for that do not lead back to its operator.
-    leaves: u64,
+    pub leaves: u64,
     /// The sum of the appetites of all its alternatives, and how much of that counts for a rule that passes to it.
-    appetite: u64,
+    pub appetite: u64,
     passed_appetite: u64,
 }
 

@@ -17,7 +17,7 @@ use crate::limits::Limit;
 
 /// How many rules that are too large for their room one branch may take, in a draw of the least
 /// patience. A value can need some, as a function's type needs a lambda for each arrow.
-pub(super) const MAX_DEBT: usize = 6;
+pub(super) const MAX_DEBT: usize = 12;
 /// The most spare room for a pair that cannot grow, which lets it take an optional part or not.
 const FIXED_SPARE: usize = 3;
 /// The most items that are looked at to tell how much room an answer can use.
