@@ -18,6 +18,8 @@ use crate::outcome::{Outcome, Verdict};
 #[derive(Clone)]
 pub struct Grammar {
     pub(crate) compiled: Arc<Compiled>,
+    /// As `compiled`, without the fixed tokens that only a given start has.
+    loaded: Arc<Compiled>,
     operators: Arc<Operators>,
     start: Option<Arc<[Token]>>,
     /// Whether `start` has replaced the grammar's own.
@@ -60,8 +62,10 @@ impl Grammar {
     pub(crate) fn defined_by(definition: Definition) -> Self {
         let (operators, start) =
             (Arc::clone(&definition.operators), definition.start.as_deref().map(Arc::from));
+        let compiled = Arc::new(Compiled::new(Arc::new(definition), FastPaths::ALL));
         Self {
-            compiled: Arc::new(Compiled::new(Arc::new(definition), FastPaths::ALL)),
+            loaded: Arc::clone(&compiled),
+            compiled,
             operators,
             start,
             is_restarted: false,
@@ -87,14 +91,14 @@ impl Grammar {
     /// This grammar with another start answer.
     #[must_use]
     pub fn with_start(&self, start: &Answer) -> Self {
-        let mut operators = (*self.compiled.definition.operators).clone();
+        let mut operators = (*self.loaded.definition.operators).clone();
         let start: Arc<[Token]> = start.to_term(&mut operators).into();
-        let (mut operators, mut compiled) = (Arc::new(operators), Arc::clone(&self.compiled));
+        let (mut operators, mut compiled) = (Arc::new(operators), Arc::clone(&self.loaded));
         if let Some(extended) = compiled.definition.with_tokens_of(&start, &operators) {
             operators = Arc::clone(&extended.operators);
             compiled = Arc::new(Compiled::new(Arc::new(extended), FastPaths::ALL));
         }
-        Self { compiled, operators, start: Some(start), is_restarted: true, engine: self.engine }
+        Self { compiled, operators, start: Some(start), is_restarted: true, ..self.clone() }
     }
 
     /// This grammar, to be run by `engine`.

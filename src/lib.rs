@@ -44,20 +44,24 @@ mod property;
 mod render;
 mod syntax;
 
-pub use algebra::Answer;
-pub use api::*;
+pub use algebra::{Answer, reveal};
+pub use api::{Grammar, Test};
 pub use derivation::verify::{Claim, Fault, Verification};
 pub use derivation::{Derivation, Step};
 pub use diagnostic::{Diagnostic, Error};
-pub use editor::*;
-pub use encoding::*;
+#[doc(hidden)]
+pub use editor::unstable_editor;
+pub use editor::{format_grammar, format_grammar_bytes};
+pub use encoding::TextReader;
 pub use engine::Engine;
-pub use generate::*;
+pub use generate::{Sentence, Sentences};
 pub use grammar::Citation;
 pub use limits::{Cancel, Limit, Limits};
-pub use outcome::*;
-#[allow(unused_imports)]
-pub use property::*;
+pub use outcome::{
+    Ambiguity, Application, Atom, Failure, Guard, JsonFields, OpenRule, Outcome, Premise,
+    ProofNode, Term, Verdict,
+};
+pub use property::{Counterexample, Coverage, Finding, Property, PropertyKind, RuleUse, Trials};
 pub use render::{Format, Rendering};
 
 #[cfg(doctest)]

@@ -1,5 +1,7 @@
 //! Members of types: plain ones, short ones, and names that come again.
 
+use std::collections::hash_map::Entry;
+
 use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
@@ -60,10 +62,12 @@ impl Members {
         definition: &Definition,
         budget: &mut Budget,
     ) -> Result<&Graph, Limit> {
-        if !self.graphs.contains_key(&of) {
-            self.graphs.insert(of, Graph::new(&definition.types[of], definition, budget)?);
-        }
-        Ok(&self.graphs[&of])
+        Ok(match self.graphs.entry(of) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(room) => {
+                room.insert(Graph::new(&definition.types[of], definition, budget)?)
+            }
+        })
     }
 
     /// A few of the shortest members, the plainest first.

@@ -333,7 +333,7 @@ impl Terms {
     }
 
     /// The text of `term`, if it is all terminals.
-    pub fn to_text(&mut self, term: Term) -> Result<Option<String>, Limit> {
+    pub fn text_of(&mut self, term: Term) -> Result<Option<String>, Limit> {
         let terminal = |&item| if let Item::Terminal(it) = item { Some(it) } else { None };
         Ok(self.flatten(term)?.iter().map(terminal).collect())
     }

@@ -15,7 +15,6 @@ mod tree;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-pub use crate::algebra::reveal;
 pub use ambiguity::Ambiguity;
 use failure::Inquiry;
 pub use failure::{Failure, Guard, OpenRule, Premise};

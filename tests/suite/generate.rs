@@ -120,8 +120,8 @@ fn queries_conditions_left_recursion_and_forward_references_list_what_brute_forc
 #[test]
 fn no_sentence_is_missing_within_one_edit_of_a_listed_one() {
     for grammar in small_grammars() {
-        let sentences = grammar.sentences(&limits().max_steps(500_000)).unwrap();
-        let texts = texts(sentences.take(120).filter(Result::is_ok));
+        let mut sentences = grammar.sentences(&limits().max_steps(500_000)).unwrap();
+        let texts = texts(sentences.by_ref().take(120).filter(Result::is_ok));
         let key = |text: &str| (text.chars().count(), text.to_owned());
         assert!(texts.is_sorted_by(|a, b| key(a) < key(b)), "{grammar:?}");
         let tests = grammar.tests().into_iter().filter(|test| test.verdict() == Verdict::Accept);
@@ -139,10 +139,17 @@ fn no_sentence_is_missing_within_one_edit_of_a_listed_one() {
             }
         }
         let last = key(texts.last().unwrap());
+        // Of a class that is too large to list, one renaming of a sentence stands for the others.
+        let repeats =
+            |text: &str| Vec::from_iter(text.chars().map(|c| text.chars().position(|it| it == c)));
+        let is_renamed = |other: &str| {
+            sentences.is_sampled() && texts.iter().any(|text| repeats(text) == repeats(other))
+        };
         for other in others.iter().filter(|other| key(other) <= last) {
+            let is_sentence = !values(&grammar, other).is_empty();
             assert_eq!(
-                texts.contains(other),
-                !values(&grammar, other).is_empty(),
+                texts.contains(other) || (is_sentence && is_renamed(other)),
+                is_sentence,
                 "{grammar:?} {other:?}"
             );
         }

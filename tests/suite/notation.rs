@@ -253,3 +253,11 @@ fn a_word_takes_about_as_many_steps_among_5000_keywords_as_among_50() {
     let (few, many) = (steps(50), steps(5000));
     assert!(2 * many <= 3 * few, "{few} steps with 50 keywords, and {many} with 5,000");
 }
+
+#[test]
+fn the_tokens_of_one_start_are_gone_with_it() {
+    let grammar = parse("Name ::= /[a-z]+/  <S, &x> -> <Name, &x>");
+    let keyword = grammar.with_start(&"`if`".parse().unwrap());
+    assert_eq!(crate::support::values(&keyword, "if"), ["'if'"]);
+    assert_eq!(crate::support::values(&keyword.with_start(&"S".parse().unwrap()), "if"), ["'if'"]);
+}

@@ -143,6 +143,13 @@ impl TestGrammars {
         let mut run =
             FileRun { options: self, grammar, name, console, totals, tally, coverage, details };
         let (tests, properties) = (grammar.tests(), grammar.properties());
+        // A `Never:` whose pair is misspelt would pass without a word.
+        for warning in if properties.is_empty() { Vec::new() } else { grammar.lint() } {
+            let is_at = |line| warning.position().is_some_and(|(own, _)| own == line);
+            if warning.file() == name && properties.iter().any(|it| is_at(it.line())) {
+                run.console.report(&warning.to_string());
+            }
+        }
         let mut properties = properties.iter().peekable();
         for test in &tests {
             while let Some(property) = properties.next_if(|it| it.line() < test.line()) {

@@ -220,7 +220,7 @@ impl Drawer {
     }
 
     fn known(&mut self, piece: &Piece<Term>) -> Result<Option<Known>, Limit> {
-        let mut text = |term| Ok::<_, Limit>(self.terms.to_text(term)?.as_deref().map(atoms));
+        let mut text = |term| Ok::<_, Limit>(self.terms.text_of(term)?.as_deref().map(atoms));
         Ok(match *piece {
             Piece::Text(term) => text(term)?.map(Piece::Text),
             Piece::Token(token, term) => text(term)?.map(|text| Piece::Token(token, text)),

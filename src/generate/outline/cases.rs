@@ -174,7 +174,7 @@ impl Builder<'_> {
                 },
                 Step::Not(forbidden) => {
                     let forbidden = match forbidden {
-                        Forbidden::Text(text) => self.terms.to_text(text)?.map(Forbidden::Text),
+                        Forbidden::Text(text) => self.terms.text_of(text)?.map(Forbidden::Text),
                         Forbidden::Type(of) => Some(Forbidden::Type(of)),
                         Forbidden::Token(token) => Some(Forbidden::Token(token)),
                     };

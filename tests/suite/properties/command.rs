@@ -93,3 +93,11 @@ fn coverage_counts_the_rules_in_the_proofs_of_what_passed() {
     assert_eq!(rows[1..4], counted);
     assert!(rows[4].starts_with("never  rule 3"));
 }
+
+#[test]
+fn a_misspelt_pair_in_a_property_is_warned_of() {
+    let rules = "<S, A> -> 'a'\n<Wrong[A], #> -> #\nNever: <S, &v> => <Wrogn[&v]>";
+    let (status, _, report) = Folder::with(&[("g.rag", rules)]).rag(&["test", "g.rag"]);
+    assert_eq!(status, 0);
+    assert!(report.starts_with("g.rag:3:") && report.contains("Wrogn"), "{report}");
+}
