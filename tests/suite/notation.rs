@@ -261,3 +261,15 @@ fn the_tokens_of_one_start_are_gone_with_it() {
     assert_eq!(crate::support::values(&keyword, "if"), ["'if'"]);
     assert_eq!(crate::support::values(&keyword.with_start(&"S".parse().unwrap()), "if"), ["'if'"]);
 }
+
+#[test]
+fn a_lookahead_at_the_end_of_a_forward_reference_sees_the_text_after_it() {
+    for ahead in ["~/(?s:.)/", "~';'", "~`;`"] {
+        let grammar = parse(&format!(
+            "<S, #> -> <&early> <Later, &early>  <Later, Early> -> ';'
+             <Early, #> -> <End>  <End, #> -> {ahead}  <End, #> -> 'x'"
+        ));
+        assert!(crate::support::values(&grammar, ";").is_empty(), "{ahead}");
+        assert_eq!(crate::support::values(&grammar, "x;"), ["#"], "{ahead}");
+    }
+}

@@ -51,7 +51,9 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// Whether a call at `at` would take its `exit`, and nothing else.
     #[inline(always)]
     pub fn exits(&mut self, exit: &Exit, at: u32) -> bool {
-        !self.admits_at(exit.unless, self.symbol(at), at)
+        // Past a deferred pair's stretch, a lookahead sees more than the next symbol tells.
+        (at < self.parse.end() || at == self.parse.text_end())
+            && !self.admits_at(exit.unless, self.symbol(at), at)
             && exit.past.as_ref().is_none_or(|(of, next)| !self.could_scan(*of, next, at))
     }
 
