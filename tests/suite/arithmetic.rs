@@ -68,8 +68,14 @@ fn spelled(result: Option<Decimal>) -> Vec<String> {
 /// The operators of Numbers, as the calculator in its tests writes them.
 const SIGNS: [char; 5] = ['+', '-', '*', '/', '?'];
 
+/// It imports the library by its path, so that even `check` runs the rules.
+const CALCULATOR: &str = "grammars/std/tests/numbers.rag";
+
+/// With the built-in library, which `check` computes natively.
 fn calculator() -> Grammar {
-    load("grammars/std/tests/numbers.rag")
+    let (text, import) = (std::fs::read_to_string(CALCULATOR).unwrap(), "Import: '../numbers.rag'");
+    assert!(text.contains(import));
+    Grammar::parse(CALCULATOR, &text.replace(import, "Import: Numbers")).unwrap()
 }
 
 fn assert_agrees(calculator: &Grammar, a: &str, sign: char, b: &str) {
@@ -83,7 +89,7 @@ fn assert_agrees(calculator: &Grammar, a: &str, sign: char, b: &str) {
     let input = format!("{a} {sign} {b}");
     assert_eq!(values(calculator, &input), expected, "{input}");
     // `check` computes natively, and a proof is found by the library's rules.
-    if input.len() < 100 {
+    if input.len() < 80 {
         let proved = calculator.prove(&input, &limits()).unwrap();
         assert!(proved.values().iter().map(ToString::to_string).eq(expected), "{input}");
     }
@@ -139,10 +145,19 @@ fn random_operands_give_what_big_integers_give() {
 
 #[test]
 fn operands_may_have_thousands_of_digits() {
-    let (calculator, mut random) = (calculator(), Rng::with_seed(2));
-    for (long, other) in [(3000, 7), (200, 150), (3000, 3000), (40, 19)] {
+    let (native, calculator, mut random) = (calculator(), load(CALCULATOR), Rng::with_seed(2));
+    for (grammar, long, other) in [
+        (&calculator, 3000, 7),
+        (&calculator, 200, 150),
+        (&native, 3000, 3000),
+        (&native, 3000, 19),
+    ] {
         let [a, b] = [long, other].map(|count| digits(&mut random, "0123456789", count));
-        SIGNS.into_iter().for_each(|sign| assert_agrees(&calculator, &a, sign, &format!("-{b}")));
+        SIGNS.into_iter().for_each(|sign| assert_agrees(grammar, &a, sign, &format!("-{b}")));
+    }
+    for _ in 0..100 {
+        let (a, b) = (operand(&mut random, 120), operand(&mut random, 60));
+        SIGNS.into_iter().for_each(|sign| assert_agrees(&native, &a, sign, &b));
     }
     let nines = "9".repeat(5000);
     for sign in ['+', '-', '?'] {

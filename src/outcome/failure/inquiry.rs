@@ -25,7 +25,7 @@ use crate::limits::{Budget, Limit, Limits};
 const STEPS_FACTOR: u64 = 40;
 const SPARE_STEPS: std::ops::RangeInclusive<u64> = 10_000..=4_000_000;
 /// The search may have read with an automaton what an explanation reads by the rules.
-const STEPS_PER_CHARACTER: u64 = 200;
+const STEPS_PER_CHARACTER: u64 = 1000;
 /// The most open rules that a failure keeps.
 const MAX_OPEN: usize = 256;
 
