@@ -13,6 +13,7 @@ use crate::generate::Sentences;
 use crate::grammar::{Definition, Root, lint};
 use crate::limits::Limits;
 use crate::outcome::{Outcome, Verdict};
+use crate::sorting::Order;
 
 /// A Recursive Adaptable Grammar, loaded and checked. Clones are cheap, and threads can share one.
 #[derive(Clone)]
@@ -114,7 +115,7 @@ impl Grammar {
             .map(|(index, case)| {
                 let mut values: Vec<Answer> =
                     case.values.iter().map(|value| Answer::new(value, &self.operators)).collect();
-                values.sort();
+                values.order();
                 values.dedup();
                 let verdict = if case.accept { Verdict::Accept } else { Verdict::Reject };
                 let is_query = !case.query.is_empty();

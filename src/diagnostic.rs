@@ -6,6 +6,7 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use crate::algebra::reveal;
+use crate::sorting::Order;
 
 /// A stretch of a [`Source`], in bytes.
 pub(crate) type Span = Range<usize>;
@@ -275,7 +276,7 @@ pub struct Error(Vec<Diagnostic>);
 impl Error {
     /// Sorts `diagnostics` by place, and keeps the first at each.
     pub(crate) fn new(mut diagnostics: Vec<Diagnostic>) -> Self {
-        diagnostics.sort_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
+        diagnostics.order_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
         diagnostics.dedup_by(|a, b| (a.file(), a.position()) == (b.file(), b.position()));
         diagnostics.truncate(MAX_ERRORS);
         Self(diagnostics)

@@ -24,11 +24,14 @@ fast_paths! {
     Specialize,
     CharacterSets,
     RegularOperators,
+    StandIns,
+    FarCopies,
     Inline,
     UnfoldItems,
     LoopLeftRecursion,
     ShareStarts,
     FlattenLadders,
+    InlineCallers,
     LongestMatch,
     ExitAtOnce,
     ConstantValues,
@@ -67,6 +70,8 @@ fast_paths! {
     RareCollection,
     /// A chain is indexed only once it is long, and as often as searching it has paid for.
     RareIndexing,
+    /// An explanation keeps to the rules as they are written for some way before its focus.
+    RareShortCuts,
     /// A scan stops where an earlier one found that no member would end.
     RememberDeadEnds,
     /// A type's automaton runs over known transitions in a loop of its own.
@@ -86,13 +91,27 @@ pub(crate) struct FastPaths(u64);
 impl FastPaths {
     pub const ALL: Self = Self(u64::MAX);
 
-    /// Those that leave every rule instance as it is, which a proof needs.
-    pub const fn faithful(self) -> Self {
-        self.explaining().without(FastPath::Natives).without(FastPath::IndexChains)
+    /// Those of `check`. The others are for programs that cannot have all of these.
+    pub const fn checking(self) -> Self {
+        self.without(FastPath::StandIns).without(FastPath::FarCopies)
     }
 
-    /// Those that leave what a rejection speaks of as it is: all but the inside of searches and libraries.
+    /// Those that leave every rule instance as it is, or can be retraced, which a proof needs.
+    pub const fn faithful(self) -> Self {
+        self.as_written()
+            .without(FastPath::Natives)
+            .without(FastPath::IndexChains)
+            .without(FastPath::FarCopies)
+            .without(FastPath::ExitAtOnce)
+    }
+
+    /// Those that leave what a rejection speaks of as it is near its focus: all but the inside of
+    /// searches and libraries.
     pub const fn explaining(self) -> Self {
+        self.as_written().without(FastPath::StandIns)
+    }
+
+    const fn as_written(self) -> Self {
         self.without(FastPath::Specialize)
             .without(FastPath::CharacterSets)
             .without(FastPath::RegularOperators)
@@ -101,8 +120,8 @@ impl FastPaths {
             .without(FastPath::LoopLeftRecursion)
             .without(FastPath::ShareStarts)
             .without(FastPath::FlattenLadders)
+            .without(FastPath::InlineCallers)
             .without(FastPath::LongestMatch)
-            .without(FastPath::ExitAtOnce)
             .without(FastPath::ReadRuns)
     }
 

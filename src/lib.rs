@@ -42,6 +42,7 @@ mod limits;
 mod outcome;
 mod property;
 mod render;
+mod sorting;
 mod syntax;
 
 pub use algebra::{Answer, reveal};

@@ -1,7 +1,8 @@
 //! The length of a value's spelling, found in time that is linear in its shared form.
 
 use super::Operators;
-use super::spelling::{is_plain, quoted_len};
+use super::quoting::plain_prefix;
+use super::spelling::escape;
 use super::store::{APPLICATION, Atom, JOIN, Store, Value};
 use crate::limits::{Budget, Limit, bytes_of};
 
@@ -20,9 +21,19 @@ impl Extent {
         Self(bytes.min(Self::MAX_BYTES) << 2 | ends)
     }
 
+    /// That of terminals which take so many `bytes` between their quotes.
+    fn of_string(bytes: u64) -> Self {
+        Self::new(bytes + 2, Self::STARTS_QUOTED | Self::ENDS_QUOTED)
+    }
+
     /// The bytes of an operand, which is spelled `#` if it is empty.
     fn bytes(self) -> u64 {
         (self.0 >> 2).max(1)
+    }
+
+    /// That of an operator's spelling with so many more `bytes`.
+    fn plus(self, bytes: u64) -> Self {
+        Self::new((self.0 >> 2) + bytes, 0)
     }
 
     fn then(self, next: Self) -> Self {
@@ -44,6 +55,14 @@ const STRIDE: u64 = 1024;
 const MAX_TERMINAL_BYTES: u64 = 9;
 const FEW_APPLICATIONS: usize = 64;
 
+/// A join or an application, and what the parts before its `next` come to.
+#[derive(Clone, Copy)]
+struct Pending {
+    at: u32,
+    next: u32,
+    so_far: Extent,
+}
+
 /// Measures the values of a store, which must not change meanwhile.
 pub(crate) struct Measure<'a> {
     store: &'a Store,
@@ -51,7 +70,7 @@ pub(crate) struct Measure<'a> {
     applications: Vec<Extent>,
     joins: Vec<Extent>,
     /// The joins and applications that wait for their parts.
-    pending: Vec<u32>,
+    pending: Vec<Pending>,
     /// The atoms that have been looked at since the budget was last drawn on.
     scanned: u64,
 }
@@ -87,17 +106,11 @@ impl<'a> Measure<'a> {
             if self.pending.is_empty() {
                 return Ok(extent.bytes());
             }
-            while let Some(&at) = self.pending.last() {
+            while let Some(&last) = self.pending.last() {
                 if self.scanned > STRIDE {
                     budget.draw(std::mem::take(&mut self.scanned) / 32, memory)?;
                 }
-                let waiting = self.pending.len();
-                let known = *self.known(at);
-                let extent = if known.0 == 0 { self.of_parts(at) } else { known };
-                if self.pending.len() == waiting {
-                    *self.known(at) = extent;
-                    self.pending.pop();
-                }
+                self.go_on(last);
             }
         }
     }
@@ -115,40 +128,40 @@ impl<'a> Measure<'a> {
     fn look_up(&mut self, at: u32) -> Extent {
         let known = *self.known(at);
         if known.0 == 0 {
-            self.pending.push(at);
+            self.pending.push(Pending { at, next: 0, so_far: Extent::default() });
         }
         known
     }
 
-    #[inline]
-    fn of_parts(&mut self, at: u32) -> Extent {
+    /// Measures the parts of the last that is pending, up to one that has to wait in its turn.
+    #[inline(always)]
+    fn go_on(&mut self, Pending { at, mut next, mut so_far }: Pending) {
         let (store, waiting) = (self.store, self.pending.len());
         self.scanned += 1;
-        if let Some(join) = store.join(Value::new(at, 1)) {
-            self.wait_for(&[join.front, join.back]);
-            return match self.pending.len() > waiting {
-                true => Extent::default(),
-                false => self.extent(join.front).then(self.extent(join.back)),
+        if self.known(at).0 == 0 {
+            let halves = store.join(Value::new(at, 1)).map(|join| [join.front, join.back]);
+            let application = at.wrapping_sub(APPLICATION) as usize;
+            let parts = match &halves {
+                Some(halves) => halves,
+                None => store.all_arguments(application),
+            };
+            while let Some(&part) = parts.get(next as usize) {
+                let extent = self.extent(part);
+                if self.pending.len() > waiting {
+                    self.pending[waiting - 1] = Pending { at, next, so_far };
+                    return;
+                }
+                // Each argument comes with two marks: `[` and `]`, or `, `.
+                so_far =
+                    if at >= JOIN { so_far.then(extent) } else { so_far.plus(extent.bytes() + 2) };
+                next += 1;
+            }
+            *self.known(at) = match halves {
+                Some(_) => so_far,
+                None => so_far.plus(self.operators.name(store.operator(application)).len() as u64),
             };
         }
-        let application = (at - APPLICATION) as usize;
-        self.wait_for(store.all_arguments(application));
-        if self.pending.len() > waiting {
-            return Extent::default();
-        }
-        let name = self.operators.name(store.operator(application)).len() as u64;
-        // Each argument comes with two marks: `[` and `]`, or `, `.
-        let mut bytes = name;
-        for &argument in store.all_arguments(application) {
-            bytes = bytes.saturating_add(self.extent(argument).bytes() + 2);
-        }
-        Extent::new(bytes, 0)
-    }
-
-    /// Makes pending those of `parts` that are not known, so that no slice beside them is measured twice.
-    #[inline(always)]
-    fn wait_for(&mut self, parts: &[Value]) {
-        parts.iter().filter(|part| !part.is_slice()).for_each(|part| _ = self.look_up(part.at()));
+        self.pending.pop();
     }
 
     /// It is right only if it leaves nothing more pending.
@@ -156,11 +169,9 @@ impl<'a> Measure<'a> {
     fn extent(&mut self, value: Value) -> Extent {
         let Some(atoms) = self.store.as_slice(value) else { return self.look_up(value.at()) };
         self.scanned += atoms.len() as u64;
-        match atoms.iter().all(|&atom| is_plain(atom)) && !atoms.is_empty() {
-            true => {
-                Extent::new(atoms.len() as u64 + 2, Extent::STARTS_QUOTED | Extent::ENDS_QUOTED)
-            }
-            false => self.of_atoms(atoms),
+        match plain_prefix(atoms) {
+            plain @ 1.. if plain == atoms.len() => Extent::of_string(plain as u64),
+            _ => self.of_atoms(atoms),
         }
     }
 
@@ -168,13 +179,14 @@ impl<'a> Measure<'a> {
     fn of_atoms(&mut self, mut atoms: &[Atom]) -> Extent {
         let mut extent = Extent::default();
         while let Some(&first) = atoms.first() {
-            let terminals = atoms.iter().map_while(|atom: &Atom| atom.terminal());
-            let (count, bytes) = terminals.fold((0, 2), |(n, sum), c| (n + 1, sum + quoted_len(c)));
-            extent = extent.then(match count {
-                0 => self.look_up(first.0),
-                _ => Extent::new(bytes, Extent::STARTS_QUOTED | Extent::ENDS_QUOTED),
-            });
-            atoms = &atoms[count.max(1)..];
+            let (count, next) = match first.terminal() {
+                None => (1, self.look_up(first.0)),
+                Some(terminal) => match plain_prefix(atoms) {
+                    0 => (1, Extent::of_string(escape(terminal, &mut [0; 4]).len() as u64)),
+                    plain => (plain, Extent::of_string(plain as u64)),
+                },
+            };
+            (extent, atoms) = (extent.then(next), &atoms[count..]);
         }
         extent
     }

@@ -246,6 +246,22 @@ impl Store {
         }
     }
 
+    /// The last atom of `value` and the rest of it, unless it is empty.
+    #[inline(always)]
+    pub fn peel_last(&mut self, value: Value) -> Result<Option<(Atom, Value)>, Limit> {
+        let (start, end) = value.bounds();
+        Ok(match value.len() {
+            0 => None,
+            _ if value.is_slice() => {
+                Some((self.atoms[end as usize - 1], Value::slice(start, end - 1)))
+            }
+            _ => {
+                let (last, rest) = self.peel_leaves(value, Side::Back, 1)?;
+                Some((self.leaf_atom(last, 0), rest))
+            }
+        })
+    }
+
     fn peel_leaves(
         &mut self,
         mut rest: Value,

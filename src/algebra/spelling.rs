@@ -1,8 +1,8 @@
 //! How terms are written down.
 
-use std::fmt::Write;
+use std::borrow::Cow;
 
-use super::{Atom, Operator, Operators, Run, Token};
+use super::{Atom, Operators, Token};
 
 /// Which spelling to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -78,72 +78,16 @@ pub(crate) struct Speller<'a> {
     style: Style,
     left: Left,
     open: Vec<Bracket>,
-    /// The operator of the last leaf, and what another one beside it begins with.
-    leaf: (Option<Operator>, String),
 }
 
 impl<'a> Speller<'a> {
     pub fn new(operators: &'a Operators, style: Style) -> Self {
-        Self { operators, style, left: Left::Nothing, open: Vec::new(), leaf: Default::default() }
+        Self { operators, style, left: Left::Nothing, open: Vec::new() }
     }
 
-    #[inline(always)]
     pub fn token(&mut self, token: Token, out: &mut impl Sink) {
         self.separate(token, out);
         self.write(token, out);
-    }
-
-    /// As [`Self::token`] for each token of `run`.
-    #[inline]
-    pub fn run(&mut self, run: Run, out: &mut String) {
-        let mut atoms = match run {
-            Run::Token(token) => return self.token(token, out),
-            Run::Terminals(atoms) => atoms,
-            Run::Leaf(operator, terminal)
-                if self.style.quoted && is_plain(Atom(terminal.into())) =>
-            {
-                if self.left == Left::Operator && self.leaf.0 == Some(operator) {
-                    out.push_str(&self.leaf.1);
-                } else {
-                    self.begin_leaf(operator, out);
-                }
-                [char::from(terminal as u8 & 0x7f), '\'', ']']
-                    .into_iter()
-                    .for_each(|it| out.push(it));
-                self.left = Left::Operator;
-                return;
-            }
-            Run::Leaf(..) => {
-                let Ok(()) = run.try_for_each::<std::convert::Infallible>(|token| {
-                    self.token(token, out);
-                    Ok(())
-                });
-                return;
-            }
-        };
-        let is_plain = |atom: &&Atom| is_plain(**atom);
-        while let Some((first, rest)) = atoms.split_first() {
-            if self.left != Left::Terminal || !is_plain(&first) {
-                self.token(Token::Terminal(first.terminal().unwrap_or_default()), out);
-                atoms = rest;
-            }
-            let before = out.len();
-            atoms
-                .iter()
-                .take_while(is_plain)
-                .for_each(|atom| out.push(char::from(atom.0 as u8 & 0x7f)));
-            atoms = &atoms[out.len() - before..];
-        }
-    }
-
-    #[inline(never)]
-    fn begin_leaf(&mut self, operator: Operator, out: &mut String) {
-        self.separate(Token::Operator(operator), out);
-        if self.leaf.0.replace(operator) != Some(operator) {
-            self.leaf.1.clear();
-            self.leaf.1.extend([" ", self.operators.name(operator), "['"]);
-        }
-        out.push_str(&self.leaf.1[1..]);
     }
 
     /// Writes what goes between the last token and `token`, and belongs to neither.
@@ -166,7 +110,6 @@ impl<'a> Speller<'a> {
     }
 
     /// Writes `token` itself, after [`Self::separate`].
-    #[inline(always)]
     pub fn write(&mut self, token: Token, out: &mut impl Sink) {
         let Style { quoted, unicode } = self.style;
         let (mark, left) = match token {
@@ -222,13 +165,10 @@ impl<'a> Speller<'a> {
             out.put(Role::Terminal, "'");
         }
         self.left = Left::Terminal;
-        match terminal {
-            '\'' if self.style.quoted => out.put(Role::Terminal, "\\'"),
-            '\\' if self.style.quoted => out.put(Role::Terminal, "\\\\"),
-            _ if terminal.is_control() => {
-                out.put(Role::Terminal, &escape_controls(terminal.encode_utf8(&mut [0; 4])));
-            }
-            _ => out.put_terminal(terminal),
+        if terminal.is_control() || (self.style.quoted && !is_plain(Atom(terminal.into()))) {
+            out.put(Role::Terminal, &escape(terminal, &mut [0; 4]));
+        } else {
+            out.put_terminal(terminal);
         }
     }
 }
@@ -246,18 +186,20 @@ pub(crate) fn spell(term: &[Token], operators: &Operators, style: Style) -> Stri
 /// Whether `atom` is one byte inside quotes, which is itself.
 #[inline(always)]
 pub(super) fn is_plain(atom: Atom) -> bool {
-    (0x20..0x7f).contains(&atom.0) && atom.0 != u32::from('\'') && atom.0 != u32::from('\\')
+    (atom.0.wrapping_sub(0x20) < 0x5f) & (atom.0 != u32::from('\'')) & (atom.0 != u32::from('\\'))
 }
 
-/// The bytes that `terminal` takes inside quotes.
-#[inline]
-pub(super) fn quoted_len(terminal: char) -> u64 {
-    match terminal {
-        '\'' | '\\' | '\n' | '\t' | '\r' => 2,
-        ' '..='~' => 1,
-        _ if terminal.is_control() => terminal.escape_unicode().len() as u64,
-        _ => terminal.len_utf8() as u64,
-    }
+/// `terminal` as it stands inside quotes.
+pub(super) fn escape(terminal: char, buffer: &mut [u8; 4]) -> Cow<'_, str> {
+    Cow::Borrowed(match terminal {
+        '\'' => "\\'",
+        '\\' => "\\\\",
+        '\n' => "\\n",
+        '\t' => "\\t",
+        '\r' => "\\r",
+        _ if terminal.is_control() => return Cow::Owned(terminal.escape_unicode().to_string()),
+        _ => terminal.encode_utf8(buffer),
+    })
 }
 
 /// `text` spelled as the value that it is.
@@ -270,12 +212,9 @@ pub(crate) fn quote(text: &str) -> String {
 pub(crate) fn escape_controls(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
-        match c {
-            '\n' => escaped.push_str("\\n"),
-            '\t' => escaped.push_str("\\t"),
-            '\r' => escaped.push_str("\\r"),
-            _ if c.is_control() => _ = write!(escaped, "\\u{{{:x}}}", u32::from(c)),
-            _ => escaped.push(c),
+        match c.is_control() {
+            true => escaped.push_str(&escape(c, &mut [0; 4])),
+            false => escaped.push(c),
         }
     }
     escaped

@@ -217,31 +217,42 @@ impl Store {
     #[inline]
     pub fn apply(&mut self, operator: Operator, arguments: &[Value]) -> Result<Value, Limit> {
         match *arguments {
-            [only]
-                if only.len() == 1
-                    && only.is_slice()
-                    && self.fast_paths.takes(FastPath::RecentLeaves) =>
-            {
-                self.apply_to_atom(operator, only)
-            }
+            [only] if only.len() == 1 && only.is_slice() => self.apply_to_atom(operator, only),
             _ => self.intern_application(operator, arguments),
         }
     }
 
     /// Published grammars wrap each character that they read, so the same few come again and again.
-    #[inline]
+    #[inline(always)]
     fn apply_to_atom(&mut self, operator: Operator, argument: Value) -> Result<Value, Limit> {
-        let atom = self.leaf_atom(argument, 0);
+        let atom = self.atoms[argument.at() as usize];
         let place = (atom.0 as usize).wrapping_add(operator.index().wrapping_mul(97)) % LEAVES;
-        if let Some(&Some((own, held, value))) = self.leaves.get(place)
-            && (own, held) == (operator, atom)
-        {
-            return Ok(value);
+        match self.leaves.get(place) {
+            Some(&Some((own, held, value))) if (own, held) == (operator, atom) => Ok(value),
+            _ => self.add_leaf(place, operator, argument),
         }
-        let value = self.intern_application(operator, &[argument])?;
-        self.leaves.resize(LEAVES, None);
-        self.leaves[place] = Some((operator, atom, value));
+    }
+
+    #[inline(never)]
+    fn add_leaf(&mut self, place: usize, operator: Operator, atom: Value) -> Result<Value, Limit> {
+        let value = self.intern_application(operator, &[atom])?;
+        if self.fast_paths.takes(FastPath::RecentLeaves) {
+            self.leaves.resize(LEAVES, None);
+            self.leaves[place] = Some((operator, self.leaf_atom(atom, 0), value));
+        }
         Ok(value)
+    }
+
+    /// `operator[a]` for each atom `a` of a slice, side by side.
+    pub fn apply_to_each(&mut self, operator: Operator, slice: Value) -> Result<Value, Limit> {
+        self.admit_length(slice.len() as usize)?;
+        self.admit(slice.len() as usize)?;
+        let (top, (start, end)) = (self.atoms.len() as u32, slice.bounds());
+        for at in start..end {
+            let application = self.apply_to_atom(operator, Value::new(at, 1))?;
+            self.atoms.push(Atom(application.at()));
+        }
+        Ok(Value::slice(top, top + slice.len()))
     }
 
     fn intern_application(
@@ -340,8 +351,12 @@ impl Store {
     }
 
     /// The application that `value` is, if it is one atom and no terminal.
-    #[inline]
+    #[inline(always)]
     pub fn sole_application(&self, value: Value) -> Option<usize> {
-        if value.len() == 1 { self.leaf_atom(value, 0).application() } else { None }
+        match value.at().wrapping_sub(APPLICATION) {
+            inline @ ..APPLICATION => Some(inline as usize),
+            _ if value.len() == 1 => self.atoms[value.at() as usize].application(),
+            _ => None,
+        }
     }
 }

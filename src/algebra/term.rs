@@ -1,6 +1,7 @@
 //! Configurations as flat lists of tokens.
 
 use super::Operator;
+use crate::sorting::Order;
 
 /// One mark of a term. A token that [opens](Token::opens) is followed by its operands, with
 /// [`Token::Next`] between them, and then by [`Token::Close`].
@@ -137,7 +138,7 @@ pub(crate) fn redundant_inverses(term: &[Token]) -> Vec<usize> {
             parent.inner = parent.inner.or(inverse);
         }
     }
-    cancelled.sort_unstable();
+    cancelled.order();
     cancelled
 }
 

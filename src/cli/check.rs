@@ -1,5 +1,6 @@
 //! `rag check`.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -73,10 +74,16 @@ enum Format {
 /// What to say about one input.
 struct Checked {
     verdict: Verdict,
-    output: Vec<u8>,
+    output: Output,
     reports: Vec<String>,
     /// Whether the search or the explanation ran out of memory.
     lacked_memory: bool,
+}
+
+enum Output {
+    Bytes(Vec<u8>),
+    /// Its line is printed piece by piece, which spares copying a value of megabytes.
+    Text(Box<Outcome>),
 }
 
 impl Check {
@@ -146,7 +153,7 @@ impl Check {
             input.try_forms(limits, |text, limits| search(grammar, text, limits))?;
         let mut checked = Checked {
             verdict: outcome.verdict(),
-            output: Vec::new(),
+            output: Output::Bytes(Vec::new()),
             reports: Vec::new(),
             lacked_memory: outcome.limit() == Some(Limit::Memory),
         };
@@ -173,11 +180,11 @@ impl Check {
             JsonFields::default().terms(self.terms || self.spans).ambiguities(self.ambiguities);
         checked.output = match self.format {
             Format::Text if self.sources.is_batch(&self.inputs) => {
-                text(format!("{}: ", input.label()), &outcome).into_bytes()
+                Output::Bytes(format!("{}: {}", input.label(), line(&outcome).concat()).into())
             }
-            Format::Text => text(String::new(), &outcome).into_bytes(),
-            Format::Json => json(&input, &outcome, fields)?,
-            Format::Raw => self.raw(outcome.values())?,
+            Format::Text => Output::Text(outcome.into()),
+            Format::Json => Output::Bytes(json(&input, &outcome, fields)?),
+            Format::Raw => Output::Bytes(self.raw(outcome.values())?),
         };
         Ok(checked)
     }
@@ -205,7 +212,12 @@ fn emit(
     match checked {
         Ok(Checked { verdict, output, reports, .. }) => {
             console.record(verdict);
-            console.print_bytes(&output)?;
+            match output {
+                Output::Bytes(bytes) => console.print_bytes(&bytes)?,
+                Output::Text(outcome) => {
+                    line(&outcome).iter().try_for_each(|piece| console.print(piece))?
+                }
+            }
             reports.iter().for_each(|report| console.report(report));
             hint.after(verdict, console);
         }
@@ -215,15 +227,14 @@ fn emit(
     Ok(())
 }
 
-/// The verdict and values, on a line that begins with `line`.
-pub fn text(mut line: String, outcome: &Outcome) -> String {
-    line.push_str(&outcome.verdict().to_string());
-    line.reserve(outcome.values().iter().map(|value| value.as_str().len() + 4).sum());
+/// The pieces of a line with the verdict and values.
+pub fn line(outcome: &Outcome) -> Vec<Cow<'_, str>> {
+    let mut pieces = vec![outcome.verdict().to_string().into()];
     for (index, value) in outcome.values().iter().enumerate() {
-        line.push_str(if index == 0 { " " } else { " | " });
-        line.push_str(value.as_str());
+        pieces.extend([if index == 0 { " " } else { " | " }, value.as_str()].map(Cow::from));
     }
-    line + "\n"
+    pieces.push("\n".into());
+    pieces
 }
 
 /// `text` as a JSON string. serde_json leaves DEL and the C1 controls, on which a terminal may act.

@@ -40,6 +40,8 @@ pub(super) enum Node {
     Instance(Instance, Entry),
     /// Terminals that were run, by the place of their value among the slots.
     Terminals(u32),
+    /// Text that the stand-in with this number has read, by its place among the slots.
+    Stretch(u32, u32),
     /// It stands before the premises of an instance that begins at this position.
     Start(u32),
     /// `way` was made before the choice, so always taking it leads to a finite proof.
@@ -55,6 +57,13 @@ pub(super) enum Node {
 /// hold anything, unless its value is looked into.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Instance(u32);
+
+/// What a proof is read as.
+pub(crate) enum Proved {
+    Instance(Instance),
+    /// The instances for this text are left to the stand-in with this number, which has read it.
+    Stretch(u32, Value),
+}
 
 /// The rule of an instance of Definition 19, whose premises are an answer's first atom and the rest.
 const CONCATENATION: u32 = u32::MAX;
@@ -122,6 +131,11 @@ impl Log {
         self.add(Node::Terminals(self.slots.len() as u32 - 1))
     }
 
+    pub fn stretch(&mut self, number: u32, text: Value) -> Entry {
+        self.slots.push(text);
+        self.add(Node::Stretch(number, self.slots.len() as u32 - 1))
+    }
+
     pub fn start(&mut self, at: u32) -> Entry {
         self.add(Node::Start(at))
     }
@@ -134,12 +148,32 @@ impl Log {
         premises: Entry,
         end: u32,
     ) -> Entry {
-        let instance = Instance(self.slots.len() as u32);
-        let rule = rule.map_or(CONCATENATION, |rule| rule.0);
-        let header = [u64::from(rule) << 32 | slots.len() as u64, end.into()];
-        self.slots.extend(header.map(Value::from_word));
+        let instance = self.begin_instance(rule, slots.len(), end);
         self.slots.extend_from_slice(slots);
         self.add(Node::Instance(instance, premises))
+    }
+
+    #[inline]
+    fn begin_instance(&mut self, rule: Option<RuleId>, slots: usize, end: u32) -> Instance {
+        let instance = Instance(self.slots.len() as u32);
+        let rule = rule.map_or(CONCATENATION, |rule| rule.0);
+        self.slots.extend([u64::from(rule) << 32 | slots as u64, end.into()].map(Value::from_word));
+        instance
+    }
+
+    /// An instance that is in no entry, with so many `slots` yet to be set.
+    pub fn blank_instance(&mut self, rule: RuleId, slots: usize) -> Instance {
+        let instance = self.begin_instance(Some(rule), slots, 0);
+        self.slots.resize(self.slots.len() + slots, Value::EMPTY);
+        instance
+    }
+
+    /// An instance that is in no entry, and is like one of `other`.
+    pub fn copy_instance(&mut self, other: &Self, instance: Instance) -> Instance {
+        let slots = other.slots(instance);
+        let copy = self.begin_instance(other.rule(instance), slots.len(), other.end(instance));
+        self.slots.extend_from_slice(slots);
+        copy
     }
 
     /// `None` for a concatenation.
@@ -155,6 +189,11 @@ impl Log {
     pub fn slots(&self, instance: Instance) -> &[Value] {
         let count = self.slots[instance.0 as usize].to_word() as u32;
         &self.slots[instance.0 as usize + 2..][..count as usize]
+    }
+
+    pub fn slots_mut(&mut self, instance: Instance) -> &mut [Value] {
+        let count = self.slots(instance).len();
+        &mut self.slots[instance.0 as usize + 2..][..count]
     }
 
     pub(super) fn value_at(&self, place: u32) -> Value {
@@ -203,7 +242,7 @@ impl Log {
         entry: Entry,
         selection: &mut Selection,
         budget: &mut Budget,
-    ) -> Result<Vec<Instance>, Limit> {
+    ) -> Result<Vec<Proved>, Limit> {
         let (mut instances, mut pending, mut choices) = (Vec::new(), vec![entry], 0);
         while let Some(entry) = pending.pop() {
             budget.draw(1, self.memory() + bytes_of(&instances) + bytes_of(&pending))?;
@@ -215,8 +254,10 @@ impl Log {
                 }
                 pending.extend(self.way(selection.0[choices]).map(|(way, _)| way));
                 choices += 1;
+            } else if let Node::Stretch(number, place) = self.nodes[entry] {
+                instances.push(Proved::Stretch(number, self.value_at(place)));
             } else {
-                instances.extend(self.open(entry, &mut pending));
+                instances.extend(self.open(entry, &mut pending).map(Proved::Instance));
             }
         }
         Ok(instances)
@@ -238,7 +279,7 @@ impl Log {
                     pending.push(premises);
                 }
             }
-            Node::Nothing | Node::Terminals(_) | Node::Start(_) => {}
+            Node::Nothing | Node::Terminals(_) | Node::Stretch(..) | Node::Start(_) => {}
         }
         None
     }

@@ -10,6 +10,7 @@ use super::names::Symbol;
 use super::project::{BUILT_IN_TYPES, Document, Project};
 use crate::diagnostic::Span;
 use crate::grammar::File;
+use crate::sorting::Order;
 use crate::syntax::KEYWORDS;
 
 #[derive(Clone, Debug)]
@@ -182,7 +183,7 @@ impl Document {
         };
         let mut choices: Vec<_> =
             entries.into_iter().flatten().flatten().filter_map(choice).collect();
-        choices.sort_by(|a, b| a.text.cmp(&b.text));
+        choices.order_by(|a, b| a.text.cmp(&b.text));
         choices
     }
 }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::names::{Mention, Role, Symbol};
 use super::project::{BUILT_IN_TYPES, Document, Project};
 use crate::diagnostic::Span;
+use crate::sorting::Order;
 use crate::syntax::{KEYWORDS, mark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +62,7 @@ impl Project {
     /// The [definer](Self::definer) of every operator and type at once.
     pub(super) fn glossary(&self) -> FxHashMap<&Symbol, Defined<'_>> {
         let mut documents: Vec<&Document> = self.documents.iter().collect();
-        documents.sort_by_key(|document| document.is_library());
+        documents.order_by_key(|document| document.is_library());
         let mut glossary = FxHashMap::default();
         for document in documents {
             let is_global = |mention: &&Mention| !matches!(mention.role, Role::Use | Role::Binding);
@@ -106,7 +107,7 @@ impl Project {
         });
         let comments = root.tree.comments.iter().map(|span| plain(span, Class::Comment));
         let mut highlights: Vec<Highlight> = lexemes.chain(comments).collect();
-        highlights.sort_by_key(|highlight| highlight.span.start);
+        highlights.order_by_key(|highlight| highlight.span.start);
         highlights
     }
 }

@@ -3,7 +3,7 @@
 use crate::diagnostic::Span;
 use crate::syntax::tree::{Ahead, Element, Expectation, Fragment, Implication, Import, Item, Kind};
 use crate::syntax::tree::{Layout, Name, Pair, Part, Premise, Property, Subject};
-use crate::syntax::{mark, token_name};
+use crate::syntax::{is_token_name, mark, token_name};
 
 /// What a name stands for, as far as its own file can tell.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +34,7 @@ impl Symbol {
     }
 
     pub fn is_fixed_token(&self) -> bool {
-        self.name().starts_with('`')
+        is_token_name(self.name())
     }
 
     /// What is written before its name.

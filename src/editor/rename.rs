@@ -6,7 +6,7 @@ use super::names::{Mention, Symbol};
 use super::navigation::{Occurrence, Occurrences, Reach, read_all};
 use super::project::{BUILT_IN_TYPES, Document, Files, Origin, Project};
 use crate::diagnostic::Span;
-use crate::syntax::{is_operator, token_name, token_text};
+use crate::syntax::{is_operator, is_token_name, token_name, token_text};
 
 const EMPTY_TOKEN: &str = "``";
 
@@ -99,14 +99,14 @@ fn refuse_libraries<'a>(
 /// `old` under the name that was typed, with or without its `&` or backquotes.
 fn renamed(old: &Symbol, typed: &str) -> Result<Symbol, String> {
     let name = if old.is_fixed_token() {
-        let name = if typed.starts_with('`') { typed.to_owned() } else { token_name(typed) };
+        let name = if is_token_name(typed) { typed.to_owned() } else { token_name(typed) };
         token_text(&name)
             .filter(|text| !text.is_empty())
             .ok_or("a fixed token is some text between two backquotes, as in `while`")?;
         name
     } else {
         let name = typed.strip_prefix(old.sigil()).unwrap_or(typed);
-        if name.starts_with('`') || !is_operator(name, 0) {
+        if is_token_name(name) || !is_operator(name, 0) {
             return Err("a name is letters, digits and `_`, and starts with no digit".to_owned());
         }
         name.to_owned()

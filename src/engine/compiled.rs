@@ -4,7 +4,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::chart::Program;
 use crate::algebra::Store;
-use crate::fast_path::FastPaths;
+use crate::fast_path::{FastPath, FastPaths};
+use crate::grammar::lexicon::Layout;
 use crate::grammar::plan::Plan;
 use crate::grammar::types::Automata;
 use crate::grammar::{Definition, Plans, Timing, Workspace};
@@ -56,11 +57,12 @@ impl Compiled {
 
     /// The program for a run that notes failures.
     pub(super) fn explaining(&self, timing: Timing, budget: &Budget) -> Result<&Program, Limit> {
-        self.program(
-            &self.explaining[timing as usize],
-            (timing, self.fast_paths.explaining()),
-            budget,
-        )
+        let mut paths = self.fast_paths.explaining();
+        // An automaton would count what only begins like layout as having been read.
+        if let Some(Layout::Answer(_)) = self.definition.lexicon.layout {
+            paths = paths.without(FastPath::FarCopies);
+        }
+        self.program(&self.explaining[timing as usize], (timing, paths), budget)
     }
 
     /// The program for a run that records proofs.
@@ -70,7 +72,7 @@ impl Compiled {
 
     /// The program for a run that only finds values.
     pub(super) fn rewritten(&self, budget: &Budget) -> Result<&Program, Limit> {
-        self.program(&self.rewritten, (Timing::Late, self.fast_paths), budget)
+        self.program(&self.rewritten, (Timing::Late, self.fast_paths.checking()), budget)
     }
 
     pub(super) fn workspace(&self, store: &Store, budget: Budget) -> Workspace {

@@ -1,13 +1,10 @@
 //! What it takes to run rules outside an engine.
 
-use std::sync::Arc;
-
 use super::chart::{self, Unobserved};
 use super::runner::Runner;
-use super::search::{Demand, Question, Until};
-use crate::algebra::{Store, Value};
+use super::search::{Demand, Question};
+use crate::algebra::Value;
 use crate::grammar::plan::Plan;
-use crate::grammar::types::Automata;
 use crate::grammar::{Timing, Workspace};
 use crate::limits::{Budget, Limit};
 
@@ -45,12 +42,7 @@ impl Runner {
 impl Evaluator<'_> {
     /// Every value that `question` asks for.
     pub fn answer(&mut self, question: Question) -> Result<Vec<Value>, Limit> {
-        let budget = self.work.budget.clone();
-        let stand_in =
-            Workspace { store: Store::default(), automata: Automata::new(&Arc::default()), budget };
-        let work = std::mem::replace(&mut self.work, stand_in);
-        let (search, _) = chart::search(self.program, work, Unobserved, question, Until::END);
-        self.work = search.work;
-        search.limit.map_or(Ok(search.values.into_iter().map(|(value, _)| value).collect()), Err)
+        let (values, _) = chart::answer_in(&mut self.work, self.program, Unobserved, question)?;
+        Ok(values.into_iter().map(|(value, _)| value).collect())
     }
 }

@@ -4,13 +4,14 @@ mod chart;
 mod compiled;
 mod evaluator;
 mod probe;
+mod retrace;
 mod runner;
 mod schema;
 mod search;
 mod strategy;
 
 pub(crate) use chart::{
-    Expected, Findings, Misfit, Needed, Obstacle, Pair, Rank, Stop, Suspect, Wants,
+    Expected, Findings, Focus, Misfit, Needed, Obstacle, Pair, Rank, Stop, Suspect, Wants,
 };
 pub(crate) use compiled::Compiled;
 pub(crate) use evaluator::Evaluator;

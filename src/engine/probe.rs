@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::chart::{self, Expected, Failures, Findings};
+use super::chart::{self, Expected, Failures, Findings, Focus};
 use super::compiled::Compiled;
 use super::runner::Runner;
 use super::search::{Demand, Search, Until};
 use crate::algebra::Atom;
+use crate::fast_path::FastPath;
 use crate::grammar::Timing;
 use crate::grammar::types::{Class, holds};
 use crate::limits::{Budget, Limit};
@@ -49,7 +50,7 @@ impl Runner {
         prefix: &str,
         budget: Budget,
     ) -> Result<(Option<Continuations>, u64), Limit> {
-        let focus = Some(prefix.chars().count());
+        let focus = Focus { offset: prefix.chars().count(), near: u32::MAX, moves_on: false };
         let Probe { search: Search { mut work, values, limit, .. }, findings, .. } =
             self.observe(timing, (prefix, focus), budget, Failures::incurious)?;
         let mut next = Vec::new();
@@ -63,6 +64,7 @@ impl Runner {
                 Expected::Type(of, codes) => {
                     next.extend(self.compiled.definition.types[*of].first(codes).cloned());
                 }
+                Expected::Class(class) => next.push(class.clone()),
                 Expected::OneOf(characters) => {
                     let terminals = work.store.atoms_of(*characters).filter_map(Atom::terminal);
                     next.extend(terminals.map(|terminal| vec![terminal..=terminal]));
@@ -79,21 +81,29 @@ impl Runner {
         Ok((continuations, work.budget.spent()))
     }
 
-    /// Runs the chart, and keeps what its candidates want after `focus` characters.
+    /// Runs the chart, and keeps what its candidates want at `focus`.
     pub(crate) fn probe(
         &self,
         timing: Timing,
         input: &str,
-        focus: Option<usize>,
+        focus: Focus,
         budget: Budget,
     ) -> Result<Probe, Limit> {
-        self.observe(timing, (input, focus), budget, |failures| failures)
+        let near =
+            if self.compiled.fast_paths.takes(FastPath::RareShortCuts) { focus.near } else { 0 };
+        self.observe(timing, (input, Focus { near, ..focus }), budget, |failures| failures)
+    }
+
+    /// Whether a probe reads some regular operator by an automaton, where that is not near its focus.
+    pub(crate) fn has_far_automata(&self, budget: &Budget) -> Result<bool, Limit> {
+        let program = self.compiled.explaining(Timing::Late, budget)?;
+        Ok(program.types.len() > program.made_types.index())
     }
 
     fn observe(
         &self,
         timing: Timing,
-        (input, focus): (&str, Option<usize>),
+        (input, focus): (&str, Focus),
         budget: Budget,
         adjust: fn(Failures) -> Failures,
     ) -> Result<Probe, Limit> {
@@ -101,7 +111,7 @@ impl Runner {
         let (work, question) = self.load(timing, (input, Demand::Verdict), budget)?;
         let (origin, _) = question.input.bounds();
         let definition = Arc::clone(&self.compiled.definition);
-        let failures = adjust(Failures::new(definition, focus.map(|focus| origin + focus as u32)));
+        let failures = adjust(Failures::new(definition, focus, origin));
         let (search, failures) = chart::search(program, work, failures, question, Until::END);
         let furthest = failures.furthest().saturating_sub(origin) as usize;
         Ok(Probe { findings: failures.into_findings(), search, furthest })

@@ -84,6 +84,8 @@ pub(crate) struct Search {
     /// Each value once, with its proofs in `log`.
     pub values: Vec<(Value, Entry)>,
     pub log: Log,
+    /// About how many characters of the input some candidate has read, if the engine can tell.
+    pub reach: Option<usize>,
     pub limit: Option<Limit>,
     pub activity: Activity,
 }
@@ -91,8 +93,17 @@ pub(crate) struct Search {
 impl Search {
     /// One that has found `values`, and has recorded nothing.
     pub fn new(work: Workspace, question: Question, values: Vec<(Value, Entry)>) -> Self {
-        let (log, limit, activity) = Default::default();
-        Self { work, question, is_accepted: !values.is_empty(), values, log, limit, activity }
+        let (log, reach, limit, activity) = Default::default();
+        Self {
+            work,
+            question,
+            is_accepted: !values.is_empty(),
+            values,
+            log,
+            reach,
+            limit,
+            activity,
+        }
     }
 
     /// Whether a limit struck before it had what was asked for.

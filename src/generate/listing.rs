@@ -14,6 +14,7 @@ use super::{MAX_TRIAL_STEPS, share};
 use crate::engine::{Continuations, Runner};
 use crate::grammar::Timing;
 use crate::limits::{Budget, Limit, bytes_of};
+use crate::sorting::Order;
 
 /// What one step of the listing came to.
 pub(crate) enum Progress {
@@ -131,7 +132,7 @@ impl Listing {
                 }
             }
         }
-        untried.sort_unstable_by(|a, b| b.cmp(a));
+        untried.order_by(|a, b| b.cmp(a));
         _ = budget.spend(untried.len() as u64 / 4);
         let is_found = self.is_found(node);
         self.path.push(Visit { node, is_new, untried });

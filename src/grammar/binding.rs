@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::rule::{Ahead, Element, Kind, Part, Rule, variables};
 use super::types::{MAX_MEMBERS, Type};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
+use crate::sorting::Order;
 
 /// One move through a rule's body. Each names an element by its place.
 #[derive(Clone, Copy, Debug)]
@@ -214,7 +215,7 @@ fn likely<'a>(rule: &'a Rule, unbound: usize, free: &[bool]) -> Option<&'a str> 
     rule.expressions().flat_map(variables).for_each(|(variable, _)| uses[variable] += 1);
     // One that nothing reads is likelier than one in use, and a later one than an earlier.
     let mut bound: Vec<usize> = (0..free.len()).rev().filter(|&variable| !free[variable]).collect();
-    bound.sort_by_key(|&variable| uses[variable] > 1);
+    bound.order_by_key(|&variable| uses[variable] > 1);
     // Any one letter is near any other, so it is taken for a slip only of a variable that nothing reads.
     let is_short = rule.variables[unbound].name.chars().count() == 1;
     let is_in_condition = |variable| {

@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use super::{Definition, File};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 use crate::encoding::{MAX_GRAMMAR_BYTES, Saved, too_large};
+use crate::sorting::Order;
 use crate::syntax::tree::{Import, Item, Name, Tree};
 
 /// The built-in libraries. Derivations cite their rules by number, so they only grow at the end.
@@ -203,7 +204,7 @@ impl Reader<'_> {
             self.record(wanted.importer, wanted.line, Err(refusal));
         }
         for entry in &mut self.files {
-            entry.parsed.file.imports.sort_by_key(|(_, line)| line.start);
+            entry.parsed.file.imports.order_by_key(|(_, line)| line.start);
         }
     }
 

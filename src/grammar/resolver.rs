@@ -10,6 +10,7 @@ use super::scope::{Meaning, Scopes};
 use super::tokens::Declarations;
 use crate::algebra::{Operator, Operators};
 use crate::diagnostic::{Diagnostic, MAX_ERRORS, Source, Span, nearest};
+use crate::syntax::is_token_name;
 use crate::syntax::token_name;
 use crate::syntax::tree::{self, Premise};
 
@@ -229,7 +230,7 @@ impl<'a> Resolver<'a> {
             return None;
         };
         let name = self.operators.name(operator);
-        if name.starts_with('`') || around.declarations.kinds.contains_key(&operator) {
+        if is_token_name(name) || around.declarations.kinds.contains_key(&operator) {
             let message = format!("{name} is a token, so it cannot have rules");
             let help =
                 "a token reads its text and then the layout; give this operator another name";

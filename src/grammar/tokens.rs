@@ -15,7 +15,7 @@ use super::types::{Type, TypeId};
 use crate::algebra::{Operator, Operators, Token};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::tree::Item;
-use crate::syntax::{token_name, token_text};
+use crate::syntax::{is_token_name, token_name, token_text};
 
 /// A file, and a stretch of it.
 type Place = (usize, Span);
@@ -93,7 +93,7 @@ impl Definition {
             _ => None,
         });
         let is_new =
-            |&it: &Operator| operators.name(it).starts_with('`') && self.rules_of(it).is_empty();
+            |&it: &Operator| is_token_name(operators.name(it)) && self.rules_of(it).is_empty();
         let new: Vec<Operator> = constants.filter(is_new).collect();
         (!new.is_empty()).then(|| {
             let mut extended = Self { operators: Arc::clone(operators), ..self.clone() };
@@ -152,7 +152,7 @@ impl Definition {
     fn fixed_tokens(&self) -> IndexMap<Operator, Place> {
         let mut places = IndexMap::new();
         let mut meet = |operator: Operator, file: usize, span: &Span| {
-            if self.operators.name(operator).starts_with('`') {
+            if is_token_name(self.operators.name(operator)) {
                 places.entry(operator).or_insert_with(|| (file, span.clone()));
             }
         };

@@ -10,6 +10,7 @@ use crate::diagnostic::{excerpt, locate};
 use crate::engine::{Runner, Search};
 use crate::grammar::{Citation, Definition, RuleId, Timing};
 use crate::limits::{Budget, Limit, Limits};
+use crate::sorting::Order;
 
 /// The characters of a value that a report shows, and how many of them come before the readings differ.
 const WIDTH: usize = 80;
@@ -119,7 +120,7 @@ impl Runner {
             for reading in readings {
                 spelled.extend(reading.rule.zip(Some(spell(reading.value)?)));
             }
-            spelled.sort();
+            spelled.order();
             let ((rules, values), answer) = (spelled.into_iter().unzip(), spell(answer)?);
             let (input, definition) = (Arc::clone(input), Arc::clone(definition));
             Ok(Ambiguity { span, answer, rules, values, input, definition })

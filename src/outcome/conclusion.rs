@@ -12,6 +12,7 @@ use crate::derivation::{Context, Derivation};
 use crate::engine::{Activity, Recording, Runner, Search, Tracer};
 use crate::grammar::analysis::Textless;
 use crate::limits::{Budget, Limit, Limits};
+use crate::sorting::Order;
 
 /// Once a limit has struck, the bytes of values, or of derivations, that are given after the first.
 pub(super) const SALVAGED: usize = 1 << 20;
@@ -81,6 +82,7 @@ impl Runner {
             limit: search.as_ref().err().copied(),
             activity: None,
             steps: 0,
+            reach: search.as_ref().ok().and_then(|search| search.reach),
             remainder: limits.clone(),
             input: input.map(Arc::from),
             limits: limits.clone(),
@@ -94,7 +96,7 @@ impl Runner {
             (false, None) => Verdict::Reject,
             (false, Some(_)) => Verdict::Undecided,
         };
-        search.values.sort_by_key(|(value, _)| value.len());
+        search.values.order_by_key(|(value, _)| value.len());
         if search.values.len() > limits.values {
             search.values.truncate(limits.values);
             search.limit = search.limit.or(Some(Limit::Values));
@@ -129,7 +131,7 @@ impl Runner {
         {
             outcome.values = spellings.into();
         }
-        proofs.sort_by_key(|&(value, _)| value);
+        proofs.order_by_key(|&(value, _)| value);
         let derivation = |(value, proof): (usize, _)| Derivation {
             context: Arc::clone(&outcome.context),
             proof,
@@ -147,7 +149,7 @@ impl Runner {
             return activity.unsupported.clone();
         }
         let mut samples: Vec<_> = activity.samples.iter().collect();
-        samples.sort_by_key(|&(rule, count)| (std::cmp::Reverse(count), rule));
+        samples.order_by_key(|&(rule, count)| (std::cmp::Reverse(count), rule));
         let most = samples.first().map_or(0, |(_, count)| **count);
         let busiest = samples.iter().take(3).filter(|(_, count)| **count >= most / 4);
         let (definition, mut lines) = (&self.compiled.definition, Vec::new());
@@ -208,7 +210,7 @@ impl Conclusion {
             Ok(())
         });
         self.unlisted = values[self.listed.len()..].to_vec();
-        self.listed.sort_unstable_by(|a, b| a.spelling.cmp(&b.spelling));
+        self.listed.order_by(|a, b| a.spelling.cmp(&b.spelling));
         listing
     }
 }

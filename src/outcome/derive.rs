@@ -80,12 +80,13 @@ impl Runner {
     /// The proof that `selection` picks from `entry`.
     fn build(
         &self,
-        Search { work, log, question, .. }: &mut Search,
+        search: &mut Search,
         entry: Entry,
         selection: &mut Selection,
     ) -> Result<Proof, Limit> {
+        let instances = self.instances(search, entry, selection)?;
+        let Search { work, log, question, .. } = search;
         let plans = self.compiled.plans(Timing::Late, &work.budget)?.plans.as_slice();
-        let instances = log.read(entry, selection, &mut work.budget)?;
         Proof::build((&self.compiled.definition, plans), (log, &instances), question.meta, work)
     }
 

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Failure;
 use crate::algebra::Token;
 use crate::derivation::verify::{Claim, verify};
 use crate::engine::{Compiled, Engine, Runner};
@@ -32,22 +33,26 @@ struct Runners {
 
 impl Runners {
     fn new(path: &Path, text: Option<&str>) -> Self {
-        let definition = Arc::new(Definition::load(Root { path, text, encoding: None }).unwrap());
-        let without = |off: &[FastPath]| {
-            let paths = off.iter().fold(FastPaths::ALL, |paths, &path| paths.without(path));
-            let opening = definition.lexicon.opening.map(Token::Constant);
-            Runner {
-                operators: Arc::clone(&definition.operators),
-                start: opening
-                    .into_iter()
-                    .chain(definition.start.iter().flatten().copied())
-                    .collect(),
-                compiled: Arc::new(Compiled::new(Arc::clone(&definition), paths)),
-                engine: Engine::Chart,
-            }
-        };
-        Self { usual: without(&[]), others: switched_off().map(without).collect() }
+        let usual = runner(path, text);
+        Self { others: switched_off().map(|off| without(&usual, off)).collect(), usual }
     }
+}
+
+fn runner(path: &Path, text: Option<&str>) -> Runner {
+    let definition = Arc::new(Definition::load(Root { path, text, encoding: None }).unwrap());
+    let opening = definition.lexicon.opening.map(Token::Constant);
+    Runner {
+        operators: Arc::clone(&definition.operators),
+        start: opening.into_iter().chain(definition.start.iter().flatten().copied()).collect(),
+        compiled: Arc::new(Compiled::new(definition, FastPaths::ALL)),
+        engine: Engine::Chart,
+    }
+}
+
+fn without(usual: &Runner, off: &[FastPath]) -> Runner {
+    let paths = off.iter().fold(FastPaths::ALL, |paths, &path| paths.without(path));
+    let compiled = Compiled::new(Arc::clone(&usual.compiled.definition), paths);
+    Runner { compiled: Arc::new(compiled), ..usual.clone() }
 }
 
 fn within(steps: u64) -> Limits {
@@ -107,9 +112,8 @@ fn no_fast_path_changes_the_values_under_a_random_grammar() {
 fn the_proofs_that_are_read_off_a_forest_verify() {
     let mut verified = 0;
     let count = grammars::for_each_grammar(200, |sample, inputs| {
-        let runners = Runners::new(Path::new("random.rag"), Some(&sample.to_string()));
-        let mut settings = runners.others.iter().zip(switched_off());
-        let (forest, _) = settings.find(|(_, off)| *off == [FastPath::BuildValuesAtOnce]).unwrap();
+        let usual = runner(Path::new("random.rag"), Some(&sample.to_string()));
+        let forest = without(&usual, &[FastPath::BuildValuesAtOnce]);
         for input in inputs {
             let outcome = forest.prove(input, &within(20_000).max_values(6));
             if outcome.derivations().is_empty()
@@ -131,6 +135,44 @@ fn the_proofs_that_are_read_off_a_forest_verify() {
         }
     });
     assert!(verified >= 3 * count, "too little was tested");
+}
+
+#[test]
+fn no_stand_in_changes_what_can_be_proved() {
+    let mut compared = 0;
+    let count = grammars::for_each_grammar(200, |sample, inputs| {
+        let usual = runner(Path::new("random.rag"), Some(&sample.to_string()));
+        let by_rules = without(&usual, &[FastPath::StandIns]);
+        for input in inputs {
+            let [own, other] = [&usual, &by_rules].map(|it| it.prove(input, &within(3000)));
+            if own.is_complete() && other.is_complete() {
+                assert_eq!(own.values(), other.values(), "on {input:?}");
+                compared += 1;
+            }
+        }
+    });
+    assert!(compared >= 8 * count, "too little was tested");
+}
+
+#[test]
+fn no_short_cut_changes_where_a_rejection_points() {
+    let mut compared = 0;
+    let count = grammars::for_each_grammar(200, |sample, inputs| {
+        let usual = runner(Path::new("random.rag"), Some(&sample.to_string()));
+        let hasty = without(&usual, &[FastPath::RareShortCuts]);
+        for input in inputs {
+            let offset = |runner: &Runner| {
+                let outcome = runner.check(input, &within(3000));
+                outcome.failure().filter(|it| it.limit().is_none()).map(Failure::offset)
+            };
+            if let Some((own, other)) = offset(&usual).and_then(|own| Some((own, offset(&hasty)?)))
+            {
+                assert_eq!(own, other, "on {input:?}");
+                compared += 1;
+            }
+        }
+    });
+    assert!(compared >= 3 * count, "too little was tested");
 }
 
 #[test]

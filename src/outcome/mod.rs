@@ -64,6 +64,8 @@ pub struct Outcome {
     limit: Option<Limit>,
     activity: Option<String>,
     steps: u64,
+    /// About how many characters the search read.
+    reach: Option<usize>,
     /// What was left of the limits when the run ended.
     pub(crate) remainder: Limits,
     /// The input, unless an expression was evaluated.
@@ -125,7 +127,7 @@ impl Outcome {
         let inquiry = Inquiry::new(&self.runner, &self.limits, self.steps);
         match (self.verdict, &self.input, self.failed_query) {
             (Verdict::Reject, Some(input), _) => {
-                Some(self.failure.get_or_init(|| inquiry.of_input(input)))
+                Some(self.failure.get_or_init(|| inquiry.of_input(input, self.reach)))
             }
             (Verdict::Reject, None, Some(query)) => {
                 Some(self.failure.get_or_init(|| inquiry.of_query(query, &self.context.store)))

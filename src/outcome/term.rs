@@ -106,8 +106,8 @@ impl fmt::Display for Term<'_> {
         const CHUNK: usize = 1 << 12;
         let mut speller = Speller::new(&self.context.operators, Style::QUOTED);
         let mut text = String::new();
-        self.context.store.walk_runs(self.value, |run| {
-            speller.run(run, &mut text);
+        self.context.store.walk(self.value, |token| {
+            speller.token(token, &mut text);
             if text.len() < CHUNK { Ok(()) } else { f.write_str(text.drain(..).as_str()) }
         })?;
         speller.finish(&mut text);

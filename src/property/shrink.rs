@@ -14,6 +14,7 @@ use super::examiner::{Breach, Examiner, Judged};
 use crate::algebra::Token;
 use crate::generate::{Aim, Branch, Drawer, Pattern};
 use crate::limits::{Budget, Limit};
+use crate::sorting::Order;
 
 /// The most texts that are tried.
 const MAX_TRIES: usize = 20_000;
@@ -151,7 +152,7 @@ impl<'a> Shrinker<'a> {
             let text = self.drawer.draw(aim, self.budget)?.filter(|text| !text.is_empty());
             texts.extend(text.map(|text| text + &self.space));
         }
-        texts.sort_by(|a, b| order(a).cmp(&order(b)));
+        texts.order_by(|a, b| order(a).cmp(&order(b)));
         texts.dedup();
         Ok(Rc::clone(self.small.entry(answer.to_vec()).or_insert(texts.into())))
     }
@@ -173,7 +174,7 @@ impl<'a> Shrinker<'a> {
                 && nodes[place - 1].operator.is_some();
             let small = if is_rung { Rc::default() } else { self.small_texts(&node.answer)? };
             parts.extend(small.iter().map(String::as_str).chain([""]));
-            parts.sort_by_key(|part| order(part));
+            parts.order_by_key(|part| order(part));
             parts.dedup();
             for part in parts {
                 if self.replace(&node.span, part)? {
@@ -243,7 +244,7 @@ impl<'a> Shrinker<'a> {
             let others = kin.map(|it| &text[it.span.clone()]);
             let others = others.chain(small.iter().map(String::as_str)).map(str::trim);
             let mut others = Vec::from_iter(others.filter(|other| count(other, word) == 0));
-            others.sort_by_key(|other| (words(other).all(|it| it.len() == 1), order(other)));
+            others.order_by_key(|other| (words(other).all(|it| it.len() == 1), order(other)));
             others.dedup();
             let users = nodes.iter().filter(|it| it.holds(name));
             for user in users.filter(|it| count(own(it), word) < count(&text, word)) {

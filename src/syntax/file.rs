@@ -8,6 +8,7 @@ use super::lexer::{Lexeme, Lexer};
 use super::parser::{self, Spanned, input};
 use super::tree::{Expression, Item, Tree};
 use crate::diagnostic::{MAX_ERRORS, Span};
+use crate::sorting::Order;
 
 /// How deep brackets may nest. Everything that walks a rule recurses on its nesting.
 const MAX_NESTING: usize = 256;
@@ -21,7 +22,7 @@ pub(crate) fn parse(text: &str) -> (Tree, Vec<Mistake>) {
     let explained = errors.iter().filter_map(|error| explain(error, text, &lexemes));
     mistakes.extend(explained.take(MAX_ERRORS));
     // What follows a mistake on its line is mostly more of the same.
-    mistakes.sort_by_key(|mistake| mistake.span.start);
+    mistakes.order_by_key(|mistake| mistake.span.start);
     mistakes.dedup_by(|next, first| !has_line_end(&text[first.span.start..next.span.start]));
     let items = salvage(with_whole_rules(text, items.unwrap_or_default()), &lexemes);
     let lexemes = lexemes.iter().map(|(_, span)| span.into_range()).collect();

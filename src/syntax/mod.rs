@@ -14,7 +14,7 @@ pub(crate) use advice::KEYWORDS;
 pub(crate) use file::{parse, parse_expression};
 pub(crate) use lexer::mark;
 pub(crate) use reader::{Reader, read_answer};
-pub(crate) use token::{is_operator, token_name, token_text};
+pub(crate) use token::{is_operator, is_token_name, token_name, token_text};
 
 use crate::diagnostic::{Diagnostic, Source, Span};
 

@@ -8,6 +8,11 @@ pub(crate) fn token_name(text: &str) -> String {
     format!("`{}`", escape_controls(&text.replace('\\', r"\\").replace('`', r"\`")))
 }
 
+/// Whether `name` is spelled as those of fixed tokens are.
+pub(crate) fn is_token_name(name: &str) -> bool {
+    name.starts_with('`')
+}
+
 /// The text of the fixed token called `name`, if that is one: the inverse of [`token_name`].
 pub(crate) fn token_text(name: &str) -> Option<String> {
     match Lexer::new(name).next()? {

@@ -6,6 +6,7 @@ mod workloads;
 
 mod collection;
 mod environments;
+mod observed;
 
 use rag::{Grammar, Verdict};
 
@@ -173,15 +174,18 @@ fn a_derivation_needs_far_less_memory_than_its_text() {
     assert_eq!(outcome.derivations()[0].steps().count(), 1 + 1 + 3 * 1000 + 1 + 2);
 }
 
+/// Each has a run of `a` and then `;` among its sentences, and in very many ways.
+const REGULAR: [&str; 4] = [
+    "<S, #> -> <Ws> ';'  <Ws, #> -> #  <Ws, #> -> <Ws> <W>  <W, #> -> 'a'  <W, #> -> <W> 'a'",
+    "Import: Combinators  <S, &all> -> <Star[Plus[Optional[' '] OneOf['ab']]], &all> ';'",
+    "Import: Combinators  Start: Skip[Star[Star[NoneOf[';']]]] ';'",
+    "<S, Tree[&text]> -> <A, &text> ';'  <A, #> -> #  <A, 'a' &v> -> 'a' <B, &v>
+     <B, &v> -> <A, &v>  <B, &v &w> -> <C, &v> <A, &w>  <C, 'a' &v> -> 'a' <C, &v>  <C, #> -> #",
+];
+
 #[test]
 fn a_regular_language_is_linear_however_it_is_written() {
-    for rules in [
-        "<S, #> -> <Ws> ';'  <Ws, #> -> #  <Ws, #> -> <Ws> <W>  <W, #> -> 'a'  <W, #> -> <W> 'a'",
-        "Import: Combinators  <S, &all> -> <Star[Plus[Optional[' '] OneOf['ab']]], &all> ';'",
-        "Import: Combinators  Start: Skip[Star[Star[NoneOf[';']]]] ';'",
-        "<S, Tree[&text]> -> <A, &text> ';'  <A, #> -> #  <A, 'a' &v> -> 'a' <B, &v>
-         <B, &v> -> <A, &v>  <B, &v &w> -> <C, &v> <A, &w>  <C, 'a' &v> -> 'a' <C, &v>  <C, #> -> #",
-    ] {
+    for rules in REGULAR {
         assert_grows(rules, &parse(rules), 1, 2000, |size| "a".repeat(size) + ";");
     }
 }
@@ -210,4 +214,14 @@ fn an_operand_costs_few_steps_however_many_levels_of_precedence_lie_above_it() {
         grammar.check(&("xA".repeat(1000) + "x"), &limits()).unwrap().steps()
     };
     assert!(steps(20) <= steps(3) * 5 / 4, "{} steps, then {}", steps(3), steps(20));
+}
+
+#[test]
+fn an_argument_that_doubles_in_each_of_many_short_rules_is_not_written_out() {
+    let rule = |n: usize| format!("<A{n}[&a], &v> -> <A{}[Two[&a, &a]], &v>\n", n + 1);
+    let rules: String = (0..70).map(rule).collect();
+    let grammar = parse(&format!(
+        "&c : &LETTER; <S, &v> -> &c <A0[&c], &v> {rules} <A70[Two[*, *]], Done> -> #"
+    ));
+    assert_eq!(values(&grammar, "a"), ["Done"]);
 }

@@ -1,6 +1,7 @@
 //! The tests of the library and the command, as one program so that they link once.
 
 mod all_derivations;
+mod allowance;
 mod ambiguities;
 mod arithmetic;
 mod command;

@@ -99,7 +99,7 @@ impl Session<'_> {
             Command::Check(input) => {
                 let input = self.input(input)?;
                 let outcome = grammar.check(&input, limits)?;
-                console.print(&check::text(String::new(), &outcome))?;
+                console.print(&check::line(&outcome).concat())?;
                 Ok(self.explain(&outcome, &input, console))
             }
             Command::Derive(input) => {

@@ -15,6 +15,7 @@ use crate::derivation::log::{Entry, Packing};
 use crate::engine::Question;
 use crate::grammar::{Definition, RuleId};
 use crate::limits::{Limit, bytes_of};
+use crate::sorting::Order;
 
 /// The most readings that are kept of one stretch.
 const MAX_READINGS: usize = 4;
@@ -81,7 +82,7 @@ pub(crate) fn forks(
     let whole = first.zip(other).map(|(a, b)| ((origin, end), question.meta, vec![a, b]));
     let mut found = finder.found;
     found.extend(whole);
-    found.sort_by_key(|&((start, end), ..)| (end, Reverse(start)));
+    found.order_by_key(|&((start, end), ..)| (end, Reverse(start)));
     let mut last_start = None;
     found.retain(|&((start, _), ..)| {
         Some(start) > last_start && last_start.replace(start) != Some(start)

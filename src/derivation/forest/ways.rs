@@ -10,6 +10,7 @@ use crate::grammar::plan::{Origin, Plan, Premise, Usage};
 use crate::grammar::template::{Slot, Template};
 use crate::grammar::{RuleId, Workspace};
 use crate::limits::Limit;
+use crate::sorting::Order;
 
 /// What a node is to the way that it is a child of.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,7 +66,7 @@ impl Outline {
         };
         let mut reads = Vec::new();
         value.reads(&mut reads);
-        reads.sort_unstable();
+        reads.order();
         reads.dedup();
         Self {
             premises: premises.iter().filter(|it| !it.is_text).map(role).collect(),

@@ -12,6 +12,7 @@ use crate::algebra::{Token, term};
 use crate::derivation::Reason;
 use crate::grammar::{Citation, RuleId};
 use crate::limits::Limit;
+use crate::sorting::Order;
 
 /// Why a redex does not give what is in its place, after the size of the two. The smallest is
 /// likeliest to be what the writer meant, since every redex around it has changed as well.
@@ -89,7 +90,7 @@ impl Verifier<'_> {
                 rewrites.push(Rewrite { holder, range, result, rules, inverted });
             }
         }
-        rewrites.sort_by_key(|rewrite| rewrite.range.start);
+        rewrites.order_by_key(|rewrite| rewrite.range.start);
         self.follow_pair(&rewrites, claimed)
     }
 
@@ -181,7 +182,7 @@ fn redexes(holder: &[Token], other: &[Token], inverted: bool) -> Vec<Redex> {
             }
         }
     }
-    found.sort_by_key(|redex| (!redex.is_local, redex.range.start.abs_diff(same_before)));
+    found.order_by_key(|redex| (!redex.is_local, redex.range.start.abs_diff(same_before)));
     found
 }
 

@@ -14,9 +14,9 @@ mod compile;
 mod observe;
 mod run;
 
-pub(crate) use compile::Program;
+pub(crate) use compile::{Mark, Program, StandInId};
 pub(crate) use observe::{
-    Expected, Failures, Findings, Misfit, Needed, Obstacle, Pair, Proofs, Rank, Stop, Suspect,
-    Unobserved, Wants,
+    Expected, Failures, Findings, Focus, Misfit, Needed, Obstacle, Pair, Proofs, Rank, Stop,
+    Suspect, Unobserved, Wants,
 };
-pub(crate) use run::search;
+pub(crate) use run::{answer_in, search};

@@ -10,6 +10,7 @@ use crate::grammar::plan::Action;
 use crate::grammar::rule::{self, Ahead, Kind};
 use crate::grammar::template::Slot;
 use crate::limits::Limit;
+use crate::sorting::Order;
 
 /// Sub-parses deeper than this are indented no further.
 const MAX_INDENT: usize = 24;
@@ -94,7 +95,7 @@ impl Engine<'_, '_> {
             .iter()
             .map(|&(value, _)| self.spelled(value, Style::QUOTED))
             .collect::<Result<_, _>>()?;
-        values.sort();
+        values.order();
         self.line(&format!("RESULT {{{}}}", values.join(", ")))?;
         self.trace.iter_mut().for_each(|trace| _ = trace.numbering.pop());
         Ok(())

@@ -13,6 +13,7 @@ use crate::generate::terms::{Application, Cell, Item, Term, Terms, Unknown};
 use crate::generate::unify::Split;
 use crate::grammar::RuleId;
 use crate::limits::Limit;
+use crate::sorting::Order;
 
 /// The steps that the chart gets for one premise, in a draw of the least patience.
 const CHART_STEPS: u64 = 5_000;
@@ -92,7 +93,7 @@ impl Drawer {
             _ => {
                 self.dice.shuffle(&mut rules);
                 if must {
-                    rules.sort_by_key(|&rule| std::cmp::Reverse(self.sizes.rules[rule].least));
+                    rules.order_by_key(|&rule| std::cmp::Reverse(self.sizes.rules[rule].least));
                 }
                 self.choose_judgment(head, place, rules)
             }

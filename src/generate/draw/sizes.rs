@@ -12,6 +12,7 @@ use crate::grammar::analysis::{Textless, closure, fixed_point};
 use crate::grammar::rule::{Element, Kind, Part, for_each_part};
 use crate::grammar::{Definition, Rule, RuleId};
 use crate::limits::{Budget, Limit};
+use crate::syntax::is_token_name;
 
 /// The size of what no proof can finish.
 pub(super) const ENDLESS: usize = usize::MAX;
@@ -235,7 +236,7 @@ impl Sizes {
 }
 
 fn is_fixed_token(operator: Operator, definition: &Definition) -> bool {
-    definition.operators.name(operator).starts_with('`')
+    is_token_name(definition.operators.name(operator))
 }
 
 /// The operators, untyped variables and queries that `rule` runs, but for fixed tokens and layout.

@@ -4,6 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::symbols::{Symbol, Symbols};
 use crate::grammar::template::Slot;
+use crate::sorting::Order;
 
 /// A set of slots, as bits. A slot too high to have one is taken to start with anything.
 type Slots = u64;
@@ -76,7 +77,7 @@ impl First {
 
     /// Drops from each clause what one with a weaker premise says already.
     fn from_clauses(mut clauses: SmallVec<[Clause; 8]>) -> Self {
-        clauses.sort_by_key(|clause| (clause.when.count_ones(), clause.when));
+        clauses.order_by_key(|clause| (clause.when.count_ones(), clause.when));
         let mut first = Self::fixed(Symbols::NONE);
         for mut clause in clauses {
             if clause.when == 0 {

@@ -3,7 +3,7 @@
 use std::ops::{BitOr, BitOrAssign};
 
 use crate::algebra::Atom;
-use crate::grammar::types::Type;
+use crate::grammar::types::{Ascii, Type};
 
 /// One symbol of lookahead. Each printable ASCII terminal has its own; the others share a few.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,6 +60,9 @@ impl TokenClass {
         Self(if token < Self::COUNT { token } else { shared() } as u8)
     }
 }
+
+/// The control characters that have symbols of their own, as bits.
+const EXACT_CONTROLS: u32 = 1 << 9 | 1 << 10 | 1 << 13;
 
 /// A set of symbols and of classes of tokens. It admits a text whose first symbol or token it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -144,7 +147,15 @@ impl Symbols {
 
     /// Those that stand for one terminal each.
     pub fn exact(self) -> Self {
-        Self([self.0[0] & (u64::MAX << 32 | 1 << 9 | 1 << 10 | 1 << 13), self.0[1], 0])
+        Self([self.0[0] & (u64::MAX << 32 | EXACT_CONTROLS as u64), self.0[1], 0])
+    }
+
+    /// The ASCII terminals whose symbols it has.
+    #[inline(always)]
+    pub fn ascii(&self) -> Ascii {
+        let [low, high, _] = self.0;
+        let others = if self.has(Symbol::CONTROL) { !EXACT_CONTROLS } else { 0 };
+        [low as u32 & EXACT_CONTROLS | others, (low >> 32) as u32, high as u32, (high >> 32) as u32]
     }
 
     #[inline]

@@ -18,6 +18,7 @@ use crate::algebra::Operator;
 use crate::grammar::RuleId;
 use crate::grammar::analysis::Fit;
 use crate::grammar::rule::{Expression, Kind, Part, for_each_part, variables};
+use crate::sorting::Order;
 
 /// The steps allowed for any grammar, and for each of its rules besides.
 const BASE_STEPS: usize = 1_000_000;
@@ -157,13 +158,13 @@ pub(super) fn arrivals<'a>(survey: &'a Survey) -> Vec<Arrival<'a>> {
         flow.answer(next);
     }
     let mut arrivals: Vec<_> = flow.arrivals.into_values().collect();
-    arrivals.sort_by_key(|Arrival { written: (rule, part), .. }| (*rule, part.span.start));
+    arrivals.order_by_key(|Arrival { written: (rule, part), .. }| (*rule, part.span.start));
     arrivals
 }
 
 /// Each application once, as sure as its surest.
 fn settle(mut atoms: Atoms) -> Atoms {
-    atoms.sort_by_key(|&(id, fit)| (id, std::cmp::Reverse(fit)));
+    atoms.order_by_key(|&(id, fit)| (id, std::cmp::Reverse(fit)));
     atoms.dedup_by_key(|(id, _)| *id);
     atoms
 }

@@ -17,6 +17,7 @@ use super::rule::Element;
 use super::{Definition, indentation};
 use crate::algebra::Answer;
 use crate::diagnostic::{Diagnostic, MAX_ERRORS};
+use crate::sorting::Order;
 use survey::{Scope, Survey};
 
 type Lint = for<'a> fn(&'a Survey) -> Warnings<'a>;
@@ -58,7 +59,7 @@ pub(crate) fn warnings(definition: &Definition, start: Option<&Answer>) -> Vec<D
     let misread: Vec<_> = warnings.iter().map(line).collect();
     let others = HARMFUL[MISREADINGS..].iter().chain(&HARMLESS).flat_map(run);
     warnings.extend(others.filter(|warning| !misread.contains(&line(warning))));
-    warnings.sort_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
+    warnings.order_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
     warnings
 }
 

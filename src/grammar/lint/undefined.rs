@@ -10,6 +10,7 @@ use crate::algebra::Operator;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::files::LIBRARIES;
 use crate::grammar::{Definition, Root};
+use crate::syntax::is_token_name;
 
 /// The most doubtful arrivals that are compared with every name.
 const MOST_DOUBTFUL: usize = 200;
@@ -35,7 +36,7 @@ pub(super) fn operators<'a>(survey: &'a Survey) -> Warnings<'a> {
         let name = operators.name(operator);
         let library = || libraries.iter().find(|(_, library)| defines(library, survey, operator));
         let warning = match meant(operator) {
-            _ if name.starts_with('`') => warn(format!("{name} is not a token of this grammar"))
+            _ if is_token_name(name) => warn(format!("{name} is not a token of this grammar"))
                 .help("only the rules and the start add tokens, and a test does not"),
             Some(meant) if operators.name(meant) == name => {
                 let (given, taken) = (operators.arity(operator), operators.arity(meant));

@@ -15,6 +15,7 @@ use super::template::{Slot, Template};
 use super::types::TypeId;
 use crate::algebra::{Store, Value};
 use crate::limits::Limit;
+use crate::sorting::Order;
 
 /// What is the same for all the rules of a grammar.
 #[derive(Clone, Copy)]
@@ -60,7 +61,7 @@ pub(super) fn plan(
                 }
             });
         }
-        eager.sort_by_key(|&(in_value, number, _)| (in_value, number));
+        eager.order_by_key(|&(in_value, number, _)| (in_value, number));
     }
     let planner = Planner {
         rule,

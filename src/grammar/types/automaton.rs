@@ -17,6 +17,11 @@ const MAX_WORDS: usize = 1 << 19;
 const WORDS_PER_CODE: usize = 64;
 /// The terminals that have a column in the table.
 const ASCII: u32 = 128;
+/// The words at the start of a row that hold the terminals on which its state is known to stay.
+const STAYS: usize = 4;
+
+/// A set of ASCII terminals, as bits.
+pub(crate) type Ascii = [u32; STAYS];
 
 /// Which of the prefixes that are members is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,6 +37,11 @@ pub(crate) struct State(u32);
 impl State {
     const DEAD: Self = Self(0);
     const UNEXPLORED: Self = Self(u32::MAX);
+
+    #[inline(always)]
+    fn row(self) -> usize {
+        (self.0 & !1) as usize
+    }
 
     #[inline]
     pub fn is_dead(self) -> bool {
@@ -67,12 +77,14 @@ pub(crate) struct Automaton {
     of: Arc<Type>,
     start: State,
     states: IndexSet<Codes, FxBuildHasher>,
-    /// A row for each state: its ending, and then where it goes on the terminals of each column.
+    /// A row for each state: what it stays on, its ending, and where it goes on each column's terminals.
     table: Vec<State>,
     /// The length of a row, which is even.
     row: u32,
     /// Terminals side by side that no class tells apart share a column.
     columns: [u8; ASCII as usize],
+    /// The terminals on which some final state is known to stay alive.
+    past_ends: Ascii,
     beyond_ascii: FxHashMap<(State, Atom), State>,
     words: usize,
     /// A slice of the current store that is known to be a member.
@@ -88,7 +100,7 @@ impl Automaton {
                 ranges.flat_map(|range| [*range.start() as usize, *range.end() as usize + 1]);
             edges.filter(|&edge| edge < ASCII as usize).for_each(|edge| is_edge[edge] = true);
         }
-        let mut last = 1;
+        let mut last = STAYS as u8 + 1;
         let columns = is_edge.map(|is_edge| {
             last += u8::from(is_edge);
             last
@@ -100,6 +112,7 @@ impl Automaton {
             start: State::DEAD,
             states: IndexSet::default(),
             table: Vec::new(),
+            past_ends: Ascii::default(),
             beyond_ascii: FxHashMap::default(),
             words: 0,
             member: 0..0,
@@ -114,8 +127,9 @@ impl Automaton {
         let (index, is_new) = self.states.insert_full(codes);
         if is_new {
             self.words += words + self.row as usize;
+            self.table.extend([State(0); STAYS]);
             self.table.push(State(ending.unwrap_or_default()));
-            self.table.extend((1..self.row).map(|_| State::UNEXPLORED));
+            self.table.extend((STAYS as u32 + 1..self.row).map(|_| State::UNEXPLORED));
         }
         State(index as u32 * self.row + u32::from(ending.is_some()))
     }
@@ -123,7 +137,7 @@ impl Automaton {
     /// The place in the table of the transition on `atom`, which is ASCII.
     #[inline(always)]
     fn cell(&self, state: State, atom: Atom) -> usize {
-        (state.0 & !1) as usize + usize::from(self.columns[(atom.0 % ASCII) as usize])
+        state.row() + usize::from(self.columns[(atom.0 % ASCII) as usize])
     }
 
     #[inline]
@@ -147,26 +161,34 @@ impl Automaton {
         self.explore(state, atom, effort)
     }
 
-    /// Follows transitions that are known and alive, up to a final state before an atom at which a
-    /// member `may_end`. Returns the state there, and how many atoms it has read.
+    /// Whether [`Self::skim`] might pass the end of a member that one of `ends` follows.
     #[inline(always)]
-    pub fn skim(
-        &self,
-        mut state: State,
-        atoms: &[Atom],
-        may_end: impl Fn(Atom) -> bool,
-    ) -> (State, usize) {
-        let table = self.table.as_slice();
-        for (count, &atom) in atoms.iter().enumerate() {
-            if atom.0 >= ASCII || (state.is_final() && may_end(atom)) {
-                return (state, count);
-            }
+    pub fn may_pass(&self, ends: &Ascii) -> bool {
+        self.past_ends.iter().zip(ends).fold(0, |common, (own, end)| common | own & end) != 0
+    }
+
+    /// Follows transitions that are known and alive. Returns the state there, how many atoms it has
+    /// read, and whether the next is known to be its death.
+    #[inline(always)]
+    pub fn skim(&self, mut state: State, atoms: &[Atom]) -> (State, usize, bool) {
+        let (table, mut count) = (self.table.as_slice(), 0);
+        while let Some(&atom) = atoms.get(count).filter(|atom| atom.0 < ASCII) {
             match table[self.cell(state, atom)] {
-                State::DEAD | State::UNEXPLORED => return (state, count),
-                next => state = next,
+                State::DEAD => return (state, count, true),
+                State::UNEXPLORED => break,
+                next if next != state => (state, count) = (next, count + 1),
+                _ => {
+                    let stays = &table[state.row()..][..STAYS];
+                    let stays_on = |atom: &&Atom| {
+                        stays
+                            .get(atom.0 as usize / 32)
+                            .is_some_and(|it| it.0 >> (atom.0 % 32) & 1 == 1)
+                    };
+                    count += 1 + atoms[count + 1..].iter().take_while(stays_on).count();
+                }
             }
         }
-        (state, atoms.len())
+        (state, count, false)
     }
 
     /// The length of a prefix of `text` that is a member, and the ending that it has.
@@ -181,7 +203,7 @@ impl Automaton {
         let mut exploration = Exploration::default();
         while !state.is_dead() {
             if state.is_final() {
-                found = Some((read as u32, self.table[state.0 as usize - 1].0));
+                found = Some((read as u32, self.table[state.row() + STAYS].0));
                 if extent == Extent::Shortest {
                     break;
                 }
@@ -210,6 +232,17 @@ impl Automaton {
         if atom.0 < ASCII {
             let cell = self.cell(state, atom);
             self.table[cell] = next;
+            let column = self.columns[atom.0 as usize];
+            let alike = self.columns.partition_point(|&it| it < column)
+                ..self.columns.partition_point(|&it| it <= column);
+            for (word, bit) in alike.map(|it| (it / 32, 1 << (it % 32))) {
+                if next == state {
+                    self.table[state.row() + word].0 |= bit;
+                }
+                if state.is_final() && !next.is_dead() {
+                    self.past_ends[word] |= bit;
+                }
+            }
         } else {
             self.beyond_ascii.insert((state, atom), next);
             self.words += 4;
@@ -234,11 +267,13 @@ impl Automata {
         self.automata[id].get_or_insert_with(|| Automaton::new(&self.types[id]))
     }
 
-    /// Makes room for `types`, if those are its own and then some more.
-    pub fn extend_to(&mut self, types: &Arc<[Arc<Type>]>) {
-        if types.len() > self.types.len() {
-            self.types = Arc::clone(types);
+    /// Makes these the automata of `types`. Each program has the grammar's, and then some of its own.
+    pub fn adopt(&mut self, types: &Arc<[Arc<Type>]>) {
+        if !Arc::ptr_eq(&self.types, types) {
+            let pairs = self.types.iter().zip(types.iter());
+            self.automata.truncate(pairs.take_while(|(own, new)| Arc::ptr_eq(own, new)).count());
             self.automata.resize_with(types.len(), || None);
+            self.types = Arc::clone(types);
         }
     }
 

@@ -67,9 +67,14 @@ impl Composer {
         self.add(Code::Terminal { class, then })
     }
 
+    /// The number that the next code will have. Those of an included type are moved up by it.
+    pub fn next_code(&self) -> u32 {
+        self.codes.len() as u32
+    }
+
     /// The code for `other · then`.
     pub fn include(&mut self, other: &Type, then: u32) -> u32 {
-        let (first_code, first_class) = (self.codes.len() as u32, self.classes.len());
+        let (first_code, first_class) = (self.next_code(), self.classes.len());
         let moved = |code: u32| if code == EMPTY { then } else { first_code + code };
         other.classes.iter().for_each(|class| _ = self.class(class.clone()));
         self.codes.extend(other.codes.iter().map(|code| match code {

@@ -5,12 +5,17 @@
 
 mod automaton;
 mod compose;
+mod path;
 mod regex;
 
-use crate::id::id;
 use std::ops::RangeInclusive;
 
-pub(crate) use automaton::{Automata, Exploration, Extent, State};
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+
+use crate::id::id;
+use crate::sorting::Order;
+
+pub(crate) use automaton::{Ascii, Automata, Exploration, Extent, State};
 pub(crate) use compose::Composer;
 
 id! {
@@ -70,6 +75,14 @@ impl Type {
             Code::Terminal { class, .. } => Some(&self.classes[class]),
             _ => None,
         })
+    }
+
+    /// All those terminals, as one class.
+    pub fn next_terminals(&self, codes: &[u32]) -> Class {
+        let ranges = self.first(codes).flatten();
+        let all =
+            ClassUnicode::new(ranges.map(|it| ClassUnicodeRange::new(*it.start(), *it.end())));
+        all.iter().map(|range| range.start()..=range.end()).collect()
     }
 
     /// The codes left to match once `codes` have matched `terminal`.
@@ -154,7 +167,7 @@ impl Type {
             }
             prefixes = longer;
         }
-        members.sort();
+        members.order();
         Some(members)
     }
 }

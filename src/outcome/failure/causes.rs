@@ -11,6 +11,7 @@ use crate::engine::{Findings, Misfit, Obstacle, Pair, Stop, Suspect};
 use crate::grammar::RuleId;
 use crate::grammar::plan::Origin;
 use crate::limits::Limit;
+use crate::sorting::Order;
 
 /// The most causes that are looked into.
 const MAX_CAUSES: usize = 64;
@@ -49,7 +50,7 @@ impl Judge<'_> {
         // A rule that began sooner was reached later, when those inside it had got through.
         let mut suspects: Vec<_> =
             self.doubted(&findings.suspects, following).into_iter().enumerate().collect();
-        suspects.sort_by_key(|(order, it)| (!it.could_go_on, it.start, Reverse(*order)));
+        suspects.order_by_key(|(order, it)| (!it.could_go_on, it.start, Reverse(*order)));
         for (_, suspect) in &suspects {
             if causes.found.len() < MAX_CAUSES && !is_judged(suspect, &findings.suspects) {
                 self.examine(suspect, following, &mut causes);

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::algebra::{Atom, Store, Value, abridge, quote};
 use crate::engine::{Expected, Rank, Runner, Wants};
-use crate::grammar::types::{Codes, TypeId};
+use crate::grammar::types::{Class, Codes, TypeId};
+use crate::sorting::Order;
 
 /// The characters of one expectation that a report shows.
 const WIDTH: usize = 32;
@@ -78,7 +79,7 @@ impl Expectations {
                 None => items.extend(run.iter().map(|&(c, rank)| (rank, show(c)))),
             }
         }
-        items.sort();
+        items.order();
         let count = if items.len() > SHOWN + 2 { SHOWN } else { items.len() };
         let others = items.len() - count;
         let mut shown: Vec<String> = items.into_iter().take(count).map(|(_, it)| it).collect();
@@ -109,6 +110,7 @@ fn spell(expected: &Expected, runner: &Runner, store: &Store) -> Vec<(String, So
         Expected::NoneOf(Value::EMPTY) => vec![("any character".to_owned(), Sort::Other)],
         Expected::NoneOf(text) => vec![(format!("any character but {}", whole(text)), Sort::Other)],
         Expected::Type(of, ref codes) => spell_type(of, codes, runner),
+        Expected::Class(ref class) => spell_class(class),
         Expected::Token(token) => {
             let (operator, _) = &runner.compiled.definition.lexicon.tokens[token];
             vec![(runner.operators.name(*operator).to_owned(), Sort::Other)]
@@ -123,17 +125,23 @@ fn spell(expected: &Expected, runner: &Runner, store: &Store) -> Vec<(String, So
 fn spell_type(id: TypeId, codes: &Codes, runner: &Runner) -> Vec<(String, Sort)> {
     let definition = &runner.compiled.definition;
     let of = &definition.types[id];
-    let next: Vec<char> =
-        of.first(codes).flatten().cloned().flatten().take(MAX_CHARACTERS + 1).collect();
+    let next = of.next_terminals(codes);
     let mut libraries = definition.files.iter().skip(1).filter(|file| file.path.is_none());
     let is_inner = libraries.any(|file| file.types.iter().any(|(own, _)| *own == id));
     match next.len() {
         0 => Vec::new(),
-        ..=MAX_CHARACTERS if is_inner => next.into_iter().map(character).collect(),
-        _ if is_inner => vec![("a character".to_owned(), Sort::Other)],
+        _ if is_inner => spell_class(&next),
         _ if of.classes().iter().flatten().cloned().flatten().all(char::is_whitespace) => {
             vec![(of.name.clone(), Sort::White)]
         }
         _ => vec![(of.name.clone(), if *codes == of.start() { Sort::Other } else { Sort::Begun })],
+    }
+}
+
+fn spell_class(class: &Class) -> Vec<(String, Sort)> {
+    let next: Vec<char> = class.iter().cloned().flatten().take(MAX_CHARACTERS + 1).collect();
+    match next.len() {
+        ..=MAX_CHARACTERS => next.into_iter().map(character).collect(),
+        _ => vec![("a character".to_owned(), Sort::Other)],
     }
 }

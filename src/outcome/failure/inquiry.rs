@@ -15,17 +15,20 @@ use super::trial::Failed;
 use super::wording::Wording;
 use super::{Failure, Guard, OpenRule};
 use crate::algebra::{Atom, Store, Value};
-use crate::engine::{Expected, Probe, Question, Runner, Wants};
+use crate::engine::{Expected, Focus, Probe, Question, Runner, Wants};
 use crate::grammar::Timing;
 use crate::grammar::analysis::Textless;
 use crate::grammar::plan::Origin;
 use crate::limits::{Budget, Limit, Limits};
+use crate::sorting::Order;
 
 /// An explanation may take this many times the steps of the search, and some more.
 const STEPS_FACTOR: u64 = 40;
 const SPARE_STEPS: std::ops::RangeInclusive<u64> = 10_000..=4_000_000;
-/// The search may have read with an automaton what an explanation reads by the rules.
+/// The search may have read at once what an explanation reads a character at a time.
 const STEPS_PER_CHARACTER: u64 = 1000;
+/// What begins further before the focus may be read by short cuts.
+const NEAR: u32 = 400;
 /// The most open rules that a failure keeps.
 const MAX_OPEN: usize = 256;
 
@@ -53,38 +56,49 @@ impl<'a> Inquiry<'a> {
         Self { runner, limits: limits.clone().max_steps(steps).timeout(limits.time / 2) }
     }
 
-    pub fn of_input(&self, input: &str) -> Failure {
+    /// `reach` is about where the search stopped.
+    pub fn of_input(&self, input: &str, reach: Option<usize>) -> Failure {
         let length = input.chars().count();
         let limits = self
             .limits
             .clone()
             .max_steps(self.limits.steps.saturating_add(STEPS_PER_CHARACTER * length as u64));
-        let attempt = |timing| {
-            // Many inputs fail at their end, and with the focus there one run does for those.
-            let mut probe = self.runner.probe(timing, input, Some(length), Budget::new(&limits))?;
-            let mut focus = length;
-            // Away from its focus a run skips the names that fit only in part, so the next may get further.
-            while probe.search.limit.is_none() && probe.furthest != focus {
+        let attempt = |timing, near| {
+            let run = |offset, budget| {
+                let focus = Focus { offset, near, moves_on: true };
+                self.runner.probe(timing, input, focus, budget)
+            };
+            let mut focus = reach.unwrap_or(length).min(length);
+            let mut probe = run(focus, Budget::new(&limits))?;
+            if probe.search.limit.is_none() && probe.furthest < focus {
                 let budget = probe.search.work.budget.clone();
                 focus = probe.furthest;
                 drop(probe);
-                probe = self.runner.probe(timing, input, Some(focus), budget)?;
-                probe.furthest =
-                    if probe.search.limit.is_none() { probe.furthest.max(focus) } else { focus };
+                probe = run(focus, budget)?;
+            } else if reach.is_none() {
+                focus = 0;
             }
+            probe.furthest = probe.furthest.max(focus);
             Ok((timing, probe))
         };
         // Queries that are run early can cost much more than the search did, or never end.
         let eager = (self.runner.compiled.definition.depends_on_timing())
-            .then(|| attempt(Timing::Eager).ok())
+            .then(|| attempt(Timing::Eager, NEAR).ok())
             .flatten()
             .filter(|(_, probe)| probe.search.limit.is_none());
-        let probed = eager.map_or_else(|| attempt(Timing::Late), Ok);
+        let probed = eager.map_or_else(|| attempt(Timing::Late, NEAR), Ok).and_then(|found| {
+            // The rules of a very ambiguous regular operator can be too slow even for a short stretch.
+            let is_too_slow = found.1.search.limit == Some(Limit::Steps);
+            let retried = (is_too_slow
+                && self.runner.has_far_automata(&found.1.search.work.budget)?)
+            .then(|| attempt(Timing::Late, 0));
+            Ok(retried.transpose()?.filter(|(_, it)| it.search.limit.is_none()).unwrap_or(found))
+        });
         let failure = probed.and_then(|(timing, probe)| {
             let Explained { failure, word_start, .. } = self.explain(input, timing, probe)?;
             let at_word = word_start.and_then(|offset| {
-                let probe =
-                    self.runner.probe(timing, input, Some(offset), Budget::new(&limits)).ok()?;
+                let focus = Focus { offset, near: NEAR, moves_on: false };
+                let probe = self.runner.probe(timing, input, focus, Budget::new(&limits)).ok()?;
                 self.explain(input, timing, Probe { furthest: offset, ..probe }).ok()
             });
             Ok(at_word.filter(|it| it.is_unknown_word).map_or(failure, |it| it.failure))
@@ -102,7 +116,7 @@ impl<'a> Inquiry<'a> {
             && let Ok(start) = store.tokens(query.meta)
         {
             let runner = Runner { start: start.into(), ..self.runner.clone() };
-            return Inquiry { runner: &runner, limits: self.limits.clone() }.of_input(&text);
+            return Inquiry { runner: &runner, limits: self.limits.clone() }.of_input(&text, None);
         }
         self.explain_judgment(query, store).unwrap_or_else(unexplained)
     }
@@ -199,7 +213,7 @@ fn unexplained(limit: Limit) -> Failure {
 /// Innermost first. The input starts at `origin` among the store's atoms.
 fn open_rules(wants: &Wants, origin: u32, input: &str) -> Vec<Open> {
     let mut all = Vec::from_iter(&wants.open);
-    all.sort_by_key(|((_, start), _)| Reverse(*start));
+    all.order_by_key(|((_, start), _)| Reverse(*start));
     let mut point = Point::START;
     let outermost_first = all.into_iter().take(MAX_OPEN).rev().map(|(&(rule, start), &repeats)| {
         point = point.advanced(input, (start - origin) as usize);
@@ -214,6 +228,6 @@ fn guards<'a>(reasons: impl Iterator<Item = &'a Reason>, wording: &Wording) -> V
     let all = reasons.filter_map(|reason| wording.guard(reason));
     let mut guards: Vec<_> =
         all.filter(|it| seen.insert((it.rule.clone(), it.text.clone()))).collect();
-    guards.sort_by_key(|guard| (guard.rule.import.clone(), guard.rule.number));
+    guards.order_by_key(|guard| (guard.rule.import.clone(), guard.rule.number));
     guards
 }

@@ -1,8 +1,8 @@
 //! Why an input is rejected.
 //!
-//! At most two more runs of the chart find the place: one learns the furthest point that any candidate
-//! reaches, and one, without lookahead there, sees what each candidate wants. A judgment that fails
-//! at that point is then followed down through its premises, outside the machine.
+//! Another run of the chart has no lookahead from where the search stopped on, and so sees what each
+//! candidate wants at the furthest point that any reaches. A judgment that fails at that point is then
+//! followed down through its premises, outside the machine.
 
 mod causes;
 mod chain;

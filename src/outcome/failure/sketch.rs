@@ -1,6 +1,7 @@
 //! Long values in a few words, without losing the part that matters.
 
 use crate::algebra::{Operators, Side, Store, Value};
+use crate::sorting::Order;
 
 /// The least width in which more than a name is shown.
 const NARROWEST: usize = 8;
@@ -52,7 +53,7 @@ impl Sketcher<'_> {
         let length = |argument| self.whole(argument, room).map_or(room, |it| it.chars().count());
         let mut order: Vec<(usize, usize)> =
             arguments.iter().copied().map(length).zip(0..).collect();
-        order.sort_unstable();
+        order.order();
         let mut shown = vec![String::new(); arguments.len()];
         for (done, (_, place)) in order.into_iter().enumerate() {
             shown[place] = self.sketch(arguments[place], room / (arguments.len() - done));

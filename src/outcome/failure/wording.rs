@@ -12,6 +12,7 @@ use crate::engine::{Misfit, Needed, Obstacle};
 use crate::grammar::plan::Origin;
 use crate::grammar::rule::{Part, has_wildcard};
 use crate::grammar::{Definition, RuleId};
+use crate::sorting::Order;
 
 /// The characters of a value that a guard keeps: at the ends of its chain, and between them.
 const GUARD_WIDTH: usize = 10_000;
@@ -173,7 +174,7 @@ impl Wording<'_> {
 
     fn fold(&self, links: &[Link]) -> String {
         let mut rules: Vec<RuleId> = links.iter().filter_map(|link| link.rule).collect();
-        rules.sort_unstable();
+        rules.order();
         rules.dedup();
         let mut cited: Vec<_> = rules
             .iter()
@@ -190,7 +191,7 @@ impl Wording<'_> {
         let mut halts = halts.to_vec();
         let shown = if halts.len() > MAX_RULES + 1 { MAX_RULES } else { halts.len() };
         if shown < halts.len() {
-            halts.sort_by_key(|it| match it.halt {
+            halts.order_by_key(|it| match it.halt {
                 Halt::Head { value, misfit, .. } => 1 + usize::from(value == misfit.part),
                 _ => 0,
             });

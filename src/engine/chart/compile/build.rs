@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::call::CalleeId;
+use super::chain::Chain;
 use super::dispatch::{Code, Dispatch};
 use super::firsts::{firsts, grounded};
 use super::liveness::live_slots;
@@ -11,11 +13,13 @@ use super::passes;
 use super::program::{Callee, Program};
 use super::routine::{Callees, Routine, Signature};
 use super::site::{Pc, Site};
+use super::stand_in::StandIns;
 use super::translate::{own_routines, translate};
 use crate::engine::search::Demand;
 use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::analysis::{First, Symbol, Symbols};
 use crate::grammar::template::{Slot, Template};
+use crate::grammar::types::TypeId;
 use crate::grammar::{Definition, Plans};
 use crate::limits::{Budget, Limit};
 
@@ -29,13 +33,19 @@ impl Program {
         let store = &mut plans.store.clone();
         let types: Vec<Symbols> = definition.types.iter().map(|of| Symbols::starting(of)).collect();
         let mut callees = translate((definition, &plans.plans), &types, fast_paths, store)?;
-        let start = plans.start.filter(|_| fast_paths.has(FastPath::Specialize)).map(|start| {
+        let specializes =
+            fast_paths.has(FastPath::Specialize) || fast_paths.has(FastPath::FarCopies);
+        let start = plans.start.filter(|_| specializes).map(|start| {
             (
                 start,
                 [Demand::Values, Demand::Verdict]
                     .map(|demand| callees.add_start(start, demand, store)),
             )
         });
+        let stand_ins = match fast_paths.has(FastPath::StandIns) {
+            true => passes::stand_ins::run(&mut callees, plans.start, store, budget)?,
+            false => StandIns::default(),
+        };
         passes::rewrite_callees(&mut callees, fast_paths, store, budget)?;
         let Callees { rules, signatures, versions, types: all_types } = callees;
         let mut routines: Vec<Routine> =
@@ -44,7 +54,10 @@ impl Program {
             budget.check_clock()?;
             passes::rewrite_routine(routine, fast_paths, &signatures, store);
         }
-        let chains = passes::chains::run(&mut routines, &signatures, fast_paths);
+        let mut chains = Chain::FIRST.to_vec();
+        if fast_paths.has(FastPath::IndexChains) {
+            passes::chains::run(&mut routines, &signatures, &mut chains);
+        }
         let firsts = firsts(&mut routines, signatures.len(), &types, store, budget)?;
         if fast_paths.has(FastPath::ExitAtOnce) {
             let starts =
@@ -61,7 +74,9 @@ impl Program {
             versions,
             all_slots: Slot::below(slots.unwrap_or_default()).collect(),
             types: all_types.into(),
+            made_types: TypeId::new(definition.types.len()),
             chains,
+            stand_ins,
             start: None,
             lexicon: Arc::clone(&definition.lexicon),
             token_starts: definition
@@ -79,7 +94,8 @@ impl Program {
         }
         for (index, (first, rules)) in firsts.callees.into_iter().zip(&places).enumerate() {
             budget.check_clock()?;
-            let Signature { operator, arity, is_textless, carries_values, .. } = signatures[index];
+            let Signature { operator, arity, is_textless, carries_values, is_rest, far, .. } =
+                signatures[index];
             passes::runs::complete(rules, &mut program.ops, &program.sites, program.token_starts);
             let code = Code {
                 ops: &program.ops,
@@ -98,11 +114,13 @@ impl Program {
                 is_leaf: !codes().flatten().any(Op::is_call),
                 is_textless,
                 is_grounded: grounded[index],
+                is_rest,
+                far: far.unwrap_or(CalleeId::new(index)),
                 dispatch: Dispatch::new(rules, code, fast_paths),
             });
         }
-        program.start =
-            start.map(|(start, callees)| (start, callees.map(|it| Pc::new(places[it][0].start))));
+        let entry = |callee: CalleeId| Pc::new(places[program.callees[callee].far][0].start);
+        program.start = start.map(|(start, callees)| (start, callees.map(entry)));
         Ok(program)
     }
 
@@ -114,6 +132,7 @@ impl Program {
         of: Option<&Signature>,
     ) -> Range<usize> {
         let (Routine { rule, mut code, slots, .. }, start) = (routine, self.ops.len());
+        let stands_in = of.and_then(|of| of.stands_in);
         for (pc, (live, first)) in live_slots(&code, slots).into_iter().zip(firsts).enumerate() {
             let runs_result = match &code[pc..] {
                 [Op::Receive { slot, .. }, Op::Run { left, .. }, ..] => {
@@ -127,10 +146,14 @@ impl Program {
                 slots,
                 first,
                 runs_result,
-                is_entry: pc == 0,
+                is_entry: pc == 0 && !of.is_some_and(|of| of.is_rest),
                 is_textless: of.is_some_and(|of| of.is_textless),
                 is_token: of.is_some_and(|of| of.is_token),
+                stands_in,
             });
+        }
+        if let Some(id) = stands_in {
+            self.stand_ins.all[id].entry = Pc::new(start);
         }
         self.ops.append(&mut code);
         start..self.ops.len()

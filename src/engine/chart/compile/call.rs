@@ -78,6 +78,8 @@ pub(crate) struct Invocation {
     pub exit: Option<Exit>,
     /// Whether its callee reads no text.
     pub is_judgment: bool,
+    /// How many slots the rule that makes it has.
+    pub own_slots: usize,
 }
 
 /// How to tell from the text ahead that a call would only return a value which is at hand.
@@ -99,6 +101,7 @@ impl Invocation {
             caller: Caller::default(),
             exit: None,
             is_judgment: false,
+            own_slots: 0,
         }
     }
 

@@ -28,3 +28,9 @@ pub(crate) enum Chain {
     /// An argument of `callee`, searched for its argument `key`, or else for the text that comes next.
     Argument { callee: CalleeId, chain: Slot, key: Option<Slot> },
 }
+
+impl Chain {
+    /// Those that every program has, at the places that [`ChainId`] names.
+    pub const FIRST: [Self; 3] =
+        [Self::Answers(Demand::Values), Self::Answers(Demand::Verdict), Self::Entries];
+}

@@ -15,6 +15,7 @@ use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::analysis::{Symbol, Symbols, TokenClass};
 use crate::grammar::lexicon::{Lexicon, TokenId};
 use crate::grammar::template::Template;
+use crate::sorting::Order;
 
 /// The most rules that may start with any token, where the others are picked by the very token.
 const MAX_UNLED: usize = 8;
@@ -116,7 +117,7 @@ impl Lists {
         });
         let by_token = led.into_iter().map(|(token, mut rules)| {
             rules.extend(&unled);
-            rules.sort_unstable();
+            rules.order();
             let class = code.lexicon.class_of(token);
             (token, self.add(rules.into_iter(), |set| set.has_token(class)))
         });

@@ -73,8 +73,10 @@ impl Index {
             match index {
                 Self::Rules(rules) => return rules,
                 Self::Branch { slot, by_key, otherwise } => {
-                    let (leaf, _) = store.peel_leaf(slots[*slot], Side::Front);
-                    let key = Key::of(leaf, store);
+                    let key = match store.sole_application(slots[*slot]) {
+                        Some(application) => Key::of_operator(store.operator(application)),
+                        None => Key::of(store.peel_leaf(slots[*slot], Side::Front).0, store),
+                    };
                     let place = match by_key.len() {
                         0..8 => by_key.iter().position(|(other, _)| *other == key),
                         _ => by_key.binary_search_by_key(&key, |(key, _)| *key).ok(),

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::op::Op;
 use crate::grammar::lexicon::TokenId;
+use crate::sorting::Order;
 
 /// The most rules that are looked at for the tokens of one.
 const MAX_RULES: usize = 64;
@@ -28,7 +29,7 @@ pub(super) fn leading_tokens(
         }
         next += 1;
     }
-    tokens.sort_unstable();
+    tokens.order();
     tokens.dedup();
     Some(tokens)
 }

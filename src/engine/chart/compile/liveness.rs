@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::op::Op;
 use crate::grammar::template::Slot;
+use crate::sorting::Order;
 
 /// Past this many live slots on average, a list for each operation would take quadratic room.
 const MAX_AVERAGE: usize = 64;
@@ -29,8 +30,8 @@ pub(super) fn live_slots(code: &[Op], slots: usize) -> Vec<Arc<[Slot]>> {
 pub(super) fn step_back(code: &[Op], live: &mut Vec<Slot>) {
     let mut sets = Vec::new();
     code.iter().for_each(|op| op.slots(live, &mut sets));
-    live.sort_unstable();
+    live.order();
     live.dedup();
-    sets.sort_unstable();
+    sets.order();
     live.retain(|slot| sets.binary_search(slot).is_err());
 }

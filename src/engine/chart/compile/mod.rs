@@ -14,6 +14,7 @@ mod passes;
 mod program;
 mod routine;
 mod site;
+mod stand_in;
 mod translate;
 
 pub(super) use call::{CalleeId, Caller, Exit, Invocation, Tail};
@@ -25,3 +26,5 @@ pub(super) use op::Op;
 pub(super) use program::Callee;
 pub(crate) use program::Program;
 pub(super) use site::Pc;
+pub(crate) use site::StandInId;
+pub(crate) use stand_in::Mark;

@@ -7,13 +7,14 @@ use super::chain::Chain;
 use super::dispatch::Dispatch;
 use super::op::Op;
 use super::site::{Pc, Site};
+use super::stand_in::StandIns;
 use crate::algebra::{Operator, Store, Value};
 use crate::engine::search::Demand;
 use crate::fast_path::FastPaths;
 use crate::grammar::analysis::{First, Symbols};
 use crate::grammar::lexicon::Lexicon;
 use crate::grammar::template::Slot;
-use crate::grammar::types::Type;
+use crate::grammar::types::{Type, TypeId};
 
 pub(crate) struct Callee {
     pub operator: Option<Operator>,
@@ -28,6 +29,10 @@ pub(crate) struct Callee {
     pub is_grounded: bool,
     /// Whether its calls may differ only by values that are being built.
     pub carries_values: bool,
+    /// Whether its rules are what is left of some that began where its caller did.
+    pub is_rest: bool,
+    /// What runs in its place far from the focus of an explanation, which may be itself.
+    pub far: CalleeId,
     pub dispatch: Dispatch,
 }
 
@@ -43,7 +48,10 @@ pub(crate) struct Program {
     pub all_slots: Vec<Slot>,
     /// The grammar's, and then those that passes have made.
     pub types: Arc<[Arc<Type>]>,
+    /// The first of the latter.
+    pub made_types: TypeId,
     pub chains: Vec<Chain>,
+    pub stand_ins: StandIns,
     /// The grammar's start answer, and for each demand the routine that was made for it.
     pub(super) start: Option<(Value, [Pc; 2])>,
     pub lexicon: Arc<Lexicon>,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::call::{CalleeId, Invocation, Versions};
 use super::library::Role;
 use super::op::Op;
+use super::site::StandInId;
 use crate::algebra::Operator;
 use crate::grammar::RuleId;
 use crate::grammar::analysis::{Symbols, Values};
@@ -66,9 +67,13 @@ pub(super) struct Signature {
     pub role: Option<Role>,
     /// Whether a pass has made arguments of values that are only built, so that calls may differ by those.
     pub carries_values: bool,
+    pub is_rest: bool,
+    pub far: Option<CalleeId>,
+    pub stands_in: Option<StandInId>,
 }
 
 /// The routines and the signature of each callee.
+#[derive(Clone)]
 pub(super) struct Callees {
     pub rules: Vec<Vec<Routine>>,
     pub signatures: Vec<Signature>,
@@ -83,9 +88,14 @@ impl Callees {
         CalleeId::new(self.rules.len())
     }
 
+    /// The id that the next type will have.
+    pub fn next_type(&self) -> TypeId {
+        TypeId::new(self.types.len())
+    }
+
     /// The operation that reads a member of a new type into `slot`.
     pub fn reading(&mut self, new: Type, slot: Slot) -> Op {
-        let (of, starts) = (TypeId::new(self.types.len()), Symbols::starting(&new));
+        let (of, starts) = (self.next_type(), Symbols::starting(&new));
         self.types.push(Arc::new(new));
         Op::prefix(slot, of, starts)
     }

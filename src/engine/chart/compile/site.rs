@@ -9,6 +9,11 @@ use crate::grammar::template::Slot;
 use crate::id::id;
 
 id! {
+    /// A place among a program's stand-ins.
+    StandInId
+}
+
+id! {
     /// A place among a program's operations.
     Pc
 }
@@ -60,4 +65,6 @@ pub(crate) struct Site {
     pub is_textless: bool,
     /// Whether its rule is that of a token, so that what it waits for is layout.
     pub is_token: bool,
+    /// The stand-in whose routine it is in.
+    pub stands_in: Option<StandInId>,
 }

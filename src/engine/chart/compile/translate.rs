@@ -73,6 +73,9 @@ fn declare(
         is_token: false,
         role: None,
         carries_values: false,
+        is_rest: false,
+        far: None,
+        stands_in: None,
     }];
     signatures.extend(operators.iter().zip(values).map(|(operator, values)| Signature {
         operator: Some(operator),
@@ -83,6 +86,9 @@ fn declare(
         is_token:
             definition.rules_of(operator).iter().any(|&rule| definition.rules[rule].is_token()),
         carries_values: false,
+        is_rest: false,
+        far: None,
+        stands_in: None,
     }));
     let rules = vec![Vec::new(); signatures.len()];
     let mut callees = Callees {

@@ -80,9 +80,23 @@ pub(crate) struct Findings {
     pub inner: IndexSet<(RuleId, Obstacle)>,
 }
 
+/// Where in an input a run hears of every candidate.
+#[derive(Clone, Copy)]
+pub(crate) struct Focus {
+    /// The characters before it.
+    pub offset: usize,
+    /// How long before that a rule has to begin for the run to keep to it as it is written.
+    pub near: u32,
+    /// Whether it moves on with each candidate that gets past it.
+    pub moves_on: bool,
+}
+
 pub(crate) struct Failures {
     definition: Arc<Definition>,
-    focus: Option<u32>,
+    focus: u32,
+    moves_on: bool,
+    /// Where short cuts end.
+    near: u32,
     furthest: u32,
     findings: Findings,
     attention: Attention,
@@ -94,6 +108,11 @@ struct Attention {
     new_expectations: usize,
     known_expectations: usize,
     pairs: usize,
+}
+
+impl Attention {
+    const FULL: Self =
+        Self { new_expectations: ATTENTION, known_expectations: ATTENTION, pairs: ATTENTION };
 }
 
 /// Takes one from what is `left`, if there is any.
@@ -115,13 +134,19 @@ impl Wants {
 }
 
 impl Failures {
-    pub fn new(definition: Arc<Definition>, focus: Option<u32>) -> Self {
-        let attention = Attention {
-            new_expectations: ATTENTION,
-            known_expectations: ATTENTION,
-            pairs: ATTENTION,
-        };
-        Self { definition, focus, furthest: 0, findings: Findings::default(), attention }
+    /// The input starts at `origin` among the store's atoms.
+    pub fn new(definition: Arc<Definition>, focus: Focus, origin: u32) -> Self {
+        let (at, findings) = (origin + focus.offset as u32, Findings::default());
+        let (near, moves_on) = (at.saturating_sub(focus.near), focus.moves_on);
+        Self {
+            definition,
+            focus: at,
+            moves_on,
+            near,
+            furthest: 0,
+            findings,
+            attention: Attention::FULL,
+        }
     }
 
     /// This for a caller who only asks what is expected, and not why.
@@ -138,13 +163,19 @@ impl Failures {
         self.findings
     }
 
+    #[cold]
+    fn move_on(&mut self) {
+        (self.focus, self.findings, self.attention) =
+            (self.furthest, Findings::default(), Attention::FULL);
+    }
+
     fn suspect(&mut self, suspect: Suspect, around: impl Iterator<Item = Instance>) {
         let Findings { text, suspects, .. } = &mut self.findings;
         // Those that the text agrees with matter most, and may not be crowded out.
         let room = if suspect.could_go_on { 2 * MOST } else { MOST };
         if suspects.len() < room && !suspects.contains(&suspect) {
             suspects.push(suspect);
-            text.trace(around, self.focus.unwrap_or_default(), &self.definition);
+            text.trace(around, self.focus, &self.definition);
         }
     }
 }
@@ -169,12 +200,20 @@ impl Observer for Failures {
 
     #[inline(always)]
     fn focus(&self) -> Option<u32> {
-        self.focus
+        Some(self.focus)
+    }
+
+    #[inline(always)]
+    fn is_far(&self, at: u32) -> bool {
+        at < self.near
     }
 
     #[inline(always)]
     fn reached(&mut self, at: u32) {
         self.furthest = self.furthest.max(at);
+        if at > self.focus && self.moves_on {
+            self.move_on();
+        }
     }
 
     fn narrow(&self, scan: &Scan, store: &Store) -> Option<(u32, Option<Expected>)> {
@@ -187,7 +226,7 @@ impl Observer for Failures {
         is_layout: bool,
         around: impl Iterator<Item = Instance> + Clone,
     ) {
-        let focus = self.focus.unwrap_or_default();
+        let focus = self.focus;
         let wants = if is_layout { &mut self.findings.layout } else { &mut self.findings.text };
         let left = match wants.expected.contains_key(&expected) {
             true => &mut self.attention.known_expectations,
@@ -260,7 +299,7 @@ impl Observer for Failures {
         }
         self.findings.readers.truncate(MOST - 1);
         self.findings.readers.push_front(suspect);
-        self.findings.text.trace(around, self.focus.unwrap_or_default(), &self.definition);
+        self.findings.text.trace(around, self.focus, &self.definition);
     }
 
     fn restarted(&mut self) {

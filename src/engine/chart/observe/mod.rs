@@ -6,7 +6,7 @@ mod observer;
 mod obstacle;
 mod proofs;
 
-pub(crate) use failures::{Failures, Findings, Rank, Stop, Suspect, Wants};
+pub(crate) use failures::{Failures, Findings, Focus, Rank, Stop, Suspect, Wants};
 pub(super) use observer::Observer;
 pub(crate) use observer::Unobserved;
 pub(crate) use obstacle::{Expected, Misfit, Needed, Obstacle, Pair};

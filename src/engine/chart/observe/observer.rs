@@ -38,6 +38,17 @@ pub(crate) trait Observer {
         Entry::NOTHING
     }
 
+    /// Whether a regular operator may be read by its stand-in, so that it hears of no rules there.
+    #[inline(always)]
+    fn takes_stand_ins(&self) -> bool {
+        false
+    }
+
+    /// The stand-in with this number has read `text`.
+    fn stretch(&mut self, number: u32, text: Value) -> Entry {
+        Entry::NOTHING
+    }
+
     /// A rule, or else concatenation, has derived its text up to `end`.
     fn instance(
         &mut self,
@@ -80,7 +91,13 @@ pub(crate) trait Observer {
         None
     }
 
-    /// A candidate has matched the input up to `at`.
+    /// Whether `at` is so long before the focus that it need not hear of each rule that begins there.
+    #[inline(always)]
+    fn is_far(&self, at: u32) -> bool {
+        false
+    }
+
+    /// A candidate has matched the input up to `at`. The focus may move there.
     fn reached(&mut self, at: u32) {}
 
     /// How far `scan` counts as having matched and what it wanted there, if its type does not tell.

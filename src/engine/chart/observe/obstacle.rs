@@ -8,7 +8,7 @@ use crate::grammar::lexicon::TokenId;
 use crate::grammar::matcher::Check;
 use crate::grammar::plan::Origin;
 use crate::grammar::template::Slot;
-use crate::grammar::types::{Codes, TypeId};
+use crate::grammar::types::{Class, Codes, TypeId};
 
 /// Something that a candidate could have read next.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +19,8 @@ pub(crate) enum Expected {
     Terminal(char),
     /// More of a type, with the codes that are left to match.
     Type(TypeId, Codes),
+    /// More of an operator that has become a type.
+    Class(Class),
     /// Any of these characters.
     OneOf(Value),
     /// Any character but these.

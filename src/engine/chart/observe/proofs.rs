@@ -48,6 +48,15 @@ impl Observer for Proofs {
     }
 
     #[inline]
+    fn takes_stand_ins(&self) -> bool {
+        self.recording == Recording::OneProof
+    }
+
+    fn stretch(&mut self, number: u32, text: Value) -> Entry {
+        self.log.stretch(number, text)
+    }
+
+    #[inline]
     fn instance(
         &mut self,
         rule: Option<RuleId>,

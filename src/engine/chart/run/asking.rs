@@ -127,7 +127,10 @@ impl<O: Observer> Machine<'_, O> {
         self.parse.move_to(start, &self.frames);
         let (floor, queries) = (self.work.store.floor(), self.queries.len());
         self.parse.generation = Generation { floor, queries, survivors: 0 };
-        let pc = self.program.entry(meta, demand, &mut self.work.store);
+        let pc = match O::EXPLAINS && !self.observer.is_far(start) {
+            true => Pc::start(demand),
+            false => self.program.entry(meta, demand, &mut self.work.store),
+        };
         self.fork(pc, start, &Cursor::new(pc, call, start));
         self.plan_compaction();
         Ok(())

@@ -12,6 +12,7 @@ use super::judging::Judged;
 use super::links::Link;
 use super::machine::{Cursor, Flow, Machine};
 use super::reading::Terminals;
+use super::scanning::MAX_TRIAL;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::{
@@ -44,15 +45,16 @@ impl<'p, O: Observer> Machine<'p, O> {
             };
         }
         self.call_with(call.callee, &call.caller, c, |machine| {
-            call.moves.iter().try_for_each(|(slot, value)| machine.set(*slot, value).map(drop))
+            call.moves.iter().try_for_each(|(slot, value)| machine.set(*slot, value))
         })
     }
 
     /// Whether a call at `at` would take its `exit`, and nothing else.
     #[inline(always)]
     pub fn exits(&mut self, exit: &Exit, at: u32) -> bool {
+        (!O::EXPLAINS || self.observer.is_far(at + MAX_TRIAL))
         // Past a deferred pair's stretch, a lookahead sees more than the next symbol tells.
-        (at < self.parse.end() || at == self.parse.text_end())
+ && (at < self.parse.end() || at == self.parse.text_end())
             && !self.admits_at(exit.unless, self.symbol(at), at)
             && exit.past.as_ref().is_none_or(|(of, next)| !self.could_scan(*of, next, at))
     }
@@ -108,7 +110,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     #[inline(always)]
     fn call_with(
         &mut self,
-        id: CalleeId,
+        written: CalleeId,
         caller: &Caller,
         c: &mut Cursor,
         pass_arguments: impl FnOnce(&mut Self) -> Result<(), Limit>,
@@ -116,7 +118,9 @@ impl<'p, O: Observer> Machine<'p, O> {
         if !self.tick_at_start(c)? {
             return Ok(false);
         }
-        self.note_call(id, c)?;
+        self.note_call(written, c)?;
+        let id =
+            if self.observer.is_far(c.at) { self.program.callees[written].far } else { written };
         let (callee, next) = (&self.program.callees[id], self.symbol(c.at));
         let mut choice = callee.dispatch.on(next);
         if let Way::ByToken = choice.way {
@@ -128,6 +132,13 @@ impl<'p, O: Observer> Machine<'p, O> {
         }
         let waiter = self.waiter(&caller.tail, c)?;
         pass_arguments(self)?;
+        if self.observer.takes_stand_ins()
+            && let Some(pc) =
+                self.stand_ins.get(id.0.into(), &self.slots[..callee.arity], &mut self.work.store)
+        {
+            *c = Cursor::new(Pc(pc), waiter, c.at);
+            return Ok(true);
+        }
         let is_unsampled = self.parse.calls.count_call();
         let is_new =
             is_first || (self.parse.agenda.is_alone() && !self.parse.calls.may_hold(Tag::call(id)));
@@ -136,10 +147,23 @@ impl<'p, O: Observer> Machine<'p, O> {
             && self.takes(FastPath::UntabledCalls)
             && let Some(pc) = self.only_way(callee, choice, next, waiter)?
         {
-            *c = Cursor { pc, call: waiter, at: c.at, log: self.observer.entered(c.at) };
+            *c = Cursor { pc, call: waiter, at: c.at, log: self.entered(callee, c) };
             return Ok(true);
         }
         self.expand((id, callee, choice), next, waiter, c)
+    }
+
+    /// Makes the table of stand-ins, if the observer takes any.
+    pub fn list_stand_ins(&mut self) -> Result<(), Limit> {
+        let (program, store) = (self.program, &mut self.work.store);
+        for stand_in in program.stand_ins.all.iter().filter(|_| self.observer.takes_stand_ins()) {
+            let arguments = stand_in.arguments.iter().map(|it| it.evaluate(&[], store));
+            let (tag, key) = (stand_in.callee.0.into(), arguments.collect::<Result<Vec<_>, _>>()?);
+            if self.stand_ins.get(tag, &key, store).is_none() {
+                self.stand_ins.insert(tag, &key, stand_in.entry.0, store);
+            }
+        }
+        Ok(())
     }
 
     /// The one rule that can apply, if that is plain without trying any.
@@ -199,7 +223,7 @@ impl<'p, O: Observer> Machine<'p, O> {
         }
         let is_shared = (!callee.is_leaf && !is_alone) || !self.takes(FastPath::UntabledCalls);
         let must_table = is_shared || is_sampled;
-        let mut entered = Cursor { call: waiter, log: self.observer.entered(c.at), ..*c };
+        let mut entered = Cursor { call: waiter, log: self.entered(callee, c), ..*c };
         let alternatives = callee.dispatch.narrow(choice, &self.slots, &mut self.work.store);
         let only = match alternatives {
             [only] if !must_table => Some(only.entry),
@@ -284,11 +308,11 @@ impl<'p, O: Observer> Machine<'p, O> {
         for pc in (alternative.entry.0..alternative.body.0).map(Pc) {
             entered.pc = pc;
             let passes = match &program.ops[pc] {
-                Op::Match(checks) => self.matches(checks, entered)?,
-                Op::Differ { left, right, condition } => {
-                    self.differs(*left, right, *condition, entered)?
+                Op::Unless { forbidden, lookahead } => {
+                    self.unless(forbidden, *lookahead, entered)?
                 }
-                other => self.passes(other, entered)?,
+                Op::Spelled { kind, text } => self.is_spelled(*kind, *text, entered)?,
+                other => self.holds(other, entered)?,
             };
             if !passes {
                 return Ok(Applies::Never);

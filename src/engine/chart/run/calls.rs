@@ -246,7 +246,9 @@ impl Calls {
     /// A late caller has found `call` in the table.
     #[inline]
     pub fn count_hit(&mut self, call: Frame, frames: &Frames) {
-        self.hits += usize::from(frames.top().index() - call.index() > 4 * RECENT);
+        let age = frames.top().index() - call.index();
+        self.sampler.count_hit(age);
+        self.hits += usize::from(age > 4 * RECENT);
     }
 
     /// The frames that it needs. If it `may_forget`, and few calls were asked for long after, those

@@ -2,8 +2,9 @@
 
 use super::frames::{Frame, Frames};
 use super::machine::{Cursor, Machine};
+use crate::algebra::Value;
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::{CalleeId, Op, Pc, Program};
+use crate::engine::chart::compile::{Callee, CalleeId, Op, Pc, Program};
 use crate::engine::chart::observe::{Expected, Instance, Misfit, Observer, Obstacle, Pair, Scan};
 use crate::grammar::analysis::Symbol;
 use crate::grammar::matcher::Check;
@@ -32,6 +33,10 @@ fn around(
 ) -> impl Iterator<Item = Instance> + Clone {
     outwards(c, frames).enumerate().filter_map(move |(depth, Cursor { pc, log, .. })| {
         let rule = program.sites[pc].rule.filter(|_| !program.sites[pc].is_token)?;
+        // A rule that has handed on to what is left of it is spoken for by that.
+        if matches!(&program.ops[pc.index() - 1], Op::Call(call) if program.callees[call.callee].is_rest) {
+            return None;
+        }
         let next = if depth == 0 { next } else { pc };
         let pair = match program.ops[next] {
             Op::Receive { origin, .. } => origin,
@@ -58,7 +63,16 @@ impl<O: Observer> Machine<'_, O> {
             return c.log;
         }
         let site = &self.program.sites[c.pc];
-        self.observer.instance(site.rule, &self.slots[..site.slots], c.log, c.at)
+        match site.stands_in {
+            Some(id) => self.observer.stretch(id.0, self.slots[0]),
+            None => self.observer.instance(site.rule, &self.slots[..site.slots], c.log, c.at),
+        }
+    }
+
+    /// `c` has called `callee`. Returns the log that its rules start with.
+    #[inline(always)]
+    pub fn entered(&mut self, callee: &Callee, c: &Cursor) -> Entry {
+        if O::EXPLAINS && callee.is_rest { c.log } else { self.observer.entered(c.at) }
     }
 
     /// Whether `c` is reading layout by rules.
@@ -96,7 +110,11 @@ impl<O: Observer> Machine<'_, O> {
             let read = atoms[c.at as usize..at as usize].iter();
             let state =
                 read.fold(automaton.start(), |state, &atom| automaton.step(state, atom, &mut 0));
-            Expected::Type(of, automaton.codes(state).to_vec())
+            let codes = automaton.codes(state);
+            match of >= self.program.made_types {
+                true => Expected::Class(self.program.types[of].next_terminals(codes)),
+                false => Expected::Type(of, codes.to_vec()),
+            }
         });
         self.note_reading(at, expected, c);
     }
@@ -158,11 +176,34 @@ impl<O: Observer> Machine<'_, O> {
         Ok(())
     }
 
-    #[inline(always)]
-    pub fn note_mismatch(&mut self, check: &Check, c: &Cursor) {
+    /// `test` has just stopped `c`, at the focus.
+    pub fn note_failed_test(&mut self, test: &Op, c: &Cursor) -> Result<(), Limit> {
+        match test {
+            Op::Match(checks) => {
+                for check in checks {
+                    if !check.passes(0, &mut self.slots, &mut self.work)? {
+                        self.note_mismatch(check, c);
+                        break;
+                    }
+                }
+            }
+            &Op::Differ { left, condition, .. } => {
+                self.note_obstacle(Obstacle::Condition(condition, self.slots[left]), c)
+            }
+            // The first check of a condition against a pattern is about its variable.
+            Op::Exclude { checks, condition } => {
+                let left = checks.first().map_or(Value::EMPTY, |check| self.slots[check.subject()]);
+                self.note_obstacle(Obstacle::Condition(*condition, left), c)
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn note_mismatch(&mut self, check: &Check, c: &Cursor) {
         let site = &self.program.sites[c.pc];
         // A head that does not match only means that its rule is not the one.
-        if self.is_focus(c.at) && !site.is_entry && !site.is_textless {
+        if !site.is_entry && !site.is_textless {
             let misfit = Misfit::of(check, &self.slots);
             let (value, origin) = match self.program.ops[c.pc.index() - 1] {
                 Op::Receive { slot, origin, .. } => (self.slots[slot], origin),

@@ -10,6 +10,7 @@ use crate::engine::chart::compile::{Pc, Program};
 use crate::grammar::Workspace;
 use crate::grammar::analysis::{First, Symbol, Symbols};
 use crate::limits::bytes_of;
+use crate::sorting::Order;
 
 /// How far a follow set is traced through frames that are too new to remember it.
 const MAX_TRACE: usize = 16;
@@ -200,7 +201,7 @@ impl Lookahead<'_> {
             }
         }
         // A set mostly depends on older ones, so in this order one round does it and one confirms.
-        unsettled.sort_unstable();
+        unsettled.order();
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for &other in &unsettled {

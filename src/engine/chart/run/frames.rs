@@ -204,11 +204,14 @@ impl Frames {
         let (moved, mut from, mut to) = (Renumbering(kept), base.index(), base.index());
         while let Some(start) = moved.0.next(from) {
             let header = self.get(Frame::new(start));
+            // A parent is older than its frame, so it has not moved unless that has.
             if start != to {
                 self.words.copy_within(start..start + size(header), to);
+                self.words[to] = word(header.pc().0, moved.of(header.parent()).0);
             }
-            self.words[to] = word(header.pc().0, moved.of(header.parent()).0);
-            self.words[to + 1] = word(moved.of(header.next()).0, header.follow().0);
+            if !header.has_one_waiter() {
+                self.words[to + 1] = word(moved.of(header.next()).0, header.follow().0);
+            }
             (from, to) = (start + size(header), to + size(header));
         }
         self.top = to;

@@ -5,13 +5,11 @@
 //! a jump. At anything else the stack is *spilled* into frames, and the machine goes on from there.
 
 use super::machine::{Activation, Cursor, Machine};
-use super::native::compute;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::{Alternative, Callee, ChainId, Invocation, Op, Pc, Tail};
+use crate::engine::chart::compile::{Alternative, Callee, Invocation, Op, Pc, Tail};
 use crate::engine::chart::observe::Observer;
 use crate::fast_path::FastPath;
-use crate::grammar::matcher::Matcher;
 use crate::limits::Limit;
 
 /// Which rules apply to a call.
@@ -47,7 +45,7 @@ impl<O: Observer> Machine<'_, O> {
                     Rules::None => return Ok(Judged::Done(false)),
                     Rules::Several => break,
                     Rules::One(pc) => {
-                        let above = top.base + self.program.sites[top.pc].slots;
+                        let above = top.base + call.own_slots;
                         if call.caller.tail == Tail::Same && !self.stack.is_empty() {
                             self.slots
                                 .copy_within(above..above + self.program.sites[pc].slots, top.base);
@@ -88,12 +86,11 @@ impl<O: Observer> Machine<'_, O> {
     /// Puts the arguments of `call` above the slots of its `caller`, and picks the rule.
     #[inline(always)]
     fn enter(&mut self, call: &Invocation, caller: Activation) -> Result<Rules, Limit> {
-        let callee = &self.program.callees[call.callee];
-        if !callee.is_textless || self.is_audit_due() || !self.parse.calls.count_unsampled_call() {
+        if !call.is_judgment || self.is_audit_due() || !self.parse.calls.count_unsampled_call() {
             return Ok(Rules::Several);
         }
-        let (base, room) =
-            (caller.base + self.program.sites[caller.pc].slots, 2 * self.program.all_slots.len());
+        let callee = &self.program.callees[call.callee];
+        let (base, room) = (caller.base + call.own_slots, 2 * self.program.all_slots.len());
         if self.slots.len() < base + room {
             self.slots.resize(2 * (base + room), Value::EMPTY);
         }
@@ -131,38 +128,6 @@ impl<O: Observer> Machine<'_, O> {
             self.slots.copy_within(base..base + callee.arity, scratch);
         }
         Ok(found)
-    }
-
-    /// Whether `op` passes on the slots from `base`, unless it takes more than those.
-    #[inline(always)]
-    fn test(&mut self, op: &Op, base: usize) -> Result<Option<bool>, Limit> {
-        let (slots, work) = (&mut self.slots[base..], &mut self.work);
-        Ok(Some(match op {
-            Op::Match(checks) => {
-                for check in checks {
-                    if !check.passes(0, slots, work)? {
-                        return Ok(Some(false));
-                    }
-                }
-                true
-            }
-            Op::Differ { left, right, .. } => {
-                let right = right.evaluate(slots, &mut work.store)?;
-                !work.store.equal(slots[*left], right)
-            }
-            Op::Exclude { checks, .. } => !Matcher::passes(checks, slots, work)?,
-            Op::Set { slot, value } => {
-                slots[*slot] = value.evaluate(slots, &mut work.store)?;
-                true
-            }
-            Op::Compute { native, arguments, slot } => compute(
-                (native, arguments, *slot),
-                slots,
-                &mut self.chains[ChainId::ENTRIES],
-                work,
-            )?,
-            _ => return Ok(None),
-        }))
     }
 
     /// Makes the rules on the stack wait for their calls, and `top` the running candidate.

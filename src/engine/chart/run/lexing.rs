@@ -2,7 +2,6 @@
 
 use super::machine::{Cursor, Flow, Machine};
 use crate::algebra::Value;
-use crate::engine::chart::compile::Op;
 use crate::engine::chart::observe::{Expected, Observer, Obstacle};
 use crate::grammar::Workspace;
 use crate::grammar::analysis::Symbols;
@@ -57,20 +56,9 @@ impl<O: Observer> Machine<'_, O> {
         true
     }
 
-    /// Runs one of the rarer tests.
-    #[inline(never)]
-    pub fn passes(&mut self, test: &Op, c: &Cursor) -> Flow {
-        match test {
-            Op::Exclude { checks, condition } => self.excludes(checks, *condition, c),
-            Op::Unless { forbidden, lookahead } => self.unless(forbidden, *lookahead, c),
-            Op::Compute { native, arguments, slot } => self.compute(native, arguments, *slot),
-            Op::Spelled { kind, text } => self.is_spelled(*kind, *text, c),
-            _ => Ok(true),
-        }
-    }
-
     /// Whether the next token is of this kind, and has this text.
-    fn is_spelled(&mut self, kind: TokenId, text: Value, c: &Cursor) -> Flow {
+    #[inline(never)]
+    pub fn is_spelled(&mut self, kind: TokenId, text: Value, c: &Cursor) -> Flow {
         let is_it =
             self.lex(c.at)?.is_some_and(|next| next.token == kind && next.length == text.len())
                 && self.work.store.equal(Value::slice(c.at, c.at + text.len()), text);
@@ -81,8 +69,8 @@ impl<O: Observer> Machine<'_, O> {
     }
 
     /// Whether the rest of the text does not start as `forbidden`.
-    #[inline]
-    fn unless(&mut self, forbidden: &Forbidden, lookahead: usize, c: &Cursor) -> Flow {
+    #[inline(never)]
+    pub fn unless(&mut self, forbidden: &Forbidden, lookahead: usize, c: &Cursor) -> Flow {
         let starts = match forbidden {
             Forbidden::Token(token) => self.lex(c.at)?.is_some_and(|next| next.token == *token),
             _ => {

@@ -115,11 +115,14 @@ impl<O: Observer> Machine<'_, O> {
     /// What the link `frame` makes of `value`.
     #[inline(always)]
     pub fn through(&mut self, frame: Frame, header: Header, value: Value) -> Result<Value, Limit> {
-        let first = self.frames.value(frame, 0);
         if header.pc() == Pc::CONSTANT {
-            return Ok(first);
+            return Ok(self.frames.value(frame, 0));
         }
-        let value = self.work.store.concat(first, value)?;
-        self.work.store.concat(value, self.frames.value(frame, 1))
+        let &[prefix, suffix] = self.frames.values(frame, 2) else { unreachable!("it has two") };
+        if prefix | suffix == Value::EMPTY.to_word() {
+            return Ok(value);
+        }
+        let value = self.work.store.concat(Value::from_word(prefix), value)?;
+        self.work.store.concat(value, Value::from_word(suffix))
     }
 }

@@ -11,6 +11,7 @@ use super::lexemes::{Lexeme, Lexemes};
 use super::parse::Parse;
 use super::queries::{Queries, QueryId};
 use super::stopping::Stopping;
+use super::table::Table;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::{Op, Pc, Program};
@@ -84,7 +85,11 @@ pub(super) struct Machine<'p, O> {
     pub chains: Vec<ChainIndex>,
     pub dead_ends: DeadEnds,
     pub latest_trial: Trial,
+    /// The entries of the stand-ins that the observer may want, by their callees and arguments.
+    pub stand_ins: Table,
     stopping: Stopping,
+    /// The furthest place in the outermost parse at which a candidate or a scan has stopped.
+    pub reach: u32,
     /// Scratch: places in the input or in the program.
     pub places: Vec<u32>,
     /// How often each rule was the one running when the budget was audited.
@@ -100,7 +105,7 @@ impl<'p, O: Observer> Machine<'p, O> {
         until: Until,
     ) -> Self {
         work.store.fast_paths = program.fast_paths;
-        work.automata.extend_to(&program.types);
+        work.automata.adopt(&program.types);
         Self {
             program,
             work,
@@ -116,6 +121,8 @@ impl<'p, O: Observer> Machine<'p, O> {
             chains: program.chains.iter().map(|_| ChainIndex::default()).collect(),
             dead_ends: DeadEnds::default(),
             latest_trial: Trial { scan: None, after: Symbols::NONE },
+            stand_ins: Table::default(),
+            reach: 0,
             places: Vec::new(),
             samples: FxHashMap::default(),
         }
@@ -247,6 +254,13 @@ impl<'p, O: Observer> Machine<'p, O> {
         let next = self.next_symbols(&self.program.sites[c.pc].first, c.call);
         if self.admits_at(next, self.symbol(c.at), c.at) {
             self.fork(c.pc, c.at, &c);
+        }
+    }
+
+    #[inline(always)]
+    pub fn reach_to(&mut self, at: u32) {
+        if self.queries.is_outermost() {
+            self.reach = self.reach.max(at);
         }
     }
 

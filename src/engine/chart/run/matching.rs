@@ -5,48 +5,59 @@ use super::chain_index::{MAX_TEXT, Wanted};
 use super::machine::{Cursor, Flow, Machine};
 use super::native::compute;
 use crate::algebra::Value;
-use crate::engine::chart::compile::{Chain, ChainId, Native};
-use crate::engine::chart::observe::{Observer, Obstacle};
+use crate::engine::chart::compile::{Chain, ChainId, Op};
+use crate::engine::chart::observe::Observer;
 use crate::grammar::Workspace;
 use crate::grammar::matcher::{Attempt, Check, Matcher};
 use crate::grammar::template::{Slot, Template};
+use crate::limits::Limit;
 
 impl<O: Observer> Machine<'_, O> {
+    /// Whether `op` passes on the slots from `base`, unless it takes more than those.
     #[inline(always)]
-    pub fn matches(&mut self, checks: &[Check], c: &Cursor) -> Flow {
-        for check in checks {
-            if !check.passes(0, &mut self.slots, &mut self.work)? {
-                self.note_mismatch(check, c);
-                return Ok(false);
+    pub fn test(&mut self, op: &Op, base: usize) -> Result<Option<bool>, Limit> {
+        let (slots, work) = (&mut self.slots[base..], &mut self.work);
+        Ok(Some(match op {
+            Op::Match(checks) => {
+                for check in checks {
+                    if !check.passes(0, slots, work)? {
+                        return Ok(Some(false));
+                    }
+                }
+                true
             }
+            Op::Differ { left, right, .. } => {
+                let right = right.evaluate(slots, &mut work.store)?;
+                !work.store.equal(slots[*left], right)
+            }
+            Op::Exclude { checks, .. } => !Matcher::passes(checks, slots, work)?,
+            Op::Set { slot, value } => {
+                slots[*slot] = value.evaluate(slots, &mut work.store)?;
+                true
+            }
+            Op::Compute { native, arguments, slot } => compute(
+                (native, arguments, *slot),
+                slots,
+                &mut self.chains[ChainId::ENTRIES],
+                work,
+            )?,
+            _ => return Ok(None),
+        }))
+    }
+
+    /// Runs `op`, which only looks at the slots of `c` or sets them.
+    #[inline(always)]
+    pub fn holds(&mut self, op: &Op, c: &Cursor) -> Flow {
+        let holds = self.test(op, 0)? != Some(false);
+        if !holds && self.is_focus(c.at) {
+            self.note_failed_test(op, c)?;
         }
-        Ok(true)
+        Ok(holds)
     }
 
     #[inline(always)]
-    pub fn differs(&mut self, left: Slot, right: &Template, condition: usize, c: &Cursor) -> Flow {
-        let (left, right) = (self.slots[left], right.evaluate(&self.slots, &mut self.work.store)?);
-        let differs = !self.work.store.equal(left, right);
-        if !differs {
-            self.note_obstacle(Obstacle::Condition(condition, left), c);
-        }
-        Ok(differs)
-    }
-
-    /// Whether a condition against a pattern holds. Its first check is about the variable.
-    pub fn excludes(&mut self, checks: &[Check], condition: usize, c: &Cursor) -> Flow {
-        let matches = Matcher::passes(checks, &mut self.slots, &mut self.work)?;
-        if matches {
-            let left = checks.first().map_or(Value::EMPTY, |check| self.slots[check.subject()]);
-            self.note_obstacle(Obstacle::Condition(condition, left), c);
-        }
-        Ok(!matches)
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, slot: Slot, value: &Template) -> Flow {
-        self.slots[slot] = value.evaluate(&self.slots, &mut self.work.store)?;
-        Ok(true)
+    pub fn set(&mut self, slot: Slot, value: &Template) -> Result<(), Limit> {
+        value.evaluate(&self.slots, &mut self.work.store).map(|value| self.slots[slot] = value)
     }
 
     #[inline(never)]
@@ -70,11 +81,6 @@ impl<O: Observer> Machine<'_, O> {
             self.fork(c.pc.plus(1), c.at, c);
         }
         Ok(false)
-    }
-
-    pub fn compute(&mut self, native: &Native, arguments: &[Template], slot: Slot) -> Flow {
-        let entries = &mut self.chains[ChainId::ENTRIES];
-        compute((native, arguments, slot), &mut self.slots, entries, &mut self.work)
     }
 
     /// The rule's slots start at `base`.

@@ -36,4 +36,4 @@ mod starts;
 mod stopping;
 mod table;
 
-pub(crate) use search::search;
+pub(crate) use search::{answer_in, search};

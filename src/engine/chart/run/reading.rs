@@ -27,8 +27,11 @@ impl<O: Observer> Machine<'_, O> {
     pub fn literal(&mut self, literal: Value, c: &mut Cursor) -> bool {
         let (atoms, (start, end)) = (self.work.store.atoms(), literal.bounds());
         if !O::EXPLAINS && literal.len() == 1 {
-            c.at += 1;
-            return c.at <= self.parse.end() && atoms[start as usize] == atoms[c.at as usize - 1];
+            let fits = c.at < self.parse.end() && atoms[start as usize] == atoms[c.at as usize];
+            if fits {
+                c.at += 1;
+            }
+            return fits;
         }
         let mut shared = 0;
         while start + shared < end
@@ -104,14 +107,14 @@ impl<O: Observer> Machine<'_, O> {
     ) -> Result<Value, Limit> {
         self.work.spend(run.len() as u64 / 2);
         let (store, mut all) = (&mut self.work.store, Value::EMPTY);
+        if let Template::Apply(operator, arguments) = each
+            && arguments[..] == [Template::Slot(slot)]
+        {
+            return store.apply_to_each(*operator, Value::slice(run.start, run.end));
+        }
         for at in run {
             self.slots[slot] = Value::slice(at, at + 1);
-            let item = match each {
-                Template::Apply(operator, arguments) if arguments[..] == [Template::Slot(slot)] => {
-                    store.apply(*operator, &[self.slots[slot]])?
-                }
-                _ => each.evaluate(&self.slots, store)?,
-            };
+            let item = each.evaluate(&self.slots, store)?;
             all = store.append(all, item)?;
         }
         Ok(all)

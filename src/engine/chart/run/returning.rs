@@ -67,6 +67,7 @@ impl<O: Observer> Machine<'_, O> {
         Candidate { mut frame, value, log, .. }: Candidate,
     ) -> Result<(), Limit> {
         let next = self.symbol(self.parse.agenda.at());
+        let mut waiters = 0;
         while frame != Frame::NONE {
             let (header, result) = (self.frames.get(frame), Candidate::waiter(frame, value, log));
             if header.is_link() {
@@ -74,9 +75,9 @@ impl<O: Observer> Machine<'_, O> {
             } else if self.can_take(frame, header, next) {
                 self.parse.agenda.make_ready(result);
             }
-            frame = header.next();
-            self.work.spend(1);
+            (frame, waiters) = (header.next(), waiters + 1);
         }
+        self.work.spend(waiters);
         Ok(())
     }
 

@@ -7,11 +7,16 @@
 /// The calls at a position before the first row.
 const FIRST_GAP: u64 = 32;
 const SHORTEST_ROW: u64 = 3;
-/// How many times as many calls go unsampled as a long row takes.
+/// How many times as many calls go unsampled as a row takes.
 const GAP_PER_SAMPLE: u64 = 32;
-/// The same, once gaps are so long that a run is more likely a loop than in need of sharing.
+/// The same where the run is more likely a loop than in need of sharing: the last row was long and
+/// had few of its calls made again, or gaps have grown very long.
+const LOOP_GAP_PER_SAMPLE: u64 = 256;
+const LONG_ROW: u64 = 128;
+const SAMPLES_PER_HIT: u64 = 16;
+/// A call that has led to no more words of frames than this would have been cheap to make again.
+const CHEAP_AGE: usize = 256;
 const LONG_GAP: u64 = 1 << 21;
-const LONG_GAP_PER_SAMPLE: u64 = 256;
 
 pub(super) struct Sampler {
     /// How many more calls can be made before one is sampled.
@@ -19,11 +24,15 @@ pub(super) struct Sampler {
     rows: u32,
     /// The samples in the row that is under way.
     taken: u64,
+    /// How many of those were found in the table, and were not cheap.
+    hits: u64,
+    /// Whether the last row had few hits.
+    was_in_vain: bool,
 }
 
 impl Default for Sampler {
     fn default() -> Self {
-        Self { countdown: FIRST_GAP, rows: 0, taken: 0 }
+        Self { countdown: FIRST_GAP, rows: 0, taken: 0, hits: 0, was_in_vain: false }
     }
 }
 
@@ -54,10 +63,19 @@ impl Sampler {
         self.taken += u64::from(is_taken);
         self.countdown = 1;
         let gap = FIRST_GAP << self.rows.min(40);
-        let row = SHORTEST_ROW
-            .max(gap / if gap < LONG_GAP { GAP_PER_SAMPLE } else { LONG_GAP_PER_SAMPLE });
+        let row = match gap / GAP_PER_SAMPLE {
+            row if gap < LONG_GAP && !self.was_in_vain => row.max(SHORTEST_ROW),
+            row => row.min(LONG_ROW).max(gap / LOOP_GAP_PER_SAMPLE),
+        };
         if self.taken >= row {
-            *self = Self { countdown: gap, rows: self.rows + 1, taken: 0 };
+            let was_in_vain = self.taken >= LONG_ROW && self.hits * SAMPLES_PER_HIT < self.taken;
+            *self = Self { countdown: gap, rows: self.rows + 1, taken: 0, hits: 0, was_in_vain };
         }
+    }
+
+    /// A call has been found in the table, since when `age` words of frames have been made.
+    #[inline]
+    pub fn count_hit(&mut self, age: usize) {
+        self.hits += u64::from(age > CHEAP_AGE);
     }
 }

@@ -11,7 +11,7 @@ use crate::grammar::types::{Exploration, State, TypeId};
 use crate::limits::Limit;
 
 /// How far a member of a type is followed to see whether a rule can apply.
-const MAX_TRIAL: usize = 64;
+pub(super) const MAX_TRIAL: u32 = 64;
 
 impl<O: Observer> Machine<'_, O> {
     #[inline(always)]
@@ -23,11 +23,40 @@ impl<O: Observer> Machine<'_, O> {
         after: (&First, &Symbols),
         c: &mut Cursor,
     ) -> Flow {
-        if starts.has(self.symbol(c.at)) {
-            return self.scan(slot, of, after, c);
+        if !starts.has(self.symbol(c.at)) {
+            self.slots[slot] = Value::EMPTY;
+            return Ok(starts.is_nullable() && c.step());
         }
-        self.slots[slot] = Value::EMPTY;
-        Ok(starts.is_nullable() && c.step())
+        let may_skim =
+            !O::EXPLAINS && self.takes(FastPath::Skim) && self.takes(FastPath::Lookahead);
+        match may_skim.then(|| self.sole_end(of, after.1, c)).flatten() {
+            Some(end) => {
+                self.slots[slot] = Value::slice(std::mem::replace(&mut c.at, end), end);
+                Ok(c.step())
+            }
+            None => self.scan(slot, of, after, c),
+        }
+    }
+
+    /// The one end of a short member from which the rule can go on, if skimming shows that there is one.
+    #[inline(never)]
+    fn sole_end(&mut self, of: TypeId, never: &Symbols, c: &Cursor) -> Option<u32> {
+        let after = &self.program.sites[c.pc.plus(1)].first;
+        let mut next = Some(after.fixed).filter(|_| after.is_fixed())?;
+        if next.is_nullable() {
+            next |= self.follow(c.call);
+        }
+        let next = next.widened(self.program.token_starts).minus(*never);
+        let (automaton, stop) = (self.work.automata.of(of), self.parse.end().min(c.at + STRIDE));
+        if automaton.may_pass(&next.ascii()) {
+            return None;
+        }
+        let text = &self.work.store.atoms()[c.at as usize..stop as usize];
+        let (state, length, dies) = automaton.skim(automaton.start(), text);
+        (dies && state.is_final() && next.has(Symbol::of(text[length]))).then(|| {
+            self.work.spend(length as u64 / 8);
+            c.at + length as u32
+        })
     }
 
     /// Whether the text at `at` may start with a member of a type that one of `next` follows.
@@ -43,7 +72,9 @@ impl<O: Observer> Machine<'_, O> {
     fn try_scan(&mut self, of: TypeId, at: u32) {
         let (automaton, end) = (self.work.automata.of(of), self.parse.end());
         let (mut state, mut after) = (automaton.start(), Symbols::NONE);
-        for &atom in self.work.store.atoms()[at as usize..end as usize].iter().take(MAX_TRIAL) {
+        for &atom in
+            self.work.store.atoms()[at as usize..end as usize].iter().take(MAX_TRIAL as usize)
+        {
             if state.is_final() {
                 after |= Symbols::of(Symbol::of(atom));
             }
@@ -84,9 +115,16 @@ impl<O: Observer> Machine<'_, O> {
                     .only(self.symbol(c.at));
         }
         let (exact, next) = (next, next.widened(self.program.token_starts).minus(*never));
-        // Lookahead at the focus is not that of its atom, so there the ends are sorted out afterwards.
-        let takes_all = O::EXPLAINS || !self.takes(FastPath::Lookahead);
-        let ends = if takes_all { Symbols::OPEN } else { next };
+        // Nothing is ruled out at the focus, so ends before what stands there are sorted out afterwards.
+        let focus = self.observer.focus();
+        let ends = match focus {
+            _ if !self.takes(FastPath::Lookahead) => Symbols::OPEN,
+            Some(focus) if focus < self.parse.end() => {
+                next | Symbols::of(Symbol::of(self.work.store.atoms()[focus as usize]))
+            }
+            Some(_) => next | Symbols::of(Symbol::END),
+            None => next,
+        };
         self.places.clear();
         let (start, stop) =
             (self.work.automata.of(of).start(), self.parse.end().min(c.at + STRIDE));
@@ -95,8 +133,12 @@ impl<O: Observer> Machine<'_, O> {
             at = self.scan_on((of, state), ends, at)?;
         }
         self.work.spend(u64::from((at - c.at) / 8));
+        self.reach_to(at);
         if O::EXPLAINS {
             self.note_type(of, at, c);
+            if self.observer.focus() != focus {
+                return self.scan(slot, of, (after, never), c);
+            }
             let mut ends = std::mem::take(&mut self.places);
             ends.retain(|&end| next.has(self.symbol(end)));
             self.places = ends;
@@ -118,17 +160,17 @@ impl<O: Observer> Machine<'_, O> {
         ends: &Symbols,
         mut at: u32,
     ) -> Result<(State, u32), Limit> {
-        let (may_end, may_skim) = (|atom| ends.has(Symbol::of(atom)), self.takes(FastPath::Skim));
+        let (may_skim, ascii_ends) = (self.takes(FastPath::Skim), ends.ascii());
         let (automaton, mut exploration) = (self.work.automata.of(of), Exploration::default());
         let input = &self.work.store.atoms()[..stop as usize];
         loop {
-            if may_skim {
+            if may_skim && !automaton.may_pass(&ascii_ends) {
                 let skimmed;
-                (state, skimmed) = automaton.skim(state, &input[at as usize..], may_end);
+                (state, skimmed, _) = automaton.skim(state, &input[at as usize..]);
                 at += skimmed as u32;
             }
             let Some(&atom) = input.get(at as usize) else { return Ok((state, at)) };
-            if state.is_final() && may_end(atom) {
+            if state.is_final() && ends.has(Symbol::of(atom)) {
                 self.places.push(at);
             }
             state = automaton.step(state, atom, &mut exploration.0);
@@ -180,6 +222,7 @@ impl<O: Observer> Machine<'_, O> {
 
     #[inline(never)]
     pub fn stretch(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
+        self.note_reading(self.parse.end(), Some(Expected::Anything), c);
         let after = self.program.sites[c.pc.plus(1)].first.before_setting(slot, Symbols::ANY);
         let next = self.next_symbols(&after, c.call).widened(self.program.token_starts);
         let mut ends = std::mem::take(&mut self.places);
@@ -187,7 +230,6 @@ impl<O: Observer> Machine<'_, O> {
         ends.extend((c.at..=self.parse.end()).filter(|&end| next.has(self.symbol(end))));
         self.places = ends;
         self.work.spend(u64::from((self.parse.end() - c.at) / 8));
-        self.note_reading(self.parse.end(), Some(Expected::Anything), c);
         self.take_each_prefix(slot, c)
     }
 

@@ -1,12 +1,17 @@
 //! The loop that runs candidates, one position after another.
 
+use std::sync::Arc;
+
 use super::agenda::Candidate;
 use super::machine::{Cursor, Machine};
 use super::queries::QueryId;
+use crate::algebra::{Store, Value};
+use crate::derivation::log::{Entry, Log};
 use crate::engine::chart::compile::{Op, Program};
 use crate::engine::chart::observe::Observer;
 use crate::engine::search::{Activity, Question, Search, Until};
 use crate::grammar::Workspace;
+use crate::grammar::types::Automata;
 use crate::limits::Limit;
 
 /// Finds the values that `question` asks for, and tells `observer` how.
@@ -19,17 +24,33 @@ pub(crate) fn search<O: Observer>(
 ) -> (Search, O) {
     let mut machine = Machine::new(program, work, observer, question, until);
     let limit = machine.search().err();
-    let Machine { mut work, queries, mut observer, samples, .. } = machine;
+    let Machine { mut work, queries, mut observer, samples, reach, .. } = machine;
     work.settle();
     let (depth, running) = (queries.depth(), queries.current().question);
     let query = (depth > 0).then_some((running.meta, running.input, depth));
     let activity = Activity { samples, query, ..Activity::default() };
     let search = Search::new(work, question, queries.into_values());
-    (Search { log: observer.take_log(), limit, activity, ..search }, observer)
+    let reach = Some(reach.saturating_sub(question.input.bounds().0) as usize);
+    (Search { log: observer.take_log(), reach, limit, activity, ..search }, observer)
+}
+
+/// Every value that `question` asks for, and their log, in a workspace that is only lent.
+pub(crate) fn answer_in<O: Observer>(
+    work: &mut Workspace,
+    program: &Program,
+    observer: O,
+    question: Question,
+) -> Result<(Vec<(Value, Entry)>, Log), Limit> {
+    let (automata, budget) = (Automata::new(&Arc::default()), work.budget.clone());
+    let lent = std::mem::replace(work, Workspace { store: Store::default(), automata, budget });
+    let (search, _) = search(program, lent, observer, question, Until::END);
+    *work = search.work;
+    search.limit.map_or(Ok((search.values, search.log)), Err)
 }
 
 impl<O: Observer> Machine<'_, O> {
     fn search(&mut self) -> Result<(), Limit> {
+        self.list_stand_ins()?;
         self.begin_parse(QueryId::ROOT)?;
         loop {
             if let Some(candidate) = self.parse.agenda.take_ready() {
@@ -39,6 +60,7 @@ impl<O: Observer> Machine<'_, O> {
                 }
                 let mut cursor = self.resume(candidate);
                 self.run(&mut cursor).inspect_err(|_| self.sample(cursor.pc))?;
+                self.reach_to(cursor.at);
             } else if self.parse.agenda.has_held() {
                 self.open_gates();
             } else if let Some(at) = self.parse.agenda.next_position() {
@@ -63,11 +85,11 @@ impl<O: Observer> Machine<'_, O> {
         let ops = self.program.ops.as_slice();
         loop {
             let goes_on = match &ops[c.pc] {
-                Op::Match(checks) => self.matches(checks, c)? && c.step(),
-                Op::Differ { left, right, condition } => {
-                    self.differs(*left, right, *condition, c)? && c.step()
-                }
-                Op::Set { slot, value } => self.set(*slot, value)? && c.step(),
+                op @ (Op::Match(_)
+                | Op::Differ { .. }
+                | Op::Exclude { .. }
+                | Op::Set { .. }
+                | Op::Compute { .. }) => self.holds(op, c)? && c.step(),
                 Op::Literal(literal) => self.literal(*literal, c) && c.step(),
                 Op::Single { slot, of, starts } => self.single(*slot, *of, starts, c) && c.step(),
                 Op::Repeat { slot, symbols, may_stop, each } => {
@@ -75,12 +97,10 @@ impl<O: Observer> Machine<'_, O> {
                 }
                 Op::Token { token, slot, .. } => self.token(*token, *slot, c)? && c.step(),
                 Op::Layout { slot, starts } => self.layout(*slot, starts, c)? && c.step(),
-                test @ (Op::Exclude { .. } | Op::Unless { .. } | Op::Spelled { .. }) => {
-                    self.passes(test, c)? && c.step()
+                Op::Unless { forbidden, lookahead } => {
+                    self.unless(forbidden, *lookahead, c)? && c.step()
                 }
-                Op::Compute { native, arguments, slot } => {
-                    self.compute(native, arguments, *slot)? && c.step()
-                }
+                Op::Spelled { kind, text } => self.is_spelled(*kind, *text, c)? && c.step(),
                 Op::Seek { chain, slot } => self.seek(*chain, (0, *slot), c)? && c.step(),
                 Op::Following { slot } => self.following(*slot, c) && c.step(),
                 Op::Text(text) => self.text(text, c)? && c.step(),
@@ -89,7 +109,7 @@ impl<O: Observer> Machine<'_, O> {
                     is_new && self.prefix(*slot, *of, starts, (after, never), c)?
                 }
                 Op::Call(call) => match &call.exit {
-                    Some(exit) if !O::PROVES && !O::EXPLAINS && self.exits(exit, c.at) => {
+                    Some(exit) if !O::PROVES && self.exits(exit, c.at) => {
                         self.take_exit(exit, c)?
                     }
                     _ => self.arrive(c) && self.call(call, c)?,

@@ -12,22 +12,18 @@ use crate::engine::chart::compile::chain::{Chain, ChainId};
 use crate::engine::chart::compile::library::Role;
 use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Routine, Signature};
-use crate::engine::search::Demand;
-use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::template::{Slot, Template};
+use crate::sorting::Order;
 
-/// Adds a `Seek` to each such rule, and returns the chains.
+/// Adds a `Seek` to each such rule, and its chain to `chains`.
 pub(in crate::engine::chart::compile) fn run(
     routines: &mut [Routine],
     signatures: &[Signature],
-    paths: FastPaths,
-) -> Vec<Chain> {
-    let mut chains =
-        vec![Chain::Answers(Demand::Values), Chain::Answers(Demand::Verdict), Chain::Entries];
+    chains: &mut Vec<Chain>,
+) {
     let mut of_callee = vec![None; signatures.len()];
-    let mut routines: Vec<_> =
-        routines.iter_mut().filter(|_| paths.has(FastPath::IndexChains)).collect();
-    routines.sort_by_key(|routine| !routine.code.iter().any(|op| matches!(op, Op::Differ { .. })));
+    let mut routines: Vec<_> = routines.iter_mut().collect();
+    routines.order_by_key(|routine| !routine.code.iter().any(|op| matches!(op, Op::Differ { .. })));
     for routine in routines {
         let Some(callee) = routine.callee else { continue };
         let (tests, signature) =
@@ -64,7 +60,6 @@ pub(in crate::engine::chart::compile) fn run(
         };
         routine.code.insert(tests, Op::Seek { chain, slot });
     }
-    chains
 }
 
 /// The one argument that `call` does not pass on as it is, and the part of it that it passes instead.

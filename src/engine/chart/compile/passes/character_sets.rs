@@ -5,21 +5,29 @@
 //! &c : &SIGN; <Sign, &c> -> &c                   where &SIGN ::= /[+-]/
 //! ```
 
-use crate::algebra::{Atom, Store};
+use rustc_hash::FxHashMap;
+
+use crate::algebra::{Atom, Operator, Store, Value};
 use crate::engine::chart::compile::library::Role;
 use crate::engine::chart::compile::op::Op;
-use crate::engine::chart::compile::routine::Callees;
-use crate::grammar::types::Type;
+use crate::engine::chart::compile::routine::{Callees, Signature};
+use crate::grammar::types::{Type, TypeId};
 
-pub(super) fn run(callees: &mut Callees, store: &Store) {
+/// The operator and the characters that each new type was made of.
+pub(super) type Sets = FxHashMap<TypeId, (Operator, Value)>;
+
+pub(super) fn run(callees: &mut Callees, store: &Store) -> Sets {
+    let mut sets = Sets::default();
     let mut rules = std::mem::take(&mut callees.rules);
     for routine in rules.iter_mut().flatten() {
         for op in std::mem::take(&mut routine.code) {
             if let (Some(Op::Call(call)), Op::Receive { slot, .. }) = (routine.code.last(), &op)
-                && let Some(Role::CharacterSet { is_negated }) =
-                    callees.signatures[call.callee].role
+                && let Signature { role, operator: Some(operator), .. } =
+                    callees.signatures[call.callee]
+                && let Some(Role::CharacterSet { is_negated }) = role
                 && let Some(characters) = call.arguments[0].terminals(store)
             {
+                sets.insert(callees.next_type(), (operator, characters));
                 let characters = store.atoms_of(characters).filter_map(Atom::terminal);
                 let reading = callees.reading(Type::of_characters(characters, is_negated), *slot);
                 routine.code.pop();
@@ -30,4 +38,5 @@ pub(super) fn run(callees: &mut Callees, store: &Store) {
         }
     }
     callees.rules = rules;
+    sets
 }

@@ -61,8 +61,8 @@ fn exit(rules: &[(&Routine, Symbols)], exits: &[Option<Exit>], starts: Starts) -
     let ((routine, _), None) = (nullable.next()?, nullable.next()) else { return None };
     let mut exit = of_rule(routine, exits, starts)?;
     for (routine, first) in rules.iter().filter(|(_, first)| !first.is_nullable()) {
-        match &routine.code[0] {
-            Op::Prefix { of, after, .. }
+        match routine.code.iter().find(|op| !op.is_test()) {
+            Some(Op::Prefix { of, after, .. })
                 if after.is_fixed()
                     && !after.fixed.is_nullable()
                     && exit.past.is_none_or(|(it, _)| it == *of) =>

@@ -36,7 +36,10 @@ fn make_loop(callees: &mut Callees, callee: CalleeId) {
         }
         rounds.push(exit);
         let own = callees.signatures[callee];
-        callees.add(Signature { arity: arity + 1, carries_values: true, ..own }, rounds);
+        callees.add(
+            Signature { arity: arity + 1, carries_values: true, is_rest: true, ..own },
+            rounds,
+        );
     }
     callees.rules[callee] = bases;
 }

@@ -24,6 +24,11 @@ pub(super) fn run(routine: &mut Routine, signatures: &[Signature]) {
             _ => {}
         }
     }
+    for op in &mut routine.code {
+        if let Op::Call(call) = op {
+            call.own_slots = routine.slots;
+        }
+    }
 }
 
 /// An argument whose slot a later one still reads waits in a slot from `spare` on.

@@ -4,6 +4,7 @@ pub(super) mod chains;
 mod character_sets;
 mod constant_values;
 pub(super) mod exits;
+mod far_copies;
 mod inline;
 mod ladders;
 mod left_recursion;
@@ -15,6 +16,7 @@ pub(super) mod runs;
 mod shared_starts;
 mod specialize;
 mod splice;
+pub(super) mod stand_ins;
 mod tail_calls;
 mod unfold_items;
 
@@ -33,6 +35,9 @@ pub(super) fn rewrite_callees(
     if paths.has(FastPath::Natives) {
         natives::run(callees);
     }
+    if paths.has(FastPath::FarCopies) {
+        far_copies::run(callees, store, budget)?;
+    }
     if paths.has(FastPath::Specialize) {
         specialize::run(callees, store, budget)?;
     }
@@ -40,10 +45,10 @@ pub(super) fn rewrite_callees(
         character_sets::run(callees, store);
     }
     if paths.has(FastPath::RegularOperators) {
-        regular::run(callees, store, budget)?;
+        regular::run(callees, None, store, budget)?;
     }
     if paths.has(FastPath::Inline) {
-        inline::run(callees);
+        inline::leaves(callees);
     }
     if paths.has(FastPath::UnfoldItems) {
         unfold_items::run(callees);
@@ -56,6 +61,13 @@ pub(super) fn rewrite_callees(
     }
     if paths.has(FastPath::FlattenLadders) {
         ladders::run(callees);
+    }
+    if paths.has(FastPath::InlineCallers) {
+        inline::callers(callees);
+        // Rules that began with different calls may now begin alike.
+        if paths.has(FastPath::ShareStarts) {
+            shared_starts::run(callees);
+        }
     }
     if paths.has(FastPath::LongestMatch) {
         longest_match::run(callees, store);

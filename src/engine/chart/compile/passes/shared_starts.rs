@@ -48,7 +48,12 @@ fn share(callees: &mut Callees, callee: CalleeId) {
         group.iter_mut().for_each(|routine| _ = routine.code.drain(..shared));
         let own = callees.signatures[callee];
         // A judgment is called again and again at one position, however few its values are.
-        let rest = Signature { arity: arguments.len(), carries_values: !own.is_textless, ..own };
+        let rest = Signature {
+            arity: arguments.len(),
+            carries_values: !own.is_textless,
+            is_rest: true,
+            ..own
+        };
         head.end_with(Invocation::new(callees.add(rest, group), arguments));
         callees.rules[callee].push(head);
     }

@@ -25,7 +25,7 @@ const MAX_OPS: usize = 64;
 const MAX_SIZE: usize = 24;
 
 /// A callee, and its arguments in terms of those of the callee that is made for them.
-type Shape = (CalleeId, Vec<Template>);
+pub(super) type Shape = (CalleeId, Vec<Template>);
 
 /// A callee as it was, with whether each of its arguments is syntax to it.
 struct Generic {
@@ -48,7 +48,12 @@ struct Specializer<'a> {
     origins: FxHashMap<CalleeId, Origin>,
 }
 
-pub(super) fn run(callees: &mut Callees, store: &Store, budget: &Budget) -> Result<(), Limit> {
+/// Returns the callees that it has made.
+pub(super) fn run(
+    callees: &mut Callees,
+    store: &Store,
+    budget: &Budget,
+) -> Result<FxHashMap<Shape, CalleeId>, Limit> {
     let (generics, (made, origins)) = (generics(callees), Default::default());
     let mut specializer = Specializer { callees, store, generics, made, origins };
     let mut caller = CalleeId(0);
@@ -59,7 +64,7 @@ pub(super) fn run(callees: &mut Callees, store: &Store, budget: &Budget) -> Resu
         specializer.callees.rules[caller] = rules;
         caller = caller.plus(1);
     }
-    Ok(())
+    Ok(specializer.made)
 }
 
 /// An argument is syntax if a rule runs it, reads it or passes it on as syntax, and none examines it.

@@ -12,8 +12,9 @@ pub(super) fn splice(callee: &Routine, pc: usize, routine: &mut Routine) {
     };
     let (mut arguments, result, mut code) = (call.arguments.clone(), *result, Vec::new());
     let examines = callee.examines(arguments.len());
-    for (argument, _) in arguments.iter_mut().zip(examines).filter(|(_, examines)| *examines) {
-        if !matches!(argument, Template::Slot(_)) {
+    for (argument, is_examined) in arguments.iter_mut().zip(examines) {
+        // One that is built is built once, or templates could double with each call that is spliced.
+        if !matches!(argument, Template::Slot(_)) && (is_examined || argument.size() > 1) {
             let slot = routine.new_slot();
             code.push(Op::Set { slot, value: std::mem::replace(argument, Template::Slot(slot)) });
         }

@@ -23,11 +23,8 @@ enum Found {
 
 #[inline(always)]
 fn newest(map: Value, entry: Operator, store: &mut Store) -> Result<Option<Newest>, Limit> {
-    if map.is_empty() {
-        return Ok(None);
-    }
-    let (last, older) = store.peel(map, Side::Back, 1)?;
-    let application = store.sole_application(last).filter(|&it| store.operator(it) == entry);
+    let Some((last, older)) = store.peel_last(map)? else { return Ok(None) };
+    let application = last.application().filter(|&it| store.operator(it) == entry);
     let arguments = application.map(|application| store.arguments(application, 2));
     Ok(arguments.map(|arguments| Newest { key: arguments[0], value: arguments[1], older }))
 }

@@ -67,6 +67,7 @@ fn small(value: Value, store: &Store) -> Option<i64> {
     atoms.iter().try_fold(0, |number, atom| Some(10 * number + i64::from(digit(atom.0)?)))
 }
 
+#[inline(never)]
 pub(super) fn calculate(
     operation: Arithmetic,
     a: Value,
@@ -112,6 +113,7 @@ pub(super) fn calculate(
     work.store.text(&text).map(Some)
 }
 
+#[inline(never)]
 pub(super) fn compare(a: Value, b: Value, work: &mut Workspace) -> Result<Option<Ordering>, Limit> {
     if let Some((a, b)) = small(a, &work.store).zip(small(b, &work.store)) {
         return Ok(Some(a.cmp(&b)));

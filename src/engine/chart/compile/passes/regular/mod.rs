@@ -18,7 +18,15 @@ use crate::limits::{Budget, Limit};
 /// The most codes and ranges that are made for a grammar, those of tries that fail included.
 const MAX_TOTAL: usize = 400_000;
 
-pub(super) fn run(callees: &mut Callees, store: &Store, budget: &Budget) -> Result<(), Limit> {
+pub(super) use language::Marking;
+
+/// With `marking`, the codes of each new type say what the rules do there.
+pub(super) fn run(
+    callees: &mut Callees,
+    mut marking: Option<&mut Marking>,
+    store: &Store,
+    budget: &Budget,
+) -> Result<(), Limit> {
     let mut yields = yields::of_each(callees, store);
     let mut room = MAX_TOTAL;
     // What a rule calls mostly comes after it, and is then one type already.
@@ -35,10 +43,15 @@ pub(super) fn run(callees: &mut Callees, store: &Store, budget: &Budget) -> Resu
             continue;
         }
         budget.check_clock()?;
-        let Some(language) = language::of(callee, (callees, &yields), store, &mut room) else {
+        let Some((language, marks)) =
+            language::of(callee, (callees, &yields), marking.as_deref(), store, &mut room)
+        else {
             yields[callee].is_plain = false;
             continue;
         };
+        if let Some(marking) = &mut marking {
+            marking.marks.insert(callees.next_type(), marks);
+        }
         let code = vec![callees.reading(language, Slot(0)), Op::Return(value)];
         callees.rules[callee] = vec![Routine { code, slots: 1, ..callees.rules[callee][0] }];
     }
