@@ -4,7 +4,7 @@ use super::Operators;
 use super::quoting::plain_prefix;
 use super::spelling::escape;
 use super::store::{APPLICATION, Atom, JOIN, Store, Value};
-use crate::limits::{Budget, Limit, bytes_of};
+use crate::limits::{Budget, Limit};
 
 /// The spelling of a value that is not empty: its bytes, and whether each end is a terminal.
 /// Zero stands for one that is not known, or for nothing.
@@ -68,6 +68,7 @@ pub(crate) struct Measure<'a> {
     store: &'a Store,
     operators: &'a Operators,
     applications: Vec<Extent>,
+    /// Empty until one is met.
     joins: Vec<Extent>,
     /// The joins and applications that wait for their parts.
     pending: Vec<Pending>,
@@ -77,9 +78,9 @@ pub(crate) struct Measure<'a> {
 
 impl<'a> Measure<'a> {
     pub fn new(store: &'a Store, operators: &'a Operators) -> Self {
+        let (joins, pending) = Default::default();
         let applications = vec![Extent::default(); store.application_count()];
-        let joins = vec![Extent::default(); store.joins.len()];
-        Self { store, operators, applications, joins, pending: Vec::new(), scanned: 0 }
+        Self { store, operators, applications, joins, pending, scanned: 0 }
     }
 
     /// No fewer than the bytes in the spelling of `value`, if that is quick to tell, as it is of text.
@@ -100,7 +101,8 @@ impl<'a> Measure<'a> {
 
     /// The bytes in the quoted spelling of `value`.
     pub fn bytes(&mut self, value: Value, budget: &mut Budget) -> Result<u64, Limit> {
-        let memory = self.store.memory() + bytes_of(&self.applications) + bytes_of(&self.joins);
+        let extents = self.applications.len() + self.store.joins.len();
+        let memory = self.store.memory() + extents * size_of::<Extent>();
         loop {
             let extent = self.extent(value);
             if self.pending.is_empty() {
@@ -118,7 +120,12 @@ impl<'a> Measure<'a> {
     #[inline(always)]
     fn known(&mut self, at: u32) -> &mut Extent {
         match at.checked_sub(JOIN) {
-            Some(join) => &mut self.joins[join as usize],
+            Some(join) => {
+                if self.joins.is_empty() {
+                    self.joins = vec![Extent::default(); self.store.joins.len()];
+                }
+                &mut self.joins[join as usize]
+            }
             None => &mut self.applications[(at - APPLICATION) as usize],
         }
     }

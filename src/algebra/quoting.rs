@@ -3,6 +3,7 @@
 //! It is what a [`Speller`](super::Speller) makes of the value's tokens, in a fraction of the time.
 
 use std::convert::Infallible;
+use std::fmt;
 
 use super::spelling::{escape, is_plain};
 use super::store::{APPLICATION, Atom, Store, Value};
@@ -16,7 +17,9 @@ const CHUNK: usize = 1 << 12;
 const LONGEST_RUN: usize = 256;
 /// The terminals that are tested and written together.
 const BLOCK: usize = 8;
-/// The chunks between two looks at the clock.
+/// How many wrapped terminals are kept at hand.
+const WRAPPED: usize = 128;
+/// The chunks between two looks at the clock, or in one piece.
 const STRIDE: usize = 32;
 
 /// What the operand that is being written ends in so far.
@@ -31,6 +34,8 @@ enum Ending {
 /// Text on its way out. Writing to it takes no check for room, which is most of a short piece's cost.
 struct Chunk<'a> {
     bytes: &'a mut [u8; CHUNK + LONGEST_RUN],
+    /// Some applications to one plain terminal, each with its operator and that terminal.
+    wrapped: &'a mut [(Atom, Operator, u8); WRAPPED],
     len: usize,
     ending: Ending,
 }
@@ -38,7 +43,7 @@ struct Chunk<'a> {
 impl Store {
     /// The spelling of `value`, which is expected to take `size` bytes.
     pub fn spell(&self, value: Value, operators: &Operators, size: usize) -> String {
-        let Ok(text) = self.spell_while::<Infallible>(value, operators, size, || Ok(()));
+        let Ok(text) = self.spell_while::<Infallible>(value, operators, size, |_| Ok(()));
         text
     }
 
@@ -50,25 +55,39 @@ impl Store {
         size: usize,
         budget: &Budget,
     ) -> Result<String, Limit> {
-        let text = self.spell_while(value, operators, size, || budget.check_clock())?;
+        let text = self.spell_while(value, operators, size, |_| budget.check_clock())?;
         debug_assert_eq!(text.len(), size);
         Ok(text)
     }
 
+    /// Writes the spelling of `value` a piece at a time.
+    pub fn write(
+        &self,
+        value: Value,
+        operators: &Operators,
+        out: &mut fmt::Formatter,
+    ) -> fmt::Result {
+        let rest =
+            self.spell_while(value, operators, 0, |text| out.write_str(text.drain(..).as_str()))?;
+        out.write_str(&rest)
+    }
+
+    /// From time to time the text so far is shown to `may_go_on`, which may take it away.
     fn spell_while<E>(
         &self,
         value: Value,
         operators: &Operators,
         size: usize,
-        may_go_on: impl Fn() -> Result<(), E>,
+        mut may_go_on: impl FnMut(&mut String) -> Result<(), E>,
     ) -> Result<String, E> {
         let (mut text, mut pending) = (String::with_capacity(size), vec![value]);
         let (mut bytes, mut ending) = ([0; _], Ending::Nothing);
+        let mut wrapped = [(Atom(u32::MAX), Operator(0), 0); _];
         for count in 0.. {
             if count % STRIDE == 0 {
-                may_go_on()?;
+                may_go_on(&mut text)?;
             }
-            let chunk = Chunk { bytes: &mut bytes, len: 0, ending };
+            let chunk = Chunk { bytes: &mut bytes, wrapped: &mut wrapped, len: 0, ending };
             ending = self.spell_chunk(&mut pending, operators, chunk, &mut text);
             if pending.is_empty() {
                 break;
@@ -161,19 +180,19 @@ impl Store {
         opening[1..length - 2].copy_from_slice(name.as_bytes());
         opening[length - 2..length].copy_from_slice(b"['");
         let ((mut start, end), atoms) = (slice.bounds(), self.slice_atoms(slice));
-        for atom in atoms {
-            let Some(application) = atom.application().filter(|&it| self.operator(it) == operator)
-            else {
-                break;
-            };
-            match self.as_slice(self.arguments(application, 1)[0]) {
-                Some(&[only]) if is_plain(only) && chunk.len < CHUNK / 2 => {
-                    chunk.put(opening);
-                    chunk.len -= opening.len() - length;
-                    chunk.put([only.0 as u8, b'\'', b']']);
+        for &atom in atoms.iter().take((CHUNK / 2).saturating_sub(chunk.len) / length) {
+            let known = &mut chunk.wrapped[atom.0 as usize % WRAPPED];
+            if (known.0, known.1) != (atom, operator) {
+                let application = atom.application().filter(|&it| self.operator(it) == operator);
+                match application.and_then(|it| self.as_slice(self.arguments(it, 1)[0])) {
+                    Some(&[only]) if is_plain(only) => *known = (atom, operator, only.0 as u8),
+                    _ => break,
                 }
-                _ => break,
             }
+            let terminal = known.2;
+            chunk.put(opening);
+            chunk.len -= opening.len() - length;
+            chunk.put([terminal, b'\'', b']']);
             start += 1;
         }
         Value::slice(start, end)

@@ -388,7 +388,11 @@ impl Store {
                 continue;
             }
             let len = a.len().min(b.len());
-            if !(0..len).all(|offset| self.leaf_atom(a, offset) == self.leaf_atom(b, offset)) {
+            let are_alike = match self.as_slice(a).zip(self.as_slice(b)) {
+                Some((a, b)) => common_prefix(a, b) == len as usize,
+                None => self.leaf_atom(a, 0) == self.leaf_atom(b, 0),
+            };
+            if !are_alike {
                 return false;
             }
             *work += u64::from(len / ATOMS_PER_STEP);

@@ -210,6 +210,17 @@ impl Store {
         Ok(Value::slice(start, self.atoms.len() as u32))
     }
 
+    /// As [`Self::text`], for a few bytes of ASCII, whose memory can wait for the next audit.
+    #[inline]
+    pub fn short_ascii(&mut self, text: &str) -> Result<Value, Limit> {
+        let start = self.atoms.len();
+        if start + text.len() >= APPLICATION as usize {
+            return Err(Limit::Memory);
+        }
+        self.atoms.extend(text.bytes().map(|byte| Atom(byte.into())));
+        Ok(Value::slice(start as u32, self.atoms.len() as u32))
+    }
+
     /// The one atom `operator[arguments]`.
     ///
     /// The first application that is built on another is kept by that one, and needs no hashing. In a

@@ -1,6 +1,5 @@
 //! `rag check`.
 
-use std::borrow::Cow;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -82,7 +81,7 @@ struct Checked {
 
 enum Output {
     Bytes(Vec<u8>),
-    /// Its line is printed piece by piece, which spares copying a value of megabytes.
+    /// It is spelled as it is printed, which spares holding a value of megabytes.
     Text(Box<Outcome>),
 }
 
@@ -180,7 +179,7 @@ impl Check {
             JsonFields::default().terms(self.terms || self.spans).ambiguities(self.ambiguities);
         checked.output = match self.format {
             Format::Text if self.sources.is_batch(&self.inputs) => {
-                Output::Bytes(format!("{}: {}", input.label(), line(&outcome).concat()).into())
+                Output::Bytes(format!("{}: {outcome}\n", input.label()).into())
             }
             Format::Text => Output::Text(outcome.into()),
             Format::Json => Output::Bytes(json(&input, &outcome, fields)?),
@@ -214,9 +213,7 @@ fn emit(
             console.record(verdict);
             match output {
                 Output::Bytes(bytes) => console.print_bytes(&bytes)?,
-                Output::Text(outcome) => {
-                    line(&outcome).iter().try_for_each(|piece| console.print(piece))?
-                }
+                Output::Text(outcome) => writeln!(console.out(), "{outcome}")?,
             }
             reports.iter().for_each(|report| console.report(report));
             hint.after(verdict, console);
@@ -225,16 +222,6 @@ fn emit(
         Err(stop) => return Err(stop),
     }
     Ok(())
-}
-
-/// The pieces of a line with the verdict and values.
-pub fn line(outcome: &Outcome) -> Vec<Cow<'_, str>> {
-    let mut pieces = vec![outcome.verdict().to_string().into()];
-    for (index, value) in outcome.values().iter().enumerate() {
-        pieces.extend([if index == 0 { " " } else { " | " }, value.as_str()].map(Cow::from));
-    }
-    pieces.push("\n".into());
-    pieces
 }
 
 /// `text` as a JSON string. serde_json leaves DEL and the C1 controls, on which a terminal may act.

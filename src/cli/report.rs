@@ -118,7 +118,7 @@ pub fn ambiguities(outcome: &Outcome, input: &Input, options: &LimitOptions) -> 
 pub fn many_readings(outcome: &Outcome, input: &Input) -> Option<String> {
     /// The bytes of values that can be taken in at a glance.
     const SHORT: usize = 120;
-    let values = outcome.values();
+    let values = if outcome.terms().len() > 1 { outcome.values() } else { &[] };
     let is_long = values.iter().map(|value| value.as_str().len()).sum::<usize>() > SHORT;
     (values.len() > 1 && is_long)
         .then(|| format!("{}: note: --ambiguities shows where these values part", input.label()))

@@ -133,6 +133,7 @@ impl Check {
                         match (arguments, &mut slots[first.index()..][..arity]) {
                             ([a], [x]) => *x = *a,
                             ([a, b], [x, y]) => (*x, *y) = (*a, *b),
+                            ([a, b, c], [x, y, z]) => (*x, *y, *z) = (*a, *b, *c),
                             (all, slots) => slots.copy_from_slice(all),
                         }
                         true

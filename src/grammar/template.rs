@@ -103,11 +103,14 @@ impl Template {
 
     fn build(&self, slots: &[Value], store: &mut Store) -> Result<Value, Limit> {
         if let Self::Apply(operator, arguments) = self {
-            let mut values = SmallVec::<[Value; 6]>::new();
-            for argument in arguments {
-                values.push(argument.evaluate(slots, store)?);
-            }
-            return store.apply(*operator, &values);
+            let mut evaluate = |argument: &Self| argument.evaluate(slots, store);
+            let values: &[Value] = match &arguments[..] {
+                [only] => &[evaluate(only)?],
+                [a, b] => &[evaluate(a)?, evaluate(b)?],
+                [a, b, c] => &[evaluate(a)?, evaluate(b)?, evaluate(c)?],
+                all => &all.iter().map(evaluate).collect::<Result<SmallVec<[Value; 6]>, _>>()?,
+            };
+            return store.apply(*operator, values);
         }
         // From the back, so that `&list &item ','` adds one join to the list and not two.
         let mut value = Value::EMPTY;

@@ -151,6 +151,22 @@ impl Outcome {
     }
 }
 
+/// The verdict and the [values](Outcome::values), as in `accept 'a' | 'b'`. A long value is written
+/// piece by piece, and is never in memory whole.
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.verdict)?;
+        for (index, term) in self.terms().take(self.sizes.len()).enumerate() {
+            f.write_str(if index == 0 { " " } else { " | " })?;
+            match self.values.get() {
+                Some(spelled) => write!(f, "{}", spelled[index])?,
+                None => write!(f, "{term}")?,
+            }
+        }
+        Ok(())
+    }
+}
+
 impl fmt::Debug for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Outcome");

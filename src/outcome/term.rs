@@ -4,7 +4,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use crate::algebra::{Answer, Speller, Style, Value};
+use crate::algebra::{Answer, Value};
 use crate::derivation::Context;
 
 /// An answer that a run has found: a sequence of [`Atom`]s. It displays in its spelling.
@@ -102,16 +102,7 @@ impl<'a> Application<'a> {
 
 impl fmt::Display for Term<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        /// The bytes that are handed on at a time.
-        const CHUNK: usize = 1 << 12;
-        let mut speller = Speller::new(&self.context.operators, Style::QUOTED);
-        let mut text = String::new();
-        self.context.store.walk(self.value, |token| {
-            speller.token(token, &mut text);
-            if text.len() < CHUNK { Ok(()) } else { f.write_str(text.drain(..).as_str()) }
-        })?;
-        speller.finish(&mut text);
-        f.write_str(&text)
+        self.context.store.write(self.value, &self.context.operators, f)
     }
 }
 

@@ -98,6 +98,20 @@ fn calls_that_read_nothing_are_not_repeated_exponentially_often() {
 }
 
 #[test]
+fn a_judgment_that_fills_a_table_takes_few_steps_for_each_cell() {
+    let grammar = parse(
+        "Import: Numbers  Start: Choose['200', '100']
+         <Choose[&n, '0'], '1'> -> #
+         &k != '0'; <Choose['0', &k], '0'> -> #
+         &n != '0'; &k != '0'; <Choose[&n, &k], &sum> -> <Sub[&n, '1'], &m> <Sub[&k, '1'], &j>
+             <Choose[&m, &k], &without> <Choose[&m, &j], &with> <Add[&without, &with], &sum>",
+    );
+    let outcome = grammar.check("", &limits().max_steps(200 * 100 * 50)).unwrap();
+    let ways = (1..=100).fold(num_bigint::BigInt::from(1), |ways, k| ways * (100 + k) / k);
+    assert_eq!(outcome.values(), [rag::Answer::from_text(&ways.to_string())]);
+}
+
+#[test]
 fn indirect_left_recursion_is_linear() {
     let grammar = parse("<A, &v 'x'> -> <B, &v> 'a'  <A, #> -> #  <B, &v> -> <A, &v> 'b'");
     assert_grows("indirect", &grammar, 1, 1000, |size| "ba".repeat(size));

@@ -216,3 +216,13 @@ fn a_proof_tree_can_be_walked() {
     ];
     assert_eq!(lines, expected);
 }
+
+#[test]
+fn an_outcome_displays_as_its_verdict_and_values() {
+    let grammar = parse("<S, B> -> 'x'  <S, A['y']> -> 'x'  &w : &WORD; <S, W[&w]> -> '!' &w");
+    let shown = |input: &str| grammar.check(input, &limits()).unwrap().to_string();
+    assert_eq!(shown("x"), "accept A['y'] | B");
+    assert_eq!(shown("?"), "reject");
+    let word = "ab".repeat(100_000);
+    assert_eq!(shown(&format!("!{word}")), format!("accept W['{word}']"));
+}

@@ -13,7 +13,7 @@ use super::console::{Console, Status, Stop, glimpse, printable};
 use super::generate::{Format, List};
 use super::input::Input;
 use super::options::{LimitOptions, Searching};
-use super::{check, report};
+use super::report;
 use command::{Command, HELP, mistake};
 use lines::{Interrupt, Lines};
 use source::Source;
@@ -99,7 +99,7 @@ impl Session<'_> {
             Command::Check(input) => {
                 let input = self.input(input)?;
                 let outcome = grammar.check(&input, limits)?;
-                console.print(&check::line(&outcome).concat())?;
+                console.print(&format!("{outcome}\n"))?;
                 Ok(self.explain(&outcome, &input, console))
             }
             Command::Derive(input) => {

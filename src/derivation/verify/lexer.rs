@@ -6,6 +6,7 @@ use super::terms::{Atom, Finger, Terms};
 use crate::algebra::{self, Operator};
 use crate::grammar::lexicon::{Lexicon, Spelling};
 use crate::grammar::types::{Automata, TypeId};
+use crate::id::id;
 use crate::limits::{Budget, Limit};
 
 /// The text that a parse ends in.
@@ -69,8 +70,10 @@ pub(super) struct Lexeme {
     pub end: u64,
 }
 
-/// A prefix of some fixed token, by its number. The empty one is 0.
-type Prefix = usize;
+id! {
+    /// A prefix of some fixed token, by its number. The empty one is 0.
+    Prefix
+}
 
 #[derive(Default)]
 pub(super) struct Lexer {
@@ -87,8 +90,8 @@ impl Lexer {
             match spelling {
                 Spelling::Kind(of) => lexer.kinds.push((*token, *of)),
                 Spelling::Fixed(text) => {
-                    let whole = text.chars().fold(0, |prefix, terminal| {
-                        let fresh = lexer.longer.len() + 1;
+                    let whole = text.chars().fold(Prefix(0), |prefix, terminal| {
+                        let fresh = Prefix::new(lexer.longer.len() + 1);
                         *lexer.longer.entry((prefix, terminal)).or_insert(fresh)
                     });
                     lexer.fixed.insert(whole, *token);
@@ -106,7 +109,7 @@ impl Lexer {
         automata: &mut Automata,
         budget: &mut Budget,
     ) -> Result<Option<Lexeme>, Limit> {
-        let (mut best, mut prefix, mut end) = (None, 0, start);
+        let (mut best, mut prefix, mut end) = (None, Prefix(0), start);
         while let Some(terminal) = text.terminal(end, budget)?
             && let Some(&longer) = self.longer.get(&(prefix, terminal))
         {

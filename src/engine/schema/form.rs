@@ -6,12 +6,22 @@ use crate::algebra::Value;
 use crate::derivation::log::Entry;
 use crate::grammar::RuleId;
 use crate::grammar::types::{Codes, TypeId};
+use crate::id::id;
 
-/// A value that a derivation has yet to fix.
-pub(super) type Unknown = u32;
+id! {
+    /// A value that a derivation has yet to fix.
+    Unknown
+}
+
+impl Unknown {
+    /// The one `count` places on. A long run goes round, to numbers that were released long ago.
+    pub fn after(self, count: usize) -> Self {
+        Self(self.0.wrapping_add(count as u32))
+    }
+}
 
 /// The unknown of the start pair.
-pub(super) const VALUE: Unknown = 0;
+pub(super) const VALUE: Unknown = Unknown(0);
 
 /// A rule whose body is being derived.
 #[derive(Clone)]
@@ -75,7 +85,7 @@ impl Schema {
         Self {
             form,
             bindings,
-            unknowns: VALUE + 1,
+            unknowns: VALUE.plus(1),
             proof: Entry::NOTHING,
             label: None,
             census: census.clone(),
@@ -105,7 +115,7 @@ impl Schema {
     /// The first of `count` new unknowns.
     pub fn fresh(&mut self, count: usize) -> Unknown {
         let first = self.unknowns;
-        self.unknowns = first.wrapping_add(count as Unknown);
+        self.unknowns = first.after(count);
         first
     }
 

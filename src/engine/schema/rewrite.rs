@@ -43,7 +43,8 @@ impl Engine<'_, '_> {
                 std::mem::replace(&mut forked.proof, Entry::NOTHING),
             );
             if plans[rule].value.is_some() {
-                (base..)
+                (0..)
+                    .map(|place| base.after(place))
                     .zip(&arguments)
                     .for_each(|(unknown, &argument)| forked.bind(unknown, argument));
                 forked.push(Element::Rest(Activation {
@@ -192,7 +193,7 @@ impl Engine<'_, '_> {
         let (lexicon, parse) = (&*definition.lexicon, self.current());
         let (at, end) = (parse.input.bounds().0 + parse.read, parse.input.bounds().1);
         let (plan, store) = (&self.plans[rule], &mut self.work.store);
-        let unknown = |slot: Slot| base.wrapping_add(slot.0);
+        let unknown = |slot: Slot| base.after(slot.index());
         let mut slots: Vec<Value> = Slot::below(plan.slots)
             .map(|slot| schema.binding(unknown(slot)).unwrap_or_default())
             .collect();

@@ -44,7 +44,7 @@ impl Substitution<'_> {
 
     fn unknown(&self, unknown: Unknown) -> Result<Vec<Token>, Limit> {
         let mut term = Vec::new();
-        Ok(if self.write(unknown, &mut term)? { term } else { vec![Token::Unknown(unknown)] })
+        Ok(if self.write(unknown, &mut term)? { term } else { vec![Token::Unknown(unknown.0)] })
     }
 }
 
@@ -121,7 +121,7 @@ impl Engine<'_, '_> {
             };
             for token in result.form.iter_mut().chain(&mut result.value) {
                 if let Token::Unknown(unknown) = token {
-                    *unknown = unknowns.insert_full(*unknown).0 as u32 + 1;
+                    *unknown = unknowns.insert_full(Unknown(*unknown)).0 as u32 + 1;
                 }
             }
             *count += usize::from(schema.label.is_none());
@@ -161,13 +161,13 @@ impl Engine<'_, '_> {
                     form.extend(term::binary(
                         Token::Pair,
                         &store.tokens(*left)?,
-                        &[Token::Unknown(*unknown)],
+                        &[Token::Unknown(unknown.0)],
                     ));
                     continue;
                 }
                 Element::Typed { read, unknown, .. } => {
-                    form.push(Token::Unknown(*unknown));
-                    (*unknown, [store.tokens(*read)?, vec![Token::Unknown(*unknown)]].concat())
+                    form.push(Token::Unknown(unknown.0));
+                    (*unknown, [store.tokens(*read)?, vec![Token::Unknown(unknown.0)]].concat())
                 }
                 Element::Query { meta, input, unknown } => (
                     *unknown,
@@ -179,7 +179,7 @@ impl Engine<'_, '_> {
                 Element::Rest(activation) => {
                     let (rule, plan) =
                         (&self.definition.rules[activation.rule], &self.plans[activation.rule]);
-                    let unknown = |slot: Slot| activation.base.wrapping_add(slot.0);
+                    let unknown = |slot: Slot| activation.base.after(slot.index());
                     let mut substitute = |kind: &Kind, term: &mut Vec<Token>| match kind {
                         Kind::Variable(variable) => {
                             term.extend(known.unknown(unknown(plan.variables[*variable]))?);

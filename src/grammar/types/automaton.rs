@@ -177,18 +177,30 @@ impl Automaton {
                 State::DEAD => return (state, count, true),
                 State::UNEXPLORED => break,
                 next if next != state => (state, count) = (next, count + 1),
-                _ => {
-                    let stays = &table[state.row()..][..STAYS];
-                    let stays_on = |atom: &&Atom| {
-                        stays
-                            .get(atom.0 as usize / 32)
-                            .is_some_and(|it| it.0 >> (atom.0 % 32) & 1 == 1)
-                    };
-                    count += 1 + atoms[count + 1..].iter().take_while(stays_on).count();
-                }
+                _ => count += 1 + self.stay(state, &atoms[count + 1..]),
             }
         }
         (state, count, false)
+    }
+
+    /// On how many `atoms`, from the first, `state` is known to stay.
+    #[inline(always)]
+    fn stay(&self, state: State, atoms: &[Atom]) -> usize {
+        /// A run that is this long is likely to go on.
+        const LONG: usize = 32;
+        let (stays, mut count) = (&self.table[state.row()..][..STAYS], 0);
+        let stays_on = |atom: &&Atom| {
+            stays.get(atom.0 as usize / 32).is_some_and(|it| it.0 >> (atom.0 % 32) & 1 == 1)
+        };
+        loop {
+            let run = atoms[count..].iter().take(LONG).take_while(stays_on).count();
+            count += run;
+            if run < LONG {
+                return count;
+            }
+            let bits = stays.iter().rfold(0, |bits, word| bits << 32 | u128::from(word.0));
+            count += blocks_in_range(&atoms[count..], bits, atoms[count - 1]);
+        }
     }
 
     /// The length of a prefix of `text` that is a member, and the ending that it has.
@@ -249,6 +261,19 @@ impl Automaton {
         }
         next
     }
+}
+
+/// How many `atoms`, in whole blocks, lie in the unbroken range of `bits` that `around` is in. A block
+/// is compared with a range in a few instructions.
+#[inline(never)]
+fn blocks_in_range(atoms: &[Atom], bits: u128, around: Atom) -> usize {
+    const BLOCK: usize = 16;
+    let first = around.0 + 1 - (bits << (ASCII - 1 - around.0)).leading_ones();
+    let count = (bits >> first).trailing_ones();
+    let is_within = |block: &&[Atom; BLOCK]| {
+        block.iter().fold(true, |all, atom| all & (atom.0.wrapping_sub(first) < count))
+    };
+    BLOCK * atoms.as_chunks().0.iter().take_while(is_within).count()
 }
 
 /// The automata of a grammar's types, each made when it is first used.

@@ -15,12 +15,13 @@ use super::Page;
 use crate::derivation::json::{FORMAT, PROOF, write_string};
 use crate::outcome::Outcome;
 use nodes::Nodes;
+use table::Row;
 
 pub(super) fn write(outcome: &Outcome, page: &mut Page) -> io::Result<()> {
     let (runner, mut nodes) = (&outcome.runner, Nodes::new(outcome));
     _ = write!(page.text, r#"{{"format":{FORMAT},"kind":"{PROOF}","grammar":"#);
     write_string(&runner.compiled.definition.name, &mut page.text);
-    _ = write!(page.text, r#","start":{},"input":"#, nodes.terms.of_tokens(&runner.start));
+    _ = write!(page.text, r#","start":{},"input":"#, nodes.terms.of_tokens(&runner.start).0);
     write_string(outcome.input.as_deref().unwrap_or_default(), &mut page.text);
     page.text.push_str(r#","results":["#);
     let (mut whole_nodes, mut whole_terms) = (0, nodes.terms.table.rows());
@@ -34,7 +35,7 @@ pub(super) fn write(outcome: &Outcome, page: &mut Page) -> io::Result<()> {
             .add(tree, room, &mut page.budget)
             .and_then(|root| Ok((root, nodes.terms.of_value(tree[0].value, &mut page.budget)?)));
         page.limit = added.err();
-        let Ok((root, value)) = added else { break };
+        let Ok((Row(root), Row(value))) = added else { break };
         page.text.push_str(if index > 0 { "," } else { "" });
         _ = write!(page.text, r#"{{"value":{value},"node":{root}}}"#);
         (whole_nodes, whole_terms) = (nodes.table.rows(), nodes.terms.table.rows());

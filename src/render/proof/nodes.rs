@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::table::{Row, Table, write_number, write_numbers};
+use super::table::{Row, Table, write_number, write_numbers, write_rows};
 use super::terms::Terms;
 use crate::derivation::json::{citation, write_string};
 use crate::derivation::premises::{self, Premise};
@@ -189,27 +189,27 @@ impl<'a> Nodes<'a> {
                 out.push(',');
             }
             out.push_str(r#""span":"#);
-            write_numbers(&[node.span.start, node.span.end], out);
+            write_numbers([node.span.start, node.span.end], out);
             if let Some(text) = node.text {
                 out.push_str(r#","in":"#);
-                write_number(text, out);
+                write_number(text.index(), out);
             }
             out.push_str(r#","answer":"#);
-            write_number(node.answer, out);
+            write_number(node.answer.index(), out);
             out.push_str(r#","value":"#);
-            write_number(node.value, out);
+            write_number(node.value.index(), out);
             if let Some(bound) = node.bound.filter(|_| !self.variables.is_empty()) {
                 let variables = &self.definition.rules[bound.rule].variables;
                 for (index, (variable, &row)) in variables.iter().zip(&self.variables).enumerate() {
                     out.push_str(if index == 0 { r#","variables":{"# } else { "," });
                     write_string(&variable.name, out);
                     out.push(':');
-                    write_number(row, out);
+                    write_number(row.index(), out);
                 }
                 out.push('}');
             }
             out.push_str(r#","children":"#);
-            write_numbers(&self.finished[first_child..], out);
+            write_rows(&self.finished[first_child..], out);
             out.push('}');
         });
         self.finished.truncate(first_child);

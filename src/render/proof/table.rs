@@ -6,14 +6,17 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::algebra::spread;
+use crate::id::id;
 use crate::limits::bytes_of;
 
-/// A place in a [`Table`].
-pub(super) type Row = usize;
+id! {
+    /// A place in a [`Table`].
+    Row
+}
 
 struct Known {
     hash: u32,
-    row: u32,
+    row: Row,
 }
 
 pub(super) struct Table {
@@ -47,20 +50,20 @@ impl Table {
 
     /// The row that `write` appends, which is added unless it is there.
     pub fn add(&mut self, write: impl FnOnce(&mut String)) -> Row {
-        let (start, row) = (self.text.len(), self.rows());
+        let (start, row) = (self.text.len(), Row::new(self.rows()));
         write(&mut self.text);
         self.text.push(',');
         let (text, starts) = (self.text.as_bytes(), &self.starts);
         let hash = (FxBuildHasher.hash_one(&text[start..]) >> 16) as u32;
         let is_it = |known: &Known| {
-            let row = known.row as usize;
+            let row = known.row.index();
             known.hash == hash && text[starts[row]..starts[row + 1]] == text[start..]
         };
         if let Some(known) = self.known.find(spread(hash), is_it) {
             self.text.truncate(start);
-            return known.row as usize;
+            return known.row;
         }
-        let known = Known { hash, row: row as u32 };
+        let known = Known { hash, row };
         self.known.insert_unique(spread(hash), known, |known| spread(known.hash));
         self.starts.push(self.text.len());
         row
@@ -74,22 +77,20 @@ impl Table {
 
 /// Most of a proof is numbers, and this is several times quicker than `write!`.
 pub(super) fn write_number(number: usize, out: &mut String) {
-    let mut digits = [0; 20];
-    let (mut first, mut rest) = (digits.len(), number);
-    while rest > 0 || first == digits.len() {
-        first -= 1;
-        (digits[first], rest) = (b'0' + (rest % 10) as u8, rest / 10);
-    }
-    out.extend(digits[first..].iter().map(|digit| char::from(digit & 0x7f)));
+    out.push_str(itoa::Buffer::new().format(number));
 }
 
-pub(super) fn write_numbers(numbers: &[usize], out: &mut String) {
+pub(super) fn write_numbers(numbers: impl IntoIterator<Item = usize>, out: &mut String) {
     out.push('[');
-    for (index, &number) in numbers.iter().enumerate() {
+    for (index, number) in numbers.into_iter().enumerate() {
         if index > 0 {
             out.push(',');
         }
         write_number(number, out);
     }
     out.push(']');
+}
+
+pub(super) fn write_rows(rows: &[Row], out: &mut String) {
+    write_numbers(rows.iter().map(|row| row.index()), out);
 }

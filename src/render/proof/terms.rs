@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::recipes::Recipes;
-use super::table::{Row, Table, write_numbers};
+use super::table::{Row, Table, write_rows};
 use crate::algebra::{Atom, Operator, Store, Token, Value};
 use crate::derivation::Derivation;
 use crate::derivation::json::{write_string, write_terminals};
@@ -39,7 +39,7 @@ pub(super) struct Terms<'a> {
     /// It is copied if recipes are wanted, since they add to it.
     store: Cow<'a, Store>,
     /// The row of each application that has one, and those of other values.
-    applications: Vec<Option<u32>>,
+    applications: Vec<Option<Row>>,
     known: FxHashMap<Value, Row>,
     recipes: Option<Recipes>,
     /// How many more slices may be cut before it pays to collect recipes.
@@ -97,7 +97,7 @@ impl<'a> Terms<'a> {
     /// The row of `value`, unless its parts have to be written first.
     fn at_hand(&mut self, value: Value) -> Option<Row> {
         if let Some(application) = self.store.sole_application(value) {
-            return self.applications.get(application).copied().flatten().map(|row| row as Row);
+            return self.applications.get(application).copied().flatten();
         }
         let Some(atoms) = short_text(value, &self.store) else {
             return self.known.get(&value).copied();
@@ -120,7 +120,7 @@ impl<'a> Terms<'a> {
         };
         if let Some(application) = self.store.sole_application(value) {
             self.applications.resize(self.applications.len().max(application + 1), None);
-            self.applications[application] = Some(row as u32);
+            self.applications[application] = Some(row);
         } else {
             self.known.insert(value, row);
         }
@@ -242,7 +242,7 @@ impl<'a> Terms<'a> {
         match parts {
             [] => self.text(""),
             [only] => *only,
-            _ => self.table.add(|out| write_numbers(parts, out)),
+            _ => self.table.add(|out| write_rows(parts, out)),
         }
     }
 
@@ -251,7 +251,7 @@ impl<'a> Terms<'a> {
             out.push_str(r#"{"op":"#);
             write_string(self.outcome.runner.operators.name(operator), out);
             out.push_str(r#","args":"#);
-            write_numbers(arguments, out);
+            write_rows(arguments, out);
             out.push('}');
         })
     }

@@ -16,11 +16,14 @@ use super::step::Rewrite;
 use super::{Stop, Verifier, fault};
 use crate::algebra::{Token, term};
 use crate::grammar::Citation;
+use crate::id::id;
 use crate::limits::bytes_of;
 pub(super) use placing::Scene;
 
-/// A parse goes by the number of the step at which it began.
-type ParseId = usize;
+id! {
+    /// A parse goes by the number of the step at which it began.
+    ParseId
+}
 
 #[derive(Default)]
 pub(super) struct Parses {
@@ -93,7 +96,11 @@ impl Parses {
     /// Those of a derivation's first configuration.
     pub fn starting() -> Self {
         let first = Parse { pairs: 1, ..Parse::default() };
-        Self { owners: vec![0], open: FxHashMap::from_iter([(0, first)]), memory: 0 }
+        Self {
+            owners: vec![ParseId(0)],
+            open: FxHashMap::from_iter([(ParseId(0), first)]),
+            memory: 0,
+        }
     }
 }
 
@@ -146,8 +153,10 @@ impl Verifier<'_> {
     pub(super) fn follow_query(&mut self, rewrite: &Rewrite) -> Result<(), Stop> {
         let place = count_pairs(&rewrite.holder[..rewrite.range.start]);
         if rewrite.inverted {
-            self.parses.owners.insert(place, self.step);
-            self.parses.open.insert(self.step, Parse { pairs: 1, ..Parse::default() });
+            self.parses.owners.insert(place, ParseId::new(self.step));
+            self.parses
+                .open
+                .insert(ParseId::new(self.step), Parse { pairs: 1, ..Parse::default() });
             return Ok(());
         }
         let owner = self.parses.owners.remove(place);
@@ -173,7 +182,8 @@ impl Verifier<'_> {
         let Some(places) = places_of_pairs(holder, operand.clone()) else { return tangled() };
         let (place, made) = (count_pairs(&holder[..range.start]), count_pairs(result));
         let members: Vec<ParseId> = if inverted {
-            let taken: Vec<_> = owners.splice(place..place + made, [self.step]).collect();
+            let taken: Vec<_> =
+                owners.splice(place..place + made, [ParseId::new(self.step)]).collect();
             places.iter().filter(|&&it| it != place).map(|&it| owners[it]).chain(taken).collect()
         } else {
             places.iter().map(|&it| owners[it]).collect()
@@ -181,7 +191,7 @@ impl Verifier<'_> {
         let text = || {
             [&holder[operand.start..range.start], result, &holder[range.end..operand.end]].concat()
         };
-        let owner = members.first().copied().unwrap_or(self.step);
+        let owner = members.first().copied().unwrap_or(ParseId::new(self.step));
         let begun = || Parse { is_inverted: true, text: text(), ..Parse::default() };
         let mut parse = open.remove(&owner).unwrap_or_else(begun);
         let is_whole = parse.pairs == members.len() && members.iter().all(|&it| it == owner);

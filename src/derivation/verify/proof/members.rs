@@ -5,10 +5,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::derivation::verify::terms::{Shape, Term, Terms};
 use crate::grammar::types::{Codes, Type, TypeId};
+use crate::id::id;
 use crate::limits::{Budget, Limit};
 
-/// A place in [`Members::states`].
-type State = usize;
+id! {
+    /// A place in [`Members::states`].
+    State
+}
 
 enum Task {
     Read(Term),
@@ -37,7 +40,7 @@ impl Members {
         let bytes = 2 * size_of::<(TypeId, Codes)>() + size_of_val(codes.as_slice());
         let (state, is_new) = self.states.insert_full((id, codes));
         self.state_bytes += if is_new { bytes } else { 0 };
-        state
+        State::new(state)
     }
 
     /// Whether `term` is in the type `of`, whose place is `id`. The caller holds `held` bytes besides.
@@ -86,14 +89,14 @@ impl Members {
                 }
             }
         }
-        Ok(Type::is_final(&self.states[state].1))
+        Ok(Type::is_final(&self.states[state.index()].1))
     }
 
     fn step(&mut self, of: &Type, state: State, terminal: char, effort: &mut u64) -> State {
         if let Some(&after) = self.after_terminal.get(&(state, terminal)) {
             return after;
         }
-        let (id, codes) = &self.states[state];
+        let (id, codes) = &self.states[state.index()];
         *effort += codes.len() as u64;
         let after = self.state(*id, of.rest(terminal, codes));
         self.after_terminal.insert((state, terminal), after);

@@ -52,9 +52,9 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// Whether a call at `at` would take its `exit`, and nothing else.
     #[inline(always)]
     pub fn exits(&mut self, exit: &Exit, at: u32) -> bool {
-        (!O::EXPLAINS || self.observer.is_far(at + MAX_TRIAL))
         // Past a deferred pair's stretch, a lookahead sees more than the next symbol tells.
- && (at < self.parse.end() || at == self.parse.text_end())
+        (at < self.parse.end() || at == self.parse.text_end())
+            && (!O::EXPLAINS || self.observer.is_far(at + MAX_TRIAL))
             && !self.admits_at(exit.unless, self.symbol(at), at)
             && exit.past.as_ref().is_none_or(|(of, next)| !self.could_scan(*of, next, at))
     }

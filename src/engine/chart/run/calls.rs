@@ -24,6 +24,8 @@ pub(super) struct Returned {
     pub log: Entry,
     /// The place of another of the same call's, or 0.
     next: u32,
+    /// The words of frames that were made between the call and this.
+    cost: u32,
 }
 
 /// What an entry of the table is about. Its high half tells the kinds apart.
@@ -152,6 +154,11 @@ impl Calls {
         !self.sampler.is_next_due() && self.count_call()
     }
 
+    /// Whether very many calls have been made at this position, and few of them twice.
+    pub fn is_looping(&self) -> bool {
+        self.sampler.was_in_vain
+    }
+
     /// Whether the call that has just been counted is a sample. A leaf is not worth one.
     #[inline]
     pub fn takes_sample(&mut self, is_leaf: bool) -> bool {
@@ -204,7 +211,7 @@ impl Calls {
             frames.set_result(call, place);
         }
         let log = log();
-        self.returned.push(Returned { call, value, log, next });
+        self.returned.push(Returned { call, value, log, next, cost: frames.top().0 - call.0 });
         self.has_records = true;
         Ok(log)
     }
@@ -246,9 +253,8 @@ impl Calls {
     /// A late caller has found `call` in the table.
     #[inline]
     pub fn count_hit(&mut self, call: Frame, frames: &Frames) {
-        let age = frames.top().index() - call.index();
-        self.sampler.count_hit(age);
-        self.hits += usize::from(age > 4 * RECENT);
+        self.sampler.count_hit(self.first_result(call, frames).map_or(0, |result| result.cost));
+        self.hits += usize::from(frames.top().index() - call.index() > 4 * RECENT);
     }
 
     /// The frames that it needs. If it `may_forget`, and few calls were asked for long after, those
@@ -289,9 +295,12 @@ impl Calls {
             Some(Tag(tag).with_frame(number, moved.of(frame)))
         };
         self.table.retag(retag, store);
-        for Returned { call, value, log, .. } in std::mem::take(&mut self.returned) {
-            if moved.keeps(call) {
-                _ = self.record((moved.of(call), value), || log, frames, store);
+        for Returned { call, value, log, cost, .. } in std::mem::take(&mut self.returned) {
+            if moved.keeps(call)
+                && self.record((moved.of(call), value), || log, frames, store).is_ok()
+                && let Some(returned) = self.returned.last_mut()
+            {
+                returned.cost = cost;
             }
         }
         self.wanted.clear();

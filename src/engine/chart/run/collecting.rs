@@ -1,7 +1,7 @@
 //! Frees the values, calls and queries of the current parse that no candidate can reach.
 
 use super::lexemes::Lexemes;
-use super::machine::{Cursor, Flow, Machine};
+use super::machine::{Cursor, Flow, Machine, is_audit_due};
 use super::parse::Generation;
 use crate::algebra::Value;
 use crate::engine::chart::observe::Observer;
@@ -9,13 +9,15 @@ use crate::fast_path::FastPath;
 
 /// The bytes that a parse may make before it first collects.
 const NURSERY: usize = 12 << 20;
+/// The same in a long computation, where most values are soon of no use. So few stay in a processor's cache.
+const COMPUTING_NURSERY: usize = 1 << 20;
 
 impl<O: Observer> Machine<'_, O> {
     /// As [`Self::tick`], at the start of an operation. Values may move too, so the candidate may be
     /// suspended, to start the operation again.
     #[inline(always)]
     pub fn tick_at_start(&mut self, c: &mut Cursor) -> Flow {
-        if self.is_audit_due() { self.audit_or_collect(c) } else { Ok(true) }
+        if is_audit_due(self.program, &mut self.work) { self.audit_or_collect(c) } else { Ok(true) }
     }
 
     #[cold]
@@ -47,9 +49,10 @@ impl<O: Observer> Machine<'_, O> {
         let frames = (self.frames.top().index() - self.parse.base().index()) * size_of::<u64>();
         let older =
             floor.overhead() + self.queries.bytes_from(0) - self.queries.bytes_from(queries);
+        let nursery = if self.parse.calls.is_looping() { COMPUTING_NURSERY } else { NURSERY };
         let room = match self.takes(FastPath::RareCollection) {
             true => {
-                NURSERY.min(self.work.budget.limits.memory / 4).max(survivors + frames + older / 4)
+                nursery.min(self.work.budget.limits.memory / 4).max(survivors + frames + older / 4)
             }
             false => survivors / 8,
         };

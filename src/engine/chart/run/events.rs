@@ -34,7 +34,9 @@ fn around(
     outwards(c, frames).enumerate().filter_map(move |(depth, Cursor { pc, log, .. })| {
         let rule = program.sites[pc].rule.filter(|_| !program.sites[pc].is_token)?;
         // A rule that has handed on to what is left of it is spoken for by that.
-        if matches!(&program.ops[pc.index() - 1], Op::Call(call) if program.callees[call.callee].is_rest) {
+        if let Op::Call(call) = &program.ops[pc.index() - 1]
+            && program.callees[call.callee].is_rest
+        {
             return None;
         }
         let next = if depth == 0 { next } else { pc };

@@ -69,6 +69,13 @@ impl Cursor {
 /// Whether the running candidate goes on. If not, it has failed or has been suspended.
 pub(super) type Flow = Result<bool, Limit>;
 
+/// Counts a step.
+#[inline(always)]
+pub(super) fn is_audit_due(program: &Program, work: &mut Workspace) -> bool {
+    let takes = |path| program.fast_paths.takes(path);
+    work.step() || !takes(FastPath::RareCompaction) || !takes(FastPath::RareCollection)
+}
+
 pub(super) struct Machine<'p, O> {
     pub program: &'p Program,
     pub work: Workspace,
@@ -137,18 +144,10 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// the only thing outside the parse that holds one.
     #[inline(always)]
     pub fn tick(&mut self, c: &mut Cursor) -> Result<(), Limit> {
-        if self.is_audit_due() {
+        if is_audit_due(self.program, &mut self.work) {
             c.call = self.audit(c.pc, c.call)?;
         }
         Ok(())
-    }
-
-    /// Counts a step.
-    #[inline(always)]
-    pub fn is_audit_due(&mut self) -> bool {
-        self.work.step()
-            || !self.takes(FastPath::RareCompaction)
-            || !self.takes(FastPath::RareCollection)
     }
 
     #[cold]

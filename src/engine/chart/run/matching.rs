@@ -1,7 +1,7 @@
 //! The operations that only look at slots, or set them.
 
 use super::cells::cell;
-use super::chain_index::{MAX_TEXT, Wanted};
+use super::chain_index::{ChainIndex, MAX_TEXT, Wanted};
 use super::machine::{Cursor, Flow, Machine};
 use super::native::compute;
 use crate::algebra::Value;
@@ -12,43 +12,44 @@ use crate::grammar::matcher::{Attempt, Check, Matcher};
 use crate::grammar::template::{Slot, Template};
 use crate::limits::Limit;
 
-impl<O: Observer> Machine<'_, O> {
-    /// Whether `op` passes on the slots from `base`, unless it takes more than those.
-    #[inline(always)]
-    pub fn test(&mut self, op: &Op, base: usize) -> Result<Option<bool>, Limit> {
-        let (slots, work) = (&mut self.slots[base..], &mut self.work);
-        Ok(Some(match op {
-            Op::Match(checks) => {
-                for check in checks {
-                    if !check.passes(0, slots, work)? {
-                        return Ok(Some(false));
-                    }
+/// Whether `op` passes on `slots`, unless it takes more than those.
+#[inline(always)]
+pub(super) fn test(
+    op: &Op,
+    slots: &mut [Value],
+    chains: &mut [ChainIndex],
+    work: &mut Workspace,
+) -> Result<Option<bool>, Limit> {
+    Ok(Some(match op {
+        Op::Match(checks) => {
+            for check in checks {
+                if !check.passes(0, slots, work)? {
+                    return Ok(Some(false));
                 }
-                true
             }
-            Op::Differ { left, right, .. } => {
-                let right = right.evaluate(slots, &mut work.store)?;
-                !work.store.equal(slots[*left], right)
-            }
-            Op::Exclude { checks, .. } => !Matcher::passes(checks, slots, work)?,
-            Op::Set { slot, value } => {
-                slots[*slot] = value.evaluate(slots, &mut work.store)?;
-                true
-            }
-            Op::Compute { native, arguments, slot } => compute(
-                (native, arguments, *slot),
-                slots,
-                &mut self.chains[ChainId::ENTRIES],
-                work,
-            )?,
-            _ => return Ok(None),
-        }))
-    }
+            true
+        }
+        Op::Differ { left, right, .. } => {
+            let right = right.evaluate(slots, &mut work.store)?;
+            !work.store.equal(slots[*left], right)
+        }
+        Op::Exclude { checks, .. } => !Matcher::passes(checks, slots, work)?,
+        Op::Set { slot, value } => {
+            slots[*slot] = value.evaluate(slots, &mut work.store)?;
+            true
+        }
+        Op::Compute { native, arguments, slot } => {
+            compute((native, arguments, *slot), slots, &mut chains[ChainId::ENTRIES], work)?
+        }
+        _ => return Ok(None),
+    }))
+}
 
+impl<O: Observer> Machine<'_, O> {
     /// Runs `op`, which only looks at the slots of `c` or sets them.
     #[inline(always)]
     pub fn holds(&mut self, op: &Op, c: &Cursor) -> Flow {
-        let holds = self.test(op, 0)? != Some(false);
+        let holds = test(op, &mut self.slots, &mut self.chains, &mut self.work)? != Some(false);
         if !holds && self.is_focus(c.at) {
             self.note_failed_test(op, c)?;
         }
@@ -83,14 +84,14 @@ impl<O: Observer> Machine<'_, O> {
         Ok(false)
     }
 
-    /// The rule's slots start at `base`.
     #[inline(always)]
-    pub fn seek(&mut self, chain: ChainId, (base, slot): (usize, Slot), c: &Cursor) -> Flow {
-        if self.chains[chain].is_due() { self.skip_cells(chain, (base, slot), c) } else { Ok(true) }
+    pub fn seek(&mut self, chain: ChainId, slot: Slot, c: &Cursor) -> Flow {
+        if self.chains[chain].is_due() { self.skip_cells(chain, (0, slot), c) } else { Ok(true) }
     }
 
+    /// The rule's slots start at `base`.
     #[inline(never)]
-    fn skip_cells(&mut self, chain: ChainId, (base, slot): (usize, Slot), c: &Cursor) -> Flow {
+    pub fn skip_cells(&mut self, chain: ChainId, (base, slot): (usize, Slot), c: &Cursor) -> Flow {
         let (program, value) = (self.program, self.slots[slot.plus(base)]);
         let wanted = match program.chains[chain] {
             Chain::Argument { key: Some(key), .. } => Wanted::Key(self.slots[key.plus(base)]),

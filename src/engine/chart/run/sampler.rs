@@ -2,21 +2,23 @@
 //!
 //! After some calls at one position, and at each doubling, a row of calls is *sampled*: tabled
 //! though it need not be. The rows grow too, so they come to hold any cycle, as in Brent's
-//! algorithm, and any work that would otherwise be done again and again.
+//! algorithm, and any work that would otherwise be done again and again. The more work a long row
+//! has spared, the larger is the share of the next calls that are sampled.
 
 /// The calls at a position before the first row.
 const FIRST_GAP: u64 = 32;
 const SHORTEST_ROW: u64 = 3;
 /// How many times as many calls go unsampled as a row takes.
 const GAP_PER_SAMPLE: u64 = 32;
-/// The same where the run is more likely a loop than in need of sharing: the last row was long and
-/// had few of its calls made again, or gaps have grown very long.
+/// The same where the run is more likely a loop than in need of sharing: the last row was in vain,
+/// or gaps have grown very long.
 const LOOP_GAP_PER_SAMPLE: u64 = 256;
-const LONG_ROW: u64 = 128;
-const SAMPLES_PER_HIT: u64 = 16;
-/// A call that has led to no more words of frames than this would have been cheap to make again.
-const CHEAP_AGE: usize = 256;
 const LONG_GAP: u64 = 1 << 21;
+/// A shorter row tells too little of whether sharing pays.
+const LONG_ROW: u64 = 128;
+/// A long row was in vain if it spared fewer words of frames for each sample than the first of these.
+/// If it spared the second, the gap after it is no longer than it was. A call takes about five.
+const SPARED: std::ops::Range<u64> = 1..16;
 
 pub(super) struct Sampler {
     /// How many more calls can be made before one is sampled.
@@ -24,15 +26,14 @@ pub(super) struct Sampler {
     rows: u32,
     /// The samples in the row that is under way.
     taken: u64,
-    /// How many of those were found in the table, and were not cheap.
-    hits: u64,
-    /// Whether the last row had few hits.
-    was_in_vain: bool,
+    /// The words of frames that the calls took which it has found in the table.
+    spared: u64,
+    pub was_in_vain: bool,
 }
 
 impl Default for Sampler {
     fn default() -> Self {
-        Self { countdown: FIRST_GAP, rows: 0, taken: 0, hits: 0, was_in_vain: false }
+        Self { countdown: FIRST_GAP, rows: 0, taken: 0, spared: 0, was_in_vain: false }
     }
 }
 
@@ -68,14 +69,16 @@ impl Sampler {
             row => row.min(LONG_ROW).max(gap / LOOP_GAP_PER_SAMPLE),
         };
         if self.taken >= row {
-            let was_in_vain = self.taken >= LONG_ROW && self.hits * SAMPLES_PER_HIT < self.taken;
-            *self = Self { countdown: gap, rows: self.rows + 1, taken: 0, hits: 0, was_in_vain };
+            let spared = (self.taken >= LONG_ROW).then(|| self.spared / self.taken);
+            let countdown = if spared.is_some_and(|it| it >= SPARED.end) { row } else { gap };
+            let was_in_vain = spared.is_some_and(|it| it < SPARED.start);
+            *self = Self { countdown, rows: self.rows + 1, taken: 0, spared: 0, was_in_vain };
         }
     }
 
-    /// A call has been found in the table, since when `age` words of frames have been made.
+    /// A call has been found in the table, with a result that took so many `words` of frames.
     #[inline]
-    pub fn count_hit(&mut self, age: usize) {
-        self.hits += u64::from(age > CHEAP_AGE);
+    pub fn count_hit(&mut self, words: u32) {
+        self.spared += u64::from(words);
     }
 }

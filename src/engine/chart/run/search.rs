@@ -101,7 +101,7 @@ impl<O: Observer> Machine<'_, O> {
                     self.unless(forbidden, *lookahead, c)? && c.step()
                 }
                 Op::Spelled { kind, text } => self.is_spelled(*kind, *text, c)? && c.step(),
-                Op::Seek { chain, slot } => self.seek(*chain, (0, *slot), c)? && c.step(),
+                Op::Seek { chain, slot } => self.seek(*chain, *slot, c)? && c.step(),
                 Op::Following { slot } => self.following(*slot, c) && c.step(),
                 Op::Text(text) => self.text(text, c)? && c.step(),
                 Op::Prefix { slot, of, starts, after, never, merges } => {

@@ -82,7 +82,7 @@ pub(super) fn calculate(
             Arithmetic::Div => a.checked_div(b).filter(|quotient| quotient * b == a),
         });
     if let Some(result) = quick {
-        return work.store.text(itoa::Buffer::new().format(result)).map(Some);
+        return work.store.short_ascii(itoa::Buffer::new().format(result)).map(Some);
     }
     let (Some(a), Some(b)) = (Decimal::read(a, work)?, Decimal::read(b, work)?) else {
         return Ok(None);
