@@ -33,21 +33,13 @@ pub fn compare(folder: &Path) {
         return println!("\nLua is skipped: install lua-penlight, luarocks and neovim-runtime.");
     }
     std::fs::write(&file, &program).unwrap();
-    let contender = |command: &[&str]| Contender {
-        command: command.iter().map(|&word| word.to_owned()).chain([file.clone()]).collect(),
-        output: None,
-    };
-    let mut contenders = vec![contender(&[
-        env!("CARGO_BIN_EXE_rag"),
-        "check",
-        "grammars/languages/lua.rag",
-        "--file",
-    ])];
+    let mut contenders =
+        vec![Contender::rag(&["check", "grammars/languages/lua.rag", "--file", &file])];
     let mut names = Vec::new();
     for (name, command, cure) in PEERS {
         if Command::new(command[0]).stdin(Stdio::null()).output().is_ok() {
             names.push(name);
-            contenders.push(contender(command));
+            contenders.push(Contender::new(&[command, &[&file]].concat()));
         } else {
             println!("\n{name} is skipped. To get it: {cure}");
         }

@@ -1,6 +1,9 @@
-//! `cargo bench [WORKLOAD…]`: `rag check` against Prolog DCGs and parsers of JSON and Lua, and how it grows.
+//! `cargo bench [-- WORKLOAD… GRAMMAR.rag INPUT…]`: `rag check` against Prolog DCGs, parsers of JSON and
+//! Lua, and another version of itself; how it grows; and what explaining and proving cost.
 
+mod baseline;
 mod lua;
+mod observed;
 mod process;
 mod workloads;
 
@@ -35,7 +38,16 @@ fn main() {
             if is_named("lua") {
                 lua::compare(folder.path());
             }
-            grow(&sets.concat(), folder.path());
+            let named = sets.concat();
+            if !named.is_empty() {
+                grow(&named, folder.path());
+            }
+            if !sets[1].is_empty() {
+                observed::compare(&sets[1], folder.path());
+            }
+            let pairs = arguments.windows(2).filter(|pair| pair[0].ends_with(".rag"));
+            let own = Vec::from_iter(pairs.map(|pair| [&*pair[0], &*pair[1]]));
+            baseline::compare(&named, &own, folder.path());
         }
     }
 }
@@ -51,10 +63,9 @@ fn prepare(workload: &Workload, size: usize, folder: &Path) -> (Case, String, Co
         folder.join(format!("{}-{size}", workload.name)).display().to_string(),
     );
     std::fs::write(&file, &case.input).unwrap();
-    let command = [env!("CARGO_BIN_EXE_rag"), "check", workload.grammar, "--file", &file]
-        .map(String::from)
-        .into();
-    let contender = Contender { command, output: Some(format!("accept {}\n", case.value)) };
+    let output = Some(format!("accept {}\n", case.value));
+    let contender =
+        Contender { output, ..Contender::rag(&["check", workload.grammar, "--file", &file]) };
     (case, file, contender)
 }
 
@@ -87,20 +98,13 @@ fn compare(workloads: &[&Workload], folder: &Path) {
                 case.printed.as_deref().or(text).map_or(String::new(), |it| format!("{it}\n")),
             );
             names.push("DCG");
-            contenders.push(Contender {
-                command: ["swipl", "-O", &dcg, &file].map(String::from).into(),
-                output,
-            });
+            contenders.push(Contender { output, ..Contender::new(&["swipl", "-O", &dcg, &file]) });
         }
         for peer in ["pest_vm", "serde_json"].into_iter().filter(|_| workload.name == "json") {
-            let command = vec![
-                std::env::current_exe().unwrap().display().to_string(),
-                peer.to_owned(),
-                file.clone(),
-            ];
+            let own = std::env::current_exe().unwrap().display().to_string();
+            let output = Some(format!("{}\n", records(&case.input)));
             names.push(peer);
-            contenders
-                .push(Contender { command, output: Some(format!("{}\n", records(&case.input))) });
+            contenders.push(Contender { output, ..Contender::new(&[&own, peer, &file]) });
         }
         let costs = race(&contenders, ROUNDS, folder);
         let row = format!("| {} | {} | {} |", workload.name, workload.size, show(costs[0]));

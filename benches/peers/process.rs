@@ -1,6 +1,6 @@
 //! Measures whole processes.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use wait4::Wait4;
@@ -18,13 +18,14 @@ pub fn show(cost: Cost) -> String {
     format!("{:.3} s, {:.0} MB", cost.seconds, cost.megabytes)
 }
 
-/// A command that has to succeed, and what it has to print if that is known.
+/// A command, what it has to print if that is known, and its exit status.
 pub struct Contender {
     pub command: Vec<String>,
     pub output: Option<String>,
+    pub status: i32,
 }
 
-/// Runs `command` with its output in a file, and prints what it cost. A child's peak memory starts
+/// Runs `command` with its output in a file, and prints its status and cost. A child's peak memory starts
 /// from its parent's, so this is done by a small process of its own.
 pub fn measure(output: &str, command: &[String]) {
     let output = std::fs::File::create(output).unwrap();
@@ -36,33 +37,48 @@ pub fn measure(output: &str, command: &[String]) {
         .unwrap()
         .wait4()
         .unwrap();
-    assert!(usage.status.success(), "{command:?} failed");
     println!(
-        "{} {}",
+        "{} {} {}",
+        usage.status.code().unwrap(),
         (usage.rusage.utime + usage.rusage.stime).as_secs_f64(),
         usage.rusage.maxrss as f64 / 1e6
     );
 }
 
 impl Contender {
+    /// One that has to succeed, whatever it prints.
+    pub fn new(command: &[&str]) -> Self {
+        Self {
+            command: command.iter().map(|&word| word.to_owned()).collect(),
+            output: None,
+            status: 0,
+        }
+    }
+
+    pub fn rag(arguments: &[&str]) -> Self {
+        Self::new(&[&[env!("CARGO_BIN_EXE_rag")], arguments].concat())
+    }
+
+    /// The file with what the last run has printed.
+    pub fn output_in(folder: &Path) -> PathBuf {
+        folder.join("output")
+    }
+
     fn run(&self, folder: &Path) -> Cost {
-        let output = folder.join("output");
+        let output = Self::output_in(folder);
         let mut command = Command::new(std::env::current_exe().unwrap());
-        let measured = command
-            .arg("measure")
-            .arg(&output)
-            .args(&self.command)
-            .stderr(Stdio::inherit())
-            .output()
-            .unwrap();
-        assert!(measured.status.success());
+        let measured = command.arg("measure").arg(&output).args(&self.command).output().unwrap();
+        let figures = String::from_utf8(measured.stdout).unwrap();
+        let errors = String::from_utf8_lossy(&measured.stderr);
+        let [status, seconds, megabytes] = Vec::from_iter(figures.split_whitespace())[..] else {
+            panic!("{:?} could not be measured: {errors}", self.command)
+        };
+        assert_eq!(status.parse(), Ok(self.status), "{:?} said: {errors}", self.command);
         assert!(
             self.output.as_ref().is_none_or(|own| std::fs::read_to_string(output).unwrap() == *own),
             "{:?} gave a wrong answer",
             self.command
         );
-        let figures = String::from_utf8(measured.stdout).unwrap();
-        let (seconds, megabytes) = figures.trim().split_once(' ').unwrap();
         Cost { seconds: seconds.parse().unwrap(), megabytes: megabytes.parse().unwrap() }
     }
 }

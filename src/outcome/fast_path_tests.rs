@@ -163,7 +163,13 @@ fn no_short_cut_changes_where_a_rejection_points() {
         for input in inputs {
             let offset = |runner: &Runner| {
                 let outcome = runner.check(input, &within(3000));
-                outcome.failure().filter(|it| it.limit().is_none()).map(Failure::offset)
+                // An unknown word is pointed at from its start, if the pair that lacks it was in sight.
+                let is_plain = |it: &&Failure| !it.report("", 1).contains("rejected: unknown");
+                outcome
+                    .failure()
+                    .filter(|it| it.limit().is_none())
+                    .filter(is_plain)
+                    .map(Failure::offset)
             };
             if let Some((own, other)) = offset(&usual).and_then(|own| Some((own, offset(&hasty)?)))
             {

@@ -49,6 +49,15 @@ impl Reach<'_> {
         if self.started.len() > MOST_CALLS || size(from_ref(atom)) > LARGEST_CALL {
             return None;
         }
+        // These read any character before they look at it, and it counts only if it is one of theirs.
+        if let Some(("OneOf" | "NoneOf", 1)) = atom.signature()
+            && self.sample.imports.contains(&"Combinators")
+        {
+            let next = self.input.get(at..at + 1).unwrap_or_default();
+            let fits = !self.naive.values(from_ref(atom), next).ok()?.is_empty();
+            self.furthest = self.furthest.max(at + usize::from(fits));
+            return Some(());
+        }
         for rule in self.sample.rules_of(atom) {
             let Some(body) = &rule.body else { continue };
             let is_query = |item: &Item| matches!(item, Item::Node(Kind::Query, _));
@@ -133,7 +142,16 @@ fn assert_speaks_of_tokens(sample: &Sample, input: &[Item], failure: &Failure) {
     };
     let starts: Vec<usize> = std::iter::successors(Some(lexer.layout(input)), next).collect();
     assert!(starts.contains(&failure.offset()), "{failure:?} on {:?}", text(input));
-    let is_raw = |it: &String| it.starts_with(['\'', '&', '/']) || it.contains("layout");
+    // A soft keyword, as in `<Name, 'match'>`, is a token that goes by its text.
+    let elements = sample.all_rules().flat_map(|rule| rule.elements());
+    let soft_keywords = elements.filter_map(|element| match element.sides() {
+        ([kind], Some(value)) if sample.kind_of(kind).is_some() => text(value),
+        _ => None,
+    });
+    let soft_keywords = Vec::from_iter(soft_keywords.map(|it| Answer::from_text(&it).to_string()));
+    let is_raw = |it: &String| {
+        (it.starts_with(['\'', '&', '/']) && !soft_keywords.contains(it)) || it.contains("layout")
+    };
     assert!(!failure.expected().iter().any(is_raw), "{failure:?} on {:?}", text(input));
 }
 
