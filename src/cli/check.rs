@@ -129,6 +129,8 @@ impl Check {
                 emit(checked, hint, console)?;
             }
         }
+        // The process is about to end, and freeing a large grammar part by part takes a millisecond.
+        std::mem::forget(grammar);
         Ok(())
     }
 

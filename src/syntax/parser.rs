@@ -3,7 +3,7 @@
 //! Every parser here is boxed. Otherwise each is inlined wherever it is used, and this file takes
 //! longer to compile than the engines.
 
-use chumsky::input::{MapExtra, MappedInput};
+use chumsky::input::{InputRef, MapExtra, MappedInput};
 use chumsky::prelude::*;
 
 use super::lexer::Lexeme;
@@ -193,6 +193,27 @@ impl<'a> Notation<'a> {
         choice(starts).boxed()
     }
 
+    /// Holds before anything but a [`Self::boundary`], and reads nothing.
+    fn within_item(&self) -> Reads<'a, ()> {
+        // Most of a body is plainly none, which spares parsing each pair twice.
+        let may_be_one = custom(|input: &mut InputRef<'a, '_, Lexemes<'a>, Extra<'a>>| {
+            let start = input.save();
+            let is_plain = match input.next_ref() {
+                Some(Lexeme::String(_) | Lexeme::Token(_)) => true,
+                Some(Lexeme::Mark("<")) => {
+                    let is_end = |it: &&Lexeme| matches!(it, Lexeme::Mark("<" | ">" | "->"));
+                    let end = std::iter::from_fn(|| input.next_ref()).find(is_end);
+                    end == Some(&Lexeme::Mark(">")) && input.next_ref() != Some(&Lexeme::Mark("->"))
+                }
+                _ => false,
+            };
+            let span = input.span_since(start.cursor());
+            input.rewind(start);
+            if is_plain { Err(Rich::custom(span, "")) } else { Ok(()) }
+        });
+        not(may_be_one.ignore_then(self.boundary()).boxed())
+    }
+
     fn premise(&self) -> Reads<'a, Premise> {
         let type_name = labelled(variable(), "a type such as &LETTER");
         let typed = (variable().then_ignore(mark(":")).then(type_name))
@@ -211,7 +232,7 @@ impl<'a> Notation<'a> {
             regex().map(Ahead::Regex).boxed(),
             name().map(Ahead::Kind).boxed(),
         ];
-        let ahead = not(self.boundary()).ignore_then(choice(aheads)).boxed();
+        let ahead = self.within_item().ignore_then(choice(aheads)).boxed();
         let lookahead = lexeme!(Lexeme::Mark("~") => "")
             .ignore_then(labelled(ahead, "a string, a variable, a regex or a token"))
             .map_with(|ahead, extra| Element::Lookahead { ahead, span: span(extra) });
@@ -221,17 +242,12 @@ impl<'a> Notation<'a> {
 
     /// At least `least` elements, up to the next item.
     fn body(&self, least: usize) -> Reads<'a, Vec<Element>> {
-        not(self.boundary())
-            .ignore_then(self.element())
-            .repeated()
-            .at_least(least)
-            .collect()
-            .boxed()
+        self.within_item().ignore_then(self.element()).repeated().at_least(least).collect().boxed()
     }
 
     /// Parts, up to the next item.
     fn answer(&self) -> Reads<'a, Expression> {
-        let parts = not(self.boundary()).ignore_then(self.part.clone()).repeated().at_least(1);
+        let parts = self.within_item().ignore_then(self.part.clone()).repeated().at_least(1);
         labelled(parts.collect().boxed(), "an answer")
     }
 
