@@ -13,7 +13,6 @@ use crate::grammar::{RuleId, Timing, Workspace};
 use crate::limits::{Limit, bytes_of};
 
 struct Retracer<'a> {
-    program: &'a Program,
     plans: &'a [Plan],
     work: &'a mut Workspace,
     log: &'a mut Log,
@@ -33,13 +32,15 @@ impl Runner {
     ) -> Result<Vec<Instance>, Limit> {
         let all = log.read(entry, selection, &mut work.budget)?;
         let plans = &self.compiled.plans(Timing::Late, &work.budget)?.plans;
-        let (program, (characters, instances)) =
-            (self.compiled.faithful(&work.budget)?, Default::default());
-        let mut retracer = Retracer { program, plans, work, log, characters, instances };
+        let (characters, instances) = Default::default();
+        let mut retracer = Retracer { plans, work, log, characters, instances };
         for proved in all {
             match proved {
                 Proved::Instance(instance) => retracer.instances.push(instance),
-                Proved::Stretch(number, text) => retracer.retrace(StandInId(number), text)?,
+                Proved::Stretch(number, text) => {
+                    let program = self.compiled.faithful(&retracer.work.budget)?;
+                    retracer.retrace(program, StandInId(number), text)?
+                }
             }
         }
         Ok(retracer.instances)
@@ -48,11 +49,11 @@ impl Runner {
 
 impl Retracer<'_> {
     /// Appends the instances by which the operator of a stand-in derives `text`, a slice.
-    fn retrace(&mut self, id: StandInId, text: Value) -> Result<(), Limit> {
-        let (stand_in, (start, end)) = (&self.program.stand_ins.all[id], text.bounds());
+    fn retrace(&mut self, program: &Program, id: StandInId, text: Value) -> Result<(), Limit> {
+        let (stand_in, (start, end)) = (&program.stand_ins.all[id], text.bounds());
         let Workspace { store, budget, .. } = &mut *self.work;
         let (atoms, held) = (&store.atoms()[start as usize..end as usize], self.log.memory());
-        let path = self.program.types[stand_in.of].path(atoms, budget, held + store.memory())?;
+        let path = program.types[stand_in.of].path(atoms, budget, held + store.memory())?;
         let (mut latest, mut opened) = (FxHashMap::default(), start);
         // For each loop that is under way, where its instances begin, and those of its rounds.
         let mut loops: Vec<(usize, Vec<Instance>)> = Vec::new();
@@ -63,7 +64,7 @@ impl Retracer<'_> {
             };
             match mark {
                 Mark::Rule(callee, rule) | Mark::Round(callee, rule) => {
-                    let arguments = self.program.stand_ins.arguments.get(&callee);
+                    let arguments = program.stand_ins.arguments.get(&callee);
                     let instance = self.begin(rule, arguments.map_or(&[], Vec::as_slice))?;
                     latest.insert((callee, rule), (instance, arguments.map_or(0, Vec::len)));
                     match (mark, loops.last_mut()) {
@@ -82,7 +83,9 @@ impl Retracer<'_> {
                     let (instance, arity) = latest[&(callee, rule)];
                     self.log.slots_mut(instance)[slot.plus(arity)] = Value::slice(opened, at);
                 }
-                Mark::Character(operator, set) => self.read_character(operator, set, at)?,
+                Mark::Character(operator, set) => {
+                    self.read_character(program, operator, set, at)?
+                }
             }
         }
         Ok(())
@@ -98,13 +101,19 @@ impl Retracer<'_> {
     }
 
     /// Appends the instances by which `operator[set]` reads the character at `at`. The chart finds them.
-    fn read_character(&mut self, operator: Operator, set: Value, at: u32) -> Result<(), Limit> {
+    fn read_character(
+        &mut self,
+        program: &Program,
+        operator: Operator,
+        set: Value,
+        at: u32,
+    ) -> Result<(), Limit> {
         let key = (operator, set, self.work.store.atoms()[at as usize]);
         if !self.characters.contains_key(&key) {
             let meta = self.work.store.apply(operator, &[set])?;
             let question = Question::new(meta, Value::slice(at, at + 1), Demand::Values);
             let (values, log) =
-                answer_in(self.work, self.program, Proofs::new(Recording::OneProof), question)?;
+                answer_in(self.work, program, Proofs::new(Recording::OneProof), question)?;
             let mut copies = Vec::new();
             for proved in log.read(values[0].1, &mut Selection::default(), &mut self.work.budget)? {
                 if let Proved::Instance(instance) = proved {

@@ -129,7 +129,7 @@ impl Dispatch {
     pub fn new(rules: &[Range<usize>], code: Code, paths: FastPaths) -> Self {
         let Code { ops, sites, store, arity, lexicon, .. } = code;
         let alternative = |pcs: &Range<usize>| {
-            let tests = ops[pcs.clone()].iter().take_while(|op| op.is_test()).count();
+            let tests = Op::leading_tests(&ops[pcs.clone()]);
             Alternative { entry: Pc::new(pcs.start), body: Pc::new(pcs.start + tests) }
         };
         let all: Vec<Alternative> = rules.iter().map(alternative).collect();

@@ -146,6 +146,11 @@ impl Op {
         Self::Receive { slot, first: Symbols::ANY, origin: None }
     }
 
+    /// How many [tests](Self::is_test) `code` starts with.
+    pub fn leading_tests(code: &[Self]) -> usize {
+        code.iter().take_while(|op| op.is_test()).count()
+    }
+
     /// Whether it only looks at slots or at the text ahead, and goes on in one way at most.
     pub fn is_test(&self) -> bool {
         matches!(

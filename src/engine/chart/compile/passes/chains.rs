@@ -26,8 +26,7 @@ pub(in crate::engine::chart::compile) fn run(
     routines.order_by_key(|routine| !routine.code.iter().any(|op| matches!(op, Op::Differ { .. })));
     for routine in routines {
         let Some(callee) = routine.callee else { continue };
-        let (tests, signature) =
-            (routine.code.iter().take_while(|op| op.is_test()).count(), &signatures[callee]);
+        let (tests, signature) = (Op::leading_tests(&routine.code), &signatures[callee]);
         let (chain, slot) = match &routine.code[tests] {
             Op::Run { left: Template::Slot(slot), demand, caller } if caller.tail == Tail::Same => {
                 (ChainId::of_answers(*demand), *slot)

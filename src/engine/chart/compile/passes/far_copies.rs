@@ -38,7 +38,7 @@ pub(super) fn run(callees: &mut Callees, store: &Store, budget: &Budget) -> Resu
         signature.operator = None;
         // With the blanks before it in sight, an operator that does not come next costs no call.
         for routine in rules {
-            let tests = routine.code.iter().take_while(|op| op.is_test()).count();
+            let tests = Op::leading_tests(&routine.code);
             if let Op::Call(call) = &routine.code[tests]
                 && let Some(blank) = &blanks[call.callee]
             {

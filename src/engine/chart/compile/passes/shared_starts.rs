@@ -29,7 +29,7 @@ pub(super) fn run(callees: &mut Callees) {
 fn share(callees: &mut Callees, callee: CalleeId) {
     let mut groups = IndexMap::<Vec<Op>, Vec<Routine>, FxBuildHasher>::default();
     for routine in std::mem::take(&mut callees.rules[callee]) {
-        let tests = routine.code.iter().take_while(|op| op.is_test()).count();
+        let tests = Op::leading_tests(&routine.code);
         groups.entry(routine.code[..=tests].to_vec()).or_default().push(routine);
     }
     for (start, mut group) in groups {
