@@ -7,7 +7,7 @@ macro_rules! fast_paths {
             $($(#[$doc])* $name,)*
         }
 
-        #[cfg(test)]
+        #[cfg(any(test, feature = "switches"))]
         impl FastPath {
             pub const EACH: &[Self] = &[$(Self::$name,)*];
         }
@@ -125,6 +125,14 @@ impl FastPaths {
             .without(FastPath::ReadRuns)
     }
 
+    /// These, less the one that is being measured.
+    #[cfg(feature = "switches")]
+    pub fn measured(self) -> Self {
+        let name = std::env::var("RAG_WITHOUT").unwrap_or_default();
+        let off = FastPath::EACH.iter().find(|path| format!("{path:?}") == name);
+        off.map_or(self, |&path| self.without(path))
+    }
+
     pub const fn without(self, path: FastPath) -> Self {
         Self(self.0 & !(1 << path as u32))
     }
@@ -136,6 +144,6 @@ impl FastPaths {
     /// As [`Self::has`], for a path that only tests switch off. It costs a release nothing.
     #[inline(always)]
     pub fn takes(self, path: FastPath) -> bool {
-        !cfg!(test) || self.has(path)
+        !cfg!(any(test, feature = "switches")) || self.has(path)
     }
 }

@@ -14,8 +14,10 @@ const PEERS: [(&str, &[&str], &str); 2] = [
     ("luac -p", &["luac5.4", "-p"], "apt-get install lua5.4"),
 ];
 
+pub const GRAMMAR: &str = "grammars/languages/lua.rag";
+
 /// Each distinct file as the body of a function.
-fn program() -> String {
+pub fn functions() -> Vec<String> {
     let paths = FOLDERS
         .into_iter()
         .flat_map(walkdir::WalkDir::new)
@@ -28,13 +30,13 @@ fn program() -> String {
 }
 
 pub fn compare(folder: &Path) {
-    let (program, file) = (program(), folder.join("all.lua").display().to_string());
+    let (program, file) = (functions().concat(), folder.join("all.lua").display().to_string());
     if program.len() < MIN_BYTES {
         return println!("\nLua is skipped: install lua-penlight, luarocks and neovim-runtime.");
     }
     std::fs::write(&file, &program).unwrap();
     let mut contenders =
-        vec![Contender::rag(&["check", "grammars/languages/lua.rag", "--file", &file])];
+        vec![Contender::rag(&["check", GRAMMAR, "--file", &file])];
     let mut names = Vec::new();
     for (name, command, cure) in PEERS {
         if Command::new(command[0]).stdin(Stdio::null()).output().is_ok() {

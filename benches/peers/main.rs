@@ -5,6 +5,8 @@ mod baseline;
 mod lua;
 mod observed;
 mod process;
+#[cfg(feature = "switches")]
+mod switches;
 mod workloads;
 
 use std::path::Path;
@@ -28,6 +30,9 @@ fn main() {
         ["serde_json", file] => println!("{}", records(&std::fs::read_to_string(file).unwrap())),
         // `cargo test --benches` runs this too, in a build that is not worth timing.
         _ if !arguments.iter().any(|argument| argument == "--bench") => {}
+        #[cfg(feature = "switches")]
+        _ => switches::compare(&own_inputs(&arguments), tempfile::tempdir().unwrap().path()),
+        #[allow(unreachable_patterns, reason = "a build with switches is not worth timing")]
         _ => {
             let is_named =
                 |name: &str| arguments.len() == 1 || arguments.iter().any(|it| it == name);
@@ -45,11 +50,15 @@ fn main() {
             if !sets[1].is_empty() {
                 observed::compare(&sets[1], folder.path());
             }
-            let pairs = arguments.windows(2).filter(|pair| pair[0].ends_with(".rag"));
-            let own = Vec::from_iter(pairs.map(|pair| [&*pair[0], &*pair[1]]));
-            baseline::compare(&named, &own, folder.path());
+            baseline::compare(&named, &own_inputs(&arguments), folder.path());
         }
     }
+}
+
+/// Each grammar that is named, with its input.
+fn own_inputs(arguments: &[String]) -> Vec<[&str; 2]> {
+    let pairs = arguments.windows(2).filter(|pair| pair[0].ends_with(".rag"));
+    pairs.map(|pair| [&*pair[0], &*pair[1]]).collect()
 }
 
 fn records(json: &str) -> usize {

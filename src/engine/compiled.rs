@@ -33,6 +33,8 @@ fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T, Limit>) -> Resul
 
 impl Compiled {
     pub fn new(definition: Arc<Definition>, fast_paths: FastPaths) -> Self {
+        #[cfg(feature = "switches")]
+        let fast_paths = fast_paths.measured();
         let (plans, explaining, faithful, rewritten, automata) = Default::default();
         Self { definition, fast_paths, plans, explaining, faithful, rewritten, automata }
     }
