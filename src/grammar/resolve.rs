@@ -8,6 +8,7 @@ use super::resolver::{Resolver, Surroundings};
 use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
 use super::tokens::{Declarations, in_reading_order};
+use super::types::Purpose;
 use super::{Case, Definition, binding, indentation, property};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
@@ -117,7 +118,7 @@ fn layout(
             Layout::Answer(Resolver::new(source, operators, errors).answer(answer, "the layout"))
         }
         tree::Layout::Regex(regex) => {
-            let one = scopes.add("layout", regex, source, errors)?;
+            let one = scopes.add("layout", (regex, Purpose::Lexing), source, errors)?;
             Layout::Regex { one, any: scopes.push(scopes.types[one].repeated()) }
         }
     };

@@ -8,6 +8,7 @@ use super::rule::{
 };
 use super::scope::{Meaning, Scopes};
 use super::tokens::Declarations;
+use super::types::Purpose;
 use crate::algebra::{Operator, Operators};
 use crate::diagnostic::{Diagnostic, MAX_ERRORS, Source, Span, nearest};
 use crate::syntax::is_token_name;
@@ -295,7 +296,10 @@ impl<'a> Resolver<'a> {
             }
             tree::Ahead::Regex(regex) => {
                 let name = format!("/{}/", regex.text);
-                around.scopes.add(&name, regex, self.source, self.errors).map(Ahead::Type)
+                around
+                    .scopes
+                    .add(&name, (regex, Purpose::Membership), self.source, self.errors)
+                    .map(Ahead::Type)
             }
             tree::Ahead::Token(text) if text.is_empty() => {
                 let help = "to rule out layout here, look ahead at what it starts with";

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use super::files::Parsed;
-use super::types::{Type, TypeId};
+use super::types::{Purpose, Type, TypeId};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 use crate::syntax::Mistake;
 use crate::syntax::tree::{Item, Name};
@@ -13,8 +13,8 @@ use crate::syntax::tree::{Item, Name};
 const BUILT_IN: [(&str, &str); 2] = [("LETTER", "[A-Za-z]"), ("WORD", "[A-Za-z]*")];
 /// The name that means no type at all.
 const ANY: &str = "ANSWER";
-/// The most codes and ranges in all of a grammar's types.
-const MAX_SIZE: usize = 2_000_000;
+/// The most parts in all of a grammar's regexes.
+const MAX_PARTS: usize = 2_000_000;
 
 /// What a type's name stands for.
 #[derive(Clone, Copy)]
@@ -33,20 +33,21 @@ pub(super) struct Scopes {
     visible: Vec<IndexSet<usize>>,
     /// Whether a definition may be missing because of an error.
     pub has_gaps: bool,
-    /// The codes and ranges in all types so far.
-    size: usize,
+    /// The parts in all regexes so far.
+    parts: usize,
 }
 
 impl Scopes {
     pub fn new(files: &mut [Parsed], errors: &mut Vec<Diagnostic>) -> Self {
-        let built_in =
-            BUILT_IN.iter().flat_map(|(name, regex)| Type::new(&format!("&{name}"), regex));
+        let built_in = BUILT_IN
+            .iter()
+            .flat_map(|(name, regex)| Type::new(&format!("&{name}"), regex, Purpose::Membership));
         let mut scopes = Self {
             types: built_in.map(Arc::new).collect(),
             defined: Vec::new(),
             visible: (0..files.len()).map(|file| visible_from(file, files)).collect(),
             has_gaps: files.iter().any(|parsed| parsed.has_gaps),
-            size: 0,
+            parts: 0,
         };
         for Parsed { file, items, .. } in files {
             let mut defined: IndexMap<String, (Meaning, Span)> = IndexMap::new();
@@ -58,7 +59,12 @@ impl Scopes {
                     errors.push(error.note(&file.source, first, "it is first defined here"));
                     continue;
                 }
-                let id = scopes.add(&format!("&{}", name.text), regex, &file.source, errors);
+                let id = scopes.add(
+                    &format!("&{}", name.text),
+                    (regex, Purpose::Membership),
+                    &file.source,
+                    errors,
+                );
                 file.types.extend(id.map(|id| (id, name.span.clone())));
                 let meaning = id.map_or(Meaning::Broken, Meaning::Type);
                 defined.insert(name.text.clone(), (meaning, name.span.clone()));
@@ -72,23 +78,23 @@ impl Scopes {
     pub fn add(
         &mut self,
         name: &str,
-        regex: &Name,
+        (regex, purpose): (&Name, Purpose),
         source: &Source,
         errors: &mut Vec<Diagnostic>,
     ) -> Option<TypeId> {
-        if self.size > MAX_SIZE {
+        if self.parts > MAX_PARTS {
             return None;
         }
-        let read = Type::new(name, &regex.text).map_err(|mistake| {
+        let read = Type::new(name, &regex.text, purpose).map_err(|mistake| {
             let inside = regex.span.start + 1;
             let span = inside + mistake.span.start..inside + mistake.span.end;
             errors.push(Mistake { span, ..mistake }.report(source));
         });
         let read = read.ok()?;
-        self.size += read.size();
-        if self.size > MAX_SIZE {
+        self.parts += read.parts;
+        if self.parts > MAX_PARTS {
             let message =
-                format!("the grammar's types have more than the limit of {MAX_SIZE} parts");
+                format!("the grammar's types have more than the limit of {MAX_PARTS} parts");
             errors.push(Diagnostic::error(source, &regex.span, message));
             return None;
         }

@@ -11,7 +11,7 @@ use super::files::Parsed;
 use super::lexicon::{Layout, Lexicon, Spelling, TokenId};
 use super::rule::{Ahead, Element, Kind, Maker, Part, Rule, Variable, for_each_part};
 use super::scope::Scopes;
-use super::types::{Type, TypeId};
+use super::types::{Purpose, Type, TypeId};
 use crate::algebra::{Operator, Operators, Token};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::tree::Item;
@@ -70,7 +70,7 @@ impl Declarations {
                 ));
                 continue;
             }
-            let Some(of) = scopes.add(&name.text, regex, source, errors) else {
+            let Some(of) = scopes.add(&name.text, (regex, Purpose::Lexing), source, errors) else {
                 scopes.has_gaps = true;
                 continue;
             };

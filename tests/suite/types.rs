@@ -19,6 +19,10 @@ const ATOMS: &[&str] = &[
 ];
 const REPEATS: &[&str] = &["*", "*", "+", "?", "*?", "??", "{2}", "{0}", "{1,3}", "{2,}"];
 
+const LAZY: &[&str] = &["*?", "*?", "+?", "??", "{1,3}?", "{2,}?", "*", "+", "?", "{0,2}"];
+/// Few enough for the threads of a regex to compete.
+const RIVALS: &[&str] = &["a", "a", "b", "ab", "[ab]", ".", "(?:)"];
+
 fn regex(
     atoms: &'static [&'static str],
     repeats: &'static [&'static str],
@@ -87,8 +91,53 @@ fn ranging_over(regex: &str) -> Result<Grammar, rag::Error> {
     Grammar::parse("test.rag", &format!("&T ::= /{regex}/  &x : &T; <S, &x> -> #"))
 }
 
+/// A regex that surely has a lazy quantifier, and cannot match the empty text.
+fn lazy_regex() -> impl Strategy<Value = String> {
+    let any = || prop_oneof![regex(ATOMS, LAZY), regex(RIVALS, LAZY)];
+    let lazy = (select(&RIVALS[..6]), select(&LAZY[..6]));
+    (any(), lazy, any(), any(), 0..3).prop_map(|(a, (atom, repeat), b, c, shape)| match shape {
+        0 => format!(".{a}({atom}){repeat}{b}"),
+        1 => format!("[ab]({a}|({atom}){repeat}{b}){c}"),
+        _ => format!("[ab]({a}({atom}){repeat}|{b})*"),
+    })
+}
+
+/// What `regex` matches at the start of `text`.
+fn first_match<'a>(regex: &str, text: &'a str) -> Option<&'a str> {
+    Regex::new(&format!(r"\A(?:{regex})")).unwrap().find(text).map(|found| found.as_str())
+}
+
 proptest! {
     #![proptest_config(seeded())]
+
+    #[test]
+    fn a_lazy_token_is_what_the_regex_crate_matches(regex in lazy_regex(), texts in texts()) {
+        let grammar = parse(&format!("K ::= /{regex}/ &ANY ::= /(?s).*/ &r : &ANY; <S, &k> -> <K, &k> &r"));
+        for text in texts.iter().flat_map(|text| [text.clone(), text.replace(|c| c > 'b', "a")]) {
+            let expected = first_match(&regex, &text);
+            let spelled = expected.map(|token| Answer::from_text(token).to_string());
+            prop_assert_eq!(values(&grammar, &text), Vec::from_iter(spelled), "on {:?}", text);
+            for (token, rest) in (1..=text.len()).filter_map(|end| text.split_at_checked(end)) {
+                let [k, r, all] = [token, rest, &text].map(Answer::from_text);
+                let proof = format!("<S, {k}> => <K, {k}> {r} => {all}");
+                let verification = grammar.verify("proof", &proof, &limits()).unwrap();
+                prop_assert_eq!(verification.is_valid(), expected == Some(token), "{}", proof);
+            }
+        }
+    }
+
+    #[test]
+    fn lazy_layout_is_what_the_regex_crate_matches_again_and_again(regex in lazy_regex(), texts in texts()) {
+        let grammar = parse(&format!("Layout: /{regex}/ &ANY ::= /(?s).*/ &r : &ANY; <S, &r> -> &r"));
+        for text in &texts {
+            let mut rest = text.as_str();
+            while let Some(layout) = first_match(&regex, rest) {
+                rest = &rest[layout.len()..];
+            }
+            prop_assert_eq!(values(&grammar, text), [Answer::from_text(rest).to_string()], "on {:?}", text);
+            assert_verifies(&grammar, &grammar.derive(text, &limits()).unwrap());
+        }
+    }
 
     #[test]
     fn a_typed_variable_takes_just_the_members_of_its_type_however_it_is_bound(
@@ -169,4 +218,33 @@ fn a_type_with_a_huge_automaton_is_simply_decided() {
     assert_verifies(&grammar, &grammar.derive(&format!("{front}a{back}"), &limits()).unwrap());
     let outcome = grammar.check(&format!("{front}b{back}"), &limits()).unwrap();
     assert_eq!(outcome.verdict(), Verdict::Reject);
+}
+
+#[test]
+fn a_token_without_a_lazy_quantifier_is_the_longest_match_of_any_alternative() {
+    let token = |regex: &str| {
+        let text = format!("K ::= /{regex}/ &r : &WORD; <S, &k> -> <K, &k> &r");
+        values(&parse(&text), "abc")
+    };
+    assert_eq!(token("a|ab|x*y"), ["'ab'"]);
+    assert_eq!(token("a|ab|x*?y"), ["'a'"]);
+    assert_eq!(token("(?U)[a-z]+"), ["'a'"]);
+}
+
+#[test]
+fn a_lazy_token_with_a_huge_automaton_is_refused() {
+    let error = Grammar::parse("test.rag", "K ::= /[ab]*?a[ab]{40}/").unwrap_err().to_string();
+    assert!(error.contains("lazy quantifiers worked out"), "{error}");
+}
+
+#[test]
+fn the_parts_of_one_regex_and_of_all_are_counted_alike() {
+    // With the repetition itself, each has 100,000 parts.
+    let load = |types: usize, copies: usize| {
+        let text = String::from_iter((0..types).map(|n| format!("&T{n} ::= /é{{{copies}}}/\n")));
+        Grammar::parse("test.rag", &text).err().map(|error| error.to_string())
+    };
+    assert_eq!(load(20, 99_999), None);
+    assert!(load(21, 99_999).unwrap().contains("limit of 2000000 parts"));
+    assert!(load(1, 100_000).unwrap().contains("limit of 100000 parts"));
 }

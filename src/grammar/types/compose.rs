@@ -32,7 +32,7 @@ impl Composer {
         }
     }
 
-    /// As [`Type::size`].
+    /// How much room the type takes, in codes and ranges.
     pub fn size(&self) -> usize {
         self.codes.len() + self.ranges
     }
@@ -90,7 +90,8 @@ impl Composer {
     pub fn finish(self, name: &str, whole: u32) -> Type {
         let Self { codes, classes, endings, .. } = self;
         let (name, whole, lengths) = (name.to_owned(), Some(whole), 0..=u32::MAX);
-        let mut made = Type { name, codes, classes, whole, endings, lengths, is_run: false };
+        let mut made =
+            Type { name, codes, classes, whole, endings, lengths, is_run: false, parts: 0 };
         let is_last = |&code: &u32| matches!(made.codes[code as usize], Code::Terminal { then, .. } if made.unfold(vec![then]) == [EMPTY]);
         if made.start().iter().all(is_last) {
             made.lengths = 1..=1;

@@ -6,6 +6,7 @@
 mod automaton;
 mod compose;
 mod path;
+mod priority;
 mod regex;
 
 use std::ops::RangeInclusive;
@@ -17,6 +18,7 @@ use crate::sorting::Order;
 
 pub(crate) use automaton::{Ascii, Automata, Exploration, Extent, State};
 pub(crate) use compose::Composer;
+pub(crate) use regex::Purpose;
 
 id! {
     /// A type's place in its grammar's list.
@@ -40,6 +42,7 @@ enum Code {
         class: usize,
         then: u32,
     },
+    /// The preferred one comes first.
     Either(Vec<u32>),
 }
 
@@ -58,6 +61,8 @@ pub(crate) struct Type {
     pub lengths: RangeInclusive<u32>,
     /// Whether it is one class repeated, so that any stretch of a member that is long enough is one.
     is_run: bool,
+    /// What it counts for against the limits on regexes. One that is made of others has none.
+    pub parts: usize,
 }
 
 /// A set of codes, each of them empty or starting with a terminal, in order.
@@ -87,11 +92,15 @@ impl Type {
 
     /// The codes left to match once `codes` have matched `terminal`.
     pub fn rest(&self, terminal: char, codes: &[u32]) -> Codes {
-        let after = |&code: &u32| match self.codes[code as usize] {
+        self.unfold(codes.iter().filter_map(|&code| self.after(terminal, code)).collect())
+    }
+
+    /// What is left of `code` after `terminal`, if it starts with that.
+    fn after(&self, terminal: char, code: u32) -> Option<u32> {
+        match self.codes[code as usize] {
             Code::Terminal { class, then } if holds(&self.classes[class], terminal) => Some(then),
             _ => None,
-        };
-        self.unfold(codes.iter().filter_map(after).collect())
+        }
     }
 
     /// Whether `codes` match the empty string.
@@ -126,11 +135,6 @@ impl Type {
         &self.classes
     }
 
-    /// How much room the type takes, in codes and ranges.
-    pub fn size(&self) -> usize {
-        self.codes.len() + self.classes.iter().map(Vec::len).sum::<usize>()
-    }
-
     pub fn contains(&self, text: &str) -> bool {
         Self::is_final(&text.chars().fold(self.start(), |codes, c| self.rest(c, &codes)))
     }
@@ -161,9 +165,11 @@ impl Type {
                 if members.len() + longer.len() + next.len() > MAX_MEMBERS {
                     return None;
                 }
-                longer.extend(
-                    next.into_iter().map(|c| (format!("{prefix}{c}"), self.rest(c, &codes))),
-                );
+                // The last takes the prefix itself, so a long member is not copied for each terminal.
+                for (mut prefix, c) in std::iter::repeat_n(prefix, next.len()).zip(next) {
+                    prefix.push(c);
+                    longer.push((prefix, self.rest(c, &codes)));
+                }
             }
             prefixes = longer;
         }

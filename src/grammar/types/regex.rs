@@ -20,9 +20,18 @@ const BOUNDARY: &str =
     r"for the end of a word, put `~/\w/` after it in the rule's body; a token needs neither";
 const ENDS: &str = "leave it out; for the end of the input, put `~/(?s:.)/` in the rule's body";
 
+/// What a regex is read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// To say which texts are members. Whether a quantifier is lazy makes no difference to that.
+    Membership,
+    /// To say where a token or a piece of layout ends, which is after the longest member.
+    Lexing,
+}
+
 impl Type {
     /// Reads `regex`. A mistake's span is within it.
-    pub fn new(name: &str, regex: &str) -> Result<Self, Mistake> {
+    pub fn new(name: &str, regex: &str, purpose: Purpose) -> Result<Self, Mistake> {
         let all = |message: String| Mistake::new(0..regex.len(), message);
         if regex.len() > MAX_LENGTH {
             return Err(all(format!("this regex is longer than the limit of {MAX_LENGTH} bytes")));
@@ -49,7 +58,8 @@ impl Type {
                 ENDS
             }));
         }
-        if parts(&hir) > MAX_PARTS {
+        let parts = parts(&hir);
+        if parts > MAX_PARTS {
             return Err(all(format!(
                 "written out, this regex has more than the limit of {MAX_PARTS} parts"
             )));
@@ -60,8 +70,23 @@ impl Type {
             if repetition.max.is_none() && lengths(&repetition.sub) == (1, 1));
         let ((shortest, longest), name) = (lengths(&hir), name.to_owned());
         let Builder { codes, classes, .. } = builder;
-        Ok(Self { name, codes, classes, whole, endings: 1, lengths: shortest..=longest, is_run })
+        let lengths = shortest..=longest;
+        let read = Self { name, codes, classes, whole, endings: 1, lengths, is_run, parts };
+        if purpose == Purpose::Membership || !has_lazy_quantifier(&hir) {
+            return Ok(read);
+        }
+        read.leftmost_first(MAX_PARTS).ok_or_else(|| {
+            all(format!(
+                "with its lazy quantifiers worked out, this regex has more than the limit of {MAX_PARTS} parts"
+            ))
+            .help("make its counted repetitions shorter, or say what a lazy one may not pass, as in [^;]*;")
+        })
     }
+}
+
+fn has_lazy_quantifier(hir: &Hir) -> bool {
+    matches!(hir.kind(), HirKind::Repetition(repetition) if !repetition.greedy)
+        || hir.kind().subs().iter().any(has_lazy_quantifier)
 }
 
 fn literal(literal: &hir::Literal) -> impl DoubleEndedIterator<Item = char> {
@@ -71,7 +96,7 @@ fn literal(literal: &hir::Literal) -> impl DoubleEndedIterator<Item = char> {
 
 fn parts(hir: &Hir) -> usize {
     match hir.kind() {
-        HirKind::Literal(text) => text.0.len(),
+        HirKind::Literal(text) => literal(text).count(),
         HirKind::Repetition(repetition) => {
             let copies = repetition.max.unwrap_or(repetition.min.saturating_add(1));
             parts(&repetition.sub).saturating_mul(copies as usize).saturating_add(1)
@@ -96,12 +121,15 @@ fn lengths(hir: &Hir) -> (u32, u32) {
     }
 }
 
+/// Makes the same choices, in the same order, as the `regex` crate's automaton has.
 #[derive(Default)]
 struct Builder {
     codes: Vec<Code>,
     classes: Vec<Class>,
     /// The class made for each node of the regex, which repetition visits many times.
     made: FxHashMap<*const Hir, usize>,
+    /// That of each single terminal.
+    terminals: FxHashMap<char, usize>,
 }
 
 impl Builder {
@@ -114,8 +142,11 @@ impl Builder {
     fn code(&mut self, hir: &Hir, then: u32) -> Option<u32> {
         match hir.kind() {
             HirKind::Literal(text) => Some(literal(text).rev().fold(then, |then, c| {
-                self.classes.push(vec![c..=c]);
-                self.add(Code::Terminal { class: self.classes.len() - 1, then })
+                let class = *self.terminals.entry(c).or_insert_with(|| {
+                    self.classes.push(vec![c..=c]);
+                    self.classes.len() - 1
+                });
+                self.add(Code::Terminal { class, then })
             })),
             HirKind::Class(class) if class.is_empty() => None,
             HirKind::Class(class) => {
@@ -129,19 +160,38 @@ impl Builder {
                 let codes: Vec<u32> = subs.iter().filter_map(|sub| self.code(sub, then)).collect();
                 (!codes.is_empty()).then(|| self.add(Code::Either(codes)))
             }
-            HirKind::Repetition(hir::Repetition { min, max, sub, .. }) => {
-                let mut optional = then;
-                for _ in *min..max.unwrap_or(min + 1) {
-                    let choice = self.add(Code::Empty);
-                    let again = self.code(sub, if max.is_some() { optional } else { choice });
-                    self.codes[choice as usize] =
-                        Code::Either(again.into_iter().chain([then]).collect());
-                    optional = choice;
-                }
-                (0..*min).try_fold(optional, |then, _| self.code(sub, then))
-            }
+            HirKind::Repetition(repetition) => self.repetition(repetition, then),
             kind => kind.subs().iter().try_rfold(then, |then, sub| self.code(sub, then)),
         }
+    }
+
+    fn repetition(&mut self, repetition: &hir::Repetition, then: u32) -> Option<u32> {
+        let &hir::Repetition { min, max, greedy, ref sub } = repetition;
+        let choice = |again: Option<u32>| {
+            let ways = if greedy { [again, Some(then)] } else { [Some(then), again] };
+            Code::Either(ways.into_iter().flatten().collect())
+        };
+        let (tail, copies) = match max {
+            Some(max) => {
+                let optional = (min..max).fold(then, |later, _| {
+                    let again = self.code(sub, later);
+                    self.add(choice(again))
+                });
+                (optional, min)
+            }
+            None => {
+                let after = self.add(Code::Empty);
+                let again = self.code(sub, after);
+                self.codes[after as usize] = choice(again);
+                match min {
+                    // `x*` is `(x+)?` here, so that an empty `x` leaves the loop in its turn.
+                    0 if lengths(sub).0 == 0 => (self.add(choice(again)), 0),
+                    0 => (after, 0),
+                    _ => (again?, min - 1),
+                }
+            }
+        };
+        (0..copies).try_fold(tail, |then, _| self.code(sub, then))
     }
 }
 
