@@ -11,7 +11,7 @@ use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::FastPaths;
 use crate::generate::Sentences;
 use crate::grammar::{Definition, Root, lint};
-use crate::limits::Limits;
+use crate::limits::{Budget, Limit, Limits, untimed};
 use crate::outcome::{Outcome, Verdict};
 use crate::sorting::Order;
 
@@ -45,6 +45,21 @@ impl Grammar {
     /// If a file cannot be read, or the grammar has errors.
     pub fn load_with_encoding(path: impl AsRef<Path>, encoding: &str) -> Result<Self, Error> {
         Self::new(Root { path: path.as_ref(), text: None, encoding: Some(encoding) })
+    }
+
+    /// As [`Self::load_with_encoding`], within the time and the memory that `limits` allow. The other
+    /// ways to load a grammar take any time, and the default memory.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, the grammar has errors, or a [limit](Error::limit) is reached.
+    pub fn load_within(
+        path: impl AsRef<Path>,
+        encoding: Option<&str>,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        let root = Root { path: path.as_ref(), text: None, encoding };
+        Definition::load_within(root, limits).map(Self::defined_by)
     }
 
     /// Reads `text` as if it were the file at `path`, which messages name and imports are relative to.
@@ -134,9 +149,19 @@ impl Grammar {
     /// Warnings about likely slips, in the order of their places: operators that are run but have no
     /// rules, rules that are unreachable or can never finish, and the like.
     pub fn lint(&self) -> Vec<Diagnostic> {
+        self.lint_within(&untimed()).unwrap_or_default()
+    }
+
+    /// As [`Self::lint`], within the time that `limits` allow.
+    ///
+    /// # Errors
+    ///
+    /// The limit that was reached.
+    pub fn lint_within(&self, limits: &Limits) -> Result<Vec<Diagnostic>, Limit> {
         lint::warnings(
             &self.compiled.definition.with_properties_as_tests(),
             self.start().filter(|_| self.is_restarted).as_ref(),
+            &Budget::new(&limits.clone().timeout(limits.time.max(limits.grace()))),
         )
     }
 

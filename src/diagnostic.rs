@@ -6,6 +6,7 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use crate::algebra::reveal;
+use crate::limits::{Limit, Meter};
 use crate::sorting::Order;
 
 /// A stretch of a [`Source`], in bytes.
@@ -151,6 +152,7 @@ struct Report {
     range: Option<Range<Point>>,
     message: String,
     help: Option<String>,
+    limit: Option<Limit>,
     /// The lines under the first.
     details: String,
 }
@@ -159,8 +161,22 @@ impl Diagnostic {
     /// An error about a file as a whole.
     pub(crate) fn about(file: &str, message: impl AsRef<str>) -> Self {
         let (file, message) = (file.to_owned(), reveal(message.as_ref()));
-        let details = String::new();
-        Self(Box::new(Report { is_error: true, file, range: None, message, help: None, details }))
+        let (range, help, limit, details) = Default::default();
+        Self(Box::new(Report { is_error: true, file, range, message, help, limit, details }))
+    }
+
+    /// The error that a limit has stopped the work on the grammar in `file`, if one has.
+    pub(crate) fn unless_stopped(file: &str, meter: &Meter) -> Result<(), Self> {
+        let Some(limit) = meter.limit() else { return Ok(()) };
+        let mut error = Self::about(
+            file,
+            match limit {
+                Limit::Cancelled => "the loading of this grammar was cancelled".to_owned(),
+                _ => format!("the {limit} limit was reached while this grammar was being loaded"),
+            },
+        );
+        error.0.limit = Some(limit);
+        Err(error)
     }
 
     /// An error at byte `offset` of a text that may be too large to index.
@@ -285,6 +301,12 @@ impl Error {
     /// The errors, in the order of their places.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.0
+    }
+
+    /// The limit that stopped [`Grammar::load_within`](crate::Grammar::load_within), if that is the
+    /// error. Nothing need be wrong with the grammar then.
+    pub fn limit(&self) -> Option<Limit> {
+        self.0.first()?.0.limit
     }
 }
 

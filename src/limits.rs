@@ -1,5 +1,6 @@
 //! Limits on a run, and the budget that every long loop draws on.
 
+use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -217,6 +218,45 @@ impl Budget {
         self.started += before.elapsed();
         result
     }
+}
+
+/// What loading a grammar draws on. Little of what that builds is freed before the end, so its memory
+/// is a sum. Once a limit has struck each stage skips its work, and the last gives the error.
+pub(crate) struct Meter {
+    budget: Budget,
+    held: Cell<usize>,
+    limit: Cell<Option<Limit>>,
+}
+
+impl Meter {
+    /// A grammar that takes no more than this, and no longer than the grace, loads under any limits.
+    /// Those may be meant to stop its inputs at once.
+    const SMALL: usize = 4 * MIB;
+
+    pub fn new(limits: &Limits) -> Self {
+        Self { budget: Budget::new(limits), held: Cell::new(0), limit: Cell::new(None) }
+    }
+
+    /// Counts `bytes` more, and says whether the work may go on.
+    pub fn admit(&self, bytes: usize) -> bool {
+        let (held, limits) = (self.held.get() + bytes, &self.budget.limits);
+        self.held.set(held);
+        if self.limit().is_none() && (held > Self::SMALL || self.budget.elapsed() > limits.grace())
+        {
+            let is_full = held > limits.memory.max(Self::SMALL);
+            self.limit.set(is_full.then_some(Limit::Memory).or(self.budget.check_clock().err()));
+        }
+        self.limit().is_none()
+    }
+
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit.get()
+    }
+}
+
+/// For a caller who names no limits: any time, and the usual memory.
+pub(crate) fn untimed() -> Limits {
+    Limits::default().timeout(Duration::MAX)
 }
 
 /// The bytes that a slice's elements take.

@@ -220,8 +220,7 @@ fn emit(
             reports.iter().for_each(|report| console.report(report));
             hint.after(verdict, console);
         }
-        Err(Stop::Error(report)) => console.fail(&report),
-        Err(stop) => return Err(stop),
+        Err(stop) => console.survive(stop)?,
     }
     Ok(())
 }

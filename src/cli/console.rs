@@ -43,6 +43,8 @@ impl From<Verdict> for Status {
 pub enum Stop {
     /// With its report.
     Error(String),
+    /// With the report that a limit struck before there was anything to run.
+    Undecided(String),
     /// Nobody reads the output any more. That needs no report, but is no success.
     ClosedPipe,
 }
@@ -160,10 +162,8 @@ impl Console {
     /// The exit code of a command that ended in `result`.
     pub fn finish(mut self, result: Result<(), Stop>) -> ExitCode {
         self.end_progress();
-        match result.and_then(|()| self.flush()) {
-            Ok(()) => {}
-            Err(Stop::ClosedPipe) => return ExitCode::from(CLOSED_PIPE),
-            Err(Stop::Error(report)) => self.fail(&report),
+        if result.and_then(|()| self.flush()).or_else(|stop| self.survive(stop)).is_err() {
+            return ExitCode::from(CLOSED_PIPE);
         }
         ExitCode::from(match self.status {
             Status::Success => 0,
@@ -213,10 +213,17 @@ impl Console {
         _ = past(self.progress.as_ref(), || self.err.writer.write_all(text.as_bytes()));
     }
 
-    /// Reports an error, which decides the exit code.
-    pub fn fail(&mut self, report: &str) {
-        self.record(Status::Error);
-        self.report(report);
+    /// Reports why one piece of work has stopped, and lets that count towards the exit code. It fails
+    /// if the others are of no use either.
+    pub fn survive(&mut self, stop: Stop) -> Result<(), Stop> {
+        let (status, report) = match stop {
+            Stop::Error(report) => (Status::Error, report),
+            Stop::Undecided(report) => (Status::Undecided, report),
+            Stop::ClosedPipe => return Err(stop),
+        };
+        self.record(status);
+        self.report(&report);
+        Ok(())
     }
 
     /// Prints the help or version that `usage` holds, or reports it as an error.

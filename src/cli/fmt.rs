@@ -5,17 +5,22 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use rag::unstable_editor::format_within;
 
 use super::console::{Console, Status, Stop};
 use super::folders::grammar_files;
 use super::input::{name_of, open_bytes};
+use super::options::{LimitOptions, limits_are_for_loading};
+use super::report;
 
 /// Far more than a grammar may hold, so that the library is the one to name its limit.
 const MAX_BYTES: u64 = 64 << 20;
 
 /// Rewrite grammars in the standard layout
 #[derive(Args)]
-#[command(after_help = "\
+#[command(
+    mut_args(limits_are_for_loading),
+    after_help = "\
 Examples:
   rag fmt --check grammars
   rag fmt - < grammars/thesis/triple.rag
@@ -23,7 +28,9 @@ Examples:
 Exit status:
   0  every file is in the standard layout now
   1  with --check, a file would change
-  2  bad usage, a syntax error, or a file that cannot be read or replaced")]
+  2  bad usage, a syntax error, or a file that cannot be read or replaced
+  3  a limit was reached"
+)]
 pub struct Fmt {
     /// Grammars, or folders to search for .rag files; `-` formats standard input to standard output
     #[arg(required = true, value_name = "PATH")]
@@ -34,15 +41,15 @@ pub struct Fmt {
     /// The encoding of files without a byte-order mark, such as latin1 [default: utf-8]
     #[arg(long, value_name = "NAME", value_parser = super::options::encoding)]
     encoding: Option<String>,
+    #[command(flatten)]
+    limits: LimitOptions,
 }
 
 impl Fmt {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
         for file in grammar_files(&self.paths) {
-            match file.and_then(|file| self.format(&file, console)) {
-                Err(Stop::Error(report)) => console.fail(&report),
-                other => other?,
-            }
+            file.and_then(|file| self.format(&file, console))
+                .or_else(|stop| console.survive(stop))?;
         }
         Ok(())
     }
@@ -51,7 +58,9 @@ impl Fmt {
         let (name, mut bytes) = (name_of(path), Vec::new());
         (open_bytes(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)))
             .map_err(|error| Stop::unreadable(&name, error))?;
-        let formatted = rag::format_grammar_bytes(&name, &bytes, self.encoding.as_deref())?;
+        let formatted =
+            format_within(&name, &bytes, self.encoding.as_deref(), &self.limits.limits())
+                .map_err(|error| report::not_loaded(&name, error, &self.limits))?;
         if !self.check && path == Path::new("-") {
             Ok(console.out().write_all(&formatted)?)
         } else if formatted == bytes {

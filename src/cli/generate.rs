@@ -86,7 +86,8 @@ pub enum Format {
 
 impl Generate {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
-        let (grammar, place) = (self.loading.load(&self.grammar)?, name_of(&self.grammar));
+        let (grammar, place) =
+            (self.loading.load(&self.grammar, &self.limits)?, name_of(&self.grammar));
         let limits = self.limits.limits();
         let mut sentences = if self.random {
             let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000);

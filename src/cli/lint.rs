@@ -4,28 +4,36 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use rag::{Answer, Diagnostic};
+use rag::{Answer, Diagnostic, Grammar, Verdict};
 
 use super::console::{Console, Status, Stop};
 use super::folders::grammar_files;
-use super::options::Loading;
+use super::input::name_of;
+use super::options::{LimitOptions, Loading, limits_are_for_loading};
+use super::report;
 
 /// Report the errors in grammars, and warn of likely slips
 #[derive(Args)]
-#[command(after_help = "\
+#[command(
+    mut_args(limits_are_for_loading),
+    after_help = "\
 Example:
   rag lint grammars
 
 Exit status:
   0  there is nothing to report
   1  there is an error or a warning
-  2  bad usage, or a path that cannot be read")]
+  2  bad usage, or a path that cannot be read
+  3  a limit was reached"
+)]
 pub struct Lint {
     /// Grammars, or folders to search for .rag files
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
     loading: Loading,
+    #[command(flatten)]
+    limits: LimitOptions,
 }
 
 impl Lint {
@@ -44,21 +52,31 @@ impl Lint {
                         }
                     }
                 }
-                Err(Stop::Error(report)) => console.fail(&report),
-                Err(stop) => return Err(stop),
+                Err(stop) => console.survive(stop)?,
             }
         }
         Ok(())
     }
 
     fn lint(&self, path: &Path, start: Option<&Answer>) -> Result<Vec<Diagnostic>, Stop> {
-        match self.loading.read(path) {
+        let (place, limits) = (name_of(path), self.limits.limits());
+        match Grammar::load_within(path, self.loading.encoding.as_deref(), &limits) {
             Ok(grammar) => {
-                Ok(start.map(|start| grammar.with_start(start)).unwrap_or(grammar).lint())
+                let grammar = start.map(|start| grammar.with_start(start)).unwrap_or(grammar);
+                grammar.lint_within(&limits).map_err(|cause| {
+                    let activity = Some("the grammar was being linted");
+                    Stop::Undecided(report::cut_short(
+                        &place,
+                        Verdict::Undecided,
+                        cause,
+                        activity,
+                        &self.limits,
+                    ))
+                })
             }
             // An error with no place in the file is that it could not be read.
             Err(error) if error.diagnostics().iter().any(|error| error.position().is_none()) => {
-                Err(error.into())
+                Err(report::not_loaded(&place, error, &self.limits))
             }
             Err(error) => Ok(error.diagnostics().to_vec()),
         }

@@ -4,11 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::{Arg, Args, ValueEnum};
 use rag::{Answer, Engine, Grammar, Limits, TextReader};
 
 use super::console::Stop;
 pub use super::folders::grammar_files;
+use super::input::name_of;
+use super::report;
 
 /// How to load a grammar.
 #[derive(Args, Clone)]
@@ -55,16 +57,9 @@ impl Loading {
         self.start.as_deref().map(str::parse).transpose().map_err(named)
     }
 
-    /// The grammar with its own start.
-    pub fn read(&self, path: &Path) -> Result<Grammar, rag::Error> {
-        match &self.encoding {
-            Some(encoding) => Grammar::load_with_encoding(path, encoding),
-            None => Grammar::load(path),
-        }
-    }
-
-    pub fn load(&self, path: &Path) -> Result<Grammar, Stop> {
-        let grammar = self.read(path)?;
+    pub fn load(&self, path: &Path, options: &LimitOptions) -> Result<Grammar, Stop> {
+        let grammar = Grammar::load_within(path, self.encoding.as_deref(), &options.limits())
+            .map_err(|error| report::not_loaded(&name_of(path), error, options))?;
         Ok(self.start()?.map(|start| grammar.with_start(&start)).unwrap_or(grammar))
     }
 }
@@ -91,7 +86,7 @@ pub struct Searching {
 
 impl Searching {
     pub fn load(&self, path: &Path) -> Result<Grammar, Stop> {
-        Ok(self.loading.load(path)?.with_engine(match self.engine {
+        Ok(self.loading.load(path, &self.limits)?.with_engine(match self.engine {
             EngineName::Chart => Engine::Chart,
             EngineName::Schema => Engine::Schema,
         }))
@@ -125,6 +120,15 @@ pub struct LimitOptions {
     /// Stop at this many values [default: no limit]
     #[arg(long, value_name = "N")]
     pub max_values: Option<NonZeroUsize>,
+}
+
+/// `option`, for a command that reads grammars and runs none.
+pub fn limits_are_for_loading(option: Arg) -> Arg {
+    match option.get_id().as_str() {
+        "timeout" | "max_memory" => option.help_heading("Limits, for each grammar"),
+        "max_steps" | "max_size" | "max_values" => option.hide(true),
+        _ => option,
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use rag::{Grammar, Limit, Outcome, Verdict};
 
-use super::console::Console;
+use super::console::{Console, Stop};
 use super::input::Input;
 use super::options::LimitOptions;
 
@@ -62,6 +62,13 @@ pub fn cut_short(
         .map(str::to_owned)
         .chain(help)
         .fold(heading, |report, line| format!("{report}\n  {line}"))
+}
+
+/// What to tell of an `error` in reading the grammar that `place` names.
+pub fn not_loaded(place: &str, error: rag::Error, options: &LimitOptions) -> Stop {
+    let Some(cause) = error.limit() else { return error.into() };
+    let activity = Some("the grammar was being loaded");
+    Stop::Undecided(cut_short(place, Verdict::Undecided, cause, activity, options))
 }
 
 /// Why `outcome` is a rejection, or is not complete.

@@ -32,7 +32,8 @@ fn shortened(answer: &Answer) -> String {
 
 impl Verify {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
-        let (grammar, name) = (self.loading.load(&self.grammar)?, input::name_of(&self.file));
+        let (grammar, name) =
+            (self.loading.load(&self.grammar, &self.limits)?, input::name_of(&self.file));
         // Twice what `derive` writes under the same limit, which leaves room to reformat it.
         let max_bytes = self.limits.max_size.saturating_mul(2 << 20);
         let text = (input::open(&self.file, self.loading.encoding.as_deref())

@@ -27,6 +27,7 @@ pub use format::{format_grammar, format_grammar_bytes};
 pub mod unstable_editor {
     pub use super::completion::{Completion, Completions};
     pub use super::fixes::Fix;
+    pub use super::format::format_within;
     pub use super::highlight::{Class, Highlight};
     pub use super::hover::Description;
     pub use super::navigation::{Occurrence, Occurrences};

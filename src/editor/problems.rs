@@ -51,20 +51,26 @@ pub struct Tests {
 /// The errors of the grammar at `path`, or else its warnings. No test is run.
 pub fn check(path: &Path, files: &Files) -> Checked {
     let failed = |problems| Checked { problems, sources: None, tests: None };
-    let opened = match files.root(path).open(&files.unsaved) {
-        Ok(opened) => opened,
+    let loaded = files
+        .root(path)
+        .open(&files.unsaved, &files.limits)
+        .and_then(|opened| Ok((opened.files[0].items.clone(), opened.resolve()?)));
+    let (items, (definition, errors)) = match loaded {
+        Ok(loaded) => loaded,
         Err(error) => return failed(vec![Problem::of(&error, 0..0)]),
     };
-    let items = opened.files[0].items.clone();
-    let (definition, errors) = opened.resolve();
     let sources = definition.files.clone();
     if !errors.is_empty() {
         return failed(problems(Error::new(errors).diagnostics(), &sources, &items));
     }
     let grammar = Grammar::defined_by(definition);
     let tests = items.iter().filter(|(item, _)| matches!(item, Item::Test { .. }));
+    let warnings = grammar.lint_within(&files.limits).unwrap_or_else(|limit| {
+        let message = format!("the {limit} limit was reached while this grammar was being linted");
+        vec![Diagnostic::warning(&sources[0].source, &(0..0), message)]
+    });
     Checked {
-        problems: problems(&grammar.lint(), &sources, &items),
+        problems: problems(&warnings, &sources, &items),
         sources: Some(sources.iter().map(Origin::of).collect()),
         tests: Some(Tests { grammar, spans: tests.map(|(_, span)| span.clone()).collect() }),
     }

@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use super::names::{Mention, Symbol, mentions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::grammar::{File, Root};
+use crate::limits::Limits;
 use crate::syntax::tree::Tree;
 
 /// The types that need no definition, each with what it holds.
@@ -23,12 +24,14 @@ pub(super) const BUILT_IN_TYPES: [(&str, &str); 3] = [
 pub struct Files {
     pub(super) unsaved: HashMap<PathBuf, Arc<str>>,
     encoding: Option<String>,
+    /// For loading a grammar, and again for linting it.
+    pub(super) limits: Limits,
 }
 
 impl Files {
     /// `encoding` is that of saved files which are not UTF-8 and have no byte-order mark.
-    pub fn new(encoding: Option<String>) -> Self {
-        Self { unsaved: HashMap::new(), encoding }
+    pub fn new(encoding: Option<String>, limits: Limits) -> Self {
+        Self { unsaved: HashMap::new(), encoding, limits }
     }
 
     pub fn insert(&mut self, path: &Path, text: Arc<str>) {
@@ -117,7 +120,7 @@ pub struct Project {
 }
 
 impl Project {
-    /// Fails only if the file itself cannot be read.
+    /// Fails only if the file itself cannot be read, or at a limit.
     pub fn read(path: &Path, files: &Files) -> Result<Self, Diagnostic> {
         Self::open(files.root(path), files)
     }
@@ -131,12 +134,17 @@ impl Project {
     }
 
     fn open(root: Root, files: &Files) -> Result<Self, Diagnostic> {
-        let documents = root.open(&files.unsaved)?.files.into_iter().map(|parsed| Document {
-            origin: Origin::of(&parsed.file),
-            mentions: mentions(&parsed.file.source.text, &parsed.items),
-            tree: Tree { items: parsed.items, lexemes: parsed.lexemes, comments: parsed.comments },
-            file: parsed.file,
-        });
+        let documents =
+            root.open(&files.unsaved, &files.limits)?.files.into_iter().map(|parsed| Document {
+                origin: Origin::of(&parsed.file),
+                mentions: mentions(&parsed.file.source.text, &parsed.items),
+                tree: Tree {
+                    items: parsed.items,
+                    lexemes: parsed.lexemes,
+                    comments: parsed.comments,
+                },
+                file: parsed.file,
+            });
         Ok(Self { documents: documents.collect() })
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::rule::{Ahead, Element, Kind, Part, Rule, variables};
 use super::types::{MAX_MEMBERS, Type};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
+use crate::limits::Meter;
 use crate::sorting::Order;
 
 /// One move through a rule's body. Each names an element by its place.
@@ -141,11 +142,18 @@ fn circle<'a>(rule: &Rule, deferred: &[(usize, (usize, &'a Span))]) -> Vec<(usiz
 }
 
 /// Everything that is wrong with how `rule` binds its variables.
-pub(super) fn check(rule: &Rule, types: &[Arc<Type>], source: &Source) -> Vec<Diagnostic> {
+pub(super) fn check(
+    rule: &Rule,
+    types: &[Arc<Type>],
+    source: &Source,
+    meter: &Meter,
+) -> Vec<Diagnostic> {
     let free = free_variables(rule);
     let name = |variable: usize| format!("&{}", rule.variables[variable].name);
     let mut errors = Vec::new();
-    let unranged = |&variable: &usize| free[variable] && range(rule, variable, types).is_none();
+    let unranged = |&variable: &usize| {
+        free[variable] && meter.admit(0) && range(rule, variable, types).is_none()
+    };
     for variable in (0..free.len()).filter(unranged).take(crate::diagnostic::MAX_ERRORS) {
         let (name, span) = (name(variable), &rule.variables[variable].span);
         let (message, help) = match rule.variables[variable].types.first() {

@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use super::{Definition, File};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 use crate::encoding::{MAX_GRAMMAR_BYTES, Saved, too_large};
+use crate::limits::{Limits, Meter};
 use crate::sorting::Order;
 use crate::syntax::tree::{Import, Item, Name, Tree};
 
@@ -23,6 +24,9 @@ pub(super) const LIBRARIES: [(&str, &str); 4] = [
 /// The operators that the libraries have gained since their release. A file may have had rules of its
 /// own for one, so such rules take the place of the library's. No other library rule may use them.
 pub(super) const YIELDING: [&str; 1] = ["Set"];
+
+/// The copies of a file's text: the source, and its strings in the lexemes, the tree and the rules.
+const BYTES_PER_BYTE: usize = 4;
 
 /// Where a grammar comes from.
 #[derive(Clone, Copy)]
@@ -50,12 +54,15 @@ pub(crate) struct Parsed {
 pub(crate) struct Opened {
     pub files: Vec<Parsed>,
     errors: Vec<Diagnostic>,
+    meter: Meter,
 }
 
 impl Opened {
-    /// The grammar, which is only fit to run if there are no errors.
-    pub fn resolve(mut self) -> (Definition, Vec<Diagnostic>) {
-        (super::resolve::resolve(self.files, &mut self.errors), self.errors)
+    /// The grammar, which is only fit to run if there are no errors. It fails only at a limit.
+    pub fn resolve(mut self) -> Result<(Definition, Vec<Diagnostic>), Diagnostic> {
+        let definition = super::resolve::resolve(self.files, &self.meter, &mut self.errors);
+        Diagnostic::unless_stopped(&definition.files[0].source.name, &self.meter)?;
+        Ok((definition, self.errors))
     }
 }
 
@@ -102,6 +109,7 @@ struct Refusal {
 struct Reader<'a> {
     encoding: Option<&'a str>,
     unsaved: &'a Unsaved,
+    meter: Meter,
     bytes: usize,
     identities: IndexSet<Identity>,
     /// In the order of `identities`.
@@ -111,25 +119,21 @@ struct Reader<'a> {
     errors: Vec<Diagnostic>,
 }
 
-pub(super) fn read(root: Root, errors: &mut Vec<Diagnostic>) -> Result<Vec<Parsed>, Diagnostic> {
-    let mut opened = root.open(&Unsaved::new())?;
-    errors.append(&mut opened.errors);
-    Ok(opened.files)
-}
-
 impl Root<'_> {
-    pub fn open(self, unsaved: &Unsaved) -> Result<Opened, Diagnostic> {
+    pub fn open(self, unsaved: &Unsaved, limits: &Limits) -> Result<Opened, Diagnostic> {
         let (identities, files, missing, errors) = Default::default();
-        let encoding = self.encoding;
-        let mut reader = Reader { encoding, unsaved, bytes: 0, identities, files, missing, errors };
+        let (encoding, meter) = (self.encoding, Meter::new(limits));
+        let mut reader =
+            Reader { encoding, unsaved, meter, bytes: 0, identities, files, missing, errors };
         let (name, real) = (self.path.to_string_lossy(), File::real_path(self.path));
         let text = self.text.map_or_else(|| reader.text(self.path), |text| Ok(text.to_owned()));
         (text.and_then(|text| reader.add(Identity::Path(real), self.path, &text))).map_err(
             |cause| Diagnostic::about(&name, format!("cannot read this grammar: {cause}")),
         )?;
         reader.follow_all_imports();
+        Diagnostic::unless_stopped(&name, &reader.meter)?;
         let files = reader.files.into_iter().map(|entry| entry.parsed).collect();
-        Ok(Opened { files, errors: reader.errors })
+        Ok(Opened { files, errors: reader.errors, meter: reader.meter })
     }
 }
 
@@ -151,8 +155,10 @@ impl Reader<'_> {
         if self.bytes > MAX_GRAMMAR_BYTES {
             return Err(too_large(MAX_GRAMMAR_BYTES).to_string());
         }
+        self.meter.admit(BYTES_PER_BYTE * text.len());
         let source = Source::new(&path.to_string_lossy(), text);
-        let (Tree { items, lexemes, comments }, mistakes) = crate::syntax::parse(&source.text);
+        let (Tree { items, lexemes, comments }, mistakes) =
+            crate::syntax::parse(&source.text, &self.meter);
         let has_gaps = !mistakes.is_empty();
         self.errors.extend(mistakes.into_iter().map(|mistake| mistake.report(&source)));
         let label = self.label(&identity, &path.file_stem().unwrap_or_default().to_string_lossy());
@@ -263,6 +269,9 @@ impl Reader<'_> {
     }
 
     fn look_for(&mut self, wanted: Wanted) {
+        if !self.meter.admit(0) {
+            return;
+        }
         // A pipe or a device could keep the reader waiting for ever.
         let is_file =
             |path: &PathBuf| path.is_file() || self.unsaved.contains_key(&File::real_path(path));

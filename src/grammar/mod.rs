@@ -33,6 +33,7 @@ pub(crate) use workspace::Workspace;
 
 use crate::algebra::{Operator, Operators, Token};
 use crate::diagnostic::{Error, Source, Span};
+use crate::limits::{Limits, untimed};
 use lexicon::Lexicon;
 use types::Type;
 
@@ -85,9 +86,11 @@ pub(crate) struct Definition {
 
 impl Definition {
     pub fn load(root: Root<'_>) -> Result<Self, Error> {
-        let mut errors = Vec::new();
-        let files = files::read(root, &mut errors)?;
-        let definition = resolve::resolve(files, &mut errors);
+        Self::load_within(root, &untimed())
+    }
+
+    pub fn load_within(root: Root<'_>, limits: &Limits) -> Result<Self, Error> {
+        let (definition, errors) = root.open(&Default::default(), limits)?.resolve()?;
         if errors.is_empty() { Ok(definition) } else { Err(Error::new(errors)) }
     }
 

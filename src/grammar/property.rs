@@ -21,6 +21,7 @@ use super::tokens::Declarations;
 use super::{Case, Definition, binding};
 use crate::algebra::Operators;
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
+use crate::limits::{Meter, untimed};
 use crate::syntax::tree::{self, Item, Kind, Name, Pair, Part};
 
 /// What the rules that a property makes are named after, unless the grammar has that word in it.
@@ -94,12 +95,15 @@ pub(super) fn statements(
     let (files, mut statements) = (around.files, Vec::new());
     let source = &files[0].file.source;
     let mut name = NAME.to_owned();
-    while files.iter().any(|it| it.file.source.text.contains(&name)) {
+    while around.scopes.meter.admit(0) && files.iter().any(|it| it.file.source.text.contains(&name))
+    {
         name.push('_');
     }
     for (item, span) in &files[0].items {
-        let (Item::Property(property), true) = (item, errors.len() < MAX_ERRORS) else { continue };
-
+        let Item::Property(property) = item else { continue };
+        if errors.len() >= MAX_ERRORS || !around.scopes.meter.admit(0) {
+            break;
+        }
         let (given, body) = match property {
             tree::Property::Always(it) | tree::Property::Never(it) => {
                 (it.given.clone(), &it.body[..])
@@ -118,7 +122,7 @@ pub(super) fn statements(
             let mut resolver =
                 (errors.len() == earlier).then(|| Resolver::new(source, operators, errors))?;
             let rule = resolver.rule(&written, (0, 0), span, &mut around)?;
-            errors.extend(binding::check(&rule, &around.scopes.types, source));
+            errors.extend(binding::check(&rule, &around.scopes.types, source, around.scopes.meter));
             Some(rule)
         });
         let (Some(whole), Some(given), Some(then)) = (whole, given, then) else { continue };
@@ -181,7 +185,9 @@ pub(crate) fn read_pattern(
     let body = Some(vec![tree::Element::Pair(pair(Vec::new(), right))]);
     let head = pair(apply(NAME, Vec::new(), &span), Vec::new());
     let written = tree::Rule { name: None, premises: Vec::new(), head, body };
-    let (scopes, declarations) = (&mut Scopes::new(&mut [], &mut errors), &Declarations::default());
+    let meter = &Meter::new(&untimed());
+    let (scopes, declarations) =
+        (&mut Scopes::new(&mut [], meter, &mut errors), &Declarations::default());
     let mut around = Surroundings { files: &[], scopes, declarations };
     let rule =
         Resolver::new(source, operators, &mut errors).rule(&written, (0, 0), &span, &mut around);

@@ -12,10 +12,16 @@ use super::types::Purpose;
 use super::{Case, Definition, binding, indentation, property};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
+use crate::limits::Meter;
 use crate::syntax::tree::{self, Expectation, Item, Subject};
 
-pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> Definition {
-    let (mut scopes, mut operators) = (Scopes::new(&mut files, errors), Operators::default());
+pub(super) fn resolve(
+    mut files: Vec<Parsed>,
+    meter: &Meter,
+    errors: &mut Vec<Diagnostic>,
+) -> Definition {
+    let (mut scopes, mut operators) =
+        (Scopes::new(&mut files, meter, errors), Operators::default());
     let mut declarations = Declarations::of_kinds(&files, &mut scopes, &mut operators, errors);
     let around = Surroundings { files: &files, scopes: &mut scopes, declarations: &declarations };
     let mut rules = rules(around, &mut operators, errors);
@@ -43,7 +49,10 @@ pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> D
         declarations,
         lexicon: Arc::default(),
     };
-    definition.define_tokens(Vec::new());
+    if meter.admit(0) {
+        definition.define_tokens(Vec::new());
+        meter.admit(definition.lexicon.lexer.map_or(0, |lexer| definition.types[lexer].memory()));
+    }
     definition
 }
 
@@ -77,13 +86,18 @@ fn rules(
             _ => None,
         });
         for (index, (written, span)) in written.enumerate() {
-            if errors.len() >= MAX_ERRORS {
+            if errors.len() >= MAX_ERRORS || !around.scopes.meter.admit(0) {
                 break;
             }
             let (source, earlier) = (&parsed.file.source, errors.len());
             let mut resolver = Resolver::new(source, operators, errors);
             if let Some(rule) = resolver.rule(written, (file, index + 1), span, &mut around) {
-                errors.extend(binding::check(&rule, &around.scopes.types, source));
+                errors.extend(binding::check(
+                    &rule,
+                    &around.scopes.types,
+                    source,
+                    around.scopes.meter,
+                ));
                 rules.push(rule);
             }
             if errors.len() > earlier {

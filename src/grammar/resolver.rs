@@ -21,9 +21,9 @@ const AHEAD: &str =
     "`~` takes a string, a variable, a /regex/ or a token; a pair cannot be negated";
 
 /// What the names in a rule can refer to.
-pub(super) struct Surroundings<'a> {
+pub(super) struct Surroundings<'a, 'm> {
     pub files: &'a [Parsed],
-    pub scopes: &'a mut Scopes,
+    pub scopes: &'a mut Scopes<'m>,
     pub declarations: &'a Declarations,
 }
 

@@ -7,6 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::files::Parsed;
 use super::types::{Purpose, Type, TypeId};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
+use crate::limits::Meter;
 use crate::syntax::Mistake;
 use crate::syntax::tree::{Item, Name};
 
@@ -25,7 +26,8 @@ pub(super) enum Meaning {
     Broken,
 }
 
-pub(super) struct Scopes {
+pub(super) struct Scopes<'m> {
+    pub meter: &'m Meter,
     pub types: Vec<Arc<Type>>,
     /// Each file's own definitions.
     defined: Vec<IndexMap<String, (Meaning, Span)>>,
@@ -37,15 +39,16 @@ pub(super) struct Scopes {
     parts: usize,
 }
 
-impl Scopes {
-    pub fn new(files: &mut [Parsed], errors: &mut Vec<Diagnostic>) -> Self {
+impl<'m> Scopes<'m> {
+    pub fn new(files: &mut [Parsed], meter: &'m Meter, errors: &mut Vec<Diagnostic>) -> Self {
         let built_in = BUILT_IN
             .iter()
             .flat_map(|(name, regex)| Type::new(&format!("&{name}"), regex, Purpose::Membership));
         let mut scopes = Self {
+            meter,
             types: built_in.map(Arc::new).collect(),
             defined: Vec::new(),
-            visible: (0..files.len()).map(|file| visible_from(file, files)).collect(),
+            visible: (0..files.len()).map(|file| visible_from(file, files, meter)).collect(),
             has_gaps: files.iter().any(|parsed| parsed.has_gaps),
             parts: 0,
         };
@@ -82,7 +85,7 @@ impl Scopes {
         source: &Source,
         errors: &mut Vec<Diagnostic>,
     ) -> Option<TypeId> {
-        if self.parts > MAX_PARTS {
+        if self.parts > MAX_PARTS || !self.meter.admit(0) {
             return None;
         }
         let read = Type::new(name, &regex.text, purpose).map_err(|mistake| {
@@ -102,6 +105,7 @@ impl Scopes {
     }
 
     pub fn push(&mut self, new: Type) -> TypeId {
+        self.meter.admit(new.memory());
         self.types.push(Arc::new(new));
         TypeId::new(self.types.len() - 1)
     }
@@ -147,10 +151,12 @@ impl Scopes {
     }
 }
 
-fn visible_from(file: usize, files: &[Parsed]) -> IndexSet<usize> {
+fn visible_from(file: usize, files: &[Parsed], meter: &Meter) -> IndexSet<usize> {
     let mut visible = IndexSet::from([file]);
     let mut next = 0;
-    while let Some(&importer) = visible.get_index(next) {
+    while let Some(&importer) = visible.get_index(next)
+        && meter.admit(4 * size_of::<usize>())
+    {
         visible.extend(files[importer].file.imports.iter().map(|(imported, _)| *imported));
         next += 1;
     }

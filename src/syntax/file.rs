@@ -8,30 +8,34 @@ use super::lexer::{Lexeme, Lexer};
 use super::parser::{self, Spanned, input};
 use super::tree::{Expression, Item, Tree};
 use crate::diagnostic::{MAX_ERRORS, Span};
+use crate::limits::{Meter, untimed};
 use crate::sorting::Order;
 
 /// How deep brackets may nest. Everything that walks a rule recurses on its nesting.
 const MAX_NESTING: usize = 256;
 /// The most lexemes in one rule or item. Compiling a rule is quadratic in its length.
 const MAX_ITEM: usize = 20_000;
+/// About the bytes that a lexeme comes to take, in the tree and in the rule that is made of that.
+const LEXEME_BYTES: usize = 200;
 
 /// The tree of a file, and what is wrong in it. A file that passes a limit has an empty tree.
-pub(crate) fn parse(text: &str) -> (Tree, Vec<Mistake>) {
-    let Lexed { lexemes, comments, mut mistakes } = lex(text);
-    let (items, errors) = parser::file(text).parse(input(&lexemes)).into_output_errors();
+pub(crate) fn parse(text: &str, meter: &Meter) -> (Tree, Vec<Mistake>) {
+    let Lexed { lexemes, comments, mut mistakes } = lex(text, meter);
+    let (items, errors) = parser::file(text, meter).parse(input(&lexemes)).into_output_errors();
     let explained = errors.iter().filter_map(|error| explain(error, text, &lexemes));
     mistakes.extend(explained.take(MAX_ERRORS));
     // What follows a mistake on its line is mostly more of the same.
     mistakes.order_by_key(|mistake| mistake.span.start);
     mistakes.dedup_by(|next, first| !has_line_end(&text[first.span.start..next.span.start]));
-    let items = salvage(with_whole_rules(text, items.unwrap_or_default()), &lexemes);
+    let items = salvage(with_whole_rules(text, items.unwrap_or_default()), &lexemes, meter);
     let lexemes = lexemes.iter().map(|(_, span)| span.into_range()).collect();
     (Tree { items, lexemes, comments }, mistakes)
 }
 
 /// One expression that is all of `text`.
 pub(crate) fn parse_expression(text: &str) -> Result<Expression, Vec<Mistake>> {
-    let Lexed { lexemes, mut mistakes, .. } = lex(text);
+    let Lexed { lexemes, mut mistakes, .. } =
+        lex(text, &Meter::new(&untimed().max_memory(usize::MAX)));
     let (expression, errors) =
         parser::lone_expression().parse(input(&lexemes)).into_output_errors();
     mistakes.extend(errors.iter().filter_map(|error| explain(error, text, &lexemes)));
@@ -45,7 +49,7 @@ struct Lexed<'a> {
     mistakes: Vec<Mistake>,
 }
 
-fn lex(text: &str) -> Lexed<'_> {
+fn lex<'a>(text: &'a str, meter: &Meter) -> Lexed<'a> {
     let Lexed { mut lexemes, mut comments, mut mistakes } = Lexed::default();
     let (mut depth, mut length) = (0usize, 0);
     let mut lexer = Lexer::new(text);
@@ -72,7 +76,7 @@ fn lex(text: &str) -> Lexed<'_> {
             (length > MAX_ITEM)
                 .then(|| format!("this is longer than the limit of {MAX_ITEM} symbols"))
         };
-        if excess.is_some() || mistakes.len() >= MAX_ERRORS {
+        if excess.is_some() || mistakes.len() >= MAX_ERRORS || !meter.admit(LEXEME_BYTES) {
             mistakes.extend(excess.map(|message| Mistake::new(span, message)));
             return Lexed { mistakes, ..Lexed::default() };
         }
@@ -100,11 +104,13 @@ fn with_whole_rules(text: &str, items: Vec<(Item, Span)>) -> Vec<(Item, Span)> {
 }
 
 /// Fills each broken item with what can be made out in it.
-fn salvage(mut items: Vec<(Item, Span)>, lexemes: &[Spanned]) -> Vec<(Item, Span)> {
+fn salvage(mut items: Vec<(Item, Span)>, lexemes: &[Spanned], meter: &Meter) -> Vec<(Item, Span)> {
     let parser = std::cell::LazyCell::new(parser::fragments);
     let index = |offset: usize| lexemes.partition_point(|(_, span)| span.start < offset);
     for (item, span) in &mut items {
-        if let Item::Broken(fragments) = item {
+        if let Item::Broken(fragments) = item
+            && meter.admit(0)
+        {
             let own = input(&lexemes[index(span.start)..index(span.end)]);
             *fragments = parser.parse(own).into_output().unwrap_or_default();
         }
@@ -132,7 +138,7 @@ mod tests {
     #[test]
     fn a_half_typed_rule_keeps_its_operators_and_variables() {
         let text = "&x : &T <D, F[&x> -> % <G[(H ? &y, // why\n<E, #> -> 'e'";
-        let (tree, _) = parse(text);
+        let (tree, _) = parse(text, &Meter::new(&untimed()));
         let fragments = tree.items.iter().flat_map(|(item, _)| match item {
             Item::Broken(fragments) => fragments.as_slice(),
             _ => &[],

@@ -10,9 +10,12 @@ use super::lexer::Lexeme;
 use super::tree::{Ahead, Element, Expectation, Expression, Fragment, Implication, Import, Item};
 use super::tree::{Kind, Layout, Name, Pair, Part, Premise, Property, Rule, Subject};
 use crate::diagnostic::Span;
+use crate::limits::Meter;
 
 /// What a file is made of.
 pub(super) const ITEM: &str = "a rule, a type or a keyword such as `Start:`";
+/// About the bytes that an item comes to take besides those for its lexemes.
+const ITEM_BYTES: usize = 500;
 
 pub(super) type Spanned<'a> = (Lexeme<'a>, SimpleSpan);
 type Lexemes<'a> = MappedInput<'a, Lexeme<'a>, SimpleSpan, &'a [Spanned<'a>]>;
@@ -326,13 +329,14 @@ impl<'a> Notation<'a> {
     }
 }
 
-/// The items of `text`. A broken one is left empty.
-pub(super) fn file<'a>(text: &'a str) -> Reads<'a, Vec<(Item, Span)>> {
+/// The items of `text`. A broken one is left empty. It fails once `meter` has run out.
+pub(super) fn file<'a>(text: &'a str, meter: &'a Meter) -> Reads<'a, Vec<(Item, Span)>> {
     let notation = Notation::new(Closing::Required);
     let broken = notation.skip(text).map(|()| Item::Broken(Vec::new()));
     (notation.item().then_ignore(notation.boundary().rewind()))
         .recover_with(via_parser(broken))
         .map_with(|item, extra| (item, span(extra)))
+        .filter(|_| meter.admit(ITEM_BYTES))
         .repeated()
         .collect()
         .boxed()

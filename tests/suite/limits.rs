@@ -278,3 +278,49 @@ fn the_report_on_a_limit_says_what_to_write_in_place_of_a_slow_shape() {
         );
     }
 }
+
+/// A ladder of precedence with so many levels.
+fn ladder(levels: usize) -> String {
+    let level = |n| {
+        let m = n + 1;
+        format!("<A{n}, B[&a, &b]> -> <A{n}, &a> `o{n}` <A{m}, &b>\n<A{n}, &v> -> <A{m}, &v>\n")
+    };
+    String::from_iter((0..levels).map(level)) + &format!("<A{levels}, #> -> `a`\n")
+}
+
+#[test]
+fn every_command_stops_at_the_limits_while_it_loads_a_grammar() {
+    let types = String::from_iter((0..20).map(|n| format!("&T{n} ::= /a{{90000}}/\n")));
+    let folder =
+        Folder::with(&[("ladder.rag", &ladder(2000)), ("types.rag", &types), ("proof", "")]);
+    let commands =
+        ["check a", "derive a", "trace a", "verify proof", "test", "lint", "generate", "repl"];
+    let runs = commands.iter().flat_map(|it| [(*it, "ladder.rag"), (*it, "types.rag")]);
+    for (command, grammar) in runs.chain([("fmt", "ladder.rag")]) {
+        for (limit, cause) in [
+            (["--timeout", "0"], "time limit of 0 s"),
+            (["--max-memory", "5"], "memory limit of 5 MiB"),
+        ] {
+            let mut arguments = Vec::from_iter(command.split(' ').chain(limit));
+            arguments.insert(1, grammar);
+            let (status, _, report) = folder.rag(&arguments);
+            let heading = format!("{grammar}: undecided: the {cause} was reached\n");
+            assert_eq!(status, 3, "{arguments:?}: {report}");
+            assert!(report.starts_with(&(heading + "  the grammar was being loaded")), "{report}");
+        }
+    }
+}
+
+#[test]
+fn a_small_grammar_loads_under_any_limits_and_a_large_one_can_be_cancelled() {
+    let folder = Folder::with(&[("small.rag", &ladder(20)), ("large.rag", &ladder(2000))]);
+    let load = |name, limits: &Limits| rag::Grammar::load_within(folder.path(name), None, limits);
+    assert!(load("small.rag", &limits().max_memory(0)).is_ok());
+    assert_eq!(load("absent.rag", &limits()).unwrap_err().limit(), None);
+    let cancel = Cancel::new();
+    let limits = limits().cancelled_by(&cancel);
+    let large = load("large.rag", &limits).unwrap();
+    cancel.cancel();
+    assert_eq!(load("large.rag", &limits).unwrap_err().limit(), Some(Limit::Cancelled));
+    assert_eq!(large.lint_within(&limits), Err(Limit::Cancelled));
+}

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::{IndexMap, IndexSet};
 use lsp_types::Uri;
+use rag::Limits;
 use rag::unstable_editor::{Files, Origin, Problem, Project};
 use walkdir::{DirEntry, WalkDir};
 
@@ -46,6 +47,7 @@ pub struct Documents {
     pub open: IndexMap<String, Document>,
     pub folders: IndexSet<PathBuf>,
     pub encoding: Option<String>,
+    pub limits: Limits,
 }
 
 impl Documents {
@@ -55,7 +57,7 @@ impl Documents {
 
     /// The files as `viewer` sees them. Its own text wins if a link has let a file be opened twice.
     pub fn files(&self, viewer: &Document) -> Files {
-        let mut files = Files::new(self.encoding.clone());
+        let mut files = Files::new(self.encoding.clone(), self.limits.clone());
         for document in self.open.values().chain([viewer]) {
             files.insert(&document.path, document.lines.whole().clone());
         }

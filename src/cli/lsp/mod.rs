@@ -20,6 +20,7 @@ use clap::Args;
 use super::console::{Console, Status, Stop};
 use super::options::LimitOptions;
 use background::Background;
+use documents::Documents;
 use server::{Event, Server};
 
 /// Speak the Language Server Protocol on standard input and output
@@ -54,7 +55,12 @@ impl Lsp {
             let messages = std::iter::from_fn(|| frames::read(&mut input)).map(Event::Received);
             _ = messages.chain([Event::Disconnected]).try_for_each(|event| sender.send(event).ok());
         })?;
-        if !Server::new(console.out(), background, self.encoding).serve(&events)? {
+        let documents = Documents {
+            encoding: self.encoding,
+            limits: self.limits.limits(),
+            ..Documents::default()
+        };
+        if !Server::new(console.out(), background, documents).serve(&events)? {
             console.record(Status::Failure);
         }
         Ok(())

@@ -6,7 +6,9 @@ use lsp_types::{
     DocumentHighlight, DocumentHighlightKind, Hover, HoverContents, Location, Range, SemanticTokens,
 };
 use lsp_types::{TextDocumentIdentifier, TextDocumentPositionParams, TextEdit, Uri};
-use rag::unstable_editor::{Occurrence, Occurrences, Origin, Problem, Project, check};
+use rag::unstable_editor::{
+    Occurrence, Occurrences, Origin, Problem, Project, check, format_within,
+};
 use serde_json::{Map, Value, from_value, json};
 
 use super::convert::{self, Client};
@@ -203,7 +205,8 @@ impl<'a> Answerer<'a> {
     /// A file with a syntax error gets no edits, and no complaint on top of its diagnostics.
     fn format(&self, document: &TextDocumentIdentifier) -> Answer {
         let lines = &self.document(document)?.lines;
-        let formatted = rag::format_grammar("", lines.text()).ok();
+        let formatted = format_within("", lines.text().as_bytes(), None, &self.documents.limits);
+        let formatted = formatted.ok().and_then(|bytes| String::from_utf8(bytes).ok());
         Ok(json!(formatted.map(|new| Vec::from_iter(convert::difference(lines, &new)))))
     }
 

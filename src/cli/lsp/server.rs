@@ -48,10 +48,9 @@ pub struct Server<W> {
 }
 
 impl<W: Write> Server<W> {
-    pub fn new(out: W, background: Background, encoding: Option<String>) -> Self {
-        let (client, copies, queue, unpublished) = Default::default();
-        let (phase, documents) =
-            (Phase::Uninitialized, Documents { encoding, ..Documents::default() });
+    pub fn new(out: W, background: Background, documents: Documents) -> Self {
+        let (phase, (client, copies, queue, unpublished)) =
+            (Phase::Uninitialized, Default::default());
         Self { out, phase, client, documents, copies, background, queue, unpublished }
     }
 

@@ -55,7 +55,9 @@ impl Source {
                 (self.contents, self.grammar, self.fault) = (contents(&grammar), grammar, None);
                 console.report(&format!("{}: note: reloaded", self.place()));
             }
-            Err(Stop::Error(report)) if self.fault.as_ref() != Some(&report) => {
+            Err(Stop::Error(report) | Stop::Undecided(report))
+                if self.fault.as_ref() != Some(&report) =>
+            {
                 console.report(&report);
                 console.report(&format!(
                     "{}: warning: the last version that loaded stays in use",

@@ -110,13 +110,9 @@ impl TestGrammars {
         let (mut totals, mut broken) = (Totals::default(), 0);
         console.begin_progress("testing");
         for file in grammar_files(&self.paths) {
-            match file.and_then(|file| self.test_file(&file, &mut totals, console)) {
-                Ok(()) => {}
-                Err(Stop::Error(report)) => {
-                    broken += 1;
-                    console.fail(&report);
-                }
-                Err(stop) => return Err(stop),
+            if let Err(stop) = file.and_then(|file| self.test_file(&file, &mut totals, console)) {
+                broken += 1;
+                console.survive(stop)?;
             }
         }
         console.end_progress();
@@ -144,7 +140,8 @@ impl TestGrammars {
             FileRun { options: self, grammar, name, console, totals, tally, coverage, details };
         let (tests, properties) = (grammar.tests(), grammar.properties());
         // A `Never:` whose pair is misspelt would pass without a word.
-        for warning in if properties.is_empty() { Vec::new() } else { grammar.lint() } {
+        let lint = || grammar.lint_within(&self.searching.limits.limits()).unwrap_or_default();
+        for warning in if properties.is_empty() { Vec::new() } else { lint() } {
             let is_at = |line| warning.position().is_some_and(|(own, _)| own == line);
             if warning.file() == name && properties.iter().any(|it| is_at(it.line())) {
                 run.console.report(&warning.to_string());

@@ -7,6 +7,7 @@ mod wrap;
 
 use crate::diagnostic::{Diagnostic, Error, Source, Span};
 use crate::encoding::{MAX_GRAMMAR_BYTES, Saved, too_large};
+use crate::limits::{Limits, Meter, untimed};
 use crate::syntax::{self, tree::Tree};
 use align::Columns;
 
@@ -28,13 +29,19 @@ const WIDTH: usize = 120;
 ///
 /// If it has a syntax error, or is too large to load.
 pub fn format_grammar(name: &str, text: &str) -> Result<String, Error> {
+    format(name, text, &untimed())
+}
+
+fn format(name: &str, text: &str, limits: &Limits) -> Result<String, Error> {
     let within_limit = |text: &str| match text.len() > MAX_GRAMMAR_BYTES {
         true => Err(cannot_format(name, too_large(MAX_GRAMMAR_BYTES))),
         false => Ok(()),
     };
     within_limit(text)?;
     let source = Source::new(name, text);
-    let (tree, mistakes) = syntax::parse(&source.text);
+    let meter = Meter::new(limits);
+    let (tree, mistakes) = syntax::parse(&source.text, &meter);
+    Diagnostic::unless_stopped(name, &meter)?;
     if !mistakes.is_empty() {
         return Err(Error::new(mistakes.into_iter().map(|slip| slip.report(&source)).collect()));
     }
@@ -62,8 +69,18 @@ pub fn format_grammar_bytes(
     bytes: &[u8],
     encoding: Option<&str>,
 ) -> Result<Vec<u8>, Error> {
+    format_within(name, bytes, encoding, &untimed())
+}
+
+/// As [`format_grammar_bytes`], with `limits` on reading the grammar.
+pub fn format_within(
+    name: &str,
+    bytes: &[u8],
+    encoding: Option<&str>,
+    limits: &Limits,
+) -> Result<Vec<u8>, Error> {
     let saved = Saved::read(bytes, encoding).map_err(|error| cannot_format(name, error))?;
-    saved.encode(&format_grammar(name, &saved.text)?).map_err(|error| cannot_format(name, error))
+    saved.encode(&format(name, &saved.text, limits)?).map_err(|error| cannot_format(name, error))
 }
 
 fn cannot_format(name: &str, cause: std::io::Error) -> Error {

@@ -17,6 +17,7 @@ use super::rule::Element;
 use super::{Definition, indentation};
 use crate::algebra::Answer;
 use crate::diagnostic::{Diagnostic, MAX_ERRORS};
+use crate::limits::{Budget, Limit};
 use crate::sorting::Order;
 use survey::{Scope, Survey};
 
@@ -50,17 +51,27 @@ const HARMLESS: [Lint; 7] = [
 const MISREADINGS: usize = 2;
 
 /// Every warning, in the order of their places. `start` replaces the grammar's own.
-pub(crate) fn warnings(definition: &Definition, start: Option<&Answer>) -> Vec<Diagnostic> {
+pub(crate) fn warnings(
+    definition: &Definition,
+    start: Option<&Answer>,
+    budget: &Budget,
+) -> Result<Vec<Diagnostic>, Limit> {
     let survey = Survey::new(definition, start, Scope::File);
     let line = |warning: &Diagnostic| (warning.file().to_owned(), warning.position().unzip().0);
-    let run = |lint: &Lint| lint(&survey).take(MAX_ERRORS);
-    let mut warnings: Vec<_> = HARMFUL[..MISREADINGS].iter().flat_map(run).collect();
-    // Whatever else is wrong on a line that is misread may well follow from that.
-    let misread: Vec<_> = warnings.iter().map(line).collect();
-    let others = HARMFUL[MISREADINGS..].iter().chain(&HARMLESS).flat_map(run);
-    warnings.extend(others.filter(|warning| !misread.contains(&line(warning))));
+    let (mut warnings, mut misread) = (Vec::new(), Vec::new());
+    for (place, lint) in HARMFUL.iter().chain(&HARMLESS).enumerate() {
+        // Whatever else is wrong on a line that is misread may well follow from that.
+        if place == MISREADINGS {
+            misread = warnings.iter().map(line).collect();
+        }
+        for warning in lint(&survey).take(MAX_ERRORS) {
+            budget.check_clock()?;
+            warnings.extend((!misread.contains(&line(&warning))).then_some(warning));
+        }
+        budget.check_clock()?;
+    }
     warnings.order_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
-    warnings
+    Ok(warnings)
 }
 
 /// The warning that is likeliest to be why an input was rejected.

@@ -14,6 +14,7 @@ use std::ops::RangeInclusive;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use crate::id::id;
+use crate::limits::bytes_of;
 use crate::sorting::Order;
 
 pub(crate) use automaton::{Ascii, Automata, Exploration, Extent, State};
@@ -133,6 +134,11 @@ impl Type {
     /// Every class that the type's regex mentions.
     pub fn classes(&self) -> &[Class] {
         &self.classes
+    }
+
+    /// About the bytes that it takes.
+    pub fn memory(&self) -> usize {
+        bytes_of(&self.codes) + self.classes.iter().map(|class| bytes_of(class)).sum::<usize>()
     }
 
     pub fn contains(&self, text: &str) -> bool {
