@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use crate::algebra::{Answer, Operators, Token};
+use crate::algebra::{Answer, Operators, Token, reveal};
 use crate::derivation::verify::{Verification, verify};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{Compiled, Engine, Runner};
@@ -267,7 +267,7 @@ impl Grammar {
     ) -> Result<io::Result<Outcome>, Error> {
         let mut written = Ok(());
         let outcome = self.runner()?.trace(input, limits, &mut |line| {
-            written = writeln!(out, "{line}");
+            written = writeln!(out, "{}", reveal(line));
             written.is_ok()
         });
         Ok(written.map(|()| outcome))

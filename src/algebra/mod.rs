@@ -24,6 +24,7 @@ pub(crate) use hash::spread;
 pub(crate) use kept::Kept;
 pub(crate) use measure::Measure;
 pub(crate) use operator::{Operator, Operators};
+pub(crate) use spelling::Revealer;
 pub use spelling::reveal;
 pub(crate) use spelling::{Role, Sink, Speller, Style, abridge, escape_controls, quote, spell};
 pub(crate) use store::{Atom, Side, Store, Value};

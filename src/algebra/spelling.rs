@@ -1,6 +1,7 @@
 //! How terms are written down.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use super::{Atom, Operators, Token};
 
@@ -11,13 +12,15 @@ pub(crate) struct Style {
     pub quoted: bool,
     /// `⟨ ⟩ λ` for `< > #`.
     pub unicode: bool,
+    /// For a person: terminals and tokens are [revealed](reveal).
+    pub revealed: bool,
 }
 
 impl Style {
     /// The thesis's spelling.
-    pub const PLAIN: Self = Self { quoted: false, unicode: false };
+    pub const PLAIN: Self = Self { quoted: false, unicode: false, revealed: false };
     /// The spelling of source files and of values.
-    pub const QUOTED: Self = Self { quoted: true, unicode: false };
+    pub const QUOTED: Self = Self { quoted: true, ..Self::PLAIN };
 }
 
 /// What a piece of spelled text stands for.
@@ -78,11 +81,18 @@ pub(crate) struct Speller<'a> {
     style: Style,
     left: Left,
     open: Vec<Bracket>,
+    revealer: Revealer,
 }
 
 impl<'a> Speller<'a> {
     pub fn new(operators: &'a Operators, style: Style) -> Self {
-        Self { operators, style, left: Left::Nothing, open: Vec::new() }
+        Self {
+            operators,
+            style,
+            left: Left::Nothing,
+            open: Vec::new(),
+            revealer: Revealer::default(),
+        }
     }
 
     pub fn token(&mut self, token: Token, out: &mut impl Sink) {
@@ -111,11 +121,17 @@ impl<'a> Speller<'a> {
 
     /// Writes `token` itself, after [`Self::separate`].
     pub fn write(&mut self, token: Token, out: &mut impl Sink) {
-        let Style { quoted, unicode } = self.style;
+        let Style { quoted, unicode, revealed } = self.style;
         let (mark, left) = match token {
             Token::Terminal(terminal) => return self.terminal(terminal, out),
             Token::Constant(operator) => {
-                out.put(Role::Operator, self.operators.name(operator));
+                // Of names, only a fixed token's has escapes that can be read back.
+                match self.operators.name(operator) {
+                    name if revealed && name.starts_with('`') => {
+                        out.put(Role::Operator, &reveal(name))
+                    }
+                    name => out.put(Role::Operator, name),
+                }
                 ("", Left::Operator)
             }
             Token::WILDCARD => ("*", Left::Operator),
@@ -161,11 +177,17 @@ impl<'a> Speller<'a> {
 
     #[inline]
     fn terminal(&mut self, terminal: char, out: &mut impl Sink) {
-        if self.style.quoted && self.left != Left::Terminal {
-            out.put(Role::Terminal, "'");
+        if std::mem::replace(&mut self.left, Left::Terminal) != Left::Terminal {
+            self.revealer = Revealer::default();
+            if self.style.quoted {
+                out.put(Role::Terminal, "'");
+            }
         }
-        self.left = Left::Terminal;
-        if terminal.is_control() || (self.style.quoted && !is_plain(Atom(terminal.into()))) {
+        if self.style.revealed
+            && let Some(escape) = self.revealer.escape(terminal)
+        {
+            out.put(Role::Terminal, &escape);
+        } else if terminal.is_control() || (self.style.quoted && !is_plain(Atom(terminal.into()))) {
             out.put(Role::Terminal, &escape(terminal, &mut [0; 4]));
         } else {
             out.put_terminal(terminal);
@@ -228,25 +250,63 @@ fn is_visible(c: char, previous: Option<char>) -> bool {
         | '\u{e0100}'..='\u{e01ef}');
     // The standard library escapes what is not printable, and a combining mark only at the start.
     let is_mark = || String::from_iter(['a', c]).escape_debug().count() == 2;
-    let has_base = previous.is_some_and(|it| it.is_alphabetic() || !it.is_ascii());
-    match c.is_ascii() {
-        true => !c.is_ascii_control(),
-        false => !is_blank && (c.escape_debug().len() == 1 || (has_base && is_mark())),
+    let has_base = || previous.is_some_and(|it| it.is_alphabetic() || !it.is_ascii());
+    match c {
+        '\0'..='\x7f' => !c.is_ascii_control(),
+        // The standard library is slow to say so of these common letters.
+        'À'..='ɏ' | 'А'..='я' | 'ぁ'..='ゖ' | '一'..='鿐' | '가'..='힣' => true,
+        _ => !is_blank && (c.escape_debug().len() == 1 || (has_base() && is_mark())),
+    }
+}
+
+/// Does as [`reveal`] to a text that comes a piece at a time.
+#[derive(Default)]
+pub(crate) struct Revealer {
+    /// The last character, unless it was escaped.
+    previous: Option<char>,
+}
+
+impl Revealer {
+    /// What to show in place of the next character, if it cannot stand for itself.
+    fn escape(&mut self, c: char) -> Option<String> {
+        self.previous = is_visible(c, self.previous).then_some(c);
+        self.previous.is_none().then(|| match c {
+            '\n' | '\t' | '\r' => c.escape_default().to_string(),
+            _ => c.escape_unicode().to_string(),
+        })
+    }
+
+    /// The next piece.
+    pub fn reveal<'t>(&mut self, text: &'t str) -> Cow<'t, str> {
+        if text.bytes().fold(true, |all, byte| all & (b' '..=b'~').contains(&byte)) {
+            self.previous = text.chars().next_back().or(self.previous);
+            return Cow::Borrowed(text);
+        }
+        let mut shown = String::with_capacity(text.len());
+        for c in text.chars() {
+            match self.escape(c) {
+                Some(escape) => shown.push_str(&escape),
+                None => shown.push(c),
+            }
+        }
+        Cow::Owned(shown)
+    }
+
+    /// A writer that reveals what passes through it to `out`.
+    pub fn before(out: impl fmt::Write) -> impl fmt::Write {
+        struct Revealing<W>(Revealer, W);
+        impl<W: fmt::Write> fmt::Write for Revealing<W> {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                self.1.write_str(&self.0.reveal(text))
+            }
+        }
+        Revealing(Self::default(), out)
     }
 }
 
 /// `text` for a message: whatever cannot be seen, or turns the text round, is given by its code point.
 pub fn reveal(text: &str) -> String {
-    let (mut shown, mut previous) = (String::with_capacity(text.len()), None);
-    for c in text.chars() {
-        previous = is_visible(c, previous).then_some(c);
-        match c {
-            _ if previous.is_some() => shown.push(c),
-            '\n' | '\t' | '\r' => shown.extend(c.escape_default()),
-            _ => shown.extend(c.escape_unicode()),
-        }
-    }
-    shown
+    Revealer::default().reveal(text).into_owned()
 }
 
 /// `text`, cut to `width` characters.

@@ -7,7 +7,7 @@ use anstream::AutoStream;
 use anstream::stream::RawStream;
 use anstyle::{AnsiColor, Style};
 use clap::ColorChoice;
-use rag::Verdict;
+use rag::{Verdict, reveal};
 
 use super::progress::Progress;
 
@@ -51,7 +51,7 @@ pub enum Stop {
 
 impl Stop {
     pub fn unreadable(name: &str, error: impl std::fmt::Display) -> Self {
-        Self::Error(format!("{}: error: cannot read it: {error}", printable(name)))
+        Self::Error(format!("{}: error: cannot read it: {error}", reveal(name)))
     }
 }
 
@@ -71,23 +71,10 @@ impl From<io::Error> for Stop {
     }
 }
 
-/// Whether `c` acts on a terminal, cannot be seen, or changes the direction of text.
-fn is_unprintable(c: char) -> bool {
-    // After a letter, a combining mark counts as printable.
-    c.is_control() || (!c.is_ascii() && format!("a{c}").escape_debug().nth(1) != Some(c))
-}
-
-/// `text` with an escape for each character that is not printable.
-pub fn printable(text: &str) -> String {
-    let escape =
-        |c: char| if is_unprintable(c) { c.escape_default().to_string() } else { c.to_string() };
-    text.chars().map(escape).collect()
-}
-
 /// The first `width` characters of `text`, and an ellipsis if there are more.
 pub fn shortened(text: &str, width: usize) -> String {
     let cut = text.char_indices().nth(width).map(|(cut, _)| format!("{}…", &text[..cut]));
-    rag::reveal(cut.as_deref().unwrap_or(text))
+    reveal(cut.as_deref().unwrap_or(text))
 }
 
 /// The spelling of `text` as an answer, cut to fit in a message.
@@ -96,7 +83,7 @@ pub fn glimpse(text: &str) -> String {
     let start: String = text.chars().take(WIDTH).collect();
     format!(
         "{}{}",
-        rag::reveal(rag::Answer::from_text(&start).as_str()),
+        reveal(rag::Answer::from_text(&start).as_str()),
         if start.len() < text.len() { "…" } else { "" }
     )
 }
@@ -204,7 +191,8 @@ impl Console {
             return;
         }
         let line = |line: String| if self.err.has_color { paint(&line) } else { line } + "\n";
-        let text: String = report.lines().map(with_option).map(line).collect();
+        let text: String =
+            report.lines().map(|line| with_option(&reveal(line))).map(line).collect();
         self.write_error(&text);
     }
 
@@ -233,12 +221,13 @@ impl Console {
         let has_color = if usage.use_stderr() { self.err.has_color } else { self.has_color };
         // An error quotes arguments, whose escapes would be lost among those of the colours.
         let is_tame = || {
-            std::env::args_os().all(|argument| !argument.to_string_lossy().contains(is_unprintable))
+            let mut arguments = std::env::args_os().map(|it| it.to_string_lossy().into_owned());
+            arguments.all(|argument| reveal(&argument) == argument)
         };
         let text = if has_color && is_tame() {
             styled.ansi().to_string()
         } else {
-            plain.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+            plain.split('\n').map(reveal).collect::<Vec<_>>().join("\n")
         };
         if !usage.use_stderr() {
             return self.print(&text);

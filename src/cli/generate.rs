@@ -202,12 +202,13 @@ impl List<'_> {
         let values = sentence.values().iter().map(Answer::as_str);
         match self.format {
             Format::Text => {
-                format!(
-                    "{} => {}{}\n",
+                let line = format!(
+                    "{} => {}{}",
                     Answer::from_text(sentence.text()),
                     Vec::from_iter(values).join(" | "),
                     if sentence.is_complete() { "" } else { " // and maybe more" }
-                )
+                );
+                rag::reveal(&line) + "\n"
             }
             Format::Raw => format!("{}\n", sentence.text()),
             Format::Json => {

@@ -12,7 +12,7 @@ mod json;
 mod term;
 mod tree;
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::sync::{Arc, OnceLock};
 
 pub use ambiguity::Ambiguity;
@@ -23,7 +23,7 @@ pub(crate) use json::write_list;
 pub use term::{Application, Atom, Term};
 pub use tree::ProofNode;
 
-use crate::algebra::{Answer, Value};
+use crate::algebra::{Answer, Revealer, Value};
 use crate::derivation::{Context, Derivation};
 use crate::engine::{Question, Runner};
 use crate::limits::{Limit, Limits};
@@ -151,10 +151,11 @@ impl Outcome {
     }
 }
 
-/// The verdict and the [values](Outcome::values), as in `accept 'a' | 'b'`. A long value is written
-/// piece by piece, and is never in memory whole.
+/// The verdict and the [values](Outcome::values), as in `accept 'a' | 'b'`, [revealed](crate::reveal)
+/// for a person to read. A long value is written piece by piece, and is never in memory whole.
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let f = &mut Revealer::before(f);
         write!(f, "{}", self.verdict)?;
         for (index, term) in self.terms().take(self.sizes.len()).enumerate() {
             f.write_str(if index == 0 { " " } else { " | " })?;

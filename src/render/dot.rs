@@ -89,8 +89,8 @@ fn escape(text: &str) -> String {
             '&' => escaped.push_str("&amp;"),
             '"' => escaped.push_str("&quot;"),
             '\\' => escaped.push_str(r"\\"),
-            // XML has no way to write these two.
-            '\u{fffe}' | '\u{ffff}' => escaped.extend(c.escape_unicode()),
+            // Graphviz refuses some labels that have one as it is.
+            ']' => escaped.push_str("&#93;"),
             _ => escaped.push(c),
         }
     }

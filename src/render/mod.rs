@@ -165,6 +165,8 @@ impl Outcome {
             limit: None,
             written: 0,
         };
+        let revealed = !matches!(rendering.format, Format::Json | Format::Proof);
+        let rendering = &Rendering { style: Style { revealed, ..rendering.style }, ..*rendering };
         match rendering.format {
             Format::Json => json::write(self, rendering, &mut page)?,
             Format::Proof => proof::write(self, &mut page)?,

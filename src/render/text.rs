@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::line::{Spelled, paint};
 use super::{Page, Rendering};
-use crate::algebra::spell;
+use crate::algebra::{reveal, spell};
 use crate::derivation::Step;
 use crate::outcome::Outcome;
 
@@ -46,6 +46,7 @@ pub(super) fn write(outcome: &Outcome, rendering: &Rendering, page: &mut Page) -
             }
             if let Some(reason) = step.reason.as_ref().filter(|_| rendering.explain) {
                 let (gap, dim) = (column.saturating_sub(width(&step)), rendering.dim());
+                let reason = reveal(&reason.to_string());
                 _ = write!(out, "{:gap$}  {dim}// {reason}{dim:#}", "");
             }
             out.push('\n');

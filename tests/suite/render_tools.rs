@@ -79,9 +79,12 @@ fn graphviz_draws_a_node_for_each_pair_and_query() {
 #[ignore = "needs Graphviz"]
 fn graphviz_draws_terminals_as_text() {
     let drawn = |input: &str| draw(&derived(&parse(ECHO), input, Rendering::new(Format::Dot))).0;
-    for input in [MARKUP, " ", "a  b", "]]>", "&amp;", "\\"] {
+    for input in [MARKUP, " ", "a  b", "]]>", "]", "a]", "[]]", "&amp;", "\\"] {
         assert!(drawn(input).contains(&format!("<Echo, {input}>")), "{input}: {}", drawn(input));
     }
+    let list = parse("Layout: / /  <S, List[Item[#]]> -> `[` `]`");
+    let text = draw(&derived(&list, "[ ]", Rendering::new(Format::Dot))).0;
+    assert!(text.contains("<S, List[Item[#]]>") && text.contains("<`]`, ]>"), "{text}");
     for some in repertoire().chunks(64) {
         assert!(drawn(&String::from_iter(some)).contains("Café_λ名"));
     }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use rag::TextReader;
 
-use super::console::{Stop, glimpse, printable};
+use super::console::{Stop, glimpse};
 use super::options::is_bytes;
 use file::FileInputs;
 use forms::Retry;
@@ -70,7 +70,7 @@ pub fn open(path: &Path, encoding: Option<&str>) -> io::Result<TextReader<Box<dy
 
 /// What messages call the file at `path`.
 pub fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { STDIN.to_owned() } else { printable(&path.to_string_lossy()) }
+    if path == Path::new("-") { STDIN.to_owned() } else { rag::reveal(&path.to_string_lossy()) }
 }
 
 /// The text that has a terminal for each of `bytes`.

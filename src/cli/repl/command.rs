@@ -2,7 +2,7 @@
 
 use rag::Answer;
 
-use crate::cli::console::{Stop, printable};
+use crate::cli::console::Stop;
 use crate::cli::generate::DEFAULT_COUNT;
 
 pub const HELP: &str = "\
@@ -68,7 +68,7 @@ impl<'a> Command<'a> {
             _ => {
                 return Err(mistake(&format!(
                     "there is no command :{}\n  help: :help lists them; to check a text that starts with a colon, double it",
-                    printable(word)
+                    rag::reveal(word)
                 )));
             }
         })

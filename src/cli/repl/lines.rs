@@ -10,7 +10,7 @@ use rustyline::error::ReadlineError;
 use rustyline::{Config, DefaultEditor};
 
 use super::command::mistake;
-use crate::cli::console::{Console, Stop, printable};
+use crate::cli::console::{Console, Stop};
 use crate::cli::input::{Sources, terminals_of};
 use crate::cli::options::is_bytes;
 
@@ -102,7 +102,7 @@ impl Keyboard {
             if let Err(error) =
                 folder.map_err(ReadlineError::Io).and_then(|()| editor.append_history(path))
             {
-                let place = printable(&path.to_string_lossy());
+                let place = rag::reveal(&path.to_string_lossy());
                 console.report(&format!("{place}: warning: cannot keep the history: {error}"));
                 *history = None;
             }

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rag::{Engine, Limits, Outcome, Rendering, Verdict};
 
-use super::console::{Console, Status, Stop, glimpse, printable};
+use super::console::{Console, Status, Stop, glimpse};
 use super::generate::{Format, List};
 use super::input::Input;
 use super::options::{LimitOptions, Searching};
@@ -82,7 +82,7 @@ impl Repl {
 impl Session<'_> {
     fn heading(&self) -> String {
         let grammar = self.source.grammar();
-        match (printable(grammar.name()), grammar.start()) {
+        match (rag::reveal(grammar.name()), grammar.start()) {
             (name, Some(start)) => format!("{name} starts from {start}"),
             (name, None) => format!("{name} has no start answer until :start gives it one"),
         }
@@ -130,7 +130,7 @@ impl Session<'_> {
                 let outcome = grammar.evaluate(expression, limits)?;
                 let values: Vec<&str> = outcome.values().iter().map(rag::Answer::as_str).collect();
                 match outcome.verdict() {
-                    Verdict::Accept => console.print(&(values.join(" | ") + "\n"))?,
+                    Verdict::Accept => console.print(&(rag::reveal(&values.join(" | ")) + "\n"))?,
                     Verdict::Reject => console.print("no value\n")?,
                     Verdict::Undecided => console.print("undecided\n")?,
                 }

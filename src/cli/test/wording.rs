@@ -107,7 +107,7 @@ pub fn passed_property(property: &Property, finding: &Finding) -> String {
     if !unused.is_empty() {
         _ = write!(line, "; they never used {rules} {}", unused.join(", "));
     }
-    line + "\n"
+    rag::reveal(&line) + "\n"
 }
 
 pub fn coverage(coverage: &Coverage) -> String {
@@ -116,7 +116,7 @@ pub fn coverage(coverage: &Coverage) -> String {
     let mut table = format!("     coverage: {used} of {}\n", counted(rules.len(), "rule"));
     for rule in rules {
         let uses = if rule.uses() == 0 { "never".to_owned() } else { rule.uses().to_string() };
-        _ = writeln!(table, "     {uses:>9}  {}", rule.description());
+        _ = writeln!(table, "     {uses:>9}  {}", rag::reveal(&rule.description()));
     }
     table
 }

@@ -153,9 +153,9 @@ impl<'a> Verifier<'a> {
     fn read_step(&mut self, raw: &'a RawValue) -> Result<(Vec<Token>, Annotation), Stop> {
         let Step { text, term, axiom, rules, inverted } = self.parse(raw)?;
         let term = self.term(term)?;
-        let styles = [false, true]
-            .into_iter()
-            .flat_map(|unicode| [false, true].map(|quoted| Style { quoted, unicode }));
+        let styles = [false, true].into_iter().flat_map(|unicode| {
+            [false, true].map(|quoted| Style { quoted, unicode, revealed: false })
+        });
         if text.is_some_and(|text| {
             !styles.into_iter().any(|style| spell(&term, &self.operators, style) == text)
         }) {

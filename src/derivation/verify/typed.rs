@@ -1,7 +1,7 @@
 //! Derivations in the quoted spelling, as `derive --quoted` prints them or a person types them.
 
 use super::{Annotation, Stop, Verifier, fault};
-use crate::algebra::{escape_controls, term};
+use crate::algebra::{Answer, reveal, term};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Citation, File};
 use crate::syntax::{Reader, is_operator};
@@ -80,14 +80,16 @@ fn read_token(list: &str) -> Option<(Citation, &str)> {
         Some(inside) => list.split_at(inside.find(closes)? + "``".len()),
         None => split_word(list),
     };
-    is_operator(token, 0).then(|| (Citation::of_token(token), rest))
+    // A token is cited with escapes for what cannot be seen, and named without them.
+    let token = token.parse::<Answer>().ok().filter(|name| is_operator(name.as_str(), 0))?;
+    Some((Citation::of_token(token.as_str()), rest))
 }
 
 /// The rule that `list` starts with, and what follows it.
 fn read_rule<'a>(list: &'a str, files: &[File]) -> Option<(Citation, &'a str)> {
     // A file's name may hold separators, so those that the grammar has are looked for first.
     let known = files.iter().find_map(|File { label, .. }| {
-        let rest = list.strip_prefix(&*escape_controls(label))?.strip_prefix(':')?;
+        let rest = list.strip_prefix(&*reveal(label))?.strip_prefix(':')?;
         Some((label.as_str(), rest))
     });
     let (word, rest) = split_word(known.map_or(list, |(_, rest)| rest));

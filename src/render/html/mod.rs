@@ -16,7 +16,7 @@ use super::hidden::Hidden;
 use super::line::{Cell, Spelled, runs};
 use super::outline::{Entry, Outline};
 use super::{Page, Rendering};
-use crate::algebra::{Role, Token, escape_controls};
+use crate::algebra::{Revealer, Role, Token, reveal};
 use crate::derivation::Derivation;
 use crate::grammar::{Definition, RuleId};
 use crate::outcome::Outcome;
@@ -41,11 +41,12 @@ pub(super) fn write(
         template.split_once("/* data */").expect("the page has a place for it");
     let definition = &*outcome.runner.compiled.definition;
     let (rendering, mut rules) = (&rendering.unicode(true), IndexSet::new());
-    let name = embed(&escape_controls(&definition.name).into());
+    let name = embed(&reveal(&definition.name).into());
     _ = write!(page.text, r#"{opening}{{"grammar":{name},"input":["#);
+    let mut revealer = Revealer::default();
     for (offset, terminal) in outcome.input.as_deref().unwrap_or_default().char_indices() {
         page.text.push_str(if offset > 0 { "," } else { "" });
-        page.text.push_str(&embed(&escape_controls(terminal.encode_utf8(&mut [0; 4])).into()));
+        page.text.push_str(&embed(&revealer.reveal(terminal.encode_utf8(&mut [0; 4])).into()));
     }
     page.text.push_str(r#"],"derivations":["#);
     for (index, derivation) in outcome.derivations().iter().enumerate() {
@@ -77,13 +78,13 @@ fn encode(cells: &[Cell]) -> Json {
 }
 
 fn describe_rule(id: RuleId, definition: &Definition) -> Json {
-    let (rule, citation) = (&definition.rules[id], definition.cite(id).to_string());
+    let (rule, citation) = (&definition.rules[id], reveal(&definition.cite(id).to_string()));
     let source = if rule.is_token() {
         let layout = if definition.lexicon.layout.is_some() { ", and then the layout" } else { "" };
         format!("The token {citation} generates its text{layout}.")
     } else {
         let lines = definition.source(rule).text[rule.span.clone()].lines();
-        Vec::from_iter(lines.map(|line| escape_controls(line.trim()))).join("\n  ")
+        Vec::from_iter(lines.map(|line| reveal(line.trim()))).join("\n  ")
     };
     json!({"citation": citation, "source": source})
 }

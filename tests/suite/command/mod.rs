@@ -313,3 +313,45 @@ fn a_sample_of_values_that_nobody_asked_for_gets_a_plain_note() {
         "{report}"
     );
 }
+
+#[test]
+fn what_turns_text_round_or_cannot_be_seen_is_escaped_for_people_and_kept_for_programs() {
+    for hidden in ['\u{202e}', '\u{2066}', '\u{2028}', '\u{200b}', '\u{e0041}'] {
+        let grammar = format!("&T ::= /a{hidden}/  &t : &T; <S, W[&t]> -> &t `{hidden}`");
+        let (folder, input) = (Folder::with(&[("g.rag", &grammar)]), format!("a{hidden}{hidden}"));
+        let run = |command: &str| {
+            let mut arguments = Vec::from_iter(command.split(' '));
+            arguments.insert(1, "g.rag");
+            arguments.extend((arguments[0] != "generate").then_some(&*input));
+            let (status, out, report) = folder.rag(&arguments);
+            assert_eq!(status, 0, "{command}: {report}");
+            out
+        };
+        let escape = hidden.escape_unicode().to_string();
+        assert_eq!(run("check"), format!("accept W['a{escape}']\n"));
+        for command in [
+            "derive --explain",
+            "derive --format tree",
+            "derive --format dot",
+            "derive --format html",
+            "trace",
+            "generate -n 1",
+        ] {
+            let out = run(command);
+            assert!(!out.contains(hidden) && out.contains(&escape), "{command}: {out}");
+        }
+        for command in ["check --format json", "check --format raw", "derive --format json"] {
+            assert!(run(command).contains(&format!("W['a{hidden}']")), "{command}");
+        }
+        let typed = run("derive --quoted --explain");
+        let verify = |text: &str| {
+            std::fs::write(folder.path("proof"), text).unwrap();
+            folder.rag(&["verify", "g.rag", "proof"]).0
+        };
+        let miscited = typed.replace(&format!("token `{escape}`"), &format!("token `b{escape}`"));
+        assert_eq!((verify(&typed), verify(&miscited)), (0, 1), "{typed}");
+    }
+    let letters = "e\u{301}ßЖ名한😀";
+    let (_, out, _) = Folder::with(&[("g.rag", ECHO)]).rag(&["check", "g.rag", letters]);
+    assert_eq!(out, format!("accept '{letters}'\n"));
+}
