@@ -245,7 +245,7 @@ fn json(input: &Input, outcome: &Outcome, fields: JsonFields) -> io::Result<Vec<
         source += &format!(r#""line":{number},"#);
     }
     if input.line.is_some() || !matches!(input.origin, Origin::File(_)) {
-        source += &format!(r#""input":{},"#, json_string(&input.text));
+        source += &format!(r#""input":{},"#, json_string(input.as_given()));
     }
     let mut line = Vec::new();
     let mut object = WithFields::new(source + &input.retried_field(), &mut line);

@@ -89,6 +89,7 @@ impl Runner {
             failed_query: None,
             failure: OnceLock::new(),
             ambiguities: OnceLock::new(),
+            offsets: Default::default(),
         };
         let Ok(mut search) = search else { return outcome };
         outcome.verdict = match (search.is_accepted, search.limit) {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Ambiguity, Application, Atom, Failure, Guard, OpenRule, Outcome, Term};
+use super::{Ambiguity, Application, Atom, Failure, Guard, Offsets, OpenRule, Outcome, Term};
 use crate::derivation::json::{citation, write_string, write_terminals};
 use crate::limits::{Budget, Limit};
 
@@ -47,7 +47,7 @@ impl Outcome {
         match fields.ambiguities.then(|| self.ambiguities()) {
             Some(Ok(all)) => {
                 more.push_str(r#","ambiguities":"#);
-                write_list(all, &mut more, write_ambiguity);
+                write_list(all, &mut more, |it, out| write_ambiguity(it, &self.offsets, out));
             }
             Some(Err(cut)) => limit = Some(cut),
             None => {}
@@ -67,7 +67,7 @@ impl Outcome {
         for (count, term) in self.terms().take(self.values().len()).enumerate() {
             let start = out.len();
             out.push_str(if count > 0 { "," } else { "" });
-            if let Err(limit) = write_term(term, out, budget) {
+            if let Err(limit) = write_term(term, &self.offsets, out, budget) {
                 out.truncate(start);
                 return (count, Some(limit));
             }
@@ -81,13 +81,18 @@ impl Outcome {
             _ = write!(out, r#","limit":"{limit}""#);
         }
         if let Some(failure) = self.failure() {
-            write_failure(failure, out);
+            write_failure(failure, &self.offsets, out);
         }
         out.push('}');
     }
 }
 
-fn write_term(term: Term, out: &mut String, budget: &mut Budget) -> Result<(), Limit> {
+fn write_term(
+    term: Term,
+    offsets: &Offsets,
+    out: &mut String,
+    budget: &mut Budget,
+) -> Result<(), Limit> {
     let (mut atoms, mut outer) = (term.atoms().peekable(), Vec::new());
     out.push('[');
     loop {
@@ -110,7 +115,7 @@ fn write_term(term: Term, out: &mut String, budget: &mut Budget) -> Result<(), L
                 continue;
             }
             Some(Atom::Operator(application)) => {
-                write_operator(application, out);
+                write_operator(application, offsets, out);
                 let mut arguments = application.arguments();
                 match arguments.next() {
                     Some(first) => {
@@ -142,17 +147,18 @@ fn write_term(term: Term, out: &mut String, budget: &mut Budget) -> Result<(), L
 }
 
 /// Appends an operator's object, up to its first argument.
-fn write_operator(application: Application, out: &mut String) {
+fn write_operator(application: Application, offsets: &Offsets, out: &mut String) {
     out.push_str(r#"{"op":"#);
     write_string(application.name(), out);
-    if let Some(span) = application.span() {
+    if let Some(span) = application.span().map(|span| offsets.of_span(&span)) {
         _ = write!(out, r#","span":[{},{}]"#, span.start, span.end);
     }
     out.push_str(r#","args":["#);
 }
 
-fn write_ambiguity(ambiguity: &Ambiguity, out: &mut String) {
-    let (span, readings) = (ambiguity.span(), Vec::from_iter(ambiguity.readings()));
+fn write_ambiguity(ambiguity: &Ambiguity, offsets: &Offsets, out: &mut String) {
+    let (span, readings) =
+        (offsets.of_span(&ambiguity.span()), Vec::from_iter(ambiguity.readings()));
     _ = write!(out, r#"{{"span":[{},{}],"answer":"#, span.start, span.end);
     write_string(ambiguity.answer().as_str(), out);
     out.push_str(r#","rules":"#);
@@ -162,15 +168,15 @@ fn write_ambiguity(ambiguity: &Ambiguity, out: &mut String) {
     out.push('}');
 }
 
-fn write_failure(failure: &Failure, out: &mut String) {
-    let (offset, line, column) = (failure.offset(), failure.line(), failure.column());
+fn write_failure(failure: &Failure, offsets: &Offsets, out: &mut String) {
+    let (offset, line, column) = (offsets.of(failure.offset()), failure.line(), failure.column());
     _ = write!(
         out,
         r#","failure":{{"offset":{offset},"line":{line},"column":{column},"expected":"#
     );
     write_list(failure.expected(), out, |expected, out| write_string(expected, out));
     out.push_str(r#","open":"#);
-    write_list(failure.open(), out, write_open_rule);
+    write_list(failure.open(), out, |open, out| write_open_rule(open, offsets, out));
     if failure.limit().is_some() {
         out.push_str(r#","complete":false"#);
     }
@@ -181,8 +187,8 @@ fn write_failure(failure: &Failure, out: &mut String) {
     out.push('}');
 }
 
-fn write_open_rule(open: &OpenRule, out: &mut String) {
-    let (rule, offset) = (citation(open.rule()), open.offset());
+fn write_open_rule(open: &OpenRule, offsets: &Offsets, out: &mut String) {
+    let (rule, offset) = (citation(open.rule()), offsets.of(open.offset()));
     let (line, column) = (open.line(), open.column());
     _ = write!(out, r#"{{"rule":{rule},"offset":{offset},"line":{line},"column":{column}}}"#);
 }

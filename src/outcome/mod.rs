@@ -9,6 +9,7 @@ mod failure;
 #[cfg(test)]
 mod fast_path_tests;
 mod json;
+mod offsets;
 mod term;
 mod tree;
 
@@ -20,6 +21,7 @@ use failure::Inquiry;
 pub use failure::{Failure, Guard, OpenRule, Premise};
 pub use json::JsonFields;
 pub(crate) use json::write_list;
+pub(crate) use offsets::Offsets;
 pub use term::{Application, Atom, Term};
 pub use tree::ProofNode;
 
@@ -70,6 +72,7 @@ pub struct Outcome {
     pub(crate) remainder: Limits,
     /// The input, unless an expression was evaluated.
     pub(crate) input: Option<Arc<str>>,
+    pub(crate) offsets: Offsets,
     pub(crate) limits: Limits,
     /// The query for want of whose value an expression has none.
     failed_query: Option<Question>,

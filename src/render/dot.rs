@@ -8,7 +8,7 @@ use super::line::{Line, runs};
 use super::outline::{Entry, Outline};
 use super::{Page, Rendering};
 use crate::algebra::Role;
-use crate::outcome::Outcome;
+use crate::outcome::{Offsets, Outcome};
 
 const OPENING: &str = r##"digraph proof {
   graph [ordering=out, nodesep=0.25, ranksep=0.35, pad=0.15, fontname="Helvetica", fontsize=12];
@@ -43,7 +43,7 @@ pub(super) fn write(
             _ = writeln!(
                 page.text,
                 "  n{tree}_{index} [label=<{}>{look}];",
-                label(&outline, entry)
+                label(&outline, entry, &outcome.offsets)
             );
             if index > 0 {
                 _ = writeln!(page.text, "  n{tree}_{} -> n{tree}_{index}{edge};", entry.parent);
@@ -56,12 +56,12 @@ pub(super) fn write(
 }
 
 /// The pair or query, and under it in small type its span, text and rules.
-fn label(outline: &Outline, entry: &Entry) -> String {
+fn label(outline: &Outline, entry: &Entry, offsets: &Offsets) -> String {
     let mut label = r#"<table border="0" cellspacing="0" cellpadding="1"><tr><td>"#.to_owned();
     write_line(&outline.label(entry), &mut label);
     label.push_str(r##"</td></tr><tr><td><font point-size="9" color="#59616c">"##);
     let mut remark = Line::default();
-    remark.punctuation(&format!("{}..{} ", entry.span.start, entry.span.end));
+    remark.punctuation(&(entry.place(offsets) + " "));
     remark.0.extend(outline.text(entry).0);
     remark.punctuation(&format!(" {}", outline.citation(entry)));
     write_line(&remark, &mut label);

@@ -12,6 +12,7 @@ use crate::derivation::proof::{BoundRule, Node, NodeId};
 use crate::derivation::{Derivation, list_rules};
 use crate::grammar::rule::Element;
 use crate::grammar::{Citation, Definition};
+use crate::outcome::Offsets;
 
 /// A pair or a query, and its place in the tree.
 pub(super) struct Entry {
@@ -22,10 +23,20 @@ pub(super) struct Entry {
     /// Whether no sibling follows it.
     pub is_last: bool,
     pub is_query: bool,
+    /// Whether neither it nor anything above it is a query.
+    reads_input: bool,
     /// Whether it has premises that are left out.
     pub is_folded: bool,
     /// The atoms that it derives: of the nearest query's right operand, or else of the input.
     pub span: Range<usize>,
+}
+
+impl Entry {
+    /// Its span, as a person would look it up.
+    pub fn place(&self, offsets: &Offsets) -> String {
+        let span = if self.reads_input { offsets.of_span(&self.span) } else { self.span.clone() };
+        format!("{span:?}")
+    }
 }
 
 pub(super) struct Outline<'a> {
@@ -59,6 +70,7 @@ impl<'a> Outline<'a> {
             depth: 0,
             is_last: true,
             is_query: false,
+            reads_input: true,
             is_folded: false,
             span,
         };
@@ -94,6 +106,7 @@ impl<'a> Outline<'a> {
                     depth,
                     is_last: from_last == 0,
                     is_query,
+                    reads_input: entry.reads_input && !is_query,
                     is_folded: layouts.binary_search(&node).is_ok(),
                     span,
                 }

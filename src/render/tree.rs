@@ -10,7 +10,7 @@ use super::line::{Line, paint};
 use super::outline::{Entry, Outline};
 use super::text::widest;
 use super::{Page, Rendering};
-use crate::outcome::Outcome;
+use crate::outcome::{Offsets, Outcome};
 
 /// After this many levels, indentation starts again from the margin.
 const LEVELS: usize = 16;
@@ -29,16 +29,26 @@ pub(super) fn write(
             break;
         }
         page.text.push_str(if index > 0 { "\n" } else { "" });
-        write_tree(&Outline::new(derivation, rendering, hidden), rendering, page)?;
+        write_tree(
+            &Outline::new(derivation, rendering, hidden),
+            &outcome.offsets,
+            rendering,
+            page,
+        )?;
     }
     Ok(())
 }
 
-fn write_tree(outline: &Outline, rendering: &Rendering, page: &mut Page) -> io::Result<()> {
+fn write_tree(
+    outline: &Outline,
+    offsets: &Offsets,
+    rendering: &Rendering,
+    page: &mut Page,
+) -> io::Result<()> {
     /// The entries that are looked at to find the widest.
     const MEASURED: usize = 2000;
     let measured = || outline.entries.iter().take(MEASURED);
-    let span = |entry: &Entry| format!("{}..{}", entry.span.start, entry.span.end);
+    let span = |entry: &Entry| entry.place(offsets);
     let mut guides = Guides::default();
     let label_widths =
         measured().map(|entry| guides.next(entry).chars().count() + outline.label(entry).width());

@@ -99,6 +99,7 @@ impl FileInputs {
             doubt,
             is_exact: self.is_exact || self.is_split,
             retried: Vec::new(),
+            with_crlf: None,
         }
     }
 

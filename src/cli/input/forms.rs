@@ -32,7 +32,16 @@ const RETRIES: [Retry; 2] = [
     },
 ];
 
+fn without_line_end(text: &str) -> Option<&str> {
+    text.strip_suffix("\r\n").or_else(|| text.strip_suffix('\n'))
+}
+
 impl Input {
+    /// The text in which positions are counted.
+    pub fn as_given(&self) -> &str {
+        self.with_crlf.as_ref().unwrap_or(&self.text)
+    }
+
     /// Whether [`Self::try_forms`] could change it.
     pub fn has_other_forms(&self) -> bool {
         !self.is_exact && RETRIES.iter().any(|retry| (retry.change)(&self.text).is_some())
@@ -58,9 +67,17 @@ impl Input {
                     .limits()
                     .max_steps(steps)
                     .timeout(options.timeout.saturating_sub(started.elapsed()));
-                (outcome, self.text) = (attempt(&changed, &limits)?, changed);
+                outcome = attempt(&changed, &limits)?;
+                let before = std::mem::replace(&mut self.text, changed);
+                self.with_crlf = match self.with_crlf.take() {
+                    Some(given) => without_line_end(&given).map(str::to_owned),
+                    None => Some(before).filter(|before| before.contains("\r\n")),
+                };
                 made.push(retry);
             }
+        }
+        if let Some(given) = &self.with_crlf {
+            outcome = outcome.with_crlf_of(given);
         }
         if outcome.verdict() != Verdict::Accept || made.is_empty() {
             return Ok((outcome, None));

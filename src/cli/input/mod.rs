@@ -49,6 +49,8 @@ pub struct Input {
     is_exact: bool,
     /// The changes that it took to get the text accepted.
     retried: Vec<Retry>,
+    /// The text with its CRs, if those have been taken out.
+    with_crlf: Option<String>,
 }
 
 /// The inputs that could be had without waiting, or why no more can be had from their source.
@@ -148,7 +150,15 @@ impl Sources {
 impl Input {
     pub fn argument(text: String) -> Self {
         let origin = Origin::Argument;
-        Self { text, origin, line: None, doubt: None, is_exact: true, retried: Vec::new() }
+        Self {
+            text,
+            origin,
+            line: None,
+            doubt: None,
+            is_exact: true,
+            retried: Vec::new(),
+            with_crlf: None,
+        }
     }
 
     /// What a report calls its text.

@@ -200,3 +200,33 @@ fn a_rejected_argument_that_names_a_file_gets_a_hint() {
     assert!(folder.rag(&["check", "g.rag", "--lines", "input.txt"]).2.contains(" -f "));
     assert_eq!(folder.rag(&["check", "g.rag", "input.txt", "--quiet"]).2, "");
 }
+
+#[test]
+fn positions_count_the_characters_of_a_file_that_was_read_with_lf_for_crlf() {
+    let lines = include_str!("../../cases/notation/lines.rag");
+    let json = |grammar: &str, input: &str, option: &str| {
+        let out = run("check", grammar, input.as_bytes(), &["--format=json", option]).1;
+        objects(str::from_utf8(&out).unwrap()).remove(0)
+    };
+    let given = "ab\r\nc\nde \r\n";
+    let located = json(lines, given, "--spans");
+    let spans = located["terms"][0].as_array().unwrap().iter().map(|line| &line["span"]);
+    // Each line's rule reads the lines after it too.
+    assert_eq!(Value::from_iter(spans.cloned()), json!([[0, 11], [4, 11], [6, 11]]));
+    assert_eq!(located["input"], given);
+
+    let failure = json(lines, "ab\r\nc\r\nde!\r\n", "--spans")["failure"].take();
+    assert_eq!(json!([failure["offset"], failure["line"], failure["column"]]), json!([9, 3, 3]));
+    assert_eq!(failure["open"][0]["offset"], 7);
+    assert_eq!(json(lines, "ab\r\n\r\nc\r\n", "--spans")["failure"]["offset"], 4);
+
+    let twice = "<S, #> -> 'é\\n\\n' <X> '\\n.'  <X, A> -> 'x\\ny'  <X, B> -> 'x\\ny'";
+    let ambiguous = json(twice, "é\r\n\r\nx\r\ny\r\n.\r\n", "--ambiguities");
+    assert_eq!(ambiguous["ambiguities"][0]["span"], json!([5, 9]));
+    assert_eq!(ambiguous["input"], "é\r\n\r\nx\r\ny\r\n.");
+
+    for format in ["--format=tree", "--format=dot"] {
+        let tree = String::from_utf8(run("derive", lines, given.as_bytes(), &[format]).1).unwrap();
+        assert!(["0..11", "4..5", "6..9"].iter().all(|span| tree.contains(span)), "{tree}");
+    }
+}
