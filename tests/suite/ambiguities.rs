@@ -207,3 +207,23 @@ fn the_command_shows_them() {
         (title, out + &report)
     })));
 }
+
+#[test]
+fn a_stretch_ends_before_the_layout_of_its_last_token() {
+    let rules = "Name ::= /[a-z]+/  <Sum, Add[&a, &b]> -> <Sum, &a> `+` <Sum, &b> <Nothing>
+        <Sum, &x> -> <Name, &x> <Mark>  <Nothing, #> -> #
+        <Mark, #> -> #  <Mark, #> -> '! '  <Mark, #> -> '?' ``";
+    for layout in ["Layout: / +/", "Layout: Gap  <Gap, #> -> ~' '  <Gap, #> -> ' ' <Gap>"] {
+        let grammar = parse(&format!("Start: Sum  {layout}  {rules}"));
+        for (input, span) in [
+            ("a + b + c   ", 0..9),
+            ("  a+b+c", 2..7),
+            ("a + b + c ?  ", 0..11),
+            ("a + b + c ! ", 0..12),
+        ] {
+            let outcome = grammar.recognize(input, &limits()).unwrap();
+            let spans = Vec::from_iter(outcome.ambiguities().unwrap().iter().map(|it| it.span()));
+            assert_eq!(spans, [span], "{layout} on {input:?}");
+        }
+    }
+}

@@ -27,7 +27,8 @@ pub(crate) struct Reading {
     pub value: Value,
 }
 
-/// A stretch of the input, in characters, with some of its readings under one answer.
+/// A stretch of the input, in characters and less a last token's layout, with some of its readings
+/// under one answer.
 pub(crate) struct Fork {
     pub span: Range<usize>,
     pub answer: Value,
@@ -41,6 +42,8 @@ struct Facts {
     first: Option<Reading>,
     /// The positions between which it derives text.
     span: (u32, u32),
+    /// How much of the end of that text is layout, by its first way.
+    layout: u32,
     /// Another reading, if it has one that the rule around it has to answer for.
     other: Option<Reading>,
     is_visited: bool,
@@ -64,7 +67,7 @@ struct Finder<'f, 'a> {
     /// The first node of each answer and stretch, after their hash.
     stretches: HashTable<(u64, Value, Entry)>,
     /// One that is inside another comes first.
-    found: Vec<((u32, u32), Value, Vec<Reading>)>,
+    found: Vec<((u32, u32), Entry, Value, Vec<Reading>)>,
 }
 
 /// The forks in the proofs at `root` of `question`, from left to right.
@@ -79,8 +82,8 @@ pub(crate) fn forks(
     finder.walk(root)?;
     let Facts { first, other, .. } = *finder.facts(root);
     let (origin, end) = question.input.bounds();
-    let whole = first.zip(other).map(|(a, b)| ((origin, end), question.meta, vec![a, b]));
-    let mut found = finder.found;
+    let whole = first.zip(other).map(|(a, b)| ((origin, end), root, question.meta, vec![a, b]));
+    let mut found = std::mem::take(&mut finder.found);
     found.extend(whole);
     found.order_by_key(|&((start, end), ..)| (end, Reverse(start)));
     let mut last_start = None;
@@ -88,8 +91,8 @@ pub(crate) fn forks(
         Some(start) > last_start && last_start.replace(start) != Some(start)
     });
     let offset = |at: u32| (at - origin) as usize;
-    let fork = |((start, end), answer, readings)| Fork {
-        span: offset(start)..offset(end),
+    let fork = |((start, end), node, answer, readings)| Fork {
+        span: offset(start)..offset(end - finder.facts(node).layout),
         answer,
         readings,
     };
@@ -116,6 +119,7 @@ impl Finder<'_, '_> {
                 ways,
                 first: None,
                 span: (0, 0),
+                layout: 0,
                 other: None,
                 is_visited: false,
             });
@@ -169,8 +173,9 @@ impl Finder<'_, '_> {
             path.extend(children.filter(|&child| self.facts(child).first.is_none()));
             if path.len() == known {
                 let (first, span) = (self.read(node, &way, None)?, self.span(&way));
+                let layout = self.layout(&way, first, span);
                 let facts = self.facts(node);
-                (facts.first, facts.span) = (Some(first), span);
+                (facts.first, facts.span, facts.layout) = (Some(first), span, layout);
             }
         }
     }
@@ -184,6 +189,21 @@ impl Finder<'_, '_> {
             }
             _ => (way.start.unwrap_or(start), end),
         }
+    }
+
+    /// How much layout the text of `way` ends with, given its reading and its span.
+    fn layout(&mut self, way: &Way, reading: Reading, (start, end): (u32, u32)) -> u32 {
+        if let Head::Instance(instance) = way.head
+            && let Some(rule) = self.forest.log.rule(instance)
+            && self.definition.rules[rule].is_token()
+        {
+            return end.saturating_sub(start + reading.value.len());
+        }
+        let is_read = |it: &&Child| !matches!(it.role, Role::Premise { is_query: true, .. });
+        way.children.iter().filter(is_read).rfold(0, |layout, child| {
+            let child = self.facts(child.node);
+            layout + if child.span.1 + layout == end { child.layout } else { 0 }
+        })
     }
 
     /// The reading by `way`, with the first of each child but for one that is `changed`.
@@ -253,7 +273,7 @@ impl Finder<'_, '_> {
         if readings.len() == 1 {
             readings.extend(self.twin(node, answer, first));
         }
-        self.found.extend((readings.len() > 1).then_some((span, answer, readings)));
+        self.found.extend((readings.len() > 1).then_some((span, node, answer, readings)));
         Ok(())
     }
 
