@@ -11,9 +11,10 @@ use crate::derivation::json::{FORMAT, PROOF, read_citation, read_term};
 use crate::diagnostic::Diagnostic;
 
 #[derive(Deserialize)]
-struct Version {
+struct Heading {
     format: u64,
     kind: Option<String>,
+    verdict: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -51,16 +52,28 @@ impl<'a> Verifier<'a> {
             let raw = raw.map_err(|error| {
                 Stop::Unreadable(Diagnostic::about(name, format!("this is not JSON: {error}")))
             })?;
-            let Version { format, kind } = self.parse(raw)?;
+            let Heading { format, kind, verdict } = self.parse(raw)?;
             if format != FORMAT {
                 return Err(self.unreadable(
                     raw.get(),
                     &format!("this is format {format}, and this version reads format {FORMAT}"),
                 ));
             }
+            let proved = self.claims.len();
             match kind.as_deref() {
                 Some(PROOF) => self.read_proof(raw)?,
                 _ => self.read_steps(raw)?,
+            }
+            let accepts = verdict.is_some_and(|it| it != "reject" && it != "undecided");
+            if accepts && self.claims.len() == proved {
+                let message =
+                    "there is no derivation here, though the input is said to be accepted";
+                return Err(Stop::Unproved(Diagnostic::at(
+                    name,
+                    text,
+                    self.offset(raw.get()),
+                    message,
+                )));
             }
         }
         Ok(())

@@ -145,6 +145,8 @@ enum Subject {
 enum Stop {
     /// The step or row in hand is wrong: why, and some lines of detail.
     Fault(String, Vec<String>),
+    /// Something is claimed, and there is no step or row for it.
+    Unproved(Diagnostic),
     Unreadable(Diagnostic),
     Limit(Limit),
 }
@@ -221,21 +223,18 @@ pub(crate) fn verify(
         span: 0..0,
     };
     let is_json = text.trim_start().starts_with('{');
-    let (fault, limit) =
-        match if is_json { verifier.read_exported() } else { verifier.read_typed() } {
-            Ok(()) if verifier.claims.is_empty() => (
-                Some(Fault {
-                    step: None,
-                    node: None,
-                    report: Diagnostic::about(name, "there is no derivation in this file"),
-                }),
-                None,
-            ),
-            Ok(()) => (None, None),
-            Err(Stop::Fault(why, details)) => (Some(verifier.report(&why, &details)), None),
-            Err(Stop::Limit(limit)) => (None, Some(limit)),
-            Err(Stop::Unreadable(error)) => return Err(error.into()),
-        };
+    let mut result = if is_json { verifier.read_exported() } else { verifier.read_typed() };
+    if result.is_ok() && verifier.claims.is_empty() {
+        result =
+            Err(Stop::Unproved(Diagnostic::about(name, "there is no derivation in this file")));
+    }
+    let (fault, limit) = match result {
+        Ok(()) => (None, None),
+        Err(Stop::Unproved(report)) => (Some(Fault { step: None, node: None, report }), None),
+        Err(Stop::Fault(why, details)) => (Some(verifier.report(&why, &details)), None),
+        Err(Stop::Limit(limit)) => (None, Some(limit)),
+        Err(Stop::Unreadable(error)) => return Err(error.into()),
+    };
     Ok(Verification { claims: verifier.claims, fault, limit })
 }
 

@@ -96,3 +96,20 @@ fn a_check_that_a_limit_stops_exits_3() {
     assert_eq!((code, out.as_str()), (3, "undecided\n"));
     assert!(error.contains("--max-steps"), "{error}");
 }
+
+#[test]
+fn an_accept_without_a_derivation_is_invalid_wherever_it_stands() {
+    for format in ["json", "proof"] {
+        let derive = |input| rag(&["derive", OR, input, "--format", format], "").1;
+        let (proved, rejected) = (derive("F∨T"), derive("F∨"));
+        let forged = rejected.replace(r#""verdict":"reject""#, r#""verdict":"accept""#);
+        assert_eq!(rag(&["verify", OR, "-"], format!("{proved}{rejected}")).0, 0);
+        for (before, after) in [(&*proved, ""), ("", &*proved)] {
+            let (status, out, report) =
+                rag(&["verify", OR, "-"], format!("{before}{forged}{after}"));
+            assert_eq!((status, out.as_str()), (1, "invalid\n"));
+            let line = 1 + before.lines().count();
+            assert!(report.starts_with(&format!("<stdin>:{line}:1: error")), "{report}");
+        }
+    }
+}
