@@ -73,6 +73,8 @@ enum Format {
 /// What to say about one input.
 struct Checked {
     verdict: Verdict,
+    /// Whether it is accepted, and a limit has left none of the terms or values that were asked for.
+    lacks_result: bool,
     output: Output,
     reports: Vec<String>,
     /// Whether the search or the explanation ran out of memory.
@@ -154,6 +156,7 @@ impl Check {
             input.try_forms(limits, |text, limits| search(grammar, text, limits))?;
         let mut checked = Checked {
             verdict: outcome.verdict(),
+            lacks_result: false,
             output: Output::Bytes(Vec::new()),
             reports: Vec::new(),
             lacked_memory: outcome.limit() == Some(Limit::Memory),
@@ -179,13 +182,23 @@ impl Check {
         }
         let fields =
             JsonFields::default().terms(self.terms || self.spans).ambiguities(self.ambiguities);
+        let is_accepted = checked.verdict == Verdict::Accept;
         checked.output = match self.format {
             Format::Text if self.sources.is_batch(&self.inputs) => {
                 Output::Bytes(format!("{}: {outcome}\n", input.label()).into())
             }
             Format::Text => Output::Text(outcome.into()),
-            Format::Json => Output::Bytes(json(&input, &outcome, fields)?),
-            Format::Raw => Output::Bytes(self.raw(outcome.values())?),
+            Format::Json => {
+                let object = outcome.to_json_with(fields);
+                // A limit can strike while the terms are written, so only the object tells.
+                let has_no_terms = (self.terms || self.spans) && object.contains(r#","terms":[]"#);
+                checked.lacks_result = is_accepted && has_no_terms;
+                Output::Bytes(json(&input, &object)?)
+            }
+            Format::Raw => {
+                checked.lacks_result = is_accepted && outcome.values().is_empty();
+                Output::Bytes(self.raw(outcome.values())?)
+            }
         };
         Ok(checked)
     }
@@ -211,8 +224,8 @@ fn emit(
     console: &mut Console,
 ) -> Result<(), Stop> {
     match checked {
-        Ok(Checked { verdict, output, reports, .. }) => {
-            console.record(verdict);
+        Ok(Checked { verdict, lacks_result, output, reports, .. }) => {
+            console.record(if lacks_result { Verdict::Undecided } else { verdict });
             match output {
                 Output::Bytes(bytes) => console.print_bytes(&bytes)?,
                 Output::Text(outcome) => writeln!(console.out(), "{outcome}")?,
@@ -236,7 +249,8 @@ pub fn json_string(text: &str) -> String {
         .collect()
 }
 
-fn json(input: &Input, outcome: &Outcome, fields: JsonFields) -> io::Result<Vec<u8>> {
+/// The line for `input`, whose outcome is `object`.
+fn json(input: &Input, object: &str) -> io::Result<Vec<u8>> {
     let mut source = String::new();
     if let Origin::File(path) = &input.origin {
         source += &format!(r#""file":{},"#, json_string(&path.to_string_lossy()));
@@ -248,7 +262,6 @@ fn json(input: &Input, outcome: &Outcome, fields: JsonFields) -> io::Result<Vec<
         source += &format!(r#""input":{},"#, json_string(input.as_given()));
     }
     let mut line = Vec::new();
-    let mut object = WithFields::new(source + &input.retried_field(), &mut line);
-    writeln!(object, "{}", outcome.to_json_with(fields))?;
+    writeln!(WithFields::new(source + &input.retried_field(), &mut line), "{object}")?;
     Ok(line)
 }

@@ -5,9 +5,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use rag::{Limit, Rendering, Verdict};
+use rag::{Limit, Outcome, Rendering, Verdict};
 
-use super::console::{Console, Stop};
+use super::console::{Console, Status, Stop};
 use super::fields::WithFields;
 use super::input::Sources;
 use super::options::Searching;
@@ -73,6 +73,15 @@ enum Format {
     Html,
 }
 
+/// How it has gone with `outcome`, if `cut` is the limit that stopped the writing of its derivations.
+pub fn status(outcome: &Outcome, cut: Option<Limit>) -> Status {
+    let has_none = outcome.derivations().len() <= usize::from(cut.is_some());
+    match outcome.verdict() {
+        Verdict::Accept if has_none => Status::Undecided,
+        verdict => verdict.into(),
+    }
+}
+
 impl Derive {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
         let (grammar, options) =
@@ -98,8 +107,8 @@ impl Derive {
             return Err(Stop::Error(message.to_owned()));
         }
         grammar.check_hidden(&self.hide)?;
-        let shows_steps =
-            matches!(self.format, Format::Text | Format::Json | Format::Latex | Format::Html);
+        // A page has each step as an edit, so it is as small as a tree.
+        let shows_steps = matches!(self.format, Format::Text | Format::Json | Format::Latex);
         let is_json = matches!(self.format, Format::Json | Format::Proof);
         let rendering = Rendering::new(format)
             .quoted(self.quoted)
@@ -142,10 +151,9 @@ impl Derive {
                 }
                 let fields = if is_json { input.retried_field() } else { String::new() };
                 let out = WithFields::new(fields, console.out());
-                let cut = outcome
-                    .write_derivations_hiding(&rendering, &self.hide, out)??
-                    .filter(|_| outcome.is_complete());
-                let cut = cut.map(|limit| {
+                let cut = outcome.write_derivations_hiding(&rendering, &self.hide, out)??;
+                console.record(status(&outcome, cut));
+                let cut = cut.filter(|_| outcome.is_complete()).map(|limit| {
                     report::cut_short(
                         &input.label(),
                         Verdict::Accept,

@@ -40,6 +40,7 @@ pub enum Format {
     /// An `align*` block that needs only the `amsmath` package.
     Latex,
     /// A page that steps through the derivation, in one file that loads nothing.
+    /// [`Grammar::prove`](crate::Grammar::prove) is enough for it.
     Html,
     /// The proof tree as one flat JSON object of linear size, which
     /// [`Grammar::verify`](crate::Grammar::verify) reads. [`Grammar::prove`](crate::Grammar::prove)

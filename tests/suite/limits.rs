@@ -324,3 +324,48 @@ fn a_small_grammar_loads_under_any_limits_and_a_large_one_can_be_cancelled() {
     assert_eq!(load("large.rag", &limits).unwrap_err().limit(), Some(Limit::Cancelled));
     assert_eq!(large.lint_within(&limits), Err(Limit::Cancelled));
 }
+
+#[test]
+fn a_limit_that_leaves_nothing_to_print_is_no_success() {
+    // Each x doubles the value.
+    let folder = Folder::with(&[("g.rag", "<S, A> -> #  <S, P[&v, &v]> -> 'x' <S, &v>")]);
+    let run = |options: &str, length: usize| {
+        let (input, (command, options)) = ("x".repeat(length), options.split_once(' ').unwrap());
+        let common = [command, "g.rag", &input, "--max-size", "1", "--timeout", "inf"];
+        folder.rag(&Vec::from_iter(common.into_iter().chain(options.split(' ')))).0
+    };
+    for options in [
+        "derive --format text",
+        "derive --format json",
+        "derive --format html",
+        "check --format json --spans",
+        "check --format json --terms",
+        "check --format raw",
+    ] {
+        assert_eq!((run(options, 2), run(options, 21)), (0, 3), "{options}");
+    }
+    // Here the value can be spelled, and only its term is too large.
+    assert_eq!(run("check --format json --terms", 16), 3);
+    assert_eq!(run("check --format text", 21), 0);
+}
+
+#[test]
+fn a_page_is_held_to_its_own_size_and_not_to_that_of_the_steps() {
+    let folder = Folder::with(&[("g.rag", "<S, #> -> #  <S, #> -> 'abcdefgh' <S>")]);
+    let input = "abcdefgh".repeat(500);
+    let derive = |format| {
+        folder.rag(&[
+            "derive",
+            "g.rag",
+            &input,
+            "--max-size=1",
+            "--timeout=inf",
+            "--format",
+            format,
+        ])
+    };
+    assert_eq!(derive("text").0, 3);
+    let (status, page, report) = derive("html");
+    assert_eq!((status, report.as_str()), (0, ""));
+    assert!(page.contains(r#""limit":null"#));
+}

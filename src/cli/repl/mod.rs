@@ -13,7 +13,7 @@ use super::console::{Console, Status, Stop, glimpse};
 use super::generate::{Format, List};
 use super::input::Input;
 use super::options::{LimitOptions, Searching};
-use super::report;
+use super::{derive, report};
 use command::{Command, HELP, mistake};
 use lines::{Interrupt, Lines};
 use source::Source;
@@ -118,7 +118,7 @@ impl Session<'_> {
                         self.options,
                     ));
                 }
-                Ok(self.explain(&outcome, &input, console))
+                Ok(self.explain(&outcome, &input, console).max(derive::status(&outcome, cut)))
             }
             Command::Trace(input) => {
                 let input = self.input(input)?;
