@@ -4,6 +4,7 @@
 //! claim about it, so a counterexample is always a real one.
 
 mod coverage;
+mod distinct;
 mod examiner;
 mod search;
 mod shrink;
@@ -175,7 +176,7 @@ impl Finding {
     }
 
     /// How many sentences were tried, up to the first that failed. One counts if a value matches
-    /// the property's pattern, or if it was left undecided.
+    /// the property's pattern, or if it was left undecided. Those that differ only in layout count once.
     pub fn cases(&self) -> usize {
         self.cases
     }

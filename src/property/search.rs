@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::distinct::Distinct;
 use super::examiner::{Breach, Examiner, Judged};
 use super::shrink::Shrinker;
 use super::{Coverage, Finding, Property, Trials};
@@ -42,6 +43,7 @@ struct Search<'a> {
     finding: Finding,
     seen: FxHashSet<String>,
     seen_bytes: usize,
+    distinct: Distinct,
     listing_steps: u64,
     /// The smallest sentence so far that breaks the property.
     failure: Option<(String, Breach)>,
@@ -70,6 +72,7 @@ pub(super) fn run(
         finding: Finding { cases: 0, undecided: 0, limit: None, counterexample: None, coverage },
         seen: FxHashSet::default(),
         seen_bytes: 0,
+        distinct: Distinct::default(),
         listing_steps: 0,
         failure: None,
     };
@@ -155,10 +158,14 @@ impl Search<'_> {
             Judged::Irrelevant => return Ok(()),
             Judged::Undecided => self.finding.undecided += 1,
             Judged::Fails(breach) => self.failure = Some((text, breach)),
-            Judged::Holds(held) if self.trials.counts_uses || coverage.has_unused() => {
-                self.examiner.cover((&text, &held), coverage, &mut self.budget)?;
+            Judged::Holds(held) => {
+                if self.trials.counts_uses || coverage.has_unused() {
+                    self.examiner.cover((&text, &held), coverage, &mut self.budget)?;
+                }
+                if !self.distinct.admits((&text, &held), self.examiner, &mut self.budget)? {
+                    return Ok(());
+                }
             }
-            Judged::Holds(_) => {}
         }
         self.finding.cases += 1;
         (self.progress)(self.finding.cases);

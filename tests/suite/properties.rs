@@ -137,3 +137,22 @@ fn lint_reaches_what_a_property_runs_and_sees_a_slip_in_it() {
     let slip = warnings("Never: <L, &v> => <Same[&v, &v]> <Sane[&v, #]>");
     assert!(slip.iter().any(|warning| warning.message().contains("Sane")), "{slip:?}");
 }
+
+#[test]
+fn sentences_that_differ_only_in_layout_count_once() {
+    let by_rules =
+        "Layout: Gap  <Gap, #> -> ~/[ %]/  <Gap, #> -> ' ' <Gap>  <Gap, #> -> '%()' <Gap>";
+    for layout in [r"Layout: /\s+/", by_rules] {
+        for (rules, count) in [
+            ("<S, Unit> -> `(` `)`", 1),
+            ("<S, Unit> -> `(` `)`  <S, Unit> -> `a` `b`  <S, Unit> -> `ab`", 3),
+            ("<S, Unit> -> '( (' `)`  <S, Unit> -> '((' `)`", 2),
+        ] {
+            for claim in ["Always: <S, &v> => <Fine[&v]>", "Unique: S"] {
+                let text = format!("{rules}  <Fine[Unit], #> -> #  {layout}  {claim}");
+                let finding = run(&parse(&text), 50);
+                assert_eq!((finding.passed(), finding.cases()), (Some(true), count), "{text}");
+            }
+        }
+    }
+}
