@@ -180,7 +180,8 @@ impl List<'_> {
         }
         let Some(limit) = limit else {
             if printed == 0 && count > 0 {
-                console.report(&format!("{place}: note: there is no such sentence"));
+                let cause = sentences.misread().map(|it| format!(": {it}")).unwrap_or_default();
+                console.report(&format!("{place}: note: there is no such sentence{cause}"));
             }
             return Ok(Some(printed));
         };

@@ -154,6 +154,12 @@ impl Sentences {
         self.undecided.as_deref()
     }
 
+    /// Why some sentences that the rules allow do not exist, in a line for a person to read: a kind
+    /// of token is asked for a text that the lexer reads as another token.
+    pub fn misread(&self) -> Option<&str> {
+        self.outline.as_ref()?.misread.as_deref()
+    }
+
     fn find(&mut self, budget: &mut Budget) -> Result<Option<Sentence>, Limit> {
         if let (Some(seed), None) = (self.seed, &self.proposer) {
             self.proposer = Some(Proposer::new(&self.runner, seed, usize::MAX, budget)?);

@@ -86,6 +86,12 @@ impl Declarations {
 }
 
 impl Definition {
+    /// The token that the lexer reads all of `text` as, if there is one.
+    pub fn token_of(&self, text: &str) -> Option<Operator> {
+        let (read, id) = self.types[self.lexicon.lexer?].longest_prefix(text)?;
+        (read == text).then(|| self.lexicon.tokens[id as usize].0)
+    }
+
     /// This grammar with the fixed tokens in `start` too, if it lacks any. `operators` has those of `start`.
     pub fn with_tokens_of(&self, start: &[Token], operators: &Arc<Operators>) -> Option<Self> {
         let constants = start.iter().filter_map(|token| match *token {

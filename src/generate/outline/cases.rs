@@ -1,12 +1,14 @@
 //! The productions that one rule gives a goal: one for each way to share the value out.
 
 use super::{Builder, GOALS, GoalId, Keep, Production, SOLUTIONS, Symbol};
+use crate::algebra::quote;
 use crate::generate::clause::{Forbidden, Pair, Query, Step};
 use crate::generate::oracle::is_computation;
 use crate::generate::terms::{Application, Item, Term};
 use crate::generate::unify::Split;
 use crate::grammar::rule::Maker;
 use crate::limits::{Limit, bytes_of};
+use crate::syntax::is_token_name;
 
 /// The steps that the chart gets for a judgment or a query, and the most values that are told apart.
 const CHART_STEPS: u64 = 10_000;
@@ -156,7 +158,29 @@ impl Builder<'_> {
         Ok(None)
     }
 
+    /// Whether `case` is of a token, whose text the lexer reads as another.
+    fn is_misread(&mut self, case: &Case) -> Result<bool, Limit> {
+        let (Maker::Token(token), Some(&(Step::Text(text), _))) = (case.maker, case.steps.first())
+        else {
+            return Ok(false);
+        };
+        let Some(text) = self.terms.text_of(text)? else { return Ok(false) };
+        let (definition, wanted) = (self.definition, self.definition.lexicon.tokens[token].0);
+        let Some(read) = definition.token_of(&text).filter(|&read| read != wanted) else {
+            return Ok(false);
+        };
+        let [wanted, read] = [wanted, read].map(|it| definition.operators.name(it));
+        let what = if is_token_name(read) { "the keyword" } else { "a" };
+        self.misread.get_or_insert_with(|| {
+            format!("{} is no {wanted}, since it is {what} {read}", quote(&text))
+        });
+        Ok(true)
+    }
+
     fn produce(&mut self, goal: GoalId, case: &Case) -> Result<(), Limit> {
+        if self.is_misread(case)? {
+            return Ok(());
+        }
         let mut symbols = Vec::new();
         for &(step, _) in &case.steps {
             match step {

@@ -69,6 +69,8 @@ pub(crate) struct Outline {
     pub(super) productions: Vec<Vec<Production>>,
     /// The tokens of the value that is wanted.
     pub(super) value: Vec<Token>,
+    /// A note on the first text that is asked of one token and read as another.
+    pub(super) misread: Option<String>,
 }
 
 /// An application and then its value, with the unknowns numbered as they come.
@@ -118,6 +120,7 @@ struct Builder<'a> {
     /// The goals to expand, for the first time or again.
     pending: VecDeque<GoalId>,
     is_pending: Vec<bool>,
+    misread: Option<String>,
     /// The bytes in the goals, productions and solutions.
     memory: usize,
 }
@@ -143,12 +146,13 @@ impl Outline {
             solutions: FxHashMap::default(),
             pending: VecDeque::from([GoalId::START]),
             is_pending: vec![true],
+            misread: None,
             memory: 0,
         };
         let built = builder.build(runner, value);
         *budget = builder.terms.budget;
         let value = value.map_or(Vec::new(), |pattern| pattern.tokens.clone());
-        built.map(|()| Self { productions: builder.productions, value })
+        built.map(|()| Self { productions: builder.productions, value, misread: builder.misread })
     }
 }
 
@@ -207,7 +211,11 @@ impl Builder<'_> {
         (application, mut value): (Application, Option<Term>),
         keep: Keep,
     ) -> Result<GoalId, Limit> {
-        value = value.filter(|_| self.oracle.is_some());
+        // The text that is asked of a token costs nothing to work out, and spares trying all others.
+        let is_token = self.definition.lexicon.id_of(application.operator).is_some();
+        let is_spelled =
+            is_token && value.map_or(Ok(false), |value| self.terms.is_ground(value))?;
+        value = value.filter(|_| is_spelled || self.oracle.is_some());
         let mut goal = self.export((application, value), keep)?;
         if !self.goals.contains(&goal) {
             let (most, is_full) = (self.bound(GOALS_OF_ONE), self.goals.len() > self.bound(GOALS));

@@ -28,12 +28,6 @@ struct Loss {
     rival: Rival,
 }
 
-/// The token that the lexer reads all of `text` as, if there is one.
-fn token_of(definition: &Definition, text: &str) -> Option<Operator> {
-    let (read, id) = definition.types[definition.lexicon.lexer?].longest_prefix(text)?;
-    (read == text).then(|| definition.lexicon.tokens[id as usize].0)
-}
-
 fn spelling_of(definition: &Definition, token: Operator) -> Option<&Spelling> {
     Some(&definition.lexicon.tokens[definition.lexicon.id_of(token)?].1)
 }
@@ -75,7 +69,7 @@ fn loss_of_kind(
                 continue;
             }
             if Type::is_final(&next[0]) {
-                let rival = match token_of(definition, &example)? {
+                let rival = match definition.token_of(&example)? {
                     winner if winner != token => Rival::Token(winner),
                     _ if is_layout => Rival::Layout,
                     _ => return None,
@@ -151,7 +145,7 @@ pub(super) fn texts_asked_for<'a>(survey: &'a Survey) -> Warnings<'a> {
             _ => return None,
         };
         let name = survey.operators.name(token);
-        let help = match token_of(survey.definition, text) {
+        let help = match survey.definition.token_of(text) {
             Some(winner) if winner == token => return None,
             Some(winner) => format!("the lexer reads that as {}", survey.operators.name(winner)),
             None => format!("a token's value is its text; to take any, write <{name}>"),

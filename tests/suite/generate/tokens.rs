@@ -1,7 +1,7 @@
 //! Generating with tokens, layout and lookahead.
 
 use super::{assert_equals_brute_force, drawn, texts};
-use crate::support::{load, parse};
+use crate::support::{limits, load, parse};
 
 const WORDS: &str = "Layout: / +|--.*/   Name ::= /[ab]+/
     <S, &x> -> <Name, &x> ~`-`   <S, Not[&e]> -> `-` <S, &e>   <S, If[&x, &e]> -> `ab` <Name, &x> <S, &e>";
@@ -42,4 +42,29 @@ fn layout_that_has_no_space_still_keeps_drawn_tokens_apart() {
     );
     let texts = texts(drawn(&grammar, 1).size(12).take(10));
     assert!(texts.iter().all(|text| text.contains('_') && !text.contains("__")), "{texts:?}");
+}
+
+#[test]
+fn a_kind_that_is_asked_for_one_text_is_tried_with_no_other() {
+    let grammar = parse(
+        "Layout: / /   Name ::= /[a-z]+/   <Word[&w], #> -> <Name, &w>
+         <File, &x> -> <Name, 'syntax'> `;` <Word['message']> `{` <Name, &x> `}`",
+    );
+    let sentences = grammar.sentences(&limits().max_steps(1_000_000)).unwrap();
+    let expected = ['a', 'b', 'c'].map(|name| format!("syntax;message{{{name}}}"));
+    assert_eq!(texts(sentences.take(3)), expected);
+}
+
+#[test]
+fn no_text_has_a_value_in_which_a_name_is_a_keyword() {
+    for (value, why) in
+        [("'ab'", Some("'ab' is no Name, since it is the keyword `ab`")), ("'ba'", None)]
+    {
+        for pattern in [format!("Not[{value}]"), format!("If[{value}, *]")] {
+            let all = parse(WORDS).sentences(&limits().max_steps(1_000_000)).unwrap();
+            let mut sentences = all.with_value(&pattern).unwrap();
+            assert_eq!(sentences.next().transpose().unwrap().is_none(), why.is_some(), "{pattern}");
+            assert_eq!(sentences.misread(), why);
+        }
+    }
 }
