@@ -12,6 +12,10 @@ pub use super::folders::grammar_files;
 use super::input::name_of;
 use super::report;
 
+const QUERY_HELP: &str = "
+  help: the query (A ? 'text') is `rag check GRAMMAR --start A text`
+  help: to run any query, give `rag repl GRAMMAR` a line such as :eval (A ? B['text'])";
+
 /// How to load a grammar.
 #[derive(Args, Clone)]
 pub struct Loading {
@@ -52,8 +56,11 @@ impl Loading {
     }
 
     pub fn start(&self) -> Result<Option<Answer>, Stop> {
-        let named =
-            |error: rag::Error| Stop::Error(error.to_string().replacen("answer", "--start", 1));
+        let named = |error: rag::Error| {
+            let is_query = error.diagnostics().iter().any(|it| it.message().contains("query"));
+            let report = error.to_string().replacen("answer", "--start", 1);
+            Stop::Error(report + if is_query { QUERY_HELP } else { "" })
+        };
         self.start.as_deref().map(str::parse).transpose().map_err(named)
     }
 

@@ -130,7 +130,10 @@ impl Outcome {
         let inquiry = Inquiry::new(&self.runner, &self.limits, self.steps);
         match (self.verdict, &self.input, self.failed_query) {
             (Verdict::Reject, Some(input), _) => {
-                Some(self.failure.get_or_init(|| inquiry.of_input(input, self.reach)))
+                let definition = &self.runner.compiled.definition;
+                Some(self.failure.get_or_init(|| {
+                    inquiry.of_input(input, self.reach).with_advice(input, definition)
+                }))
             }
             (Verdict::Reject, None, Some(query)) => {
                 Some(self.failure.get_or_init(|| inquiry.of_query(query, &self.context.store)))

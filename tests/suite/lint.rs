@@ -311,3 +311,47 @@ fn a_run_that_rejects_names_a_likely_cause_once() {
         assert_eq!(errors(arguments).matches("warning:").count(), warnings, "for {arguments:?}");
     }
 }
+
+#[test]
+fn plain_text_is_reported_just_where_layout_always_takes_its_start() {
+    let count = |rules: &str| {
+        let text = format!("Layout: /\\s+|%.*/  Name ::= /[a-z]+/\n{rules}");
+        messages(&parse(&text)).iter().filter(|it| it.contains("is never read here")).count()
+    };
+    for rules in [
+        r"<S, #> -> <Name> '\n'",
+        r"<S, #> -> '%!' <Name>",
+        r"<S, #> -> <Two> <Mark> ' x'  <Two, #> -> 'a' <Name>  <Mark, #> -> #  <Mark, #> -> `!`",
+        r"<S, #> -> <Name> <End>  <End, #> -> '\n'",
+    ] {
+        assert_eq!(count(rules), 1, "{rules}");
+    }
+    for rules in [
+        r"<S, #> -> <Name> ';\n' '\n'",
+        r"<S, #> -> <Name> <Mark> '\n'  <Mark, #> -> #  <Mark, #> -> '!'",
+        r"<S, #> -> <Name> <End> 'x' <End>  <End, #> -> '\n'",
+        r"<S, #> -> 'x' <Mark> <End>  <Mark, #> -> #  <End, #> -> '\n'",
+        r"<S, (End ? '\n')> -> <Name>  <End, #> -> '\n'",
+        r"<S, #> -> <Then[End]>  <Then[&a], #> -> 'x' <&a>  <End, #> -> '\n'",
+        r"<S, #> -> <Name>  <Spare, #> -> '\n'",
+    ] {
+        assert_eq!(count(rules), 0, "{rules}");
+    }
+}
+
+#[test]
+fn an_imported_kind_that_hides_one_of_the_files_own_is_reported() {
+    let part = "Word ::= /[a-z]+/  <Unused, #> -> <Word>";
+    let lint = |main: &str, part: &str| {
+        let folder = Folder::with(&[("main.rag", main), ("part.rag", part)]);
+        messages(&load(folder.path("main.rag")))
+    };
+    let (import, name) = ("Import: 'part.rag'\n", "Name ::= /[a-z][a-z0-9]*/\n");
+    let hidden = "the imported kind Word hides some of what Name matches";
+    assert_eq!(lint(&format!("{import}{name}<S, #> -> <Name>"), part), [hidden]);
+    assert_eq!(lint(&format!("{import}Number ::= /[0-9]+/\n<S, #> -> <Number>"), part), [""; 0]);
+    assert_eq!(lint(&format!("{name}{import}<S, #> -> <Name>"), part), [""; 0]);
+    let keywords = "Stop ::= /(?i)stop/";
+    assert_eq!(lint(&format!("{import}{name}<S, #> -> <Name> <Stop>"), keywords), [""; 0]);
+    assert_eq!(lint(&format!("{import}{name}<S, #> -> <Name>"), keywords).len(), 1);
+}

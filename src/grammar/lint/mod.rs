@@ -5,6 +5,7 @@ mod duplicate;
 mod fit;
 mod flow;
 mod keywords;
+mod layout;
 mod survey;
 mod tokens;
 mod undefined;
@@ -26,11 +27,13 @@ type Lint = for<'a> fn(&'a Survey) -> Warnings<'a>;
 type Warnings<'a> = Box<dyn Iterator<Item = Diagnostic> + 'a>;
 
 /// The lints whose warnings can make a grammar reject. An earlier one's may explain a later one's.
-const HARMFUL: [Lint; 10] = [
+const HARMFUL: [Lint; 12] = [
     unindented_lines,
     wildcards::underscores,
     undefined::operators,
     tokens::losers,
+    tokens::hidden_by_imports,
+    layout::taken_text,
     tokens::texts_asked_for,
     tokens::lookaheads,
     unmatched::text,

@@ -10,7 +10,7 @@ use crate::algebra::{Operator, quote};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::lexicon::{Layout, Spelling};
 use crate::grammar::rule::{Ahead, Element, Kind, Lookahead, Part};
-use crate::grammar::types::Type;
+use crate::grammar::types::{Codes, Type};
 use crate::grammar::{Definition, Rule};
 
 /// The work allowed for comparing all of a grammar's kinds with its other tokens.
@@ -43,48 +43,120 @@ fn representatives(states: &[(&Type, &[u32])]) -> BTreeSet<char> {
     edges.flatten().collect()
 }
 
-/// How the shortest member of `kind` is lost, if all of them are. It runs the automata side by side.
-fn loss_of_kind(
-    definition: &Definition,
-    (token, kind): (Operator, &Type),
-    layout: Option<&Type>,
-    steps: &mut usize,
-) -> Option<Loss> {
-    let lexer = &*definition.types[definition.lexicon.lexer?];
-    let types: Vec<&Type> = [kind, lexer].into_iter().chain(layout).collect();
-    let start: Vec<_> = types.iter().map(|of| of.start()).collect();
-    let (mut pending, mut seen) = (VecDeque::from([(String::new(), start)]), FxHashSet::default());
-    let mut loss = None;
-    while let Some((text, codes)) = pending.pop_front() {
-        let states: Vec<_> = types.iter().copied().zip(codes.iter().map(Vec::as_slice)).collect();
-        for terminal in representatives(&states) {
-            *steps = steps.checked_sub(text.len() + codes.iter().map(Vec::len).sum::<usize>())?;
-            let next: Vec<_> = states.iter().map(|(of, codes)| of.rest(terminal, codes)).collect();
-            if next[0].is_empty() {
-                continue;
-            }
-            let example = format!("{text}{terminal}");
-            let is_layout = is_layout_first(layout, &example);
-            if !seen.insert((next.clone(), is_layout)) {
-                continue;
-            }
-            if Type::is_final(&next[0]) {
-                let rival = match definition.token_of(&example)? {
-                    winner if winner != token => Rival::Token(winner),
-                    _ if is_layout => Rival::Layout,
-                    _ => return None,
-                };
-                loss.get_or_insert(Loss { example: example.clone(), rival });
-            }
-            pending.push_back((example, next));
-        }
+/// Runs the automata of a kind, the lexer and the layout side by side.
+struct Comparer<'a> {
+    definition: &'a Definition,
+    layout: Option<&'a Type>,
+    /// The lexer and any layout, each with its start.
+    others: Vec<(&'a Type, Codes)>,
+    /// The work that is left for all kinds.
+    steps: usize,
+}
+
+impl<'a> Comparer<'a> {
+    fn new(definition: &'a Definition, layout: Option<&'a Type>) -> Self {
+        let lexer = definition.lexicon.lexer.map(|lexer| &*definition.types[lexer]);
+        let others = lexer.into_iter().chain(layout).map(|of| (of, of.start())).collect();
+        Self { definition, layout, others, steps: STEPS }
     }
-    loss
+
+    fn spend(&mut self, steps: usize) -> Option<()> {
+        self.steps = self.steps.saturating_sub(steps);
+        (self.steps > 0).then_some(())
+    }
+
+    /// Shows `goes_on` a shortest member of `kind` for each way to read one, with how that is lost if it
+    /// is. `None` unless it has seen them all.
+    fn compare(
+        &mut self,
+        (token, kind): (Operator, &'a Type),
+        mut goes_on: impl FnMut(Option<Loss>) -> bool,
+    ) -> Option<()> {
+        self.spend(1)?;
+        let (types, start): (Vec<_>, Vec<_>) =
+            [(kind, kind.start())].into_iter().chain(self.others.iter().cloned()).unzip();
+        let (mut pending, mut seen) =
+            (VecDeque::from([(String::new(), start)]), FxHashSet::default());
+        while let Some((text, codes)) = pending.pop_front() {
+            let states: Vec<_> =
+                types.iter().copied().zip(codes.iter().map(Vec::as_slice)).collect();
+            for terminal in representatives(&states) {
+                self.spend(text.len() + codes.iter().map(Vec::len).sum::<usize>())?;
+                let next: Vec<_> =
+                    states.iter().map(|(of, codes)| of.rest(terminal, codes)).collect();
+                if next[0].is_empty() {
+                    continue;
+                }
+                let example = format!("{text}{terminal}");
+                let is_layout = is_layout_first(self.layout, &example);
+                if !seen.insert((next.clone(), is_layout)) {
+                    continue;
+                }
+                if Type::is_final(&next[0]) {
+                    let rival = match self.definition.token_of(&example)? {
+                        winner if winner != token => Some(Rival::Token(winner)),
+                        _ => is_layout.then_some(Rival::Layout),
+                    };
+                    goes_on(rival.map(|rival| Loss { example: example.clone(), rival }))
+                        .then_some(())?;
+                }
+                pending.push_back((example, next));
+            }
+        }
+        Some(())
+    }
+
+    /// How the shortest member of a kind is lost, if all of them are.
+    fn total_loss(&mut self, kind: (Operator, &'a Type)) -> Option<Loss> {
+        let mut first = None;
+        self.compare(kind, |loss| loss.map(|loss| _ = first.get_or_insert(loss)).is_some())?;
+        first
+    }
+}
+
+/// A kind of the loaded file of which an imported kind takes some texts, and leaves it others.
+pub(super) fn hidden_by_imports<'a>(survey: &'a Survey) -> Warnings<'a> {
+    let definition = survey.definition;
+    let kinds = definition.lexicon.tokens.iter().filter_map(|(token, spelling)| match spelling {
+        Spelling::Kind(of) => Some((survey.first_rule(*token)?, &*definition.types[*of])),
+        Spelling::Fixed(_) => None,
+    });
+    // A kind of a few words that the grammar reads is there to be taken out of the names.
+    let is_keywords =
+        |rule: &Rule, kind: &Type| survey.covers(rule) && *kind.lengths.end() < u32::MAX;
+    let imported: FxHashSet<Operator> = (kinds.clone())
+        .filter(|(rule, kind)| rule.file != 0 && !is_keywords(rule, kind))
+        .map(|(rule, _)| rule.operator)
+        .collect();
+    let later = kinds.skip_while(|(rule, _)| rule.file == 0);
+    let mut comparer = Comparer::new(definition, None);
+    Box::new(later.filter(|(rule, _)| rule.file == 0 && survey.covers(rule)).filter_map(move |(rule, kind)| {
+        let (mut hidden, mut wins) = (None, false);
+        comparer.compare((rule.operator, kind), |loss| {
+            match loss {
+                Some(Loss { example, rival: Rival::Token(winner) }) if imported.contains(&winner) => {
+                    hidden.get_or_insert((example, winner));
+                }
+                other => wins |= other.is_none(),
+            }
+            hidden.is_none() || !wins
+        });
+        let (example, winner) = hidden.filter(|_| wins)?;
+        let [name, other] = [rule.operator, winner].map(|it| survey.operators.name(it));
+        let message = format!("the imported kind {other} hides some of what {name} matches");
+        let help = format!(
+            "at equal length the first kind wins, so declare {name} above the Import: line, or keep the two apart"
+        );
+        let winner = survey.first_rule(winner)?;
+        let note = format!("{} is read as {other}", quote(&example));
+        let warning = Diagnostic::warning(definition.source(rule), &rule.head_span, message).help(help);
+        Some(warning.note(definition.source(winner), &winner.head_span, note))
+    }))
 }
 
 /// A token that another, or the layout, always takes the place of.
 pub(super) fn losers<'a>(survey: &'a Survey) -> Warnings<'a> {
-    let (definition, mut steps) = (survey.definition, STEPS);
+    let definition = survey.definition;
     // After plain text, and at the start of a query, no layout has been skipped.
     let follows_layout = |rule: &Rule| rule.queries == 0 && texts(rule).next().is_none();
     let layout = match definition.lexicon.layout {
@@ -93,11 +165,12 @@ pub(super) fn losers<'a>(survey: &'a Survey) -> Warnings<'a> {
     };
     let layout =
         layout.filter(|_| survey.rules().all(|(_, it)| it.is_token() || follows_layout(it)));
+    let mut comparer = Comparer::new(definition, layout);
     Box::new(definition.lexicon.tokens.iter().filter_map(move |(token, spelling)| {
         let rule = survey.first_rule(*token).filter(|rule| survey.covers(rule))?;
         let Loss { example, rival } = match spelling {
             Spelling::Kind(of) => {
-                loss_of_kind(definition, (*token, &definition.types[*of]), layout, &mut steps)?
+                comparer.total_loss((*token, &definition.types[*of]))?
             }
             Spelling::Fixed(text) => is_layout_first(layout, text)
                 .then(|| Loss { example: text.clone(), rival: Rival::Layout })?,
@@ -115,7 +188,11 @@ pub(super) fn losers<'a>(survey: &'a Survey) -> Warnings<'a> {
             ),
             Rival::Token(winner) => {
                 let other = survey.operators.name(winner);
+                let is_imported = survey.first_rule(winner)?.file != rule.file;
                 let help = match survey.is_kind(winner) {
+                    true if is_imported => format!(
+                        "at equal length the first kind wins, so declare {name} above the Import: that brings {other}"
+                    ),
                     true => format!(
                         "at equal length the first kind wins, so declare {name} above {other}"
                     ),

@@ -3,9 +3,13 @@
 use std::fmt::Write;
 
 use super::Failure;
-use crate::algebra::reveal;
+use crate::algebra::{quote, reveal};
 use crate::diagnostic::excerpt;
+use crate::grammar::Definition;
+use crate::grammar::lexicon::Layout;
+use crate::grammar::rule::Kind;
 use crate::limits::Limit;
+use crate::syntax::token_name;
 
 /// The characters on either side of a point that are kept, which is more than a report shows.
 const CONTEXT: usize = 200;
@@ -72,6 +76,35 @@ pub(super) struct Report {
 }
 
 impl Failure {
+    /// Adds what to do, if `input` fails at layout that follows plain text where a token could come.
+    pub(in crate::outcome) fn with_advice(mut self, input: &str, definition: &Definition) -> Self {
+        let (before, after) = input.split_at(self.point.byte);
+        let is_at_layout = match definition.lexicon.layout {
+            Some(Layout::Regex { one, .. }) => {
+                definition.types[one].longest_prefix(after).is_some_and(|(it, _)| !it.is_empty())
+            }
+            Some(Layout::Answer(_)) => after.starts_with(' '),
+            None => false,
+        };
+        let wants_token = self.expected.iter().any(|it| !it.starts_with(['\'', '&', '/']));
+        let rules =
+            definition.rules.iter().filter(|it| is_at_layout && wants_token && !it.is_token());
+        let parts = rules.flat_map(|rule| rule.elements()).flat_map(|element| element.sides().0);
+        let literals = parts.filter_map(|part| match &part.kind {
+            Kind::Terminals(text) if before.ends_with(text) => Some(text),
+            _ => None,
+        });
+        let literal = literals.max_by_key(|text| text.len());
+        if let Some(text) = literal.filter(|text| !text.ends_with(char::is_whitespace)) {
+            self.report.details.push(format!(
+                "  help: {} is plain text, which skips no layout after it; for a token, write {}",
+                quote(text),
+                token_name(text)
+            ));
+        }
+        self
+    }
+
     pub(super) fn write_report(&self, file: &str, lines_above: usize) -> String {
         let Report { headline, caret, details, second } = &self.report;
         let (file, headline) = (reveal(file), format!("rejected: {headline}"));

@@ -355,3 +355,14 @@ fn what_turns_text_round_or_cannot_be_seen_is_escaped_for_people_and_kept_for_pr
     let (_, out, _) = Folder::with(&[("g.rag", ECHO)]).rag(&["check", "g.rag", letters]);
     assert_eq!(out, format!("accept '{letters}'\n"));
 }
+
+#[test]
+fn a_query_given_as_the_start_is_told_how_to_be_run() {
+    let folder = Folder::with(&[("g.rag", INCREMENT)]);
+    let (status, _, report) = folder.rag(&["check", "g.rag", "0", "--start", "(I ? '0')"]);
+    assert!(
+        status == 2 && report.contains("--start A text") && report.contains(":eval"),
+        "{report}"
+    );
+    assert!(!folder.rag(&["check", "g.rag", "0", "--start", "I["]).2.contains(":eval"));
+}

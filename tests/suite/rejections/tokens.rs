@@ -96,3 +96,20 @@ fn a_syntax_error_is_not_blamed_on_a_type() {
         assert!(report.lines().next().unwrap().ends_with(cause), "{report}");
     }
 }
+
+#[test]
+fn plain_text_before_layout_gets_a_hint_to_write_a_token() {
+    let rules = r"Name ::= /[a-z]+/  <S, #> -> <Name> '+=' <Name>  <S, #> -> '\n' <Name> '=' '!'";
+    for layout in ["Layout: / +/", "Layout: Gap  <Gap, #> -> ~' '  <Gap, #> -> ' ' <Gap>"] {
+        let grammar = crate::support::parse(&format!("{rules}  {layout}"));
+        let hint = |input| {
+            let outcome = grammar.check(input, &crate::support::limits()).unwrap();
+            let report = outcome.failure().unwrap().report("input", 1);
+            report.split_once("help: ").map(|(_, hint)| hint.to_owned())
+        };
+        let expected =
+            "'+=' is plain text, which skips no layout after it; for a token, write `+=`";
+        assert_eq!(hint("a += b").as_deref(), Some(expected));
+        assert_eq!([hint("a +=!"), hint("\n a"), hint("\na= !")], [None, None, None]);
+    }
+}
