@@ -88,11 +88,17 @@ fn any_byte_may_stand_in_a_string_or_a_comment_but_not_in_a_name() {
     let grammar = std::fs::canonicalize(GRAMMAR).unwrap();
     let status = |program: &[u8]| {
         std::fs::write(folder.path("it.lua"), program).unwrap();
-        folder.rag(&["check", grammar.to_str().unwrap(), "-f", "it.lua", "--encoding", "latin1"]).0
+        folder.rag(&["check", grammar.to_str().unwrap(), "-f", "it.lua", "--encoding", "bytes"]).0
     };
     let high: Vec<u8> = (0x80..=0xff).collect();
     assert_eq!(status(&[b"x = '", &high[..], b"' --", &high[..]].concat()), 0);
     assert_eq!(status(b"caf\xe9 = 1"), 1);
+    for start in ["\u{feff}", "\u{feff} ", "\u{feff}#!lua\r\n"] {
+        assert_eq!(status(&[start.as_bytes(), b"x = '\x80'"].concat()), 0, "{start:?}");
+    }
+    for start in [" \u{feff}", "--c\n\u{feff}", "\u{feff}\u{feff}", "\u{feff} #!lua\n"] {
+        assert_eq!(status(&[start.as_bytes(), b"x = 1"].concat()), 1, "{start:?}");
+    }
 }
 
 #[test]
