@@ -172,6 +172,7 @@ impl<R: Read> TextReader<R> {
 /// The text of a grammar's file, and how it was saved.
 pub(crate) struct Saved<'a> {
     pub text: String,
+    bytes: Vec<u8>,
     encoding: &'static Encoding,
     label: Option<&'a str>,
 }
@@ -194,24 +195,33 @@ impl<'a> Saved<'a> {
         let named = label.filter(|label| !is_utf8 && !is_bytes(label));
         let reader = TextReader::new(bytes.as_slice(), named)?;
         let encoding = marked(&bytes).unwrap_or(reader.encoding());
-        Ok(Self { text: reader.read_all(MAX_GRAMMAR_BYTES)?, encoding, label })
+        Ok(Self { text: reader.read_all(MAX_GRAMMAR_BYTES)?, bytes, encoding, label })
     }
 
     /// `text`, saved in the same way.
     pub fn encode(&self, text: &str) -> io::Result<Vec<u8>> {
+        if text == self.text {
+            return Ok(self.bytes.clone());
+        }
+        // Some legacy encodings have two ways to write a character, or read one that they do not write.
+        let bytes = self.bytes_of(text);
+        if self.bytes_of(&self.text) != self.bytes
+            || Self::read(bytes.as_slice(), self.label)?.text != text
+        {
+            let name = self.encoding.name();
+            return Err(invalid(format!("it cannot be written back in {name}; save it as UTF-8")));
+        }
+        Ok(bytes)
+    }
+
+    fn bytes_of(&self, text: &str) -> Vec<u8> {
         // The Encoding Standard has no encoder for UTF-16.
-        let bytes: Vec<u8> = if self.encoding == UTF_16LE {
+        if self.encoding == UTF_16LE {
             text.encode_utf16().flat_map(u16::to_le_bytes).collect()
         } else if self.encoding == UTF_16BE {
             text.encode_utf16().flat_map(u16::to_be_bytes).collect()
         } else {
             self.encoding.encode(text).0.into_owned()
-        };
-        // Some legacy encodings read characters that they do not write.
-        if Self::read(bytes.as_slice(), self.label)?.text != text {
-            let name = self.encoding.name();
-            return Err(invalid(format!("it cannot be written back in {name}; save it as UTF-8")));
         }
-        Ok(bytes)
     }
 }

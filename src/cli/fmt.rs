@@ -1,11 +1,12 @@
 //! `rag fmt`.
 
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use rag::unstable_editor::format_within;
+use tempfile::NamedTempFile;
 
 use super::console::{Console, Status, Stop};
 use super::folders::grammar_files;
@@ -28,7 +29,7 @@ Examples:
 Exit status:
   0  every file is in the standard layout now
   1  with --check, a file would change
-  2  bad usage, a syntax error, or a file that cannot be read or replaced
+  2  bad usage, a syntax error, or a file that cannot be read or written
   3  a limit was reached"
 )]
 pub struct Fmt {
@@ -69,30 +70,35 @@ impl Fmt {
             console.record(Status::Failure);
             console.print(&format!("{name}\n"))
         } else {
-            replace(path, &formatted)
-                .map_err(|error| Stop::Error(format!("{name}: error: cannot replace it: {error}")))
+            rewrite(path, &bytes, &formatted)
+                .map_err(|error| Stop::Error(format!("{name}: error: cannot rewrite it: {error}")))
         }
     }
 }
 
-/// Replaces the file that `path` leads to in one step, so that a failure leaves it as it was.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// Writes into the file itself, since a new one would lack its other names, its owner and its attributes.
+/// A copy comes first, so that the text outlives a crash and a full disk shows in time.
+fn rewrite(path: &Path, old: &[u8], new: &[u8]) -> io::Result<()> {
     let real = path.canonicalize()?;
-    let old = fs::metadata(&real)?;
-    let Some(folder) = real.parent().filter(|_| old.is_file()) else {
+    let Some(folder) = real.parent().filter(|_| real.is_file()) else {
         return Err(io::Error::other("it is not a file"));
     };
-    let mut new = tempfile::NamedTempFile::new_in(folder)?;
-    new.write_all(bytes)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only root may give a file away, but anyone in its group may keep that.
-        _ = fchown(&new, Some(old.uid()), Some(old.gid()))
-            .or_else(|_| fchown(&new, None, Some(old.gid())));
-    }
-    new.as_file().set_permissions(old.permissions())?;
-    new.as_file().sync_all()?;
-    new.persist(&real)?;
-    Ok(())
+    let mut file = fs::File::options().write(true).open(&real)?;
+    let mut copy =
+        NamedTempFile::with_prefix_in("rag-fmt-", folder).or_else(|_| NamedTempFile::new())?;
+    fill(copy.as_file_mut(), new)?;
+    fill(&mut file, new).or_else(|error| {
+        if fill(&mut file, old).is_ok() {
+            return Err(error);
+        }
+        let (_, kept) = copy.keep()?;
+        Err(io::Error::other(format!("{error}; its text is in {}", kept.display())))
+    })
+}
+
+fn fill(file: &mut fs::File, bytes: &[u8]) -> io::Result<()> {
+    file.rewind()?;
+    file.write_all(bytes)?;
+    file.set_len(bytes.len() as u64)?;
+    file.sync_all()
 }

@@ -151,3 +151,31 @@ fn a_file_is_replaced_through_its_link_and_with_its_permissions() {
     assert_eq!(fs::read_to_string(&real).unwrap(), TIDY);
     assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o754);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_file_stays_the_same_file_and_so_keeps_its_other_names_and_its_attributes() {
+    use std::os::unix::fs::MetadataExt;
+    let padded = UNTIDY.replace("->", "          ->");
+    for text in [UNTIDY, &padded] {
+        let folder = Folder::with(&[("g.rag", text)]);
+        fs::hard_link(folder.path("g.rag"), folder.path("other")).unwrap();
+        let inode = || fs::metadata(folder.path("g.rag")).unwrap().ino();
+        let before = inode();
+        assert_eq!(folder.rag(&["fmt", "g.rag"]).0, 0);
+        assert_eq!(fs::read_to_string(folder.path("other")).unwrap(), TIDY);
+        assert_eq!((inode(), fs::read_dir(folder.path("")).unwrap().count()), (before, 2));
+    }
+}
+
+#[test]
+fn a_file_is_refused_if_its_encoding_would_write_a_string_with_other_bytes() {
+    // Shift_JIS has U+2252 at both 81E0 and 8790, and writes the first.
+    let rule = |start: &str, bytes: &[u8]| [start.as_bytes(), b"'", bytes, b"'\n"].concat();
+    let format = |bytes: &[u8]| rag::format_grammar_bytes("g.rag", bytes, Some("shift_jis"));
+    let (untidy, tidy) = ("<S,#>->", "<S, #> -> ");
+    assert_eq!(format(&rule(untidy, b"\x81\xe0")), Ok(rule(tidy, b"\x81\xe0")));
+    assert_eq!(format(&rule(tidy, b"\x87\x90")), Ok(rule(tidy, b"\x87\x90")));
+    let error = format(&rule(untidy, b"\x87\x90")).unwrap_err().to_string();
+    assert!(error.contains("cannot be written back in Shift_JIS"), "{error}");
+}
