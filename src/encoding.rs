@@ -33,6 +33,8 @@ pub struct TextReader<R> {
     is_over: bool,
     /// An error that comes after text which has been handed out.
     error: Option<io::Error>,
+    /// The bytes after it.
+    unread: Vec<u8>,
 }
 
 fn invalid(message: String) -> io::Error {
@@ -70,6 +72,7 @@ impl<R: Read> TextReader<R> {
             offset: 0,
             is_over: false,
             error: None,
+            unread: Vec::new(),
         })
     }
 
@@ -87,12 +90,16 @@ impl<R: Read> TextReader<R> {
     ///
     /// # Errors
     ///
-    /// If reading fails, or a byte does not belong to the encoding.
+    /// If reading fails, or a byte does not belong to the encoding. The next call goes on after that byte.
     pub fn read_some(&mut self, text: &mut String) -> io::Result<bool> {
-        if self.is_over {
-            return self.error.take().map_or(Ok(false), Err);
+        if let Some(error) = self.error.take() {
+            return Err(error);
         }
-        let mut bytes = self.read_bytes()?;
+        let mut bytes = match std::mem::take(&mut self.unread) {
+            unread if !unread.is_empty() => unread,
+            _ if self.is_over => return Ok(false),
+            _ => self.read_bytes()?,
+        };
         if self.is_bytes {
             text.push_str(&encoding_rs::mem::decode_latin1(&bytes));
             return Ok(!self.is_over);
@@ -100,11 +107,13 @@ impl<R: Read> TextReader<R> {
         if self.decoder.is_none() {
             while bytes.len() < 4
                 && !bytes.first().is_some_and(|byte| (1..0x80).contains(byte))
+                && !bytes.contains(&b'\n')
                 && !self.is_over
             {
                 bytes.extend(self.read_bytes()?);
             }
             if bytes.starts_with(&[0xff, 0xfe, 0, 0]) || bytes.starts_with(&[0, 0, 0xfe, 0xff]) {
+                self.is_over = true;
                 return Err(invalid(
                     "it is UTF-32, which is not supported; save it as UTF-8".to_owned(),
                 ));
@@ -127,7 +136,7 @@ impl<R: Read> TextReader<R> {
             let (name, advice) = (encoding.name(), self.advice(&bytes));
             self.error =
                 Some(invalid(format!("the byte at offset {offset} is not {name}{advice}")));
-            self.is_over = true;
+            self.unread = bytes.split_off(read);
         }
         Ok(!self.is_over || self.error.is_some())
     }

@@ -196,7 +196,8 @@ impl Console {
         self.write_error(&text);
     }
 
-    fn write_error(&mut self, text: &str) {
+    /// Writes `text` to standard error as it is.
+    pub fn write_error(&mut self, text: &str) {
         // There is nowhere left to say that this failed.
         _ = past(self.progress.as_ref(), || self.err.writer.write_all(text.as_bytes()));
     }

@@ -198,3 +198,17 @@ fn every_command_works_with_tokens_and_layout() {
         ["Bound['b']", "'leta;' => Bound['a']", "accept 'ca'", "reject"]
     );
 }
+
+#[test]
+fn a_line_that_is_not_utf_8_is_one_error_and_the_next_is_read() {
+    for bad in [&b"\xff"[..], b"s\xe9", b"\xffs\xfe0+0", b"0+0\xf0\x9f"] {
+        for (before, after) in [("", "\n0+0\ns0+0"), ("0+0\n", "\ns0+0\n"), ("0+0\ns0+0\n", "")] {
+            let mut rag = cargo_bin_cmd!("rag");
+            rag.args(["repl", PEANO])
+                .write_stdin([before.as_bytes(), bad, after.as_bytes()].concat());
+            let ran = rag.assert().code(2).stdout("accept '0'\naccept 's0'\n");
+            let report = String::from_utf8_lossy(&ran.get_output().stderr);
+            assert_eq!(report.matches("is not UTF-8").count(), 1, "{report}");
+        }
+    }
+}

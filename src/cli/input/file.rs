@@ -23,6 +23,9 @@ pub struct FileInputs {
     is_split: bool,
     is_exact: bool,
     has_named_encoding: bool,
+    goes_on: bool,
+    /// Whether the pending line has been reported as an error.
+    is_spoiled: bool,
     /// What has been read and is not yet an input.
     pending: String,
     /// The inputs that have been handed out.
@@ -37,6 +40,8 @@ impl FileInputs {
             is_split: sources.lines,
             is_exact: sources.exact || is_bytes(encoding),
             has_named_encoding: encoding.is_some(),
+            goes_on: sources.goes_on,
+            is_spoiled: false,
             pending: String::new(),
             count: 0,
         }
@@ -45,7 +50,14 @@ impl FileInputs {
     /// Reads once, and gives the inputs that this completes.
     fn read(&mut self, mut reader: Reader) -> io::Result<Vec<Input>> {
         let searched = self.pending.len();
-        let has_more = reader.read_some(&mut self.pending)?;
+        let has_more = match reader.read_some(&mut self.pending) {
+            Err(error) if self.goes_on && error.kind() == io::ErrorKind::InvalidData => {
+                self.reader = Some(Ok(reader));
+                let is_reported = std::mem::replace(&mut self.is_spoiled, true);
+                return if is_reported { Ok(Vec::new()) } else { Err(error) };
+            }
+            has_more => has_more?,
+        };
         if searched > MAX_BYTES {
             let what = match self.is_split {
                 true => format!("line {} is longer", self.count + 1),
@@ -59,7 +71,10 @@ impl FileInputs {
             (false, true) => Vec::new(),
             (false, false) => vec![std::mem::take(&mut self.pending)],
         };
-        let inputs = texts.into_iter().map(|text| self.input(text, &reader)).collect();
+        let spoiled = usize::from(!texts.is_empty() && std::mem::take(&mut self.is_spoiled));
+        self.count += spoiled;
+        let inputs =
+            texts.into_iter().skip(spoiled).map(|text| self.input(text, &reader)).collect();
         self.reader = has_more.then_some(Ok(reader));
         Ok(inputs)
     }

@@ -29,6 +29,9 @@ pub struct Sources {
     /// Take files as they are: keep a byte-order mark, CRLF and the final line end
     #[arg(long)]
     exact: bool,
+    /// Whether the lines after one that cannot be decoded are still read.
+    #[arg(skip)]
+    goes_on: bool,
 }
 
 #[derive(Clone)]
@@ -81,9 +84,9 @@ pub fn terminals_of(bytes: &[u8]) -> String {
 }
 
 impl Sources {
-    /// Each line of standard input.
+    /// Each line of standard input, with an error for each that cannot be decoded.
     pub fn lines() -> Self {
-        Self { files: Vec::new(), lines: true, exact: false }
+        Self { files: Vec::new(), lines: true, exact: false, goes_on: true }
     }
 
     /// Whether there can be more than one input.

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rag::Cancel;
 use rustyline::error::ReadlineError;
-use rustyline::{Config, DefaultEditor};
+use rustyline::{Cmd, Config, DefaultEditor, KeyCode, KeyEvent, Modifiers};
 
 use super::command::mistake;
 use crate::cli::console::{Console, Stop};
@@ -19,9 +19,16 @@ const HISTORY: usize = 1000;
 /// The exit status that shells give a program which Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
 
+const PROMPT: &str = "> ";
+/// The terminals on which rustyline edits nothing, and would prompt on standard output.
+const DUMB: [&str; 3] = ["dumb", "cons25", "emacs"];
+
+/// A line, or why that one cannot be read.
+type Line = Result<String, Stop>;
+
 pub enum Lines {
-    Typed(Box<Keyboard>),
-    Piped(Box<dyn Iterator<Item = Result<String, Stop>>>),
+    Edited(Box<Keyboard>),
+    Plain { lines: Box<dyn Iterator<Item = Line>>, is_typed: bool },
 }
 
 pub struct Keyboard {
@@ -39,18 +46,22 @@ fn unreadable(error: ReadlineError) -> Stop {
 
 impl Lines {
     pub fn open(encoding: Option<&str>) -> Result<Self, Stop> {
-        if !io::stdin().is_terminal() {
+        let is_typed = io::stdin().is_terminal();
+        let is_dumb = |term: String| DUMB.contains(&term.to_ascii_lowercase().as_str());
+        if !is_typed || std::env::var("TERM").is_ok_and(is_dumb) {
             let lines =
                 Sources::lines().read::<String>(&[], encoding).flat_map(|group| match group {
                     Ok(inputs) => inputs.into_iter().map(|input| Ok(input.text)).collect(),
                     Err(stop) => vec![Err(stop)],
                 });
-            return Ok(Self::Piped(Box::new(lines)));
+            return Ok(Self::Plain { lines: Box::new(lines), is_typed });
         }
         let config = Config::builder().max_history_size(HISTORY).map_err(unreadable)?;
         // The prompt stays on the terminal even if the results go to a file.
         let config = config.behavior(rustyline::Behavior::PreferTerm).auto_add_history(true);
         let mut editor = DefaultEditor::with_config(config.build()).map_err(unreadable)?;
+        // There is nothing to complete, and a paste need not come in brackets.
+        editor.bind_sequence(KeyEvent(KeyCode::Tab, Modifiers::NONE), Cmd::SelfInsert(1, '\t'));
         let folder = dirs::state_dir().or_else(dirs::data_local_dir);
         let history = folder.map(|folder| folder.join("rag").join("history"));
         if let Some(history) = &history {
@@ -58,24 +69,33 @@ impl Lines {
             _ = editor.load_history(history);
         }
         let (entered, is_bytes) = (VecDeque::new(), is_bytes(encoding));
-        Ok(Self::Typed(Box::new(Keyboard { editor, history, entered, is_bytes })))
+        Ok(Self::Edited(Box::new(Keyboard { editor, history, entered, is_bytes })))
     }
 
     pub fn is_typed(&self) -> bool {
-        matches!(self, Self::Typed(..))
+        matches!(self, Self::Edited(..) | Self::Plain { is_typed: true, .. })
     }
 
     /// `None` at the end of the input.
-    pub fn next(&mut self, console: &mut Console) -> Result<Option<String>, Stop> {
+    pub fn next(&mut self, console: &mut Console) -> Result<Option<Line>, Stop> {
         match self {
-            Self::Piped(lines) => lines.next().transpose(),
-            Self::Typed(keyboard) => keyboard.next(console),
+            Self::Plain { lines, is_typed } => {
+                console.write_error(if *is_typed { PROMPT } else { "" });
+                Ok(lines.next())
+            }
+            Self::Edited(keyboard) => match keyboard.next(console) {
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    console.write_error("\n");
+                    Ok(Some(Err(Stop::unreadable("<stdin>", "this line is not UTF-8"))))
+                }
+                line => Ok(line.map_err(unreadable)?.map(Ok)),
+            },
         }
     }
 }
 
 impl Keyboard {
-    fn next(&mut self, console: &mut Console) -> Result<Option<String>, Stop> {
+    fn next(&mut self, console: &mut Console) -> rustyline::Result<Option<String>> {
         if self.entered.is_empty()
             && let Some(entry) = self.read_entry(console)?
         {
@@ -87,14 +107,13 @@ impl Keyboard {
     }
 
     /// All that is typed or pasted up to Enter.
-    fn read_entry(&mut self, console: &mut Console) -> Result<Option<String>, Stop> {
+    fn read_entry(&mut self, console: &mut Console) -> rustyline::Result<Option<String>> {
         let Self { editor, history, .. } = self;
         let line = loop {
-            match editor.readline("> ") {
-                Ok(line) => break line,
+            match editor.readline(PROMPT) {
                 Err(ReadlineError::Interrupted) => {}
                 Err(ReadlineError::Eof) => return Ok(None),
-                Err(error) => return Err(unreadable(error)),
+                line => break line?,
             }
         };
         if let Some(path) = history {

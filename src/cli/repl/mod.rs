@@ -51,7 +51,9 @@ impl Repl {
             console.report(&format!("{}. Type a string to check it, or :help.", session.heading()));
         }
         while let Some(line) = lines.next(console)? {
-            let result = match Command::parse(&line) {
+            let mut text = String::new();
+            let command = line.map(|line| text = line).and_then(|()| Command::parse(&text));
+            let result = match command {
                 Ok(Command::Quit) => break,
                 Ok(command) => interrupt.during(|cancel| {
                     session.source.refresh(console);

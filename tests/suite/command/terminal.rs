@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use super::{INCREMENT, MIXED};
+use super::{ECHO, INCREMENT, MIXED};
 use crate::support::Folder;
 
 /// Only a test that fails waits this long.
@@ -15,7 +15,8 @@ struct Terminal(Folder);
 
 impl Terminal {
     fn open(command: &str) -> Self {
-        let files = [("g.rag", INCREMENT), ("mixed.rag", MIXED), ("my dir/input", "0")];
+        let files =
+            [("g.rag", INCREMENT), ("mixed.rag", MIXED), ("echo.rag", ECHO), ("my dir/input", "0")];
         let terminal = Self(Folder::with(&files));
         let binaries = Path::new(env!("CARGO_BIN_EXE_rag")).parent().unwrap().display();
         let settings = format!("PATH=\"{binaries}:$PATH\" HOME=\"$PWD\" XDG_STATE_HOME=\"$PWD\"");
@@ -137,4 +138,26 @@ fn an_interrupt_leaves_no_trace_of_the_progress_line() {
     terminal.press(&["C-c"]);
     let screen = terminal.wait(|screen| screen.contains("cancelled") && screen.ends_with("\n>"));
     assert!(screen.contains("> loop\nundecided\n"), "{screen}");
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn the_repl_keeps_a_tab_and_outlives_a_bad_byte_and_prompts_apart_from_its_results() {
+    for term in ["screen", "dumb"] {
+        let terminal = Terminal::open(&format!("TERM={term} rag repl echo.rag > results"));
+        terminal.wait_for_ending("\n>");
+        terminal.press(if term == "dumb" {
+            &["-H", "61", "ff", "0d"]
+        } else {
+            &["-H", "61", "ff"]
+        });
+        terminal.wait(|screen| screen.contains("not UTF-8") && screen.ends_with("\n>"));
+        terminal.tmux(&["set-buffer", "a\tb\n"]);
+        terminal.tmux(&["paste-buffer"]);
+        terminal.wait(|screen| screen.ends_with("b\n>"));
+        assert_eq!(
+            std::fs::read_to_string(terminal.0.path("results")).unwrap(),
+            "accept 'a\\tb'\n"
+        );
+    }
 }
