@@ -3,9 +3,10 @@
 use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionTextEdit, Diagnostic, DiagnosticSeverity,
     Documentation, InsertTextFormat, MarkupContent, MarkupKind, Position, Range, SemanticToken,
-    SymbolKind, TextEdit, Uri,
+    SymbolKind, TextEdit,
 };
 use rag::unstable_editor::{Class, Completion, Description, Heading, Highlight, Problem, Severity};
+use serde::de::DeserializeOwned;
 use serde_json::{Value, from_value, json};
 
 use super::lines::{Lines, Unit};
@@ -27,32 +28,61 @@ const TOKEN_TYPES: [(Class, &str); 12] = [
 ];
 const TOKEN_MODIFIERS: [&str; 2] = ["definition", "defaultLibrary"];
 
+/// A file that is pointed into, with its version if it is open.
+pub struct Target {
+    pub uri: String,
+    pub version: Option<i32>,
+}
+
 /// What the editor has said that it can do.
 #[derive(Default)]
 pub struct Client {
     pub unit: Unit,
     pub watches_files: bool,
-    hovers_markdown: bool,
-    completes_markdown: bool,
+    /// Whether a code action may be an edit, and whether it may be marked as the one to take.
+    pub takes_actions: bool,
+    pub prefers_actions: bool,
+    takes_versions: bool,
+    prepares_renames: bool,
+    has_folders: bool,
+    /// `None` if it knows only bare strings.
+    hover_format: Option<MarkupKind>,
+    completion_format: Option<MarkupKind>,
+    completion_kinds: Vec<CompletionItemKind>,
+    symbol_kinds: Vec<SymbolKind>,
     has_snippets: bool,
     nests_symbols: bool,
+}
+
+/// Those in the list at `path` that are understood here.
+fn listed<T: DeserializeOwned>(capabilities: &Value, path: &str) -> Vec<T> {
+    let items = capabilities.pointer(path).and_then(Value::as_array).into_iter().flatten();
+    items.filter_map(|item| from_value(item.clone()).ok()).collect()
 }
 
 impl Client {
     pub fn new(capabilities: &Value) -> Self {
         let has = |path| capabilities.pointer(path) == Some(&Value::Bool(true));
-        let list =
-            |path| capabilities.pointer(path).and_then(Value::as_array).into_iter().flatten();
-        let has_markdown = |path| list(path).any(|format| format == "markdown");
-        let mut units =
-            list("/general/positionEncodings").filter_map(|name| from_value(name.clone()).ok());
+        let format = |path| listed(capabilities, path).into_iter().next();
+        let units = listed(capabilities, "/general/positionEncodings");
+        let literals = capabilities.pointer("/textDocument/codeAction/codeActionLiteralSupport");
         Self {
-            unit: units.find_map(|name| Unit::named(&name)).unwrap_or_default(),
+            unit: units.iter().find_map(Unit::named).unwrap_or_default(),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
-            hovers_markdown: has_markdown("/textDocument/hover/contentFormat"),
-            completes_markdown: has_markdown(
+            takes_actions: literals.is_some_and(Value::is_object),
+            prefers_actions: has("/textDocument/codeAction/isPreferredSupport"),
+            takes_versions: has("/workspace/workspaceEdit/documentChanges"),
+            prepares_renames: has("/textDocument/rename/prepareSupport"),
+            has_folders: has("/workspace/workspaceFolders"),
+            hover_format: format("/textDocument/hover/contentFormat"),
+            completion_format: format(
                 "/textDocument/completion/completionItem/documentationFormat",
             ),
+            completion_kinds: listed(
+                capabilities,
+                "/textDocument/completion/completionItemKind/valueSet",
+            ),
+            symbol_kinds: listed(capabilities, "/textDocument/documentSymbol/symbolKind/valueSet"),
             has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
         }
@@ -65,25 +95,43 @@ impl Client {
         });
         // Whole texts cost little here, and a message that is lost does no lasting harm.
         let change = lsp_types::TextDocumentSyncKind::FULL;
+        let either = |is_known, options, bare| if is_known { options } else { json!(bare) };
         json!({
             "positionEncoding": self.unit.name(),
             "textDocumentSync": { "openClose": true, "change": change, "save": true },
             "definitionProvider": true,
             "referencesProvider": true,
             "documentHighlightProvider": true,
-            "renameProvider": { "prepareProvider": true },
+            "renameProvider": either(self.prepares_renames, json!({ "prepareProvider": true }), true),
             "hoverProvider": true,
             "completionProvider": { "triggerCharacters": ["&", "<", "`", "/"] },
             "documentSymbolProvider": true,
             "semanticTokensProvider": { "legend": legend, "full": true },
             "documentFormattingProvider": true,
-            "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-            "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
+            "codeActionProvider": either(self.takes_actions, json!({ "codeActionKinds": ["quickfix"] }), false),
+            "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": self.has_folders } },
         })
     }
 
-    pub fn hover(&self, description: &Description) -> MarkupContent {
-        markup(description, self.hovers_markdown)
+    /// With versions, an editor refuses edits to a text that it has changed since.
+    pub fn workspace_edit(&self, changes: Vec<(Target, Vec<TextEdit>)>) -> Value {
+        let changes = changes.into_iter();
+        if !self.takes_versions {
+            return json!({ "changes": Value::from_iter(changes.map(|(it, edits)| (it.uri, json!(edits)))) });
+        }
+        let versioned = changes.map(|(Target { uri, version }, edits)| {
+            json!({ "textDocument": { "uri": uri, "version": version }, "edits": edits })
+        });
+        json!({ "documentChanges": Value::from_iter(versioned) })
+    }
+
+    pub fn hover(&self, description: &Description) -> Value {
+        let content = markup(description, self.hover_format.as_ref());
+        match self.hover_format {
+            Some(_) => json!(content),
+            // A bare string would be taken for Markdown.
+            None => json!({ "language": "text", "value": content.value }),
+        }
     }
 
     pub fn completion(&self, choice: Completion, range: Range) -> CompletionItem {
@@ -97,22 +145,26 @@ impl Client {
         let is_snippet = self.has_snippets && arguments > 0;
         let new_text =
             if is_snippet { with_arguments(|number| format!("${number}")) } else { text.clone() };
-        let documentation = Some(markup(&description, self.completes_markdown));
+        let content = markup(&description, self.completion_format.as_ref());
+        let documentation = (!content.value.is_empty()).then_some(match self.completion_format {
+            Some(_) => Documentation::MarkupContent(content),
+            None => Documentation::String(content.value),
+        });
+        // Every editor knows the kinds of the protocol's first version.
+        let known = |kind, older| if self.completion_kinds.contains(&kind) { kind } else { older };
         CompletionItem {
             label: with_arguments(|_| "_".to_owned()),
             kind: Some(match class {
                 Class::Operator => CompletionItemKind::FUNCTION,
-                Class::Data => CompletionItemKind::ENUM_MEMBER,
-                Class::Token => CompletionItemKind::CONSTANT,
+                Class::Data => known(CompletionItemKind::ENUM_MEMBER, CompletionItemKind::VALUE),
+                Class::Token => known(CompletionItemKind::CONSTANT, CompletionItemKind::TEXT),
                 Class::Type => CompletionItemKind::CLASS,
                 Class::Variable => CompletionItemKind::VARIABLE,
                 Class::File => CompletionItemKind::MODULE,
-                Class::Folder => CompletionItemKind::FOLDER,
+                Class::Folder => known(CompletionItemKind::FOLDER, CompletionItemKind::FILE),
                 _ => CompletionItemKind::KEYWORD,
             }),
-            documentation: documentation
-                .filter(|markup| !markup.value.is_empty())
-                .map(Documentation::MarkupContent),
+            documentation,
             insert_text_format: is_snippet.then_some(InsertTextFormat::SNIPPET),
             text_edit: Some(CompletionTextEdit::Edit(TextEdit { range, new_text })),
             filter_text: Some(text),
@@ -121,14 +173,15 @@ impl Client {
     }
 
     /// The types of `lsp-types` have a deprecated field that must be filled, so this writes JSON.
-    pub fn symbols(&self, headings: &[Heading], uri: &Uri, lines: &Lines) -> Vec<Value> {
+    pub fn symbols(&self, headings: &[Heading], uri: &str, lines: &Lines) -> Vec<Value> {
         let symbol = |Heading { title, class, span, focus, children }: &Heading| {
             let kind = match class {
                 Class::Operator => SymbolKind::FUNCTION,
                 Class::RuleName => SymbolKind::METHOD,
                 Class::Token => SymbolKind::CONSTANT,
                 Class::Type => SymbolKind::CLASS,
-                _ => SymbolKind::EVENT,
+                _ if self.symbol_kinds.contains(&SymbolKind::EVENT) => SymbolKind::EVENT,
+                _ => SymbolKind::PROPERTY,
             };
             let range = lines.range(span);
             match self.nests_symbols {
@@ -148,8 +201,8 @@ impl Client {
     }
 }
 
-fn markup(Description { code, prose }: &Description, is_markdown: bool) -> MarkupContent {
-    let (kind, parts) = if is_markdown {
+fn markup(Description { code, prose }: &Description, format: Option<&MarkupKind>) -> MarkupContent {
+    let (kind, parts) = if format == Some(&MarkupKind::Markdown) {
         let fence = "`".repeat(code.split(|c| c != '`').map(str::len).fold(2, usize::max) + 1);
         let block =
             if code.is_empty() { String::new() } else { format!("{fence}rag\n{code}\n{fence}") };

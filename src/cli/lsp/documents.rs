@@ -9,6 +9,7 @@ use rag::unstable_editor::{Files, Origin, Problem, Project};
 use walkdir::{DirEntry, WalkDir};
 
 use super::background::Ticket;
+use super::convert::Target;
 use super::lines::Lines;
 use super::uris::{self, Copies};
 
@@ -26,7 +27,8 @@ pub struct Check {
 }
 
 pub struct Document {
-    pub uri: Uri,
+    /// As the editor has spelled it.
+    pub uri: String,
     pub path: PathBuf,
     pub version: i32,
     pub lines: Lines,
@@ -34,6 +36,10 @@ pub struct Document {
 }
 
 impl Document {
+    pub fn target(&self) -> Target {
+        Target { uri: self.uri.clone(), version: Some(self.version) }
+    }
+
     pub fn origin(&self) -> Origin {
         let library = || Origin::of_library_text(self.lines.text());
         (Copies::is_copy(&self.path).then(library).flatten())
@@ -43,7 +49,7 @@ impl Document {
 
 #[derive(Default)]
 pub struct Documents {
-    /// By the text of their URIs.
+    /// By their [mended](uris::mend) URIs.
     pub open: IndexMap<String, Document>,
     pub folders: IndexSet<PathBuf>,
     pub encoding: Option<String>,

@@ -40,8 +40,31 @@ pub fn read(input: &mut impl BufRead) -> Option<Result<Message, Malformed>> {
     };
     let mut body = Vec::new();
     let read = input.take(length).read_to_end(&mut body).ok()?;
+    replace_lone_surrogates(&mut body);
     // An editor may pass on the bytes of a file that is not UTF-8.
     (read as u64 == length).then(|| parse(&String::from_utf8_lossy(&body)))
+}
+
+/// Puts U+FFFD, which is as wide in every unit, for each half of a pair that stands alone in `json`.
+/// An editor's text may have one, and no Rust string can.
+fn replace_lone_surrogates(json: &mut [u8]) {
+    let unit = |json: &[u8], at: usize| {
+        let digits = json.get(at..at + 6)?.strip_prefix(br"\u")?;
+        u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
+    };
+    let mut at = 0;
+    while at < json.len() {
+        let put = move |json: &mut [u8], new: &[u8]| json[at..at + new.len()].copy_from_slice(new);
+        match (unit(json, at), &json[at..]) {
+            (Some(0xd800..0xdc00), _) if matches!(unit(json, at + 6), Some(0xdc00..0xe000)) => {
+                at += 6
+            }
+            (Some(0xd800..0xe000), _) => put(json, br"\ufffd"),
+            (_, [0xed, 0xa0..0xc0, 0x80..0xc0, ..]) => put(json, "\u{fffd}".as_bytes()),
+            _ => {}
+        }
+        at += if json[at] == b'\\' { 2 } else { 1 };
+    }
 }
 
 /// The length that the next header gives, if it gives one.

@@ -42,6 +42,9 @@ pub struct Lsp {
     /// Some editors pass this to every server
     #[arg(long = "stdio", hide = true)]
     _stdio: bool,
+    /// And this. The server ends with its input, so it need not watch that process
+    #[arg(long = "clientProcessId", hide = true)]
+    _client: Option<String>,
     #[command(flatten)]
     limits: LimitOptions,
 }

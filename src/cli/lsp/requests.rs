@@ -2,16 +2,14 @@
 
 use lsp_server::ErrorCode;
 use lsp_types::request::{self as ask, Request};
-use lsp_types::{
-    DocumentHighlight, DocumentHighlightKind, Hover, HoverContents, Location, Range, SemanticTokens,
-};
-use lsp_types::{TextDocumentIdentifier, TextDocumentPositionParams, TextEdit, Uri};
+use lsp_types::{DocumentHighlight, DocumentHighlightKind, Range, SemanticTokens};
+use lsp_types::{TextDocumentIdentifier, TextDocumentPositionParams, TextEdit};
 use rag::unstable_editor::{
     Occurrence, Occurrences, Origin, Problem, Project, check, format_within,
 };
-use serde_json::{Map, Value, from_value, json};
+use serde_json::{Value, from_value, json};
 
-use super::convert::{self, Client};
+use super::convert::{self, Client, Target};
 use super::documents::{Document, Documents};
 use super::lines::Lines;
 use super::uris::{self, Copies};
@@ -91,12 +89,12 @@ impl<'a> Answerer<'a> {
         &mut self,
         found: Occurrences,
         viewer: &Document,
-    ) -> Result<(Uri, Vec<Range>), String> {
+    ) -> Result<(Target, Vec<Range>), String> {
         let Occurrences { origin, text, places } = found;
         let ranges = |lines: &Lines| places.iter().map(|place| lines.range(&place.span)).collect();
         let mut open = std::iter::once(viewer).chain(self.documents.open.values().rev());
         if let Some(document) = open.find(|document| document.origin() == origin) {
-            return Ok((document.uri.clone(), ranges(&document.lines)));
+            return Ok((document.target(), ranges(&document.lines)));
         }
         let path = match origin {
             Origin::Path(path) => path,
@@ -104,7 +102,8 @@ impl<'a> Answerer<'a> {
                 .map_err(|error| format!("cannot write a copy of the library {name}: {error}"))?,
         };
         let uri = uris::uri(&path).ok_or_else(|| format!("{} has no URI", path.display()))?;
-        Ok((uri, ranges(&Lines::new(text.into(), self.client.unit))))
+        let target = Target { uri: uri.as_str().to_owned(), version: None };
+        Ok((target, ranges(&Lines::new(text.into(), self.client.unit))))
     }
 
     fn locations(
@@ -114,8 +113,8 @@ impl<'a> Answerer<'a> {
     ) -> Answer {
         let mut locations = Vec::new();
         for file in found {
-            let (uri, ranges) = self.locate(file, viewer)?;
-            locations.extend(ranges.into_iter().map(|range| Location::new(uri.clone(), range)));
+            let (Target { uri, .. }, ranges) = self.locate(file, viewer)?;
+            locations.extend(ranges.into_iter().map(|range| json!({ "uri": uri, "range": range })));
         }
         Ok(json!(locations))
     }
@@ -159,21 +158,19 @@ impl<'a> Answerer<'a> {
         let Cursor { document, project, offset } = self.cursor(&params.text_document_position)?;
         let (others, files) = (self.documents.neighbours(document), self.documents.files(document));
         let renaming = project.rename(offset, &params.new_name, others, &files)?;
-        let mut changes = Map::new();
+        let mut changes = Vec::new();
         for file in renaming.files {
-            let (uri, ranges) = self.locate(file, document)?;
-            let edits =
-                ranges.into_iter().map(|range| json!(TextEdit::new(range, renaming.text.clone())));
-            changes.insert(uri.as_str().to_owned(), edits.collect());
+            let (target, ranges) = self.locate(file, document)?;
+            let edits = ranges.into_iter().map(|range| TextEdit::new(range, renaming.text.clone()));
+            changes.push((target, edits.collect()));
         }
-        Ok(json!({ "changes": changes }))
+        Ok(self.client.workspace_edit(changes))
     }
 
     fn hover(&self, place: &TextDocumentPositionParams) -> Answer {
         let Cursor { document, project, offset } = self.cursor(place)?;
-        Ok(json!(project.hover(offset).map(|(span, description)| Hover {
-            contents: HoverContents::Markup(self.client.hover(&description)),
-            range: Some(document.lines.range(&span)),
+        Ok(json!(project.hover(offset).map(|(span, description)| {
+            json!({ "contents": self.client.hover(&description), "range": document.lines.range(&span) })
         })))
     }
 
@@ -212,6 +209,9 @@ impl<'a> Answerer<'a> {
 
     fn fixes(&self, params: &lsp_types::CodeActionParams) -> Answer {
         let document = self.document(&params.text_document)?;
+        if !self.client.takes_actions {
+            return Ok(json!([]));
+        }
         let (lines, asked) = (&document.lines, document.lines.span(params.range));
         // Editors ask whenever the cursor moves, so only a wish to mend something is worth a check.
         let problems = document.check.problems.clone().or_else(|| {
@@ -226,13 +226,16 @@ impl<'a> Answerer<'a> {
         let actions = problems.iter().flatten().filter(is_asked).flat_map(|problem| {
             problem.fixes.iter().map(|fix| {
                 let edit = TextEdit::new(lines.range(&fix.span), fix.text.clone());
-                json!({
+                let mut action = json!({
                     "title": fix.title,
                     "kind": "quickfix",
                     "diagnostics": [convert::diagnostic(problem, lines)],
-                    "isPreferred": problem.fixes.len() == 1,
-                    "edit": { "changes": { document.uri.as_str(): [edit] } },
-                })
+                    "edit": self.client.workspace_edit(vec![(document.target(), vec![edit])]),
+                });
+                if self.client.prefers_actions {
+                    action["isPreferred"] = json!(problem.fixes.len() == 1);
+                }
+                action
             })
         });
         Ok(actions.collect())

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{self as note, Notification as _};
 use lsp_types::request::{Initialize, RegisterCapability, Request as _, Shutdown};
-use lsp_types::{LogMessageParams, MessageType, PublishDiagnosticsParams, Uri};
+use lsp_types::{LogMessageParams, MessageType, Uri};
 use rag::unstable_editor::{Checked, Origin};
 use serde_json::{Value, from_value, json};
 
@@ -77,11 +77,12 @@ impl<W: Write> Server<W> {
         Ok(self.phase == Phase::ShutDown)
     }
 
-    fn notify<N: note::Notification>(&mut self, params: N::Params) -> io::Result<()> {
-        Message::from(Notification::new(N::METHOD.to_owned(), params)).write(&mut self.out)
+    fn notify(&mut self, method: &str, params: Value) -> io::Result<()> {
+        Message::from(Notification::new(method.to_owned(), params)).write(&mut self.out)
     }
 
-    fn take_request(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
+    fn take_request(&mut self, Request { id, method, mut params }: Request) -> io::Result<()> {
+        uris::mend(&mut params);
         let refuse = |code, message: &str| Err(Refusal { code, message: message.to_owned() });
         let result = match (self.phase, method.as_str()) {
             (Phase::Uninitialized, Initialize::METHOD) => Ok(self.initialize(&params)),
@@ -137,12 +138,16 @@ impl<W: Write> Server<W> {
 
     fn take_notification(
         &mut self,
-        Notification { method, params }: Notification,
+        Notification { method, mut params }: Notification,
     ) -> io::Result<()> {
+        let spelled = params["textDocument"]["uri"].as_str().unwrap_or_default().to_owned();
+        uris::mend(&mut params);
         let taken = match method.as_str() {
             _ if self.phase != Phase::Running => Ok(()),
             note::Initialized::METHOD => return self.ask_to_watch_files(),
-            note::DidOpenTextDocument::METHOD => from_value(params).map(|params| self.open(params)),
+            note::DidOpenTextDocument::METHOD => {
+                from_value(params).map(|params| self.open(params, spelled))
+            }
             note::DidChangeTextDocument::METHOD => {
                 from_value(params).map(|params| self.change(params))
             }
@@ -150,8 +155,8 @@ impl<W: Write> Server<W> {
                 Ok(params) => return self.close(params),
                 Err(error) => Err(error),
             },
-            // Without a watcher, saving is the way to have changes on the disk noticed.
-            note::DidSaveTextDocument::METHOD if !self.client.watches_files => {
+            // Even an editor that says it watches files may not see them all, or any.
+            note::DidSaveTextDocument::METHOD => {
                 self.check_where(|sources| {
                     sources.iter().skip(1).any(|at| matches!(at, Origin::Path(_)))
                 });
@@ -167,7 +172,10 @@ impl<W: Write> Server<W> {
         };
         taken.or_else(|error| {
             let message = format!("{method} was ignored: {error}");
-            self.notify::<note::LogMessage>(LogMessageParams { typ: MessageType::ERROR, message })
+            self.notify(
+                note::LogMessage::METHOD,
+                json!(LogMessageParams { typ: MessageType::ERROR, message }),
+            )
         })
     }
 
@@ -185,11 +193,11 @@ impl<W: Write> Server<W> {
         Message::from(request).write(&mut self.out)
     }
 
-    fn open(&mut self, params: lsp_types::DidOpenTextDocumentParams) {
+    fn open(&mut self, params: lsp_types::DidOpenTextDocumentParams, spelled: String) {
         let lsp_types::TextDocumentItem { uri, version, text, .. } = params.text_document;
         let (key, path) = (uri.as_str().to_owned(), uris::path(&uri));
         let lines = Lines::new(text.into(), self.client.unit);
-        let document = Document { uri, path, version, lines, check: Check::default() };
+        let document = Document { uri: spelled, path, version, lines, check: Check::default() };
         let (index, _) = self.documents.open.insert_full(key, document);
         self.check_after_edit(index);
     }
@@ -209,11 +217,10 @@ impl<W: Write> Server<W> {
         let Some(closed) = self.documents.open.shift_remove(uri.as_str()) else { return Ok(()) };
         let origin = closed.origin();
         self.check_where(|sources| sources.contains(&origin));
-        self.notify::<note::PublishDiagnostics>(PublishDiagnosticsParams::new(
-            uri,
-            Vec::new(),
-            None,
-        ))
+        self.notify(
+            note::PublishDiagnostics::METHOD,
+            json!({ "uri": closed.uri, "diagnostics": [] }),
+        )
     }
 
     /// What happens on the disk to a file that is open makes no difference.
@@ -287,9 +294,9 @@ impl<W: Write> Server<W> {
                 continue;
             };
             let problems = check.problems.iter().flatten();
-            let diagnostics = problems.map(|problem| convert::diagnostic(problem, lines)).collect();
-            let params = PublishDiagnosticsParams::new(uri.clone(), diagnostics, Some(*version));
-            self.notify::<note::PublishDiagnostics>(params)?;
+            let diagnostics = Vec::from_iter(problems.map(|it| convert::diagnostic(it, lines)));
+            let params = json!({ "uri": uri, "diagnostics": diagnostics, "version": version });
+            self.notify(note::PublishDiagnostics::METHOD, params)?;
         }
         Ok(())
     }

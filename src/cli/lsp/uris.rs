@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
+use serde_json::Value;
 use tempfile::{NamedTempFile, TempDir};
 
 fn escape(bytes: &[u8], also_kept: &[u8]) -> String {
@@ -16,6 +17,31 @@ fn escape(bytes: &[u8], also_kept: &[u8]) -> String {
         }
         escaped
     })
+}
+
+/// Makes each URI in `params` one that RFC 3986 allows. Many editors leave more characters unescaped.
+pub fn mend(params: &mut Value) {
+    match params {
+        Value::Array(items) => items.iter_mut().for_each(mend),
+        Value::Object(fields) => {
+            for (name, value) in fields {
+                match (name.as_str(), value) {
+                    ("uri" | "rootUri", Value::String(uri)) if uri.parse::<Uri>().is_err() => {
+                        *uri = mended(uri.as_bytes());
+                    }
+                    (_, value) => mend(value),
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+fn mended(uri: &[u8]) -> String {
+    let is_escape =
+        |at: usize| uri.get(at + 1..at + 3).is_some_and(|it| it.iter().all(u8::is_ascii_hexdigit));
+    let kept = |at| if is_escape(at) { &b"%:/?@!$&'()*+,;="[..] } else { b":/?@!$&'()*+,;=" };
+    (0..uri.len()).map(|at| escape(&uri[at..=at], kept(at))).collect()
 }
 
 /// A text that is no file, such as an untitled one, gets a name that no file is likely to have.

@@ -62,9 +62,9 @@ fn an_import_need_never_have_been_saved() {
 }
 
 #[test]
-fn a_change_on_the_disk_is_noticed_by_a_watcher_or_else_on_saving() {
+fn a_change_on_the_disk_is_noticed_by_a_watcher_and_on_saving() {
     let files = [("a.rag", "Import: 'b.rag'\n<S, #> -> <B>"), ("b.rag", "<B, #> -> 'b'")];
-    for watches in [true, false] {
+    for (watches, reports) in [(true, true), (true, false), (false, false)] {
         let capabilities =
             json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": watches } } });
         let mut editor = Editor::able(&files, capabilities);
@@ -77,7 +77,7 @@ fn a_change_on_the_disk_is_noticed_by_a_watcher_or_else_on_saving() {
             json!({ "uri": editor.uri("a.rag") }),
             json!({ "uri": editor.uri("b.rag"), "type": 3 }),
         );
-        match watches {
+        match reports {
             true => {
                 editor.notify("workspace/didChangeWatchedFiles", json!({ "changes": [deleted] }))
             }
@@ -138,7 +138,10 @@ fn runaway_tests_block_no_answer_and_the_next_edit_cancels_them() {
 
 #[test]
 fn advice_becomes_a_quick_fix() {
-    let mut editor = Editor::with(&[("a.rag", "")]);
+    let mut editor = Editor::able(
+        &[("a.rag", "")],
+        json!({ "textDocument": { "codeAction": { "codeActionLiteralSupport": {} } } }),
+    );
     for (text, fixed) in [
         (
             "<S, '😀'> -> <Trem['a']>\n<Term[&x], #> -> &x",

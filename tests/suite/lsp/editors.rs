@@ -40,6 +40,13 @@ local function session()
   await("a library", function() return #vim.fn.getqflist() > 0 end)
   vim.cmd("cfirst")
   assert(line("."):find("<Star[", 1, true) and vim.bo.readonly, "a read-only definition")
+
+  local first = vim.lsp.get_active_clients()[1].id
+  vim.lsp.stop_client(first)
+  await("the server's end", function() return vim.lsp.get_client_by_id(first) == nil end)
+  vim.fn.writefile({ "<S, #> -> <Missing>" }, "later.rag")
+  vim.cmd("edit later.rag")
+  await("another server", function() return shown("Missing is run") ~= nil end)
 end
 
 local is_fine, cause = pcall(session)

@@ -166,3 +166,76 @@ fn every_request_is_answered_at_every_stage_of_typing_a_file() {
         }
     }
 }
+
+#[test]
+fn a_uri_with_characters_that_should_be_escaped_is_served_under_its_own_spelling() {
+    let (main, part) = ("[id]^|{x}`/50%.rag", "[id]^|{x}`/b.rag");
+    let mut editor =
+        Editor::with(&[(main, "Import: 'b.rag' <S, #> -> <B> <Bb>"), (part, "<B, #> -> #")]);
+    assert_eq!(editor.diagnostics(main).len(), 1);
+    let definition = editor.ask_at("definition", main, "S,");
+    assert_eq!(definition[0]["uri"], editor.uri(main));
+    assert!(string(&editor.ask_at("definition", main, "B>")[0]["uri"]).ends_with("/b.rag"));
+}
+
+#[test]
+fn a_lone_surrogate_takes_one_column_and_edits_carry_their_version() {
+    let versioned = json!({ "workspace": { "workspaceEdit": { "documentChanges": true } } });
+    let mut editor = Editor::able(&SMALL, versioned);
+    let uri = editor.uri("a.rag");
+    let halves: [(&[u8], u32); 5] = [
+        (br"\ud83d", 1),
+        (br"\uDE00\ud83d", 2),
+        (br"\ud83d\ud83d\ude00", 3),
+        (br"\\\\ud83d", 7),
+        (b"\xed\xa0\xbd", 1),
+    ];
+    for (version, (half, width)) in (2..).zip(halves) {
+        let document = json!({ "uri": uri, "version": version });
+        let params = json!({ "textDocument": document, "contentChanges": [{ "text": "<S, #> -> '@' <S>" }] });
+        let message = json!({ "method": "textDocument/didChange", "params": params }).to_string();
+        let (before, after) = message.split_once("'@'").unwrap();
+        let body = [before.as_bytes(), b"'", half, b"'", after.as_bytes()].concat();
+        editor.send([format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), &body].concat());
+        let params = json!({ "position": { "line": 0, "character": 1 }, "newName": "T" });
+        let change = editor.ask("rename", "a.rag", params).unwrap()["documentChanges"][0].take();
+        assert_eq!(change["textDocument"], document);
+        assert_eq!(change["edits"][1]["range"]["start"]["character"], 14 + width);
+    }
+}
+
+#[test]
+fn what_an_editor_has_not_announced_is_not_used() {
+    let files = [("a.rag", "// Why.\n<Word, Data> -> `t` <Wrod>\nAccept: 't'\n")];
+    let kinds = json!({ "valueSet": Vec::from_iter(1..=25) });
+    let all = json!({ "textDocument": {
+        "rename": { "prepareSupport": true },
+        "codeAction": { "codeActionLiteralSupport": {}, "isPreferredSupport": true },
+        "hover": { "contentFormat": ["plaintext", "markdown"] },
+        "completion": { "completionItemKind": kinds, "completionItem": { "documentationFormat": ["plaintext"] } },
+        "documentSymbol": { "symbolKind": kinds },
+    } });
+    for (capabilities, is_used) in [(json!({}), false), (all, true)] {
+        let mut editor =
+            Editor::spawn(&files, &["--clientProcessId", "1"]).initialized(capabilities);
+        editor.write(files[0].0, files[0].1);
+        let diagnostic = editor.diagnostics("a.rag").remove(0);
+        let params =
+            json!({ "range": diagnostic["range"], "context": { "diagnostics": [diagnostic] } });
+        let actions = editor.ask("codeAction", "a.rag", params).unwrap();
+        let completions = editor.ask_at("completion", "a.rag", "‸Data");
+        let symbols = editor.ask("documentSymbol", "a.rag", json!({})).unwrap();
+        let has_new_kind = |items| list(items).any(|it| it["kind"].as_u64() > Some(18));
+        let uses = [
+            editor.capabilities["renameProvider"].is_object(),
+            editor.capabilities["codeActionProvider"].is_object(),
+            list(&actions).any(|it| it.get("isPreferred").is_some()),
+            list(&actions).len() > 0,
+            editor.ask_at("hover", "a.rag", "Word")["contents"]["kind"] == "plaintext",
+            list(&completions).any(|it| it["documentation"].is_object()),
+            has_new_kind(&completions),
+            has_new_kind(&symbols),
+        ];
+        assert_eq!(uses, [is_used; 8]);
+    }
+}
