@@ -33,6 +33,8 @@ pub struct TextReader<R> {
     is_over: bool,
     /// An error that comes after text which has been handed out.
     error: Option<io::Error>,
+    /// The bytes after it.
+    unread: Vec<u8>,
 }
 
 fn invalid(message: String) -> io::Error {
@@ -70,6 +72,7 @@ impl<R: Read> TextReader<R> {
             offset: 0,
             is_over: false,
             error: None,
+            unread: Vec::new(),
         })
     }
 
@@ -87,12 +90,16 @@ impl<R: Read> TextReader<R> {
     ///
     /// # Errors
     ///
-    /// If reading fails, or a byte does not belong to the encoding.
+    /// If reading fails, or a byte does not belong to the encoding. The next call goes on after that byte.
     pub fn read_some(&mut self, text: &mut String) -> io::Result<bool> {
-        if self.is_over {
-            return self.error.take().map_or(Ok(false), Err);
+        if let Some(error) = self.error.take() {
+            return Err(error);
         }
-        let mut bytes = self.read_bytes()?;
+        let mut bytes = match std::mem::take(&mut self.unread) {
+            unread if !unread.is_empty() => unread,
+            _ if self.is_over => return Ok(false),
+            _ => self.read_bytes()?,
+        };
         if self.is_bytes {
             text.push_str(&encoding_rs::mem::decode_latin1(&bytes));
             return Ok(!self.is_over);
@@ -100,11 +107,13 @@ impl<R: Read> TextReader<R> {
         if self.decoder.is_none() {
             while bytes.len() < 4
                 && !bytes.first().is_some_and(|byte| (1..0x80).contains(byte))
+                && !bytes.contains(&b'\n')
                 && !self.is_over
             {
                 bytes.extend(self.read_bytes()?);
             }
             if bytes.starts_with(&[0xff, 0xfe, 0, 0]) || bytes.starts_with(&[0, 0, 0xfe, 0xff]) {
+                self.is_over = true;
                 return Err(invalid(
                     "it is UTF-32, which is not supported; save it as UTF-8".to_owned(),
                 ));
@@ -127,7 +136,7 @@ impl<R: Read> TextReader<R> {
             let (name, advice) = (encoding.name(), self.advice(&bytes));
             self.error =
                 Some(invalid(format!("the byte at offset {offset} is not {name}{advice}")));
-            self.is_over = true;
+            self.unread = bytes.split_off(read);
         }
         Ok(!self.is_over || self.error.is_some())
     }
@@ -172,6 +181,7 @@ impl<R: Read> TextReader<R> {
 /// The text of a grammar's file, and how it was saved.
 pub(crate) struct Saved<'a> {
     pub text: String,
+    bytes: Vec<u8>,
     encoding: &'static Encoding,
     label: Option<&'a str>,
 }
@@ -194,24 +204,33 @@ impl<'a> Saved<'a> {
         let named = label.filter(|label| !is_utf8 && !is_bytes(label));
         let reader = TextReader::new(bytes.as_slice(), named)?;
         let encoding = marked(&bytes).unwrap_or(reader.encoding());
-        Ok(Self { text: reader.read_all(MAX_GRAMMAR_BYTES)?, encoding, label })
+        Ok(Self { text: reader.read_all(MAX_GRAMMAR_BYTES)?, bytes, encoding, label })
     }
 
     /// `text`, saved in the same way.
     pub fn encode(&self, text: &str) -> io::Result<Vec<u8>> {
+        if text == self.text {
+            return Ok(self.bytes.clone());
+        }
+        // Some legacy encodings have two ways to write a character, or read one that they do not write.
+        let bytes = self.bytes_of(text);
+        if self.bytes_of(&self.text) != self.bytes
+            || Self::read(bytes.as_slice(), self.label)?.text != text
+        {
+            let name = self.encoding.name();
+            return Err(invalid(format!("it cannot be written back in {name}; save it as UTF-8")));
+        }
+        Ok(bytes)
+    }
+
+    fn bytes_of(&self, text: &str) -> Vec<u8> {
         // The Encoding Standard has no encoder for UTF-16.
-        let bytes: Vec<u8> = if self.encoding == UTF_16LE {
+        if self.encoding == UTF_16LE {
             text.encode_utf16().flat_map(u16::to_le_bytes).collect()
         } else if self.encoding == UTF_16BE {
             text.encode_utf16().flat_map(u16::to_be_bytes).collect()
         } else {
             self.encoding.encode(text).0.into_owned()
-        };
-        // Some legacy encodings read characters that they do not write.
-        if Self::read(bytes.as_slice(), self.label)?.text != text {
-            let name = self.encoding.name();
-            return Err(invalid(format!("it cannot be written back in {name}; save it as UTF-8")));
         }
-        Ok(bytes)
     }
 }

@@ -7,7 +7,7 @@ use anstream::AutoStream;
 use anstream::stream::RawStream;
 use anstyle::{AnsiColor, Style};
 use clap::ColorChoice;
-use rag::Verdict;
+use rag::{Verdict, reveal};
 
 use super::progress::Progress;
 
@@ -43,13 +43,15 @@ impl From<Verdict> for Status {
 pub enum Stop {
     /// With its report.
     Error(String),
+    /// With the report that a limit struck before there was anything to run.
+    Undecided(String),
     /// Nobody reads the output any more. That needs no report, but is no success.
     ClosedPipe,
 }
 
 impl Stop {
     pub fn unreadable(name: &str, error: impl std::fmt::Display) -> Self {
-        Self::Error(format!("{}: error: cannot read it: {error}", printable(name)))
+        Self::Error(format!("{}: error: cannot read it: {error}", reveal(name)))
     }
 }
 
@@ -69,23 +71,10 @@ impl From<io::Error> for Stop {
     }
 }
 
-/// Whether `c` acts on a terminal, cannot be seen, or changes the direction of text.
-fn is_unprintable(c: char) -> bool {
-    // After a letter, a combining mark counts as printable.
-    c.is_control() || (!c.is_ascii() && format!("a{c}").escape_debug().nth(1) != Some(c))
-}
-
-/// `text` with an escape for each character that is not printable.
-pub fn printable(text: &str) -> String {
-    let escape =
-        |c: char| if is_unprintable(c) { c.escape_default().to_string() } else { c.to_string() };
-    text.chars().map(escape).collect()
-}
-
 /// The first `width` characters of `text`, and an ellipsis if there are more.
 pub fn shortened(text: &str, width: usize) -> String {
     let cut = text.char_indices().nth(width).map(|(cut, _)| format!("{}…", &text[..cut]));
-    rag::reveal(cut.as_deref().unwrap_or(text))
+    reveal(cut.as_deref().unwrap_or(text))
 }
 
 /// The spelling of `text` as an answer, cut to fit in a message.
@@ -94,7 +83,7 @@ pub fn glimpse(text: &str) -> String {
     let start: String = text.chars().take(WIDTH).collect();
     format!(
         "{}{}",
-        rag::reveal(rag::Answer::from_text(&start).as_str()),
+        reveal(rag::Answer::from_text(&start).as_str()),
         if start.len() < text.len() { "…" } else { "" }
     )
 }
@@ -160,10 +149,8 @@ impl Console {
     /// The exit code of a command that ended in `result`.
     pub fn finish(mut self, result: Result<(), Stop>) -> ExitCode {
         self.end_progress();
-        match result.and_then(|()| self.flush()) {
-            Ok(()) => {}
-            Err(Stop::ClosedPipe) => return ExitCode::from(CLOSED_PIPE),
-            Err(Stop::Error(report)) => self.fail(&report),
+        if result.and_then(|()| self.flush()).or_else(|stop| self.survive(stop)).is_err() {
+            return ExitCode::from(CLOSED_PIPE);
         }
         ExitCode::from(match self.status {
             Status::Success => 0,
@@ -204,19 +191,28 @@ impl Console {
             return;
         }
         let line = |line: String| if self.err.has_color { paint(&line) } else { line } + "\n";
-        let text: String = report.lines().map(with_option).map(line).collect();
+        let text: String =
+            report.lines().map(|line| with_option(&reveal(line))).map(line).collect();
         self.write_error(&text);
     }
 
-    fn write_error(&mut self, text: &str) {
+    /// Writes `text` to standard error as it is.
+    pub fn write_error(&mut self, text: &str) {
         // There is nowhere left to say that this failed.
         _ = past(self.progress.as_ref(), || self.err.writer.write_all(text.as_bytes()));
     }
 
-    /// Reports an error, which decides the exit code.
-    pub fn fail(&mut self, report: &str) {
-        self.record(Status::Error);
-        self.report(report);
+    /// Reports why one piece of work has stopped, and lets that count towards the exit code. It fails
+    /// if the others are of no use either.
+    pub fn survive(&mut self, stop: Stop) -> Result<(), Stop> {
+        let (status, report) = match stop {
+            Stop::Error(report) => (Status::Error, report),
+            Stop::Undecided(report) => (Status::Undecided, report),
+            Stop::ClosedPipe => return Err(stop),
+        };
+        self.record(status);
+        self.report(&report);
+        Ok(())
     }
 
     /// Prints the help or version that `usage` holds, or reports it as an error.
@@ -226,12 +222,13 @@ impl Console {
         let has_color = if usage.use_stderr() { self.err.has_color } else { self.has_color };
         // An error quotes arguments, whose escapes would be lost among those of the colours.
         let is_tame = || {
-            std::env::args_os().all(|argument| !argument.to_string_lossy().contains(is_unprintable))
+            let mut arguments = std::env::args_os().map(|it| it.to_string_lossy().into_owned());
+            arguments.all(|argument| reveal(&argument) == argument)
         };
         let text = if has_color && is_tame() {
             styled.ansi().to_string()
         } else {
-            plain.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+            plain.split('\n').map(reveal).collect::<Vec<_>>().join("\n")
         };
         if !usage.use_stderr() {
             return self.print(&text);

@@ -86,7 +86,8 @@ pub enum Format {
 
 impl Generate {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
-        let (grammar, place) = (self.loading.load(&self.grammar)?, name_of(&self.grammar));
+        let (grammar, place) =
+            (self.loading.load(&self.grammar, &self.limits)?, name_of(&self.grammar));
         let limits = self.limits.limits();
         let mut sentences = if self.random {
             let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000);
@@ -179,7 +180,8 @@ impl List<'_> {
         }
         let Some(limit) = limit else {
             if printed == 0 && count > 0 {
-                console.report(&format!("{place}: note: there is no such sentence"));
+                let cause = sentences.misread().map(|it| format!(": {it}")).unwrap_or_default();
+                console.report(&format!("{place}: note: there is no such sentence{cause}"));
             }
             return Ok(Some(printed));
         };
@@ -201,12 +203,13 @@ impl List<'_> {
         let values = sentence.values().iter().map(Answer::as_str);
         match self.format {
             Format::Text => {
-                format!(
-                    "{} => {}{}\n",
+                let line = format!(
+                    "{} => {}{}",
                     Answer::from_text(sentence.text()),
                     Vec::from_iter(values).join(" | "),
                     if sentence.is_complete() { "" } else { " // and maybe more" }
-                )
+                );
+                rag::reveal(&line) + "\n"
             }
             Format::Raw => format!("{}\n", sentence.text()),
             Format::Json => {

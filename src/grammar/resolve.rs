@@ -8,13 +8,20 @@ use super::resolver::{Resolver, Surroundings};
 use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
 use super::tokens::{Declarations, in_reading_order};
+use super::types::Purpose;
 use super::{Case, Definition, binding, indentation, property};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
+use crate::limits::Meter;
 use crate::syntax::tree::{self, Expectation, Item, Subject};
 
-pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> Definition {
-    let (mut scopes, mut operators) = (Scopes::new(&mut files, errors), Operators::default());
+pub(super) fn resolve(
+    mut files: Vec<Parsed>,
+    meter: &Meter,
+    errors: &mut Vec<Diagnostic>,
+) -> Definition {
+    let (mut scopes, mut operators) =
+        (Scopes::new(&mut files, meter, errors), Operators::default());
     let mut declarations = Declarations::of_kinds(&files, &mut scopes, &mut operators, errors);
     let around = Surroundings { files: &files, scopes: &mut scopes, declarations: &declarations };
     let mut rules = rules(around, &mut operators, errors);
@@ -42,7 +49,10 @@ pub(super) fn resolve(mut files: Vec<Parsed>, errors: &mut Vec<Diagnostic>) -> D
         declarations,
         lexicon: Arc::default(),
     };
-    definition.define_tokens(Vec::new());
+    if meter.admit(0) {
+        definition.define_tokens(Vec::new());
+        meter.admit(definition.lexicon.lexer.map_or(0, |lexer| definition.types[lexer].memory()));
+    }
     definition
 }
 
@@ -76,13 +86,18 @@ fn rules(
             _ => None,
         });
         for (index, (written, span)) in written.enumerate() {
-            if errors.len() >= MAX_ERRORS {
+            if errors.len() >= MAX_ERRORS || !around.scopes.meter.admit(0) {
                 break;
             }
             let (source, earlier) = (&parsed.file.source, errors.len());
             let mut resolver = Resolver::new(source, operators, errors);
             if let Some(rule) = resolver.rule(written, (file, index + 1), span, &mut around) {
-                errors.extend(binding::check(&rule, &around.scopes.types, source));
+                errors.extend(binding::check(
+                    &rule,
+                    &around.scopes.types,
+                    source,
+                    around.scopes.meter,
+                ));
                 rules.push(rule);
             }
             if errors.len() > earlier {
@@ -117,7 +132,7 @@ fn layout(
             Layout::Answer(Resolver::new(source, operators, errors).answer(answer, "the layout"))
         }
         tree::Layout::Regex(regex) => {
-            let one = scopes.add("layout", regex, source, errors)?;
+            let one = scopes.add("layout", (regex, Purpose::Lexing), source, errors)?;
             Layout::Regex { one, any: scopes.push(scopes.types[one].repeated()) }
         }
     };

@@ -11,7 +11,7 @@ use super::files::Parsed;
 use super::lexicon::{Layout, Lexicon, Spelling, TokenId};
 use super::rule::{Ahead, Element, Kind, Maker, Part, Rule, Variable, for_each_part};
 use super::scope::Scopes;
-use super::types::{Type, TypeId};
+use super::types::{Purpose, Type, TypeId};
 use crate::algebra::{Operator, Operators, Token};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::tree::Item;
@@ -70,7 +70,7 @@ impl Declarations {
                 ));
                 continue;
             }
-            let Some(of) = scopes.add(&name.text, regex, source, errors) else {
+            let Some(of) = scopes.add(&name.text, (regex, Purpose::Lexing), source, errors) else {
                 scopes.has_gaps = true;
                 continue;
             };
@@ -86,6 +86,12 @@ impl Declarations {
 }
 
 impl Definition {
+    /// The token that the lexer reads all of `text` as, if there is one.
+    pub fn token_of(&self, text: &str) -> Option<Operator> {
+        let (read, id) = self.types[self.lexicon.lexer?].longest_prefix(text)?;
+        (read == text).then(|| self.lexicon.tokens[id as usize].0)
+    }
+
     /// This grammar with the fixed tokens in `start` too, if it lacks any. `operators` has those of `start`.
     pub fn with_tokens_of(&self, start: &[Token], operators: &Arc<Operators>) -> Option<Self> {
         let constants = start.iter().filter_map(|token| match *token {

@@ -9,10 +9,11 @@ mod failure;
 #[cfg(test)]
 mod fast_path_tests;
 mod json;
+mod offsets;
 mod term;
 mod tree;
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::sync::{Arc, OnceLock};
 
 pub use ambiguity::Ambiguity;
@@ -20,10 +21,11 @@ use failure::Inquiry;
 pub use failure::{Failure, Guard, OpenRule, Premise};
 pub use json::JsonFields;
 pub(crate) use json::write_list;
+pub(crate) use offsets::Offsets;
 pub use term::{Application, Atom, Term};
 pub use tree::ProofNode;
 
-use crate::algebra::{Answer, Value};
+use crate::algebra::{Answer, Revealer, Value};
 use crate::derivation::{Context, Derivation};
 use crate::engine::{Question, Runner};
 use crate::limits::{Limit, Limits};
@@ -70,6 +72,7 @@ pub struct Outcome {
     pub(crate) remainder: Limits,
     /// The input, unless an expression was evaluated.
     pub(crate) input: Option<Arc<str>>,
+    pub(crate) offsets: Offsets,
     pub(crate) limits: Limits,
     /// The query for want of whose value an expression has none.
     failed_query: Option<Question>,
@@ -127,7 +130,10 @@ impl Outcome {
         let inquiry = Inquiry::new(&self.runner, &self.limits, self.steps);
         match (self.verdict, &self.input, self.failed_query) {
             (Verdict::Reject, Some(input), _) => {
-                Some(self.failure.get_or_init(|| inquiry.of_input(input, self.reach)))
+                let definition = &self.runner.compiled.definition;
+                Some(self.failure.get_or_init(|| {
+                    inquiry.of_input(input, self.reach).with_advice(input, definition)
+                }))
             }
             (Verdict::Reject, None, Some(query)) => {
                 Some(self.failure.get_or_init(|| inquiry.of_query(query, &self.context.store)))
@@ -151,10 +157,11 @@ impl Outcome {
     }
 }
 
-/// The verdict and the [values](Outcome::values), as in `accept 'a' | 'b'`. A long value is written
-/// piece by piece, and is never in memory whole.
+/// The verdict and the [values](Outcome::values), as in `accept 'a' | 'b'`, [revealed](crate::reveal)
+/// for a person to read. A long value is written piece by piece, and is never in memory whole.
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let f = &mut Revealer::before(f);
         write!(f, "{}", self.verdict)?;
         for (index, term) in self.terms().take(self.sizes.len()).enumerate() {
             f.write_str(if index == 0 { " " } else { " | " })?;

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use rag::TextReader;
 
-use super::console::{Stop, glimpse, printable};
+use super::console::{Stop, glimpse};
 use super::options::is_bytes;
 use file::FileInputs;
 use forms::Retry;
@@ -29,6 +29,9 @@ pub struct Sources {
     /// Take files as they are: keep a byte-order mark, CRLF and the final line end
     #[arg(long)]
     exact: bool,
+    /// Whether the lines after one that cannot be decoded are still read.
+    #[arg(skip)]
+    goes_on: bool,
 }
 
 #[derive(Clone)]
@@ -49,6 +52,8 @@ pub struct Input {
     is_exact: bool,
     /// The changes that it took to get the text accepted.
     retried: Vec<Retry>,
+    /// The text with its CRs, if those have been taken out.
+    with_crlf: Option<String>,
 }
 
 /// The inputs that could be had without waiting, or why no more can be had from their source.
@@ -70,7 +75,7 @@ pub fn open(path: &Path, encoding: Option<&str>) -> io::Result<TextReader<Box<dy
 
 /// What messages call the file at `path`.
 pub fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { STDIN.to_owned() } else { printable(&path.to_string_lossy()) }
+    if path == Path::new("-") { STDIN.to_owned() } else { rag::reveal(&path.to_string_lossy()) }
 }
 
 /// The text that has a terminal for each of `bytes`.
@@ -79,9 +84,9 @@ pub fn terminals_of(bytes: &[u8]) -> String {
 }
 
 impl Sources {
-    /// Each line of standard input.
+    /// Each line of standard input, with an error for each that cannot be decoded.
     pub fn lines() -> Self {
-        Self { files: Vec::new(), lines: true, exact: false }
+        Self { files: Vec::new(), lines: true, exact: false, goes_on: true }
     }
 
     /// Whether there can be more than one input.
@@ -148,7 +153,15 @@ impl Sources {
 impl Input {
     pub fn argument(text: String) -> Self {
         let origin = Origin::Argument;
-        Self { text, origin, line: None, doubt: None, is_exact: true, retried: Vec::new() }
+        Self {
+            text,
+            origin,
+            line: None,
+            doubt: None,
+            is_exact: true,
+            retried: Vec::new(),
+            with_crlf: None,
+        }
     }
 
     /// What a report calls its text.

@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use indexmap::{IndexMap, IndexSet};
 use lsp_types::Uri;
+use rag::Limits;
 use rag::unstable_editor::{Files, Origin, Problem, Project};
 use walkdir::{DirEntry, WalkDir};
 
 use super::background::Ticket;
+use super::convert::Target;
 use super::lines::Lines;
 use super::uris::{self, Copies};
 
@@ -25,7 +27,8 @@ pub struct Check {
 }
 
 pub struct Document {
-    pub uri: Uri,
+    /// As the editor has spelled it.
+    pub uri: String,
     pub path: PathBuf,
     pub version: i32,
     pub lines: Lines,
@@ -33,6 +36,10 @@ pub struct Document {
 }
 
 impl Document {
+    pub fn target(&self) -> Target {
+        Target { uri: self.uri.clone(), version: Some(self.version) }
+    }
+
     pub fn origin(&self) -> Origin {
         let library = || Origin::of_library_text(self.lines.text());
         (Copies::is_copy(&self.path).then(library).flatten())
@@ -42,10 +49,11 @@ impl Document {
 
 #[derive(Default)]
 pub struct Documents {
-    /// By the text of their URIs.
+    /// By their [mended](uris::mend) URIs.
     pub open: IndexMap<String, Document>,
     pub folders: IndexSet<PathBuf>,
     pub encoding: Option<String>,
+    pub limits: Limits,
 }
 
 impl Documents {
@@ -55,7 +63,7 @@ impl Documents {
 
     /// The files as `viewer` sees them. Its own text wins if a link has let a file be opened twice.
     pub fn files(&self, viewer: &Document) -> Files {
-        let mut files = Files::new(self.encoding.clone());
+        let mut files = Files::new(self.encoding.clone(), self.limits.clone());
         for document in self.open.values().chain([viewer]) {
             files.insert(&document.path, document.lines.whole().clone());
         }

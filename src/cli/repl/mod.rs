@@ -9,11 +9,11 @@ use std::path::PathBuf;
 use clap::Args;
 use rag::{Engine, Limits, Outcome, Rendering, Verdict};
 
-use super::console::{Console, Status, Stop, glimpse, printable};
+use super::console::{Console, Status, Stop, glimpse};
 use super::generate::{Format, List};
 use super::input::Input;
 use super::options::{LimitOptions, Searching};
-use super::report;
+use super::{derive, report};
 use command::{Command, HELP, mistake};
 use lines::{Interrupt, Lines};
 use source::Source;
@@ -51,7 +51,9 @@ impl Repl {
             console.report(&format!("{}. Type a string to check it, or :help.", session.heading()));
         }
         while let Some(line) = lines.next(console)? {
-            let result = match Command::parse(&line) {
+            let mut text = String::new();
+            let command = line.map(|line| text = line).and_then(|()| Command::parse(&text));
+            let result = match command {
                 Ok(Command::Quit) => break,
                 Ok(command) => interrupt.during(|cancel| {
                     session.source.refresh(console);
@@ -82,7 +84,7 @@ impl Repl {
 impl Session<'_> {
     fn heading(&self) -> String {
         let grammar = self.source.grammar();
-        match (printable(grammar.name()), grammar.start()) {
+        match (rag::reveal(grammar.name()), grammar.start()) {
             (name, Some(start)) => format!("{name} starts from {start}"),
             (name, None) => format!("{name} has no start answer until :start gives it one"),
         }
@@ -118,7 +120,7 @@ impl Session<'_> {
                         self.options,
                     ));
                 }
-                Ok(self.explain(&outcome, &input, console))
+                Ok(self.explain(&outcome, &input, console).max(derive::status(&outcome, cut)))
             }
             Command::Trace(input) => {
                 let input = self.input(input)?;
@@ -130,7 +132,7 @@ impl Session<'_> {
                 let outcome = grammar.evaluate(expression, limits)?;
                 let values: Vec<&str> = outcome.values().iter().map(rag::Answer::as_str).collect();
                 match outcome.verdict() {
-                    Verdict::Accept => console.print(&(values.join(" | ") + "\n"))?,
+                    Verdict::Accept => console.print(&(rag::reveal(&values.join(" | ")) + "\n"))?,
                     Verdict::Reject => console.print("no value\n")?,
                     Verdict::Undecided => console.print("undecided\n")?,
                 }
