@@ -21,18 +21,12 @@ fast_paths! {
     DropValues,
     // The passes of the compiler, each described in its file.
     Natives,
+    Searches,
     Specialize,
-    CharacterSets,
     RegularOperators,
-    StandIns,
-    FarCopies,
     Inline,
-    UnfoldItems,
     LoopLeftRecursion,
     ShareStarts,
-    FlattenLadders,
-    InlineCallers,
-    LongestMatch,
     ExitAtOnce,
     ConstantValues,
     TailCalls,
@@ -48,8 +42,8 @@ fast_paths! {
     Lookahead,
     /// So does what a value starts with, where its waiter will run it.
     LookaheadThroughValues,
-    /// So does what comes after a member of a type, where a rule starts with one.
-    LookPastTypes,
+    /// So does the symbol after blanks.
+    LookPastBlanks,
     /// A call by the only candidate is not tabled.
     UntabledCalls,
     /// A judgment runs on a plain stack for as long as one rule applies.
@@ -60,8 +54,6 @@ fast_paths! {
     MergeCandidates,
     /// A chain of links becomes one.
     MergeLinks,
-    /// A literal that a rule echoes is taken from the input, so that it joins up with the next.
-    EchoInput,
     /// A query waits until something can use its rule's result.
     Gates,
     /// Frames are compacted only once they have doubled.
@@ -70,8 +62,6 @@ fast_paths! {
     RareCollection,
     /// A chain is indexed only once it is long, and as often as searching it has paid for.
     RareIndexing,
-    /// An explanation keeps to the rules as they are written for some way before its focus.
-    RareShortCuts,
     /// A scan stops where an earlier one found that no member would end.
     RememberDeadEnds,
     /// A type's automaton runs over known transitions in a loop of its own.
@@ -91,40 +81,6 @@ pub(crate) struct FastPaths(u64);
 impl FastPaths {
     pub const ALL: Self = Self(u64::MAX);
 
-    /// Those of `check`. The others are for programs that cannot have all of these.
-    pub const fn checking(self) -> Self {
-        self.without(FastPath::StandIns).without(FastPath::FarCopies)
-    }
-
-    /// Those that leave every rule instance as it is, or can be retraced, which a proof needs.
-    pub const fn faithful(self) -> Self {
-        self.as_written()
-            .without(FastPath::Natives)
-            .without(FastPath::IndexChains)
-            .without(FastPath::FarCopies)
-            .without(FastPath::ExitAtOnce)
-    }
-
-    /// Those that leave what a rejection speaks of as it is near its focus: all but the inside of
-    /// searches and libraries.
-    pub const fn explaining(self) -> Self {
-        self.as_written().without(FastPath::StandIns)
-    }
-
-    const fn as_written(self) -> Self {
-        self.without(FastPath::Specialize)
-            .without(FastPath::CharacterSets)
-            .without(FastPath::RegularOperators)
-            .without(FastPath::Inline)
-            .without(FastPath::UnfoldItems)
-            .without(FastPath::LoopLeftRecursion)
-            .without(FastPath::ShareStarts)
-            .without(FastPath::FlattenLadders)
-            .without(FastPath::InlineCallers)
-            .without(FastPath::LongestMatch)
-            .without(FastPath::ReadRuns)
-    }
-
     /// These, less the one that is being measured.
     #[cfg(feature = "switches")]
     pub fn measured(self) -> Self {
@@ -133,6 +89,7 @@ impl FastPaths {
         off.map_or(self, |&path| self.without(path))
     }
 
+    #[cfg(any(test, feature = "switches"))]
     pub const fn without(self, path: FastPath) -> Self {
         Self(self.0 & !(1 << path as u32))
     }

@@ -177,6 +177,15 @@ impl Budget {
         }
     }
 
+    /// The same, for such work that holds `memory` bytes. What is small is compiled under any limit.
+    pub fn check(&self, memory: usize) -> Result<(), Limit> {
+        if memory > self.limits.memory.max(4 * Meter::SMALL) {
+            Err(Limit::Memory)
+        } else {
+            self.check_clock()
+        }
+    }
+
     /// [`Self::spend`] and [`Self::audit`] together, for loops that know their memory cheaply.
     #[inline]
     pub fn draw(&mut self, steps: u64, memory: usize) -> Result<(), Limit> {

@@ -35,8 +35,7 @@ pub fn compare(folder: &Path) {
         return println!("\nLua is skipped: install lua-penlight, luarocks and neovim-runtime.");
     }
     std::fs::write(&file, &program).unwrap();
-    let mut contenders =
-        vec![Contender::rag(&["check", GRAMMAR, "--file", &file])];
+    let mut contenders = vec![Contender::rag(&["check", GRAMMAR, "--file", &file])];
     let mut names = Vec::new();
     for (name, command, cure) in PEERS {
         if Command::new(command[0]).stdin(Stdio::null()).output().is_ok() {

@@ -37,6 +37,7 @@ impl Marks {
     #[inline]
     pub fn reach(&mut self, value: Value) {
         let is_new = match value.at() {
+            _ if value.is_place() => false,
             at @ JOIN.. => self.joins.keep((at - JOIN) as usize),
             at @ APPLICATION.. => self.applications.keep((at - APPLICATION) as usize),
             at => (at + value.len()) as usize > self.floor.atoms,
@@ -74,6 +75,11 @@ impl Marks {
         }
     }
 
+    /// Those above the floor that can be reached.
+    pub fn applications(&self) -> impl Iterator<Item = usize> {
+        self.applications.iter()
+    }
+
     /// About the bytes above the floor that can be reached.
     pub fn bytes(&self) -> usize {
         Floor {
@@ -89,7 +95,7 @@ impl Marks {
     #[inline]
     pub fn moved(&self, value: Value) -> Value {
         let at = match value.at() {
-            _ if value.is_empty() => 0,
+            at if value.is_empty() || value.is_place() => at,
             at @ JOIN.. => JOIN | self.joins.place(at - JOIN),
             at @ APPLICATION.. => APPLICATION | self.applications.place(at - APPLICATION),
             at => self.atoms.place(at),
@@ -174,7 +180,7 @@ impl Store {
         }
         let (mut count, mut arguments) = (floor.applications, floor.arguments);
         for old in marks.applications.iter() {
-            let (application, arity) = (self.applications[old], self.all_arguments(old).len());
+            let (application, arity) = (self.applications[old], self.parts(old).len());
             for offset in 0..arity {
                 self.arguments[arguments + offset] =
                     marks.moved(self.arguments[application.arguments as usize + offset]);
@@ -185,7 +191,7 @@ impl Store {
         }
         self.applications.truncate(count);
         self.arguments.truncate(arguments);
-        (self.leaves, self.overlaps) = Default::default();
+        (self.leaves, self.overlaps, self.stripped) = Default::default();
         self.forget_prefixes(floor.atoms);
         self.intern_again(floor.applications as u32);
     }
@@ -197,7 +203,7 @@ impl Store {
         self.interned.retain(|&mut (_, index)| index < first);
         let mut arguments = Vec::new();
         for index in first..self.applications.len() as u32 {
-            self.all_arguments(index as usize).clone_into(&mut arguments);
+            self.parts(index as usize).clone_into(&mut arguments);
             match self
                 .newest(&arguments)
                 .map(|newest| &mut self.applications[newest].first_built_on)

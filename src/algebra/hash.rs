@@ -57,7 +57,11 @@ impl Store {
     #[inline]
     pub(super) fn hash(&mut self, value: Value) -> u64 {
         let polynomial = if value.at() >= JOIN {
-            self.hash_join(value)
+            if value.is_place() {
+                value.to_word().wrapping_mul(BASE)
+            } else {
+                self.hash_join(value)
+            }
         } else if !value.is_slice() {
             u64::from(value.at()) + 1
         } else if value.len() as usize <= 6 * BLOCK {

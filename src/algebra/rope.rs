@@ -166,13 +166,13 @@ impl Store {
     }
 
     #[inline]
-    pub fn is_short_leaf(&self, value: Value) -> bool {
+    fn is_short_leaf(&self, value: Value) -> bool {
         value.len() <= SHORT && value.at() < JOIN
     }
 
     /// Whether the store's atoms from `start` on begin with those of a short `leaf`.
     #[inline]
-    pub fn stands_at(&self, leaf: Value, start: u32) -> bool {
+    fn stands_at(&self, leaf: Value, start: u32) -> bool {
         (0..leaf.len()).all(|offset| {
             self.atoms.get((start + offset) as usize) == Some(&self.leaf_atom(leaf, offset))
         })
@@ -244,22 +244,6 @@ impl Store {
         } else {
             self.peel_leaves(value, side, count)
         }
-    }
-
-    /// The last atom of `value` and the rest of it, unless it is empty.
-    #[inline(always)]
-    pub fn peel_last(&mut self, value: Value) -> Result<Option<(Atom, Value)>, Limit> {
-        let (start, end) = value.bounds();
-        Ok(match value.len() {
-            0 => None,
-            _ if value.is_slice() => {
-                Some((self.atoms[end as usize - 1], Value::slice(start, end - 1)))
-            }
-            _ => {
-                let (last, rest) = self.peel_leaves(value, Side::Back, 1)?;
-                Some((self.leaf_atom(last, 0), rest))
-            }
-        })
     }
 
     fn peel_leaves(
@@ -334,6 +318,13 @@ impl Store {
     /// Whether two values are the same answer, however each was put together.
     #[inline(always)]
     pub fn equal(&mut self, a: Value, b: Value) -> bool {
+        a.len() == b.len()
+            && (self.identical(a, b) || self.has_places && self.differ_in_places(a, b))
+    }
+
+    /// Whether they are [equal](Self::equal), and have the same places too.
+    #[inline(always)]
+    pub fn identical(&mut self, a: Value, b: Value) -> bool {
         if a.len() != b.len() {
             false
         } else if a.at() == b.at() {
@@ -361,8 +352,8 @@ impl Store {
     }
 
     pub(super) fn same_atoms(&self, a: Value, b: Value, work: &mut u64) -> bool {
-        if a.len() != b.len() || a.at() == b.at() {
-            return a.len() == b.len();
+        if a.len() != b.len() || a.at() == b.at() || a.is_place() {
+            return a == b;
         }
         if a.is_slice() && b.is_slice() {
             let same = common_prefix(self.slice_atoms(a), self.slice_atoms(b)) as u32;
@@ -420,6 +411,17 @@ impl Store {
             at += shared;
             self.work += u64::from(!rest.is_empty());
             differing = (shared < leaf.len()).then(|| self.leaf_atom(leaf, shared));
+        }
+        // A query's input has no places.
+        if self.has_places
+            && differing.is_some()
+            && at < end
+            && self.atoms[at as usize].application().is_some()
+        {
+            let plain = self.unplaced(value);
+            if !self.identical(plain, value) {
+                return self.shared_prefix(plain, start, end);
+            }
         }
         (at - start, differing)
     }

@@ -9,6 +9,7 @@ use hashbrown::HashTable;
 use super::Operator;
 use super::hash::spread;
 use super::overlap::Overlaps;
+use super::place::PLACE;
 use super::rope::Join;
 use crate::fast_path::{FastPath, FastPaths};
 use crate::limits::{Limit, Limits, bytes_of};
@@ -86,6 +87,11 @@ impl Value {
         Self(word)
     }
 
+    #[inline(always)]
+    pub(super) fn is_place(self) -> bool {
+        self.len() >= PLACE
+    }
+
     #[inline]
     pub(super) fn is_slice(self) -> bool {
         self.at() < APPLICATION
@@ -126,6 +132,11 @@ pub(crate) struct Store {
     pub(super) max_memory: usize,
     /// Steps' worth of copying and comparing since that was last asked for.
     pub(super) work: u64,
+    /// Whether it may hold [occurrences](super::place).
+    pub(super) has_places: bool,
+    /// For each application, the same without places, or 0 until that is asked for.
+    pub(super) stripped: Vec<Atom>,
+    pub(super) lapse: Option<Limit>,
     pub fast_paths: FastPaths,
 }
 
@@ -143,6 +154,9 @@ impl Default for Store {
             max_len: APPLICATION,
             max_memory: usize::MAX,
             work: 0,
+            has_places: false,
+            stripped: Vec::new(),
+            lapse: None,
             fast_paths: FastPaths::ALL,
         }
     }
@@ -153,6 +167,15 @@ impl Store {
     pub fn fork(&self, limits: &Limits) -> Self {
         let max_len = limits.size.min(APPLICATION as usize) as u32;
         Self { max_len, max_memory: limits.memory, work: 0, ..self.clone() }
+    }
+
+    /// From now on, values that differ only in their places are equal.
+    pub fn allow_places(&mut self) {
+        self.has_places = true;
+    }
+
+    pub fn has_places(&self) -> bool {
+        self.has_places
     }
 
     #[inline(always)]
@@ -177,6 +200,7 @@ impl Store {
             + bytes_of(&self.applications)
             + bytes_of(&self.arguments)
             + bytes_of(&self.checkpoints)
+            + bytes_of(&self.stripped)
             + self.interned.allocation_size()
             + self.overlaps.memory()
     }
@@ -273,10 +297,10 @@ impl Store {
     ) -> Result<Value, Limit> {
         let mut work = 0;
         let mut is_it = |store: &Self, index: u32| {
-            let application = store.applications[index as usize];
-            let own = store.arguments[application.arguments as usize..].iter();
-            application.operator == operator
-                && own.zip(arguments).all(|(&a, &b)| store.same_atoms(a, b, &mut work))
+            let own = store.parts(index as usize);
+            store.operator(index as usize) == operator
+                && own.len() == arguments.len()
+                && own.iter().zip(arguments).all(|(&a, &b)| store.same_atoms(a, b, &mut work))
         };
         let newest = self.newest(arguments);
         let index = match newest.map(|newest| (newest, self.applications[newest].first_built_on)) {
@@ -317,11 +341,6 @@ impl Store {
         (self.hash_key(operator.0.into(), arguments) >> 32) as u32
     }
 
-    /// As [`Self::apply`], but an atom of its own, which equals no other.
-    pub fn apply_apart(&mut self, operator: Operator, arguments: &[Value]) -> Result<Value, Limit> {
-        Ok(Value::new(APPLICATION | self.add_application(operator, arguments)?, 1))
-    }
-
     pub fn application_count(&self) -> usize {
         self.applications.len()
     }
@@ -353,9 +372,23 @@ impl Store {
         &self.arguments[start..start + arity]
     }
 
+    #[inline(always)]
+    pub fn argument(&self, application: usize, index: usize) -> Value {
+        self.arguments[self.applications[application].arguments as usize + index]
+    }
+
     /// The arguments of an application whose arity is not known.
     #[inline]
     pub fn all_arguments(&self, application: usize) -> &[Value] {
+        match self.parts(application) {
+            [arguments @ .., last] if last.is_place() => arguments,
+            arguments => arguments,
+        }
+    }
+
+    /// The arguments of an application, and then its place if it has one.
+    #[inline]
+    pub(super) fn parts(&self, application: usize) -> &[Value] {
         let start = self.applications[application].arguments as usize;
         let next = self.applications.get(application + 1);
         &self.arguments[start..next.map_or(self.arguments.len(), |next| next.arguments as usize)]

@@ -33,7 +33,9 @@ pub(crate) fn read_citation(json: &Json) -> Option<Citation> {
 /// Appends `text` as a JSON string, with every control character escaped.
 pub(crate) fn write_string(text: &str, out: &mut String) {
     if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')) {
-        out.extend(["\"", text, "\""]);
+        out.push('"');
+        out.push_str(text);
+        out.push('"');
     } else {
         write_terminals(text.chars(), out);
     }
@@ -47,7 +49,7 @@ pub(crate) fn write_terminals(terminals: impl Iterator<Item = char>, out: &mut S
 }
 
 #[inline]
-fn write_char(c: char, out: &mut String) {
+pub(crate) fn write_char(c: char, out: &mut String) {
     match c {
         '"' => out.push_str("\\\""),
         '\\' => out.push_str("\\\\"),

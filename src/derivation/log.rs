@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::algebra::{Token, Value};
+use super::spans::Landmark;
+use crate::algebra::{Kept, Token, Value};
 use crate::grammar::RuleId;
 use crate::id::id;
 use crate::limits::{Budget, Limit, bytes_of};
@@ -40,8 +41,11 @@ pub(super) enum Node {
     Instance(Instance, Entry),
     /// Terminals that were run, by the place of their value among the slots.
     Terminals(u32),
-    /// Text that the stand-in with this number has read, by its place among the slots.
+    /// Text that the scanner with this number has read, by its place among the slots.
     Stretch(u32, u32),
+    Layout(u32, u32),
+    /// A pending place, by its place among the slots. The next has what it has turned out to be.
+    Resolved(u32),
     /// It stands before the premises of an instance that begins at this position.
     Start(u32),
     /// `way` was made before the choice, so always taking it leads to a finite proof.
@@ -61,7 +65,7 @@ pub(crate) struct Instance(u32);
 /// What a proof is read as.
 pub(crate) enum Proved {
     Instance(Instance),
-    /// The instances for this text are left to the stand-in with this number, which has read it.
+    /// The instances for this text are left to the scanner with this number, which has read it.
     Stretch(u32, Value),
 }
 
@@ -134,6 +138,37 @@ impl Log {
     pub fn stretch(&mut self, number: u32, text: Value) -> Entry {
         self.slots.push(text);
         self.add(Node::Stretch(number, self.slots.len() as u32 - 1))
+    }
+
+    #[inline(always)]
+    pub fn landmark(&mut self, landmark: Landmark) -> Entry {
+        let node = match landmark {
+            Landmark::Layout(start, end) => Node::Layout(start, end),
+            Landmark::Resolved(pending, place) => {
+                self.slots.extend([pending, place]);
+                Node::Resolved(self.slots.len() as u32 - 2)
+            }
+        };
+        self.add(node)
+    }
+
+    /// Those in `entry`, from the first on.
+    pub fn landmarks(&self, entry: Entry) -> impl Iterator<Item = Landmark> {
+        // What reads nothing can be in an entry exponentially often.
+        let (mut pending, mut seen) = (vec![entry], Kept::new(0, self.nodes.len()));
+        std::iter::from_fn(move || {
+            loop {
+                let entry = pending.pop()?;
+                match self.nodes[entry] {
+                    _ if !seen.keep(entry.index()) => {}
+                    Node::Layout(start, end) => return Some(Landmark::Layout(start, end)),
+                    Node::Resolved(at) => {
+                        return Some(Landmark::Resolved(self.value_at(at), self.value_at(at + 1)));
+                    }
+                    _ => _ = self.open(entry, &mut pending),
+                }
+            }
+        })
     }
 
     pub fn start(&mut self, at: u32) -> Entry {
@@ -279,7 +314,7 @@ impl Log {
                     pending.push(premises);
                 }
             }
-            Node::Nothing | Node::Terminals(_) | Node::Stretch(..) | Node::Start(_) => {}
+            _ => {}
         }
         None
     }

@@ -4,6 +4,7 @@
 pub(crate) mod forest;
 pub(crate) mod json;
 pub(crate) mod log;
+pub(crate) mod placing;
 pub(crate) mod premises;
 pub(crate) mod proof;
 pub(crate) mod reading;
@@ -24,7 +25,8 @@ pub(crate) struct Context {
     pub definition: Arc<Definition>,
     pub operators: Arc<Operators>,
     pub store: Store,
-    pub spans: spans::Spans,
+    /// Those of each value, if they were asked for.
+    pub spans: Vec<spans::Spans>,
 }
 
 /// A formal derivation of an input, from the pair of the start answer and one value.

@@ -1,272 +1,88 @@
-//! Where in the input each operator of a value comes from.
-//!
-//! Equal applications are one in the store, and so cannot have a span each. A proof is therefore
-//! run again, building every application apart, and taking them out of patterns by their places.
+//! From the [`Place`] of an operator in a value to its span: the characters that its rule read, less the
+//! layout at their end.
 
 use std::ops::Range;
 
-use super::proof::{BoundRule, NodeId, Piece, Proof};
-use crate::algebra::{Side, Store, Value};
-use crate::grammar::analysis::Textless;
-use crate::grammar::plan::{Origin, Plan};
-use crate::grammar::rule::{Element, Kind, Maker, Part, Rule, for_each_part};
-use crate::grammar::{Definition, Workspace};
-use crate::limits::{Limit, bytes_of};
+use rustc_hash::FxHashMap;
 
-/// In characters of the input.
-type Stretch = (u32, u32);
+use crate::algebra::{Floor, Place, Store, Value};
 
-/// The spans of a store's applications, if any were asked for.
-#[derive(Default)]
+/// What a derivation passes that the places in its value depend on.
+#[derive(Clone, Copy)]
+pub(crate) enum Landmark {
+    /// Layout, from one position to another.
+    Layout(u32, u32),
+    /// A pending place, and the one that it has turned out to be.
+    Resolved(Value, Value),
+}
+
+/// The spans of one value.
 pub(crate) struct Spans {
-    /// The span of those that were not built apart, which come from the start answer.
-    whole: Option<Stretch>,
-    by_application: Vec<Option<Stretch>>,
+    /// Where the input lies among the store's atoms.
+    input: (u32, u32),
+    /// The end and the start of each stretch of layout, in order.
+    layouts: Vec<(u32, u32)>,
+    resolved: FxHashMap<Value, Value>,
 }
 
-/// A node whose value is being built again.
-struct Visit<'a> {
-    /// Its pieces that have not been begun, and their atoms.
-    pieces: &'a [Piece],
-    left: Value,
-    value: Value,
-    /// Where its next piece starts, unless it is inside a query.
-    at: Option<u32>,
-    /// The span of the nearest rule around it that reads input.
-    around: Stretch,
-    current: Option<Activation<'a>>,
-}
-
-/// A rule whose premises are being visited.
-struct Activation<'a> {
-    bound: &'a BoundRule,
-    /// Those that a pattern has bound. The others hold only terminals.
-    variables: Vec<Option<Value>>,
-    queries: Vec<Value>,
-    /// Where each element starts.
-    starts: Vec<u32>,
-    /// That of the operators which it builds.
-    span: Stretch,
-    /// That of the judgments and queries which it runs.
-    around: Stretch,
-    begun: usize,
-}
+/// The layout at the end of an operator's stretch, as positions. A part of that operator which has read
+/// nothing there stands before the layout.
+pub(crate) type Margin = (u32, u32);
 
 impl Spans {
-    pub fn of(&self, application: usize) -> Option<Range<usize>> {
-        let own = self.by_application.get(application).copied().flatten();
-        own.or(self.whole).map(|(start, end)| start as usize..end as usize)
-    }
-
-    /// The value that `proof` proves, with a span for each of its operators.
-    pub fn locate(
-        &mut self,
-        proof: &Proof,
-        (definition, plans, textless): (&Definition, &[Plan], &Textless),
-        work: &mut Workspace,
-    ) -> Result<Value, Limit> {
-        let visit = |node: NodeId, left, at, around| {
-            let (pieces, value) = (&proof.nodes[node].pieces[..], Value::EMPTY);
-            Visit { pieces, left, value, at, around, current: None }
-        };
-        let whole = *self.whole.insert((0, proof.nodes[0].text.len()));
-        let layouts = &trailing_layouts(proof, definition)[..];
-        let mut path = vec![visit(NodeId::ROOT, proof.nodes[0].left, Some(0), whole)];
-        let mut returned = None;
-        while let Some(top) = path.last_mut() {
-            work.tick(proof.memory() + bytes_of(&self.by_application))?;
-            let store = &mut work.store;
-            let Some(rule) = &mut top.current else {
-                match top.pieces.split_off_first() {
-                    Some(piece) => {
-                        top.begin(piece, (proof, layouts), (definition, textless), store)?
-                    }
-                    None => returned = path.pop().map(|done| done.value),
-                }
-                continue;
-            };
-            let written = &definition.rules[rule.bound.rule];
-            let premises = &plans[rule.bound.rule].premises;
-            if let Some(value) = returned.take() {
-                match premises[rule.begun - 1].origin {
-                    Origin::Query(number) => rule.queries[number] = value,
-                    Origin::Element(place) => {
-                        rule.bind(written.elements()[place].sides().1, value, store)?
-                    }
+    pub fn new(input: (u32, u32), landmarks: impl IntoIterator<Item = Landmark>) -> Self {
+        let (mut layouts, mut resolved) = (Vec::new(), FxHashMap::default());
+        for landmark in landmarks {
+            match landmark {
+                Landmark::Layout(start, end) => layouts.push((end, start)),
+                // Rules that are nested by left recursion may share what they built before they read.
+                Landmark::Resolved(pending, place) => {
+                    let known = resolved.entry(pending).or_insert(place);
+                    *known = if *known == place { place } else { Place::Unknown.to_value() };
                 }
             }
-            let Some(premise) = premises.get(rule.begun) else {
-                let value = self.build(&written.value, rule, store)?;
-                (top.value, top.current) = (store.concat(top.value, value)?, None);
-                continue;
-            };
-            rule.begun += 1;
-            let (node, left, at) = match premise.origin {
-                Origin::Element(place) => {
-                    let at = top.at.map(|_| rule.starts[place]);
-                    (rule.bound.pairs[place], written.elements()[place].sides().0, at)
-                }
-                Origin::Query(wanted) => {
-                    let mut left = &[][..];
-                    for expression in written.built() {
-                        for_each_part(expression, &mut |part| match &part.kind {
-                            Kind::Query { number, meta, .. } if *number == wanted => left = meta,
-                            _ => {}
-                        });
-                    }
-                    (rule.bound.queries[wanted], left, None)
-                }
-            };
-            let next = visit(node, self.build(left, rule, store)?, at, rule.around);
-            path.push(next);
         }
-        Ok(returned.unwrap_or_default())
+        layouts.sort_unstable();
+        Self { input, layouts, resolved }
     }
 
-    fn build(
-        &mut self,
-        parts: &[Part],
-        rule: &Activation,
-        store: &mut Store,
-    ) -> Result<Value, Limit> {
-        let mut whole = Value::EMPTY;
-        for part in parts.iter().rev() {
-            let value = match &part.kind {
-                Kind::Terminals(text) => store.text(text)?,
-                Kind::Variable(it) => rule.variables[*it].unwrap_or(rule.bound.variables[*it]),
-                Kind::Query { number, .. } => rule.queries[*number],
-                Kind::Wildcard => Value::EMPTY,
-                Kind::Operator(operator, arguments) => {
-                    let built = arguments.iter().map(|argument| self.build(argument, rule, store));
-                    let arguments = built.collect::<Result<Vec<_>, _>>()?;
-                    self.by_application.resize(store.application_count(), None);
-                    self.by_application.push(Some(rule.span));
-                    store.apply_apart(*operator, &arguments)?
-                }
-            };
-            whole = store.concat(value, whole)?;
-        }
-        Ok(whole)
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.layouts[..]) + 4 * self.resolved.len() * size_of::<Value>()
     }
-}
 
-impl<'a> Visit<'a> {
-    fn begin(
-        &mut self,
-        piece: &'a Piece,
-        (proof, layouts): (&Proof, &[u32]),
-        (definition, textless): (&Definition, &Textless),
-        store: &mut Store,
-    ) -> Result<(), Limit> {
-        let run;
-        (run, self.left) = store.peel_run(self.left)?;
-        let Piece::Rule(bound) = piece else {
-            self.at = self.at.map(|at| at + run.len());
-            return store.concat(self.value, run).map(|value| self.value = value);
+    fn resolve(&self, place: Place) -> Option<Place> {
+        match place {
+            Place::Pending { .. } => Place::of(*self.resolved.get(&place.to_value())?),
+            _ => Some(place),
+        }
+        .filter(|&place| place != Place::Unknown)
+    }
+
+    /// Whether each operator in `value` has a span.
+    pub fn cover(&self, value: Value, store: &Store) -> bool {
+        let marks = store.mark(Floor::default(), |marks| marks.reach(value));
+        marks.applications().all(|it| store.place_of(it).and_then(|it| self.resolve(it)).is_some())
+    }
+
+    /// The span of what is at `place`, as a part of an operator with the margin `outer`; and its own margin.
+    #[inline]
+    pub fn of(&self, place: Option<Place>, outer: Margin) -> (Range<usize>, Margin) {
+        let (first, last) = self.input;
+        let Some(Place::Stretch { start, end }) = place.and_then(|it| self.resolve(it)) else {
+            return (0..(last - first) as usize, outer);
         };
-        let written = &definition.rules[bound.rule];
-        let (start, mut starts) = (self.at.unwrap_or_default(), Vec::new());
-        let end = proof.lengths(bound, written).fold(start, |at, length| {
-            starts.push(at);
-            at + length
-        });
-        let reads_input = self.at.is_some() && !textless.operator(written.operator);
-        let layout = Trailing::of_rule(bound, written, proof, layouts).layout;
-        let span = if reads_input { (start, end - layout) } else { self.around };
-        let mut rule = Activation {
-            bound,
-            variables: vec![None; bound.variables.len()],
-            queries: vec![Value::EMPTY; bound.queries.len()],
-            starts,
-            span,
-            around: if start < end { span } else { self.around },
-            begun: 0,
+        let mut text_end = end;
+        while start < text_end
+            && let Some(&(own_end, own_start)) =
+                self.layouts.get(self.layouts.partition_point(|it| it.0 < text_end))
+            && own_end == text_end
+        {
+            text_end = own_start.max(start);
+        }
+        let (start, margin) = match start == text_end && outer.0 < start && end <= outer.1 {
+            true => (outer.0, outer),
+            false => (start, (text_end, end)),
         };
-        rule.bind_arguments(&written.arguments, run, store)?;
-        (self.at, self.current) = (self.at.map(|_| end), Some(rule));
-        Ok(())
+        ((start - first) as usize..(margin.0 - first) as usize, margin)
     }
-}
-
-impl Activation<'_> {
-    fn bind_arguments(
-        &mut self,
-        patterns: &[Vec<Part>],
-        application: Value,
-        store: &mut Store,
-    ) -> Result<(), Limit> {
-        let Some(application) = store.sole_application(application) else { return Ok(()) };
-        for (place, pattern) in patterns.iter().enumerate() {
-            self.bind(pattern, store.all_arguments(application)[place], store)?;
-        }
-        Ok(())
-    }
-
-    /// Takes `value` apart as `pattern` did. The longest part is what the others leave, so that it is
-    /// never copied.
-    fn bind(
-        &mut self,
-        mut pattern: &[Part],
-        mut value: Value,
-        store: &mut Store,
-    ) -> Result<(), Limit> {
-        let bound = self.bound;
-        while let [first, .., last] = pattern {
-            let (side, part, others) = match bound.atoms(first) <= bound.atoms(last) {
-                true => (Side::Front, first, &pattern[1..]),
-                false => (Side::Back, last, &pattern[..pattern.len() - 1]),
-            };
-            let (peeled, rest) = store.peel(value, side, bound.atoms(part))?;
-            self.bind(std::slice::from_ref(part), peeled, store)?;
-            (pattern, value) = (others, rest);
-        }
-        match pattern.first().map(|part| &part.kind) {
-            Some(Kind::Variable(variable)) => _ = self.variables[*variable].get_or_insert(value),
-            Some(Kind::Operator(_, patterns)) => self.bind_arguments(patterns, value, store)?,
-            _ => {}
-        }
-        Ok(())
-    }
-}
-
-/// The length of a text, and of the layout that it ends with.
-#[derive(Clone, Copy, Default)]
-struct Trailing {
-    length: u32,
-    layout: u32,
-}
-
-impl Trailing {
-    fn then(self, next: Self) -> Self {
-        let before = if next.layout == next.length { self.layout } else { 0 };
-        Self { length: self.length + next.length, layout: before + next.layout }
-    }
-
-    /// `layouts` has those of the nodes under `bound`.
-    fn of_rule(bound: &BoundRule, rule: &Rule, proof: &Proof, layouts: &[u32]) -> Self {
-        let parts = proof.lengths(bound, rule).enumerate().map(|(place, length)| {
-            let layout = match (rule.maker, place, &rule.elements()[place]) {
-                (Maker::Written, _, Element::Pair { .. }) => layouts[bound.pairs[place]],
-                (Maker::Written, ..) | (Maker::Token(_), 0, _) => 0,
-                _ => length,
-            };
-            Self { length, layout }
-        });
-        parts.fold(Self::default(), Self::then)
-    }
-}
-
-/// For each node, how much of the end of its text is layout.
-fn trailing_layouts(proof: &Proof, definition: &Definition) -> Vec<u32> {
-    let mut layouts = vec![0; proof.nodes.len()];
-    for (place, node) in proof.nodes.iter().enumerate().rev() {
-        let pieces = node.pieces.iter().map(|piece| match piece {
-            Piece::Terminals(text) => Trailing { length: text.len(), layout: 0 },
-            Piece::Rule(bound) => {
-                Trailing::of_rule(bound, &definition.rules[bound.rule], proof, &layouts)
-            }
-        });
-        layouts[place] = pieces.fold(Trailing::default(), Trailing::then).layout;
-    }
-    layouts
 }

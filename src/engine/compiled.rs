@@ -2,10 +2,9 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::chart::Program;
+use super::chart::{Mode, Program};
 use crate::algebra::Store;
-use crate::fast_path::{FastPath, FastPaths};
-use crate::grammar::lexicon::Layout;
+use crate::fast_path::FastPaths;
 use crate::grammar::plan::Plan;
 use crate::grammar::types::Automata;
 use crate::grammar::{Definition, Plans, Timing, Workspace};
@@ -16,12 +15,7 @@ pub(crate) struct Compiled {
     pub(super) fast_paths: FastPaths,
     /// With late queries, and with eager ones.
     plans: [OnceLock<Plans>; 2],
-    /// For each of those, the program that explains rejections.
-    explaining: [OnceLock<Program>; 2],
-    /// The program that keeps to the rules as they are written.
-    faithful: OnceLock<Program>,
-    /// The program that `check` runs.
-    rewritten: OnceLock<Program>,
+    programs: [OnceLock<Program>; Mode::COUNT],
     /// Automata from finished runs, with the transitions that those found.
     automata: Mutex<Vec<Automata>>,
 }
@@ -35,8 +29,8 @@ impl Compiled {
     pub fn new(definition: Arc<Definition>, fast_paths: FastPaths) -> Self {
         #[cfg(feature = "switches")]
         let fast_paths = fast_paths.measured();
-        let (plans, explaining, faithful, rewritten, automata) = Default::default();
-        Self { definition, fast_paths, plans, explaining, faithful, rewritten, automata }
+        let (plans, programs, automata) = Default::default();
+        Self { definition, fast_paths, plans, programs, automata }
     }
 
     pub fn plans(&self, timing: Timing, budget: &Budget) -> Result<&Plans, Limit> {
@@ -48,33 +42,11 @@ impl Compiled {
         self.plans[Timing::Late as usize].get().map(|plans| &plans.plans[..])
     }
 
-    fn program<'a>(
-        &'a self,
-        cell: &'a OnceLock<Program>,
-        (timing, paths): (Timing, FastPaths),
-        budget: &Budget,
-    ) -> Result<&'a Program, Limit> {
-        once(cell, || Program::new(&self.definition, self.plans(timing, budget)?, paths, budget))
-    }
-
-    /// The program for a run that notes failures.
-    pub(super) fn explaining(&self, timing: Timing, budget: &Budget) -> Result<&Program, Limit> {
-        let mut paths = self.fast_paths.explaining();
-        // An automaton would count what only begins like layout as having been read.
-        if let Some(Layout::Answer(_)) = self.definition.lexicon.layout {
-            paths = paths.without(FastPath::FarCopies);
-        }
-        self.program(&self.explaining[timing as usize], (timing, paths), budget)
-    }
-
-    /// The program for a run that records proofs.
-    pub(super) fn faithful(&self, budget: &Budget) -> Result<&Program, Limit> {
-        self.program(&self.faithful, (Timing::Late, self.fast_paths.faithful()), budget)
-    }
-
-    /// The program for a run that only finds values.
-    pub(super) fn rewritten(&self, budget: &Budget) -> Result<&Program, Limit> {
-        self.program(&self.rewritten, (Timing::Late, self.fast_paths.checking()), budget)
+    pub(super) fn program(&self, mode: Mode, budget: &Budget) -> Result<&Program, Limit> {
+        once(&self.programs[mode.index()], || {
+            let plans = self.plans(mode.timing(), budget)?;
+            Program::new(&self.definition, plans, (mode, self.fast_paths), budget)
+        })
     }
 
     pub(super) fn workspace(&self, store: &Store, budget: Budget) -> Workspace {

@@ -1,6 +1,6 @@
 //! What it takes to run rules outside an engine.
 
-use super::chart::{self, Unobserved};
+use super::chart::{self, Mode, Unobserved};
 use super::runner::Runner;
 use super::search::{Demand, Question};
 use crate::algebra::Value;
@@ -19,7 +19,7 @@ impl Runner {
     /// An evaluator, and the start answer in its store.
     pub(crate) fn evaluator(&self, budget: Budget) -> Result<(Evaluator<'_>, Value), Limit> {
         let plans = self.compiled.plans(Timing::Late, &budget)?;
-        let program = self.compiled.rewritten(&budget)?;
+        let program = self.compiled.program(Mode::Values, &budget)?;
         let (work, question) = self.load(Timing::Late, ("", Demand::Values), budget)?;
         Ok((Evaluator { plans: &plans.plans, work, program }, question.meta))
     }
@@ -31,10 +31,8 @@ impl Runner {
         timing: Timing,
     ) -> Result<Evaluator<'_>, Limit> {
         let plans = self.compiled.plans(timing, &work.budget)?;
-        let program = match timing {
-            Timing::Late => self.compiled.rewritten(&work.budget)?,
-            Timing::Eager => self.compiled.explaining(timing, &work.budget)?,
-        };
+        let mode = if timing == Timing::Late { Mode::Values } else { Mode::Explanation(timing) };
+        let program = self.compiled.program(mode, &work.budget)?;
         Ok(Evaluator { plans: &plans.plans, work, program })
     }
 }

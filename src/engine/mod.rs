@@ -11,7 +11,7 @@ mod search;
 mod strategy;
 
 pub(crate) use chart::{
-    Expected, Findings, Focus, Misfit, Needed, Obstacle, Pair, Rank, Stop, Suspect, Wants,
+    Expected, Findings, LONGEST_WORD, Misfit, Needed, Obstacle, Pair, Rank, Stop, Suspect, Wants,
 };
 pub(crate) use compiled::Compiled;
 pub(crate) use evaluator::Evaluator;

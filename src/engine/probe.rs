@@ -1,23 +1,40 @@
-//! A run of the chart that reports what its candidates want at one point of the input.
+//! A run of the chart that reports what its candidates want where they get furthest.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::chart::{self, Expected, Failures, Findings, Focus};
+use super::chart::{self, Expected, Failures, Findings, LONGEST_WORD, Mode};
 use super::compiled::Compiled;
 use super::runner::Runner;
 use super::search::{Demand, Search, Until};
 use crate::algebra::Atom;
-use crate::fast_path::FastPath;
-use crate::grammar::Timing;
+use crate::grammar::lexicon::{Lexicon, Spelling};
 use crate::grammar::types::{Class, holds};
+use crate::grammar::{Timing, Workspace};
 use crate::limits::{Budget, Limit};
 
-/// An observed run of the chart over an input.
+/// An observed run of the chart over an input. Positions are among the store's atoms.
 pub(crate) struct Probe {
     pub search: Search,
-    /// The characters in the longest prefix that some candidate matched.
-    pub furthest: usize,
-    pub findings: Findings,
+    pub timing: Timing,
+    /// The end of the longest prefix that some candidate matched.
+    pub furthest: u32,
+    /// The first position that it has watched.
+    from: u32,
+    /// For the last of those.
+    pub findings: BTreeMap<u32, Findings>,
+}
+
+impl Probe {
+    /// The characters in that prefix.
+    pub fn offset(&self) -> usize {
+        (self.furthest - self.search.question.input.bounds().0) as usize
+    }
+
+    /// Whether no candidate got as far as where it began to watch.
+    pub fn has_missed(&self) -> bool {
+        self.furthest < self.from
+    }
 }
 
 /// What the chart makes of a prefix of its input.
@@ -50,11 +67,10 @@ impl Runner {
         prefix: &str,
         budget: Budget,
     ) -> Result<(Option<Continuations>, u64), Limit> {
-        let focus = Focus { offset: prefix.chars().count(), near: u32::MAX, moves_on: false };
-        let Probe { search: Search { mut work, values, limit, .. }, findings, .. } =
-            self.observe(timing, (prefix, focus), budget, Failures::incurious)?;
+        let Probe { search: Search { mut work, values, limit, .. }, mut findings, from, .. } =
+            self.observe(timing, (prefix, prefix.chars().count()), budget, false)?;
         let mut next = Vec::new();
-        for expected in findings.text.expected.keys() {
+        for expected in findings.remove(&from).unwrap_or_default().text.expected.keys() {
             match expected {
                 Expected::Literal(rest) => {
                     let first = work.store.first_atom(*rest).and_then(Atom::terminal);
@@ -81,39 +97,48 @@ impl Runner {
         Ok((continuations, work.budget.spent()))
     }
 
-    /// Runs the chart, and keeps what its candidates want at `focus`.
+    /// Runs the chart, and watches its candidates from the word at `offset` on.
     pub(crate) fn probe(
         &self,
         timing: Timing,
-        input: &str,
-        focus: Focus,
+        input: (&str, usize),
         budget: Budget,
     ) -> Result<Probe, Limit> {
-        let near =
-            if self.compiled.fast_paths.takes(FastPath::RareShortCuts) { focus.near } else { 0 };
-        self.observe(timing, (input, Focus { near, ..focus }), budget, |failures| failures)
+        self.observe(timing, input, budget, true)
     }
 
-    /// Whether a probe reads some regular operator by an automaton, where that is not near its focus.
-    pub(crate) fn has_far_automata(&self, budget: &Budget) -> Result<bool, Limit> {
-        let program = self.compiled.explaining(Timing::Late, budget)?;
-        Ok(program.types.len() > program.made_types.index())
-    }
-
+    /// If it is not `curious`, it notes only what is expected.
     fn observe(
         &self,
         timing: Timing,
-        (input, focus): (&str, Focus),
+        (input, offset): (&str, usize),
         budget: Budget,
-        adjust: fn(Failures) -> Failures,
+        is_curious: bool,
     ) -> Result<Probe, Limit> {
-        let program = self.compiled.explaining(timing, &budget)?;
-        let (work, question) = self.load(timing, (input, Demand::Verdict), budget)?;
-        let (origin, _) = question.input.bounds();
-        let definition = Arc::clone(&self.compiled.definition);
-        let failures = adjust(Failures::new(definition, focus, origin));
+        let program = self.compiled.program(Mode::Explanation(timing), &budget)?;
+        let (mut work, question) = self.load(timing, (input, Demand::Verdict), budget)?;
+        let (definition, (origin, end)) =
+            (Arc::clone(&self.compiled.definition), question.input.bounds());
+        let at = origin + offset as u32;
+        let from = word_start(&definition.lexicon, (origin, at, end), &mut work).unwrap_or(at);
+        let failures = Failures::new(definition, from, is_curious);
         let (search, failures) = chart::search(program, work, failures, question, Until::END);
-        let furthest = failures.furthest().saturating_sub(origin) as usize;
-        Ok(Probe { findings: failures.into_findings(), search, furthest })
+        let (furthest, findings) = failures.into_findings();
+        Ok(Probe { search, timing, furthest: furthest.max(origin), from, findings })
     }
+}
+
+/// The first place after `origin` from which the lexer reads a word that goes on up to `at`.
+fn word_start(
+    lexicon: &Lexicon,
+    (origin, at, end): (u32, u32, u32),
+    work: &mut Workspace,
+) -> Option<u32> {
+    (at.saturating_sub(LONGEST_WORD).max(origin)..at).find(|&start| {
+        let text = &work.store.atoms()[start as usize..end.min(at + LONGEST_WORD) as usize];
+        let token = lexicon.read_token(text, &mut work.automata, &mut work.budget).ok().flatten();
+        token.is_some_and(|(token, length)| {
+            matches!(lexicon.tokens[token].1, Spelling::Kind(_)) && start + length >= at
+        })
+    })
 }

@@ -1,8 +1,8 @@
-//! The rule instances of a proof, with those of each stretch that a stand-in has read.
+//! The rule instances of a proof, with those of each stretch that a scanner has read.
 
 use rustc_hash::FxHashMap;
 
-use super::chart::{Mark, Program, Proofs, StandInId, answer_in};
+use super::chart::{Mark, Mode, Program, Proofs, Read, ScannerId, answer_in};
 use super::runner::Runner;
 use super::search::{Demand, Question, Recording, Search};
 use crate::algebra::{Atom, Operator, Value};
@@ -38,8 +38,8 @@ impl Runner {
             match proved {
                 Proved::Instance(instance) => retracer.instances.push(instance),
                 Proved::Stretch(number, text) => {
-                    let program = self.compiled.faithful(&retracer.work.budget)?;
-                    retracer.retrace(program, StandInId(number), text)?
+                    let program = self.compiled.program(Mode::Proofs, &retracer.work.budget)?;
+                    retracer.retrace(program, ScannerId(number), text)?
                 }
             }
         }
@@ -48,23 +48,22 @@ impl Runner {
 }
 
 impl Retracer<'_> {
-    /// Appends the instances by which the operator of a stand-in derives `text`, a slice.
-    fn retrace(&mut self, program: &Program, id: StandInId, text: Value) -> Result<(), Limit> {
-        let (stand_in, (start, end)) = (&program.stand_ins.all[id], text.bounds());
+    /// Appends the instances by which the operator of a scanner derives `text`, a slice.
+    fn retrace(&mut self, program: &Program, id: ScannerId, text: Value) -> Result<(), Limit> {
+        let (scanner, (start, end)) = (&program.scanners.all[id], text.bounds());
         let Workspace { store, budget, .. } = &mut *self.work;
         let (atoms, held) = (&store.atoms()[start as usize..end as usize], self.log.memory());
-        let path = program.types[stand_in.of].path(atoms, budget, held + store.memory())?;
+        let path = program.types[scanner.of].path(atoms, budget, held + store.memory())?;
         let (mut latest, mut opened) = (FxHashMap::default(), start);
         // For each loop that is under way, where its instances begin, and those of its rounds.
         let mut loops: Vec<(usize, Vec<Instance>)> = Vec::new();
         for passage in &path {
-            let (Some(&mark), at) = (stand_in.marks.get(&passage.code), start + passage.read)
-            else {
+            let (Some(mark), at) = (scanner.mark(passage.code), start + passage.read) else {
                 continue;
             };
             match mark {
                 Mark::Rule(callee, rule) | Mark::Round(callee, rule) => {
-                    let arguments = program.stand_ins.arguments.get(&callee);
+                    let arguments = program.scanners.arguments.get(&callee);
                     let instance = self.begin(rule, arguments.map_or(&[], Vec::as_slice))?;
                     latest.insert((callee, rule), (instance, arguments.map_or(0, Vec::len)));
                     match (mark, loops.last_mut()) {
@@ -78,14 +77,15 @@ impl Retracer<'_> {
                 Mark::EndLoop => loops.pop().into_iter().for_each(|(first, rounds)| {
                     self.instances.splice(first..first, rounds.into_iter().rev());
                 }),
-                Mark::Open => opened = at,
                 Mark::Close(callee, rule, slot) => {
                     let (instance, arity) = latest[&(callee, rule)];
                     self.log.slots_mut(instance)[slot.plus(arity)] = Value::slice(opened, at);
                 }
-                Mark::Character(operator, set) => {
+                Mark::Read { what: Read::Character { operator, set, .. }, .. } => {
                     self.read_character(program, operator, set, at)?
                 }
+                Mark::Read { .. } => opened = at,
+                Mark::Call { .. } | Mark::Return => {}
             }
         }
         Ok(())

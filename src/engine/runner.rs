@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::chart::{self, Program, Proofs, Unobserved};
+use super::chart::{self, Mode, Places, Program, Proofs, Unobserved};
 use super::compiled::Compiled;
 use super::schema;
 use super::search::{Demand, Question, Recording, Search, Tracer, Until};
@@ -69,11 +69,14 @@ impl Runner {
         recording: Recording,
     ) -> Result<Search, Limit> {
         if self.engine == Engine::Schema {
+            let recording =
+                if recording == Recording::Places { Recording::OneProof } else { recording };
             return self.answer_by_schemas(work, question, recording, None);
         }
         let program = self.program(recording, &work.budget)?;
         Ok(match recording {
             Recording::Nothing => chart::search(program, work, Unobserved, question, until).0,
+            Recording::Places => chart::search(program, work, Places::default(), question, until).0,
             _ => chart::search(program, work, Proofs::new(recording), question, until).0,
         })
     }
@@ -102,10 +105,12 @@ impl Runner {
     }
 
     fn program(&self, recording: Recording, budget: &Budget) -> Result<&Program, Limit> {
-        match recording {
-            Recording::Nothing => self.compiled.rewritten(budget),
-            _ => self.compiled.faithful(budget),
-        }
+        let mode = match recording {
+            Recording::Nothing => Mode::Values,
+            Recording::Places => Mode::Spans,
+            _ => Mode::Proofs,
+        };
+        self.compiled.program(mode, budget)
     }
 
     /// Whether some operator in the start answer has a value other than `#`.

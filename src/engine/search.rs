@@ -22,12 +22,14 @@ pub(crate) struct Question {
     pub input: Value,
     /// The text after the input, which a deferred pair may look ahead at.
     pub following: Value,
+    /// Where spans are wanted, the [place](crate::algebra::Place) of what it builds. That of the input's own parse is `#`.
+    pub place: Value,
     pub demand: Demand,
 }
 
 impl Question {
     pub fn new(meta: Value, input: Value, demand: Demand) -> Self {
-        Self { meta, input, following: Value::EMPTY, demand }
+        Self { meta, input, following: Value::EMPTY, place: Value::EMPTY, demand }
     }
 }
 
@@ -51,6 +53,8 @@ impl Until {
 pub(crate) enum Recording {
     #[default]
     Nothing,
+    /// What the places in its values depend on. If it cannot give them places, as [`Self::OneProof`].
+    Places,
     OneProof,
     /// Enough to read `most` distinct proofs one after another, if there are so many.
     Proofs {

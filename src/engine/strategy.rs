@@ -126,7 +126,7 @@ impl Runner {
     }
 
     /// Frees what `search` holds, and returns what is left of its budget.
-    fn leave(&self, search: Search) -> Budget {
+    pub fn leave(&self, search: Search) -> Budget {
         self.compiled.recycle(search.work.automata);
         search.work.budget
     }

@@ -43,7 +43,7 @@ impl Oracle {
             work.store.flatten(value)
         };
         let (meta, input, following) = (intern(meta)?, intern(input)?, intern(following)?);
-        let question = Question { meta, input, following, demand: Demand::Values };
+        let question = Question { following, ..Question::new(meta, input, Demand::Values) };
         let search = self.runner.ask(work, question)?;
         let work = self.work.insert(search.work);
         terms.budget.draw(work.budget.spent(), terms.memory() + work.store.memory())?;

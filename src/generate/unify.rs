@@ -188,7 +188,7 @@ impl Terms {
             self.open.push(Constraint::Member(term, of));
             return Ok(true);
         }
-        let longest = self.automata.of(of).prefix(&text, Extent::Longest, &mut self.budget)?;
+        let longest = self.automata.of(of).prefix(&text[..], Extent::Longest, &mut self.budget)?;
         Ok(longest.is_some_and(|(length, _)| length as usize == text.len()))
     }
 

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::TokenClass;
 use super::rule::Expression;
-use super::types::{Automata, Extent, TypeId};
-use crate::algebra::{Atom, Operator};
+use super::types::{Automata, Extent, Text, TypeId};
+use crate::algebra::Operator;
 use crate::id::id;
 use crate::limits::{Budget, Limit};
 
@@ -56,9 +56,9 @@ impl Lexicon {
 
     /// The token that `text` starts with, and its length.
     #[inline]
-    pub fn read_token(
+    pub fn read_token<'a>(
         &self,
-        text: &[Atom],
+        text: impl Into<Text<'a>>,
         automata: &mut Automata,
         budget: &mut Budget,
     ) -> Result<Option<(TokenId, u32)>, Limit> {
@@ -69,16 +69,16 @@ impl Lexicon {
 
     /// The length of the layout that `text` starts with, if the layout is a regex.
     #[inline]
-    pub fn read_layout(
+    pub fn read_layout<'a>(
         &self,
-        text: &[Atom],
+        text: impl Into<Text<'a>>,
         automata: &mut Automata,
         budget: &mut Budget,
     ) -> Result<u32, Limit> {
         let Some(Layout::Regex { one, .. }) = self.layout else { return Ok(0) };
-        let (automaton, mut read) = (automata.of(one), 0);
+        let (automaton, text, mut read) = (automata.of(one), text.into(), 0);
         while let Some((length @ 1.., _)) =
-            automaton.prefix(&text[read as usize..], Extent::Longest, budget)?
+            automaton.prefix(text.after(read), Extent::Longest, budget)?
         {
             read += length;
             budget.draw(1, 0)?;

@@ -6,7 +6,7 @@ use super::matcher::Check;
 use super::planner::Setting;
 use super::rule::{Element, Kind, Part, Rule, for_each_part};
 use super::template::{Slot, Template};
-use super::types::{Extent, TypeId};
+use super::types::{Extent, Text, TypeId};
 use super::workspace::Workspace;
 use crate::algebra::{Store, Value};
 use crate::diagnostic::Span;
@@ -110,17 +110,18 @@ impl Forbidden {
         lexicon: &Lexicon,
         Workspace { store, automata, budget }: &mut Workspace,
     ) -> Result<bool, Limit> {
-        let rest = at as usize..end as usize;
         Ok(match self {
             Self::Text(text) => {
                 let text = text.evaluate(slots, store)?;
                 store.shared_prefix(text, at, end).1.is_none()
             }
-            Self::Type(of) => {
-                automata.of(*of).prefix(&store.atoms()[rest], Extent::Shortest, budget)?.is_some()
-            }
+            Self::Type(of) => automata
+                .of(*of)
+                .prefix(Text::in_store(store, (at, end)), Extent::Shortest, budget)?
+                .is_some(),
             Self::Token(token) => {
-                let read = lexicon.read_token(&store.atoms()[rest], automata, budget)?;
+                let read =
+                    lexicon.read_token(Text::in_store(store, (at, end)), automata, budget)?;
                 read.is_some_and(|(read, _)| read == *token)
             }
         })

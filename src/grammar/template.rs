@@ -50,6 +50,33 @@ impl Template {
         }
     }
 
+    /// Its operator and arguments, if it is one application.
+    pub fn application(&self, store: &Store) -> Option<(Operator, Vec<Self>)> {
+        match self {
+            Self::Apply(operator, arguments) => Some((*operator, arguments.clone())),
+            Self::Known(value) => store.sole_application(*value).map(|application| {
+                let arguments = store.all_arguments(application).iter().copied();
+                (store.operator(application), arguments.map(Self::Known).collect())
+            }),
+            _ => None,
+        }
+    }
+
+    /// It, with a known value cut into its operators and the terminals between them.
+    pub fn runs(&self, store: &Store) -> Vec<Self> {
+        let value = match *self {
+            Self::Known(value) if value.len() > 1 => value,
+            _ => return vec![self.clone()],
+        };
+        let (mut at, end) = value.bounds();
+        let atoms = &store.atoms()[at as usize..end as usize];
+        let runs = atoms.chunk_by(|a, b| a.terminal().and(b.terminal()).is_some()).map(|run| {
+            at += run.len() as u32;
+            Self::Known(Value::slice(at - run.len() as u32, at))
+        });
+        runs.collect()
+    }
+
     /// Its value, if that is known to be one or more terminals.
     pub fn terminals(&self, store: &Store) -> Option<Value> {
         let Self::Known(value) = *self else { return None };

@@ -105,8 +105,12 @@ impl Runner {
         let (None, Some(root)) = (limit, root) else { return limit.map_or(Ok(Vec::new()), Err) };
         let definition = &self.compiled.definition;
         let plans = &self.compiled.plans(Timing::Late, &work.budget)?.plans;
-        let forks =
-            forks(&mut Forest::new(plans, &mut log, &mut work), definition, root, question)?;
+        let forks = forks(
+            &mut Forest::new(plans, &mut log, &mut work),
+            definition,
+            root,
+            (question.meta, question.input),
+        )?;
         let (store, budget) = (&work.store, &mut work.budget);
         let (mut measure, mut room) = (Measure::new(store, &self.operators), limits.size as u64);
         let mut spell = |value| {

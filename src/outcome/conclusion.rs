@@ -38,7 +38,8 @@ pub(super) struct Conclusion {
     pub unlisted: Vec<(Value, Entry)>,
     /// Each with the place of its value among the listed.
     pub proofs: Vec<(usize, Proof)>,
-    pub spans: Spans,
+    /// Those of the listed values, and then of the others.
+    pub spans: Vec<Spans>,
 }
 
 impl Runner {
@@ -73,7 +74,7 @@ impl Runner {
         };
         let mut outcome = Outcome {
             runner: self.clone(),
-            context: context(Store::default(), Spans::default()),
+            context: context(Store::default(), Vec::new()),
             verdict: Verdict::Undecided,
             terms: Vec::new(),
             sizes: Vec::new(),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Outcome;
 use super::conclusion::{Conclusion, SALVAGED};
-use crate::algebra::{Token, Value};
+use crate::algebra::Token;
 use crate::derivation::json::weight;
 use crate::derivation::log::{Entry, Selection};
 use crate::derivation::proof::Proof;
@@ -16,7 +16,6 @@ use crate::derivation::steps::Steps;
 use crate::engine::{Recording, Runner, Search};
 use crate::grammar::Timing;
 use crate::grammar::Workspace;
-use crate::grammar::analysis::Textless;
 use crate::limits::{Budget, Limit, Limits, bytes_of};
 
 /// At least the bytes that a step takes in JSON besides its term and text.
@@ -54,31 +53,8 @@ impl Runner {
         )
     }
 
-    /// Checks `input`, and gives each operator of each value its span.
-    pub fn locate(&self, input: &str, limits: &Limits) -> Outcome {
-        let search = self.find_values(input, Recording::OneProof, Budget::new(limits));
-        self.conclude(Some(input), search, limits, |conclusion| {
-            let Conclusion { search, listed, unlisted, spans, .. } = conclusion;
-            let definition = &*self.compiled.definition;
-            let plans = &self.compiled.plans(Timing::Late, &search.work.budget)?.plans;
-            let grammar = (definition, plans.as_slice(), &Textless::new(definition));
-            // A value that is left without its spans is not given.
-            let mut result = Ok(());
-            let mut locate = |value: &mut Value, entry| {
-                result = result.and_then(|()| {
-                    let proof = self.build(search, entry, &mut Selection::default())?;
-                    spans.locate(&proof, grammar, &mut search.work).map(|located| *value = located)
-                });
-                result.is_ok()
-            };
-            listed.retain_mut(|listed| locate(&mut listed.value, listed.entry));
-            unlisted.retain_mut(|(value, entry)| locate(value, *entry));
-            result
-        })
-    }
-
     /// The proof that `selection` picks from `entry`.
-    fn build(
+    pub(super) fn build(
         &self,
         search: &mut Search,
         entry: Entry,

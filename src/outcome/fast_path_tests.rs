@@ -4,11 +4,11 @@
 #[path = "../../tests/suite/random/grammars/mod.rs"]
 mod grammars;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Failure;
+use super::{JsonFields, Outcome};
 use crate::algebra::Token;
 use crate::derivation::verify::{Claim, verify};
 use crate::engine::{Compiled, Engine, Runner};
@@ -65,6 +65,8 @@ fn within(steps: u64) -> Limits {
 struct Tally {
     inputs: usize,
     compared: Vec<usize>,
+    /// For each of those, on how many the two runs took different steps.
+    differed: Vec<usize>,
 }
 
 impl Tally {
@@ -72,19 +74,21 @@ impl Tally {
     fn compare(&mut self, runners: &Runners, input: &str, steps: u64) {
         self.inputs += 1;
         self.compared.resize(runners.others.len(), 0);
+        self.differed.resize(runners.others.len(), 0);
         let expected = runners.usual.check(input, &within(steps));
         if !expected.is_complete() {
             return;
         }
         let limits = within(steps + SLOWDOWN * expected.steps());
         let settings = runners.others.iter().zip(switched_off());
-        for ((runner, off), compared) in settings.zip(&mut self.compared) {
+        for (place, (runner, off)) in settings.enumerate() {
             let outcome = runner.check(input, &limits);
             let context = (&runner.compiled.definition.name, input, off);
             if outcome.is_complete() {
                 assert_eq!(outcome.values(), expected.values(), "{context:?}");
-                *compared += 1;
+                self.compared[place] += 1;
             }
+            self.differed[place] += usize::from(outcome.steps() != expected.steps());
             let is_expected = |value| expected.values().binary_search(value).is_ok();
             assert!(outcome.values().iter().all(is_expected), "{context:?}");
         }
@@ -92,6 +96,7 @@ impl Tally {
 
     fn assert_compared(&self, percent: usize) {
         println!("{} inputs; compared with each switch off: {:?}", self.inputs, self.compared);
+        println!("steps differed: {:?}", Vec::from_iter(switched_off().zip(&self.differed)));
         for (compared, off) in self.compared.iter().zip(switched_off()) {
             assert!(compared * 100 >= self.inputs * percent, "too little was tested: {off:?}");
         }
@@ -138,11 +143,11 @@ fn the_proofs_that_are_read_off_a_forest_verify() {
 }
 
 #[test]
-fn no_stand_in_changes_what_can_be_proved() {
+fn no_scanner_changes_what_can_be_proved() {
     let mut compared = 0;
     let count = grammars::for_each_grammar(200, |sample, inputs| {
         let usual = runner(Path::new("random.rag"), Some(&sample.to_string()));
-        let by_rules = without(&usual, &[FastPath::StandIns]);
+        let by_rules = without(&usual, &[FastPath::RegularOperators]);
         for input in inputs {
             let [own, other] = [&usual, &by_rules].map(|it| it.prove(input, &within(3000)));
             if own.is_complete() && other.is_complete() {
@@ -155,44 +160,86 @@ fn no_stand_in_changes_what_can_be_proved() {
 }
 
 #[test]
-fn no_short_cut_changes_where_a_rejection_points() {
+fn no_scanner_changes_where_a_rejection_points_or_what_it_expects() {
     let mut compared = 0;
     let count = grammars::for_each_grammar(200, |sample, inputs| {
         let usual = runner(Path::new("random.rag"), Some(&sample.to_string()));
-        let hasty = without(&usual, &[FastPath::RareShortCuts]);
+        let by_rules = without(&usual, &[FastPath::RegularOperators]);
         for input in inputs {
-            let offset = |runner: &Runner| {
+            let [own, other] = [&usual, &by_rules].map(|runner| {
                 let outcome = runner.check(input, &within(3000));
-                // An unknown word is pointed at from its start, if the pair that lacks it was in sight.
-                let is_plain = |it: &&Failure| !it.report("", 1).contains("rejected: unknown");
-                outcome
-                    .failure()
-                    .filter(|it| it.limit().is_none())
-                    .filter(is_plain)
-                    .map(Failure::offset)
-            };
-            if let Some((own, other)) = offset(&usual).and_then(|own| Some((own, offset(&hasty)?)))
-            {
+                let failure = outcome.failure().filter(|it| it.limit().is_none())?;
+                Some((failure.offset(), failure.expected().to_vec()))
+            });
+            if own.is_some() && other.is_some() {
                 assert_eq!(own, other, "on {input:?}");
                 compared += 1;
             }
         }
     });
-    assert!(compared >= 3 * count, "too little was tested");
+    assert!(compared >= 5 * count, "too little was tested");
+}
+
+/// The terms of `input` with their spans, from the search and from proofs, if it has one derivation.
+fn spans(runners: [&Runner; 2], input: &str, steps: u64) -> Option<[String; 2]> {
+    let outcomes = runners.map(|it| it.locate(input, &within(steps)));
+    let [own, other] = Some(&outcomes).filter(|all| all.iter().all(Outcome::is_complete))?;
+    assert_eq!(own.values(), other.values(), "on {input:?}");
+    let is_unique = own.values().len() == 1 && own.ambiguities().is_ok_and(<[_]>::is_empty);
+    let has_spans = own.terms().any(|term| term.operators().next().is_some());
+    let json = |it: &Outcome| it.to_json_with(JsonFields::default().terms(true));
+    (is_unique && has_spans).then(|| outcomes.each_ref().map(json))
+}
+
+#[test]
+fn the_search_gives_the_spans_that_proofs_give_under_a_random_grammar() {
+    let mut compared = 0;
+    let count = grammars::for_each_grammar(400, |sample, inputs| {
+        let usual = runner(Path::new("random.rag"), Some(&sample.to_string()));
+        let by_proof = without(&usual, &[FastPath::BuildValuesAtOnce]);
+        for (input, [own, other]) in
+            inputs.iter().filter_map(|it| Some((it, spans([&usual, &by_proof], it, 5000)?)))
+        {
+            assert_eq!(own, other, "on {input:?}");
+            compared += 1;
+        }
+    });
+    println!("{compared} values compared");
+    assert!(compared >= count, "too little was tested");
+}
+
+#[test]
+fn the_search_gives_the_spans_that_proofs_give_in_the_corpus() {
+    let mut compared = 0;
+    for path in corpus() {
+        let usual = runner(&path, None);
+        let by_proof = without(&usual, &[FastPath::BuildValuesAtOnce]);
+        for case in usual.compiled.definition.cases.iter().filter(|case| case.query.is_empty()) {
+            if let Some([own, other]) = spans([&usual, &by_proof], &case.input, 200_000) {
+                assert_eq!(own, other, "{path:?} on {:?}", case.input);
+                compared += 1;
+            }
+        }
+    }
+    println!("{compared} values compared");
+    assert!(compared >= 100, "too little was tested");
+}
+
+fn corpus() -> impl Iterator<Item = PathBuf> {
+    let entries =
+        ["grammars", "benches/grammars", "tests/cases"].into_iter().flat_map(walkdir::WalkDir::new);
+    let paths = entries.map(|entry| entry.unwrap().into_path());
+    paths.filter(|path| path.extension().is_some_and(|ending| ending == "rag"))
 }
 
 #[test]
 fn no_fast_path_changes_the_values_of_a_case_in_the_corpus() {
     let mut tally = Tally::default();
-    let folders = ["grammars", "benches/grammars", "tests/cases"];
-    for path in folders.into_iter().flat_map(walkdir::WalkDir::new) {
-        let path = path.unwrap().into_path();
-        if path.extension().is_some_and(|ending| ending == "rag") {
-            let runners = Runners::new(&path, None);
-            let cases = &runners.usual.compiled.definition.cases;
-            for case in cases.iter().filter(|case| case.query.is_empty()) {
-                tally.compare(&runners, &case.input, 200_000);
-            }
+    for path in corpus() {
+        let runners = Runners::new(&path, None);
+        let cases = &runners.usual.compiled.definition.cases;
+        for case in cases.iter().filter(|case| case.query.is_empty()) {
+            tally.compare(&runners, &case.input, 200_000);
         }
     }
     tally.assert_compared(90);

@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
-use super::{Ambiguity, Application, Atom, Failure, Guard, Offsets, OpenRule, Outcome, Term};
-use crate::derivation::json::{citation, write_string, write_terminals};
+use super::json_term::write_term;
+use super::{Ambiguity, Failure, Guard, Offsets, OpenRule, Outcome};
+use crate::algebra::Answer;
+use crate::derivation::json::{citation, write_string};
 use crate::limits::{Budget, Limit};
 
 /// The fields that [`Outcome::to_json_with`] adds, all of which start off.
@@ -37,25 +39,32 @@ impl Outcome {
     /// As [`Self::to_json`], with more `fields`. A value whose term cannot be written within the
     /// limits is left out, and the object says so.
     pub fn to_json_with(&self, fields: JsonFields) -> String {
-        let (mut values, mut limit, mut more) = (self.values(), self.limit(), String::new());
+        let head = |values, limit: Option<Limit>| {
+            let (verdict, is_complete) = (self.verdict(), limit.is_none());
+            let mut head = format!(r#"{{"verdict":"{verdict}","complete":{is_complete},"values":"#);
+            write_list(values, &mut head, |value: &Answer, out| write_string(value.as_str(), out));
+            head
+        };
+        let (mut values, mut limit) = (self.values(), self.limit());
+        let mut out = head(values, limit);
+        let head_end = out.len();
         if fields.terms {
-            more.push_str(r#","terms":["#);
-            let (count, cut) = self.write_terms(&mut more);
+            out.push_str(r#","terms":["#);
+            let (count, cut) = self.write_terms(&mut out);
             (values, limit) = (&values[..count], cut.or(limit));
-            more.push(']');
+            out.push(']');
         }
         match fields.ambiguities.then(|| self.ambiguities()) {
             Some(Ok(all)) => {
-                more.push_str(r#","ambiguities":"#);
-                write_list(all, &mut more, |it, out| write_ambiguity(it, &self.offsets, out));
+                out.push_str(r#","ambiguities":"#);
+                write_list(all, &mut out, |it, out| write_ambiguity(it, &self.offsets, out));
             }
             Some(Err(cut)) => limit = Some(cut),
             None => {}
         }
-        let (verdict, is_complete) = (self.verdict(), limit.is_none());
-        let mut out = format!(r#"{{"verdict":"{verdict}","complete":{is_complete},"values":"#);
-        write_list(values, &mut out, |value, out| write_string(value.as_str(), out));
-        out.push_str(&more);
+        if (values.len(), limit) != (self.values().len(), self.limit()) {
+            out.replace_range(..head_end, &head(values, limit));
+        }
         self.write_ending(limit, &mut out);
         out
     }
@@ -64,10 +73,11 @@ impl Outcome {
     fn write_terms(&self, out: &mut String) -> (usize, Option<Limit>) {
         let time = self.remainder.time.saturating_add(self.limits.grace());
         let budget = &mut Budget::new(&self.remainder.clone().timeout(time));
+        let first = out.len();
         for (count, term) in self.terms().take(self.values().len()).enumerate() {
             let start = out.len();
             out.push_str(if count > 0 { "," } else { "" });
-            if let Err(limit) = write_term(term, &self.offsets, out, budget) {
+            if let Err(limit) = write_term(term, &self.offsets, (out, first), budget) {
                 out.truncate(start);
                 return (count, Some(limit));
             }
@@ -85,75 +95,6 @@ impl Outcome {
         }
         out.push('}');
     }
-}
-
-fn write_term(
-    term: Term,
-    offsets: &Offsets,
-    out: &mut String,
-    budget: &mut Budget,
-) -> Result<(), Limit> {
-    let (mut atoms, mut outer) = (term.atoms().peekable(), Vec::new());
-    out.push('[');
-    loop {
-        // The line that this goes into is another copy.
-        budget.draw(1, 2 * out.len())?;
-        if out.len() > budget.limits.size {
-            return Err(Limit::Size);
-        }
-        let next = atoms.next();
-        out.push_str(if next.is_none() || out.ends_with('[') { "" } else { "," });
-        match next {
-            Some(Atom::Terminal(first)) => {
-                let others = std::iter::from_fn(|| {
-                    match atoms.next_if(|it| matches!(it, Atom::Terminal(_)))? {
-                        Atom::Terminal(terminal) => Some(terminal),
-                        Atom::Operator(_) => None,
-                    }
-                });
-                write_terminals(std::iter::once(first).chain(others), out);
-                continue;
-            }
-            Some(Atom::Operator(application)) => {
-                write_operator(application, offsets, out);
-                let mut arguments = application.arguments();
-                match arguments.next() {
-                    Some(first) => {
-                        outer.push((
-                            std::mem::replace(&mut atoms, first.atoms().peekable()),
-                            arguments,
-                        ));
-                        out.push('[');
-                    }
-                    None => out.push_str("]}"),
-                }
-                continue;
-            }
-            None => out.push(']'),
-        }
-        let Some((rest, mut arguments)) = outer.pop() else { return Ok(()) };
-        match arguments.next() {
-            Some(argument) => {
-                atoms = argument.atoms().peekable();
-                outer.push((rest, arguments));
-                out.push_str(",[");
-            }
-            None => {
-                atoms = rest;
-                out.push_str("]}");
-            }
-        }
-    }
-}
-
-/// Appends an operator's object, up to its first argument.
-fn write_operator(application: Application, offsets: &Offsets, out: &mut String) {
-    out.push_str(r#"{"op":"#);
-    write_string(application.name(), out);
-    if let Some(span) = application.span().map(|span| offsets.of_span(&span)) {
-        _ = write!(out, r#","span":[{},{}]"#, span.start, span.end);
-    }
-    out.push_str(r#","args":["#);
 }
 
 fn write_ambiguity(ambiguity: &Ambiguity, offsets: &Offsets, out: &mut String) {

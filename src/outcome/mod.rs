@@ -9,6 +9,8 @@ mod failure;
 #[cfg(test)]
 mod fast_path_tests;
 mod json;
+mod json_term;
+mod locate;
 mod offsets;
 mod term;
 mod tree;
@@ -96,7 +98,9 @@ impl Outcome {
     /// The same values in the same order, as trees to walk. After them come any that were found
     /// but are too large to spell within the limits.
     pub fn terms(&self) -> impl ExactSizeIterator<Item = Term<'_>> + DoubleEndedIterator {
-        self.terms.iter().map(|&value| Term { context: &self.context, value })
+        self.terms.iter().enumerate().map(|(index, &value)| {
+            Term::new(&self.context, value).with_spans(self.context.spans.get(index))
+        })
     }
 
     /// The derivations that were asked for, in the order of their values.

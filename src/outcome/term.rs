@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use crate::algebra::{Answer, Value};
 use crate::derivation::Context;
+use crate::derivation::spans::{Margin, Spans};
 
 /// An answer that a run has found: a sequence of [`Atom`]s. It displays in its spelling.
 ///
@@ -14,6 +15,8 @@ use crate::derivation::Context;
 pub struct Term<'a> {
     pub(crate) context: &'a Context,
     pub(crate) value: Value,
+    /// Those of the value that it is a part of, and the margin of the operator around it.
+    pub(super) spans: Option<(&'a Spans, Margin)>,
 }
 
 /// A terminal, or an operator applied to its arguments.
@@ -30,9 +33,18 @@ pub enum Atom<'a> {
 pub struct Application<'a> {
     context: &'a Context,
     index: usize,
+    spans: Option<(&'a Spans, Margin)>,
 }
 
 impl<'a> Term<'a> {
+    pub(crate) fn new(context: &'a Context, value: Value) -> Self {
+        Self { context, value, spans: None }
+    }
+
+    pub(super) fn with_spans(self, spans: Option<&'a Spans>) -> Self {
+        Self { spans: spans.map(|spans| (spans, Margin::default())), ..self }
+    }
+
     /// The number of its atoms, not counting those in arguments.
     pub fn len(self) -> usize {
         self.value.len() as usize
@@ -45,9 +57,9 @@ impl<'a> Term<'a> {
 
     /// Its atoms, in order.
     pub fn atoms(self) -> impl FusedIterator<Item = Atom<'a>> + Clone {
-        let context = self.context;
+        let Self { context, spans, .. } = self;
         context.store.atoms_of(self.value).map(move |atom| match atom.application() {
-            Some(index) => Atom::Operator(Application { context, index }),
+            Some(index) => Atom::Operator(Application { context, index, spans }),
             None => Atom::Terminal(atom.terminal().unwrap_or_default()),
         })
     }
@@ -63,7 +75,7 @@ impl<'a> Term<'a> {
     /// Its one atom, if it is just an operator with its arguments.
     pub fn as_operator(self) -> Option<Application<'a>> {
         let index = self.context.store.sole_application(self.value)?;
-        Some(Application { context: self.context, index })
+        Some(Application { context: self.context, index, spans: self.spans })
     }
 
     /// Its bare text, if it is all terminals.
@@ -87,8 +99,12 @@ impl<'a> Application<'a> {
     pub fn arguments(
         self,
     ) -> impl ExactSizeIterator<Item = Term<'a>> + DoubleEndedIterator + Clone {
-        let context = self.context;
-        context.store.all_arguments(self.index).iter().map(move |&value| Term { context, value })
+        let (context, spans) = (self.context, self.located().map(|(_, inner)| inner));
+        context.store.all_arguments(self.index).iter().map(move |&value| Term {
+            context,
+            value,
+            spans,
+        })
     }
 
     /// The characters of the input, from 0, that were read by the rule which built it. For a
@@ -96,7 +112,14 @@ impl<'a> Application<'a> {
     ///
     /// Only the terms from [`Grammar::locate`](crate::Grammar::locate) have spans.
     pub fn span(self) -> Option<Range<usize>> {
-        self.context.spans.of(self.index)
+        self.located().map(|(span, _)| span)
+    }
+
+    /// Its span, and what those of its arguments depend on.
+    fn located(self) -> Option<(Range<usize>, (&'a Spans, Margin))> {
+        let (spans, outer) = self.spans?;
+        let (span, margin) = spans.of(self.context.store.place_of(self.index), outer);
+        Some((span, (spans, margin)))
     }
 }
 

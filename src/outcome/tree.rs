@@ -33,7 +33,7 @@ impl<'a> ProofNode<'a> {
     }
 
     fn term(self, value: Value) -> Term<'a> {
-        Term { context: &self.derivation.context, value }
+        Term::new(&self.derivation.context, value)
     }
 
     /// The answer that is run.

@@ -12,7 +12,6 @@ use smallvec::{SmallVec, smallvec};
 use super::ways::{Child, Forest, Head, Role, Way};
 use crate::algebra::Value;
 use crate::derivation::log::{Entry, Packing};
-use crate::engine::Question;
 use crate::grammar::{Definition, RuleId};
 use crate::limits::{Limit, bytes_of};
 use crate::sorting::Order;
@@ -70,19 +69,19 @@ struct Finder<'f, 'a> {
     found: Vec<((u32, u32), Entry, Value, Vec<Reading>)>,
 }
 
-/// The forks in the proofs at `root` of `question`, from left to right.
+/// The forks in the proofs at `root` that `meta` generates `input`, from left to right.
 pub(crate) fn forks(
     forest: &mut Forest,
     definition: &Definition,
     root: Entry,
-    question: Question,
+    (meta, input): (Value, Value),
 ) -> Result<Vec<Fork>, Limit> {
     let (places, facts, ways, stretches, found) = Default::default();
     let mut finder = Finder { forest, definition, places, facts, ways, stretches, found };
     finder.walk(root)?;
     let Facts { first, other, .. } = *finder.facts(root);
-    let (origin, end) = question.input.bounds();
-    let whole = first.zip(other).map(|(a, b)| ((origin, end), root, question.meta, vec![a, b]));
+    let (origin, end) = input.bounds();
+    let whole = first.zip(other).map(|(a, b)| ((origin, end), root, meta, vec![a, b]));
     let mut found = std::mem::take(&mut finder.found);
     found.extend(whole);
     found.order_by_key(|&((start, end), ..)| (end, Reverse(start)));

@@ -14,9 +14,9 @@ mod compile;
 mod observe;
 mod run;
 
-pub(crate) use compile::{Mark, Program, StandInId};
+pub(crate) use compile::{Mark, Mode, Program, Read, ScannerId};
 pub(crate) use observe::{
-    Expected, Failures, Findings, Focus, Misfit, Needed, Obstacle, Pair, Proofs, Rank, Stop,
-    Suspect, Unobserved, Wants,
+    Expected, Failures, Findings, LONGEST_WORD, Misfit, Needed, Obstacle, Pair, Places, Proofs,
+    Rank, Stop, Suspect, Unobserved, Wants,
 };
 pub(crate) use run::{answer_in, search};

@@ -113,8 +113,15 @@ impl First {
         Self::from_clauses(self.all_clauses().map(map).collect())
     }
 
-    fn nonempty(&self) -> Self {
-        self.map_clauses(|clause| Clause { set: clause.set.without(Symbol::EMPTY), ..clause })
+    /// What it starts with where it reads something, and `next` is what can start the text after that.
+    fn nonempty(&self, next: Symbols) -> Self {
+        self.map_clauses(|clause| {
+            let set = clause.set.without(Symbol::EMPTY);
+            Clause {
+                set: if set.may_be_blanks() { set.then_after_blanks(next) } else { set },
+                ..clause
+            }
+        })
     }
 
     /// `next`, wherever this can generate nothing.
@@ -129,10 +136,10 @@ impl First {
 
     /// This, followed by `next`.
     pub fn then(&self, next: &Self) -> Self {
-        if self.is_fixed() && !self.fixed.is_nullable() {
+        if self.is_fixed() && !self.fixed.is_nullable() && !self.fixed.may_be_blanks() {
             return self.clone();
         }
-        self.nonempty().union(&self.guarding(next))
+        self.nonempty(next.evaluate(|_| Symbols::ANY)).union(&self.guarding(next))
     }
 
     /// This, with each slot replaced by what `first_of` gives for it.
@@ -145,8 +152,9 @@ impl First {
         let firsts: Vec<(Slot, Self)> = each(slots).map(|slot| (slot, first_of(slot))).collect();
         let among = |slots: Slots| firsts.iter().filter(move |(slot, _)| slots >> slot.0 & 1 == 1);
         for clause in &self.clauses {
-            let said = among(clause.of)
-                .fold(Self::fixed(clause.set), |said, (_, first)| said.union(&first.nonempty()));
+            let said = among(clause.of).fold(Self::fixed(clause.set), |said, (_, first)| {
+                said.union(&first.nonempty(Symbols::ANY))
+            });
             result = result
                 .union(&among(clause.when).fold(said, |said, (_, first)| first.guarding(&said)));
         }

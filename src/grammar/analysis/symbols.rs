@@ -2,8 +2,10 @@
 
 use std::ops::{BitOr, BitOrAssign};
 
+use indexmap::IndexSet;
+
 use crate::algebra::Atom;
-use crate::grammar::types::{Ascii, Type};
+use crate::grammar::types::{Ascii, Codes, Type};
 
 /// One symbol of lookahead. Each printable ASCII terminal has its own; the others share a few.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +22,8 @@ impl Symbol {
     /// In a set: it is a guess, since more waiters may arrive.
     pub const OPEN: Self = Self(4);
     const CONTROL: Self = Self(5);
+    /// In a set: the text may be all blanks, and so anything may come after those.
+    const BLANKS: Self = Self(6);
     /// Terminals beyond ASCII share the symbols from this one up to the space.
     const SHARED: u32 = 14;
 
@@ -27,6 +31,12 @@ impl Symbol {
     #[inline]
     pub fn is_exact(self) -> bool {
         matches!(self.0, 32..|9| 10 | 13)
+    }
+
+    /// Whether it is a space, a tab or the end of a line.
+    #[inline(always)]
+    pub const fn is_blank(self) -> bool {
+        self.0 <= b' ' && BLANK_BITS >> self.0 & 1 == 1
     }
 
     #[inline(always)]
@@ -63,28 +73,33 @@ impl TokenClass {
 
 /// The control characters that have symbols of their own, as bits.
 const EXACT_CONTROLS: u32 = 1 << 9 | 1 << 10 | 1 << 13;
+const BLANK_BITS: u64 = EXACT_CONTROLS as u64 | 1 << b' ';
 
 /// A set of symbols and of classes of tokens. It admits a text whose first symbol or token it has.
+///
+/// Without tokens, every level of a grammar may start with the same blanks. So its last word has the symbols
+/// that can come [after blanks](Self::has_after_blanks), two to a bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Symbols([u64; 3]);
+pub(crate) struct Symbols([u64; 4]);
 
 impl Symbols {
-    pub const NONE: Self = Self([1 << Symbol::WILD.0, 0, 0]);
+    pub const NONE: Self = Self([1 << Symbol::WILD.0, 0, 0, 0]);
     pub const EMPTY: Self = Self::of(Symbol::EMPTY);
     /// What can follow a call whose waiters are not all known.
-    pub const OPEN: Self = Self([u64::MAX; 3]).without(Symbol::EMPTY);
+    pub const OPEN: Self = Self([u64::MAX; 4]).without(Symbol::EMPTY);
     /// What a value of which nothing is known can start with.
-    pub const ANY: Self = Self([u64::MAX; 3]).without(Symbol::OPEN).without(Symbol::END);
+    pub const ANY: Self = Self([u64::MAX; 4]).without(Symbol::OPEN).without(Symbol::END);
 
     #[inline]
     pub const fn of(symbol: Symbol) -> Self {
         let mut set = Self::NONE;
         set.0[symbol.0 as usize >> 6 & 1] |= 1 << (symbol.0 & 63);
+        set.0[3] = if symbol.is_blank() { u64::MAX } else { 0 };
         set
     }
 
     pub const fn of_token(class: TokenClass) -> Self {
-        Self([Self::NONE.0[0], 0, 1 << class.0])
+        Self([Self::NONE.0[0], 0, 1 << class.0, 0])
     }
 
     #[inline(always)]
@@ -105,16 +120,75 @@ impl Symbols {
 
     /// What a member of a type can start with.
     pub fn starting(of: &Type) -> Self {
-        let codes = of.start();
-        let mut set = if Type::is_final(&codes) { Self::EMPTY } else { Self::NONE };
-        for range in of.first(&codes).flatten() {
+        /// The most states that blanks are followed through.
+        const MAX_STATES: usize = 16;
+        let first = |codes: &Codes| {
             // Enough to pass all of ASCII and then meet each shared symbol.
-            range
-                .clone()
-                .take(2 * Symbol::COUNT)
-                .for_each(|c| set |= Self::of(Symbol::of(Atom(c.into()))));
+            let terminals =
+                of.first(codes).flatten().flat_map(|it| it.clone().take(2 * Symbol::COUNT));
+            let empty = if Type::is_final(codes) { Self::EMPTY } else { Self::NONE };
+            terminals.fold(empty, |set, it| set | Self::blank_or(Symbol::of(Atom(it.into()))))
+        };
+        let (start, mut after_blanks) = (of.start(), Self::NONE);
+        let (set, mut states, mut done) = (first(&start), IndexSet::<Codes>::new(), 0);
+        let mut next = Some(start).filter(|_| set.0[0] & BLANK_BITS != 0);
+        while let Some(codes) = next {
+            states.extend([' ', '\t', '\n', '\r'].map(|blank| of.rest(blank, &codes)));
+            next = states.get_index(done).cloned().filter(|_| done < MAX_STATES);
+            after_blanks |= next.as_ref().map_or(Self::NONE, first);
+            done += 1;
         }
-        set
+        set.then_after_blanks(if states.len() > MAX_STATES { Self::ANY } else { after_blanks })
+    }
+
+    /// What a text starts with that is `atoms`.
+    pub fn of_text(atoms: impl Iterator<Item = Atom>) -> Self {
+        let mut symbols = atoms.map(Symbol::of);
+        match symbols.next() {
+            Some(first) if first.is_blank() => {
+                let next = symbols.find(|symbol| !symbol.is_blank());
+                Self::blank_or(first).then_after_blanks(next.map_or(Self::EMPTY, Self::of))
+            }
+            first => first.map_or(Self::EMPTY, Self::of),
+        }
+    }
+
+    /// As [`Self::of`], but nothing comes after a blank yet.
+    fn blank_or(symbol: Symbol) -> Self {
+        let Self([low, high, ..]) = Self::of(symbol);
+        Self([low, high, 0, 0])
+    }
+
+    /// Whether a text that is all blanks is among those that it stands for.
+    #[inline(always)]
+    pub fn may_be_blanks(&self) -> bool {
+        self.has(Symbol::BLANKS)
+    }
+
+    /// This, where the blanks that it may be are followed by something that starts as `next`.
+    pub fn then_after_blanks(self, next: Self) -> Self {
+        const UNPRINTED: u64 =
+            u32::MAX as u64 & !BLANK_BITS & !(0b111 << Symbol::EMPTY.0 | 1 << Symbol::BLANKS.0);
+        let (mut set, Self([low, high, tokens, after])) = (self.without(Symbol::BLANKS), next);
+        let any = if tokens == 0 { 0 } else { u64::MAX };
+        set.0[3] |= any | after | high | low >> 33 << 1 | u64::from(low & UNPRINTED != 0);
+        if next.is_nullable() || next.may_be_blanks() {
+            set | Self::of(Symbol::BLANKS)
+        } else {
+            set
+        }
+    }
+
+    /// Whether `symbol`, which is no blank, may be the first that comes after blanks.
+    #[inline(always)]
+    pub fn has_after_blanks(&self, symbol: Symbol) -> bool {
+        let bit = if symbol.0 < 64 { symbol.0.saturating_sub(32) } else { symbol.0 & 63 };
+        self.0[3] >> bit & 1 == 1
+    }
+
+    /// Its symbols, as bits.
+    pub fn bits(&self) -> u128 {
+        u128::from(self.0[1]) << 64 | u128::from(self.0[0])
     }
 
     #[inline]
@@ -130,13 +204,7 @@ impl Symbols {
     /// `symbol` must be one of the named ones.
     #[inline]
     pub const fn without(self, symbol: Symbol) -> Self {
-        Self([self.0[0] & !(1 << symbol.0), self.0[1], self.0[2]])
-    }
-
-    /// Whether the two have a symbol in common, other than the one that is in every set.
-    #[inline(always)]
-    pub fn meets(&self, other: &Self) -> bool {
-        (self.0[0] & other.0[0] & !Self::NONE.0[0]) | (self.0[1] & other.0[1]) != 0
+        Self([self.0[0] & !(1 << symbol.0), self.0[1], self.0[2], self.0[3]])
     }
 
     /// Just `symbol`, if it has that.
@@ -147,21 +215,20 @@ impl Symbols {
 
     /// Those that stand for one terminal each.
     pub fn exact(self) -> Self {
-        Self([self.0[0] & (u64::MAX << 32 | EXACT_CONTROLS as u64), self.0[1], 0])
+        Self([self.0[0] & (u64::MAX << 32 | EXACT_CONTROLS as u64), self.0[1], 0, 0])
     }
 
     /// The ASCII terminals whose symbols it has.
     #[inline(always)]
     pub fn ascii(&self) -> Ascii {
-        let [low, high, _] = self.0;
+        let [low, high, ..] = self.0;
         let others = if self.has(Symbol::CONTROL) { !EXACT_CONTROLS } else { 0 };
         [low as u32 & EXACT_CONTROLS | others, (low >> 32) as u32, high as u32, (high >> 32) as u32]
     }
 
     #[inline]
     pub fn minus(self, other: Self) -> Self {
-        Self([self.0[0] & !other.0[0], self.0[1] & !other.0[1], self.0[2] & !other.0[2]])
-            | Self::NONE
+        Self(std::array::from_fn(|word| self.0[word] & !other.0[word])) | Self::NONE
     }
 }
 
@@ -170,7 +237,7 @@ impl BitOr for Symbols {
 
     #[inline]
     fn bitor(self, other: Self) -> Self {
-        Self([self.0[0] | other.0[0], self.0[1] | other.0[1], self.0[2] | other.0[2]])
+        Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::dead_ends::{Checkpoint, DeadEnds, STRIDE, Text};
 use super::{Codes, Type, TypeId};
 use crate::algebra::{Atom, Side, Store, Value};
 use crate::fast_path::FastPath;
@@ -35,7 +36,7 @@ pub(crate) enum Extent {
 pub(crate) struct State(u32);
 
 impl State {
-    const DEAD: Self = Self(0);
+    pub const DEAD: Self = Self(0);
     const UNEXPLORED: Self = Self(u32::MAX);
 
     #[inline(always)]
@@ -89,6 +90,7 @@ pub(crate) struct Automaton {
     words: usize,
     /// A slice of the current store that is known to be a member.
     member: Range<u32>,
+    pub dead_ends: DeadEnds,
 }
 
 impl Automaton {
@@ -116,6 +118,7 @@ impl Automaton {
             beyond_ascii: FxHashMap::default(),
             words: 0,
             member: 0..0,
+            dead_ends: DeadEnds::default(),
         };
         automaton.state(Codes::new());
         automaton.start = automaton.state(of.start());
@@ -205,27 +208,51 @@ impl Automaton {
 
     /// The length of a prefix of `text` that is a member, and the ending that it has.
     #[inline]
-    pub fn prefix(
+    pub fn prefix<'a>(
         &mut self,
-        text: &[Atom],
+        text: impl Into<Text<'a>>,
         extent: Extent,
         budget: &mut Budget,
     ) -> Result<Option<(u32, u32)>, Limit> {
+        let (Text { atoms, at }, mut in_vain) = (text.into(), Vec::new());
         let (mut state, mut read, mut found) = (self.start, 0, None);
-        let mut exploration = Exploration::default();
+        let (mut stop, mut exploration) = (STRIDE.min(atoms.len() as u32), Exploration::default());
         while !state.is_dead() {
             if state.is_final() {
-                found = Some((read as u32, self.table[state.row() + STAYS].0));
+                found = Some((read, self.table[state.row() + STAYS].0));
                 if extent == Extent::Shortest {
                     break;
                 }
             }
-            let Some(&atom) = text.get(read) else { break };
-            (state, read) = (self.step(state, atom, &mut exploration.0), read + 1);
+            if read == stop {
+                let (first, end) = (at.unwrap_or(0), atoms.len() as u32);
+                if read == end
+                    || at.is_some()
+                        && self.is_dead_end(state, (first + read, first + end), &mut in_vain)
+                {
+                    break;
+                }
+                stop = end.min((first + read + 1).next_multiple_of(STRIDE) - first);
+            }
+            (state, read) = (self.step(state, atoms[read as usize], &mut exploration.0), read + 1);
             exploration.check_clock(budget)?;
         }
-        _ = budget.spend(read as u64 / 8);
+        if !in_vain.is_empty() {
+            in_vain
+                .retain(|it| found.is_none_or(|(length, _)| it.text.0 > at.unwrap_or(0) + length));
+            self.dead_ends.extend(in_vain);
+        }
+        _ = budget.spend(u64::from(read / 8));
         Ok(found)
+    }
+
+    /// Whether no member is known to end in `text` from `state` on. If not, adds that to those `passed`.
+    #[cold]
+    fn is_dead_end(&self, state: State, text: (u32, u32), passed: &mut Vec<Checkpoint>) -> bool {
+        let checkpoint = Checkpoint { codes: self.codes(state).to_vec(), text, next: u128::MAX };
+        let is_known = self.dead_ends.has(&checkpoint);
+        passed.extend((!is_known && text.0.is_multiple_of(STRIDE)).then_some(checkpoint));
+        is_known
     }
 
     #[inline(never)]
@@ -237,7 +264,7 @@ impl Automaton {
         let rest = self.of.rest(terminal, self.codes(state));
         *effort += 1 + (self.codes(state).len() + rest.len()) as u64 / 8;
         if self.words > MAX_WORDS + WORDS_PER_CODE * self.of.codes.len() {
-            *self = Self::new(&self.of);
+            *self = Self { dead_ends: std::mem::take(&mut self.dead_ends), ..Self::new(&self.of) };
             return self.state(rest);
         }
         let next = self.state(rest);
@@ -303,12 +330,19 @@ impl Automata {
     }
 
     pub fn memory(&self) -> usize {
-        self.automata.iter().flatten().map(|automaton| automaton.words * size_of::<u32>()).sum()
+        self.automata
+            .iter()
+            .flatten()
+            .map(|it| it.words * size_of::<u32>() + it.dead_ends.memory())
+            .sum()
     }
 
     /// Makes the automata ready for use with another store.
     pub fn forget_store(&mut self) {
-        self.automata.iter_mut().flatten().for_each(|automaton| automaton.member = 0..0);
+        self.automata
+            .iter_mut()
+            .flatten()
+            .for_each(|it| (it.member, it.dead_ends) = Default::default());
     }
 
     /// Whether `value` is a member of a type.

@@ -5,6 +5,7 @@
 
 mod automaton;
 mod compose;
+mod dead_ends;
 mod path;
 mod priority;
 mod regex;
@@ -19,6 +20,7 @@ use crate::sorting::Order;
 
 pub(crate) use automaton::{Ascii, Automata, Exploration, Extent, State};
 pub(crate) use compose::Composer;
+pub(crate) use dead_ends::{Checkpoint, STRIDE, Text};
 pub(crate) use regex::Purpose;
 
 id! {

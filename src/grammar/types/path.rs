@@ -1,4 +1,4 @@
-//! One way in which a text is a member of a type.
+//! The codes that a text passes in a type: on one way to a member's end, or on all ways at once.
 
 use rustc_hash::FxHashSet;
 
@@ -48,5 +48,41 @@ impl Type {
             budget.draw(u64::from(tried > 0), held + bytes_of(&path) + 10 * seen.capacity())?;
         }
         Ok(path)
+    }
+}
+
+impl Type {
+    /// Matches `text` in all ways at once, as Pike's machine does. Each way carries a `T`, which `pass`
+    /// changes at each choice, given how much has been read. Where ways meet, the first goes on. Returns
+    /// the length of the longest prefix that is matched, and the codes that read on from there.
+    pub fn follow<T: Copy>(
+        &self,
+        text: &[Atom],
+        first: T,
+        mut pass: impl FnMut(T, u32, u32) -> Result<T, Limit>,
+    ) -> Result<(u32, Vec<(u32, T)>), Limit> {
+        let mut pending = Vec::from_iter(self.whole.map(|code| (code, first)));
+        let (mut reached, mut ways, mut read) = (vec![u32::MAX; self.codes.len()], Vec::new(), 0);
+        loop {
+            while let Some((code, way)) = pending.pop() {
+                match &self.codes[code as usize] {
+                    _ if std::mem::replace(&mut reached[code as usize], read) == read => {}
+                    Code::Either(codes) => {
+                        let way = pass(way, code, read)?;
+                        pending.extend(codes.iter().rev().map(|&code| (code, way)));
+                    }
+                    Code::Terminal { .. } => ways.push((code, way)),
+                    Code::Empty => {}
+                }
+            }
+            let next = text.get(read as usize).and_then(|atom| atom.terminal());
+            let step = |&(code, way): &(u32, T)| Some((self.after(next?, code)?, way));
+            pending.extend(ways.iter().rev().filter_map(step));
+            if pending.is_empty() {
+                return Ok((read, ways));
+            }
+            ways.clear();
+            read += 1;
+        }
     }
 }

@@ -39,7 +39,7 @@ pub(super) struct Causes {
 }
 
 impl Judge<'_> {
-    /// `following` is the input from the focus on. It is a `dead_end` if no candidate wanted any.
+    /// `following` is the input from the failure on. It is a `dead_end` if no candidate wanted any.
     pub(super) fn causes(
         &mut self,
         findings: &Findings,
@@ -110,10 +110,10 @@ impl Judge<'_> {
     }
 
     fn reason(&mut self, rule: RuleId, obstacle: Obstacle, limit: &mut Option<Limit>) -> Reason {
-        let Obstacle::Query { meta, input, origin } = obstacle else {
+        let Obstacle::Query { meta, input, following, origin } = obstacle else {
             return Reason::Obstacle(rule, obstacle);
         };
-        let goal = Goal { meta, input, following: Value::EMPTY };
+        let goal = Goal { meta, input, following };
         self.chain(Link { rule: Some(rule), failed: Failed { goal, origin, unfit: None } }, limit)
     }
 

@@ -94,7 +94,7 @@ impl<'a> Judge<'a> {
             return Ok(Rc::clone(known));
         }
         let (Goal { meta, input, following }, before) = (goal, self.evaluator.work.budget.spent());
-        let question = Question { meta, input, following, demand: Demand::Values };
+        let question = Question { following, ..Question::new(meta, input, Demand::Values) };
         let values: Rc<[Value]> = self.evaluator.answer(question)?.into();
         if values.is_empty() && self.own_key(goal).is_some() {
             let steps = self.evaluator.work.budget.spent() - before;

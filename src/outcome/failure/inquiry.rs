@@ -15,7 +15,7 @@ use super::trial::Failed;
 use super::wording::Wording;
 use super::{Failure, Guard, OpenRule};
 use crate::algebra::{Atom, Store, Value};
-use crate::engine::{Expected, Focus, Probe, Question, Runner, Wants};
+use crate::engine::{Expected, Probe, Question, Runner, Wants};
 use crate::grammar::Timing;
 use crate::grammar::analysis::Textless;
 use crate::grammar::plan::Origin;
@@ -27,21 +27,12 @@ const STEPS_FACTOR: u64 = 40;
 const SPARE_STEPS: std::ops::RangeInclusive<u64> = 10_000..=4_000_000;
 /// The search may have read at once what an explanation reads a character at a time.
 const STEPS_PER_CHARACTER: u64 = 1000;
-/// What begins further before the focus may be read by short cuts.
-const NEAR: u32 = 400;
 /// The most open rules that a failure keeps.
 const MAX_OPEN: usize = 256;
 
 pub(in crate::outcome) struct Inquiry<'a> {
     runner: &'a Runner,
     limits: Limits,
-}
-
-struct Explained {
-    failure: Failure,
-    /// The offset of the word that it is in the middle of, where it may be better explained.
-    word_start: Option<usize>,
-    is_unknown_word: bool,
 }
 
 impl<'a> Inquiry<'a> {
@@ -59,51 +50,27 @@ impl<'a> Inquiry<'a> {
     /// `reach` is about where the search stopped.
     pub fn of_input(&self, input: &str, reach: Option<usize>) -> Failure {
         let length = input.chars().count();
-        let limits = self
-            .limits
-            .clone()
-            .max_steps(self.limits.steps.saturating_add(STEPS_PER_CHARACTER * length as u64));
-        let attempt = |timing, near| {
-            let run = |offset, budget| {
-                let focus = Focus { offset, near, moves_on: true };
-                self.runner.probe(timing, input, focus, budget)
-            };
-            let mut focus = reach.unwrap_or(length).min(length);
-            let mut probe = run(focus, Budget::new(&limits))?;
-            if probe.search.limit.is_none() && probe.furthest < focus {
-                let budget = probe.search.work.budget.clone();
-                focus = probe.furthest;
-                drop(probe);
-                probe = run(focus, budget)?;
-            } else if reach.is_none() {
-                focus = 0;
-            }
-            probe.furthest = probe.furthest.max(focus);
-            Ok((timing, probe))
+        let steps = self.limits.steps.saturating_add(STEPS_PER_CHARACTER * length as u64);
+        let probe = self.probe(
+            (input, reach.unwrap_or(length).min(length)),
+            &self.limits.clone().max_steps(steps),
+        );
+        probe.and_then(|probe| self.explain(input, probe)).unwrap_or_else(unexplained)
+    }
+
+    /// Runs the grammar once, and a second time if that did not show the candidates that get furthest.
+    fn probe(&self, (input, reach): (&str, usize), limits: &Limits) -> Result<Probe, Limit> {
+        let depends_on_timing = self.runner.compiled.definition.depends_on_timing();
+        let timing = if depends_on_timing { Timing::Eager } else { Timing::Late };
+        let first = self.runner.probe(timing, (input, reach), Budget::new(limits))?;
+        let (timing, reach) = match first.search.limit {
+            // Queries that are run early can cost much more than the search did, or never end.
+            Some(_) if depends_on_timing => (Timing::Late, reach),
+            None if first.has_missed() => (timing, first.offset()),
+            _ => return Ok(first),
         };
-        // Queries that are run early can cost much more than the search did, or never end.
-        let eager = (self.runner.compiled.definition.depends_on_timing())
-            .then(|| attempt(Timing::Eager, NEAR).ok())
-            .flatten()
-            .filter(|(_, probe)| probe.search.limit.is_none());
-        let probed = eager.map_or_else(|| attempt(Timing::Late, NEAR), Ok).and_then(|found| {
-            // The rules of a very ambiguous regular operator can be too slow even for a short stretch.
-            let is_too_slow = found.1.search.limit == Some(Limit::Steps);
-            let retried = (is_too_slow
-                && self.runner.has_far_automata(&found.1.search.work.budget)?)
-            .then(|| attempt(Timing::Late, 0));
-            Ok(retried.transpose()?.filter(|(_, it)| it.search.limit.is_none()).unwrap_or(found))
-        });
-        let failure = probed.and_then(|(timing, probe)| {
-            let Explained { failure, word_start, .. } = self.explain(input, timing, probe)?;
-            let at_word = word_start.and_then(|offset| {
-                let focus = Focus { offset, near: NEAR, moves_on: false };
-                let probe = self.runner.probe(timing, input, focus, Budget::new(&limits)).ok()?;
-                self.explain(input, timing, Probe { furthest: offset, ..probe }).ok()
-            });
-            Ok(at_word.filter(|it| it.is_unknown_word).map_or(failure, |it| it.failure))
-        });
-        failure.unwrap_or_else(unexplained)
+        drop(first);
+        self.runner.probe(timing, (input, reach), Budget::new(limits))
     }
 
     /// `store` holds the operands of `query`, and is that of a run with late queries.
@@ -144,19 +111,25 @@ impl<'a> Inquiry<'a> {
         })
     }
 
-    fn explain(&self, input: &str, timing: Timing, probe: Probe) -> Result<Explained, Limit> {
-        let Probe { mut search, furthest, findings } = probe;
+    fn explain(&self, input: &str, probe: Probe) -> Result<Failure, Limit> {
+        let missed = probe.has_missed().then_some(Limit::Steps);
+        let Probe { mut search, timing, furthest, mut findings, .. } = probe;
         let (definition, operators) = (&*self.runner.compiled.definition, &*self.runner.operators);
         let (origin, end) = search.question.input.bounds();
-        let (focus, point) = (origin + furthest as u32, Point::START.advanced(input, furthest));
-        search.work.budget = Budget::new(&self.limits);
+        (search.work.budget, search.limit) = (Budget::new(&self.limits), search.limit.or(missed));
         let mut judge = Judge::new(definition, self.runner.evaluator_in(search.work, timing)?);
+        let word =
+            search.limit.is_none().then(|| judge.unknown_word(&findings, furthest, end)).flatten();
+        let (at, unknown) =
+            word.map_or((furthest, None), |(start, unknown)| (start, Some(unknown)));
+        let findings = findings.remove(&at).unwrap_or_default();
+        let point = Point::START.advanced(input, (at - origin) as usize);
         let expectations = |wants, judge: &Judge| {
             Expectations::new(wants, self.runner, &judge.evaluator.work.store)
         };
         let (mut wants, mut expected) = (&findings.text, expectations(&findings.text, &judge));
         let is_dead_end = expected.is_empty() && findings.layout.expected.is_empty();
-        let following = Value::slice(focus, end);
+        let following = Value::slice(at, end);
         // A run that was cut short tells nothing of guards, since any of them might yet have held.
         let causes = match search.limit {
             None => judge.causes(&findings, following, is_dead_end),
@@ -168,15 +141,11 @@ impl<'a> Inquiry<'a> {
             (wants, expected) = (&findings.layout, expectations(&findings.layout, &judge));
         }
         let open = open_rules(wants, origin, input);
-        let is_complete = search.limit.is_none();
-        let unknown = is_complete.then(|| judge.unknown_word(&findings, following)).flatten();
-        let word_start = is_complete.then(|| judge.word_start(&findings, focus, end)).flatten();
         let work = &mut judge.evaluator.work;
         let is_token =
             |it: &Expected| matches!(it, Expected::Token(_) | Expected::Literal(_) | Expected::End);
         let is_due = unknown.is_some() || (!is_in_layout && wants.expected.keys().any(is_token));
-        let found =
-            found((origin as usize..end as usize, focus as usize), is_due, self.runner, work);
+        let found = found((origin as usize..end as usize, at as usize), is_due, self.runner, work);
         let mut wording =
             Wording { definition, values: Sketcher { store: &mut work.store, operators } };
         // A guard is to blame only if the text would have been right without it.
@@ -191,16 +160,14 @@ impl<'a> Inquiry<'a> {
         };
         let cite = |open: &Open| OpenRule { rule: definition.cite(open.rule), start: open.point };
         let reasons = causes.found.iter().map(|cause| &cause.reason).chain(&causes.inner);
-        let failure = Failure {
+        Ok(Failure {
             point,
             expected: expected.all(),
             open: open.iter().map(cite).collect(),
             guards: guards(reasons, &wording),
             limit: causes.limit,
             report: Report { caret: Some(Caret::new(input, point)), ..report },
-        };
-        let word_start = word_start.map(|start| (start - origin) as usize);
-        Ok(Explained { failure, word_start, is_unknown_word: unknown.is_some() })
+        })
     }
 }
 

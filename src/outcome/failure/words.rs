@@ -4,11 +4,13 @@
 //! middle, as a syntax error would. The lexer knows where it begins, and the chart whether the
 //! environment generates it.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::chain::{Goal, Judge};
 use crate::algebra::{Atom, Operator, Token, Value};
-use crate::engine::{Expected, Findings, Obstacle, Stop, Suspect};
+use crate::engine::{Expected, Findings, LONGEST_WORD, Obstacle, Stop, Suspect};
 use crate::grammar::RuleId;
 use crate::grammar::lexicon::Spelling;
 use crate::grammar::plan::Origin;
@@ -16,8 +18,6 @@ use crate::grammar::rule::{for_each_part, variables};
 
 /// The tokens of an environment that are looked at for its operators.
 const MAX_LOOKED_AT: usize = 4096;
-/// How far before a failure its name may have begun.
-const LONGEST_NAME: u32 = 256;
 
 /// A token that a pair of computed syntax does not generate.
 pub(super) struct Unknown {
@@ -47,8 +47,21 @@ impl Judge<'_> {
         Some(Lexed { operator: *operator, is_fixed, text: Value::slice(start, start + length) })
     }
 
-    /// Where the word begins that candidates were spelling out at `focus`, if they were.
-    pub(super) fn word_start(&mut self, findings: &Findings, focus: u32, end: u32) -> Option<u32> {
+    /// The word that candidates stop in at `furthest`, or else before, if it is unknown: its start, and the
+    /// pair that lacks it. The input ends at `end`.
+    pub(super) fn unknown_word(
+        &mut self,
+        findings: &BTreeMap<u32, Findings>,
+        furthest: u32,
+        end: u32,
+    ) -> Option<(u32, Unknown)> {
+        let start = self.word_start(findings.get(&furthest)?, furthest, end);
+        let mut lacking = |at| Some((at, self.lacking(findings.get(&at)?, Value::slice(at, end))?));
+        start.and_then(&mut lacking).or_else(|| lacking(furthest))
+    }
+
+    /// Where the word begins that candidates were spelling out at `at`, if they were.
+    fn word_start(&mut self, findings: &Findings, at: u32, end: u32) -> Option<u32> {
         let wants_letter =
             findings.text.expected.keys().any(|it| matches!(it, Expected::Terminal(_)));
         let looked_ahead = |it: &Suspect| matches!(it.stop, Stop::Obstacle(Obstacle::Lookahead(_)));
@@ -58,17 +71,13 @@ impl Judge<'_> {
         let starts = findings.text.open.keys().map(|&(_, start)| start);
         let reaches = |&start: &u32| {
             let word = self.lex(Value::slice(start, end));
-            word.is_some_and(|word| !word.is_fixed && start + word.text.len() >= focus)
+            word.is_some_and(|word| !word.is_fixed && start + word.text.len() >= at)
         };
-        starts.filter(|start| focus - start <= LONGEST_NAME).filter(reaches).min()
+        starts.filter(|start| at - start <= LONGEST_WORD).filter(reaches).min()
     }
 
     /// The outermost pair that should have generated the word which `following` starts with.
-    pub(super) fn unknown_word(
-        &mut self,
-        findings: &Findings,
-        following: Value,
-    ) -> Option<Unknown> {
+    fn lacking(&mut self, findings: &Findings, following: Value) -> Option<Unknown> {
         let word = self.lex(following).filter(|word| !word.is_fixed)?.text;
         let store = &self.evaluator.work.store;
         let first_wanted = |expected: &Expected| match *expected {

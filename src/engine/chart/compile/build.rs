@@ -4,22 +4,21 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::call::CalleeId;
-use super::chain::Chain;
 use super::dispatch::{Code, Dispatch};
 use super::firsts::{firsts, grounded};
 use super::liveness::live_slots;
+use super::mode::Mode;
 use super::op::Op;
-use super::passes;
+use super::passes::{self, Unit};
 use super::program::{Callee, Program};
 use super::routine::{Callees, Routine, Signature};
+use super::scanner::Scanners;
 use super::site::{Pc, Site};
-use super::stand_in::StandIns;
 use super::translate::{own_routines, translate};
 use crate::engine::search::Demand;
 use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::analysis::{First, Symbol, Symbols};
 use crate::grammar::template::{Slot, Template};
-use crate::grammar::types::TypeId;
 use crate::grammar::{Definition, Plans};
 use crate::limits::{Budget, Limit};
 
@@ -27,39 +26,35 @@ impl Program {
     pub(crate) fn new(
         definition: &Definition,
         plans: &Plans,
-        fast_paths: FastPaths,
+        (mode, fast_paths): (Mode, FastPaths),
         budget: &Budget,
     ) -> Result<Self, Limit> {
         let store = &mut plans.store.clone();
         let types: Vec<Symbols> = definition.types.iter().map(|of| Symbols::starting(of)).collect();
-        let mut callees = translate((definition, &plans.plans), &types, fast_paths, store)?;
-        let specializes =
-            fast_paths.has(FastPath::Specialize) || fast_paths.has(FastPath::FarCopies);
-        let start = plans.start.filter(|_| specializes).map(|start| {
+        let mut callees = translate((definition, &plans.plans), &types, (mode, fast_paths), store)?;
+        let start = plans.start.filter(|_| !mode.keeps_rules()).map(|start| {
             (
                 start,
                 [Demand::Values, Demand::Verdict]
                     .map(|demand| callees.add_start(start, demand, store)),
             )
         });
-        let stand_ins = match fast_paths.has(FastPath::StandIns) {
-            true => passes::stand_ins::run(&mut callees, plans.start, store, budget)?,
-            false => StandIns::default(),
+        let mut unit = Unit {
+            callees,
+            scanners: Scanners::default(),
+            mode,
+            start: plans.start,
+            store,
+            budget,
         };
-        passes::rewrite_callees(&mut callees, fast_paths, store, budget)?;
-        let Callees { rules, signatures, versions, types: all_types } = callees;
+        unit.rewrite(fast_paths)?;
+        let Unit { callees, scanners, .. } = unit;
+        let (mut memory, Callees { rules, signatures, versions, types: all_types, chains }) =
+            (callees.memory(), callees);
         let mut routines: Vec<Routine> =
             own_routines().into_iter().chain(rules.into_iter().flatten()).collect();
-        for routine in &mut routines {
-            budget.check_clock()?;
-            passes::rewrite_routine(routine, fast_paths, &signatures, store);
-        }
-        let mut chains = Chain::FIRST.to_vec();
-        if fast_paths.has(FastPath::IndexChains) {
-            passes::chains::run(&mut routines, &signatures, &mut chains);
-        }
         let firsts = firsts(&mut routines, signatures.len(), &types, store, budget)?;
-        if fast_paths.has(FastPath::ExitAtOnce) {
+        if mode != Mode::Proofs && fast_paths.has(FastPath::ExitAtOnce) {
             let starts =
                 passes::exits::Starts { types: &types, lexicon: &definition.lexicon, store };
             passes::exits::run(&mut routines, &firsts.sites, signatures.len(), starts);
@@ -74,9 +69,8 @@ impl Program {
             versions,
             all_slots: Slot::below(slots.unwrap_or_default()).collect(),
             types: all_types.into(),
-            made_types: TypeId::new(definition.types.len()),
-            chains,
-            stand_ins,
+            chains: chains.into_iter().collect(),
+            scanners,
             start: None,
             lexicon: Arc::clone(&definition.lexicon),
             token_starts: definition
@@ -93,9 +87,10 @@ impl Program {
             callee.into_iter().for_each(|callee| places[callee].push(place.clone()));
         }
         for (index, (first, rules)) in firsts.callees.into_iter().zip(&places).enumerate() {
-            budget.check_clock()?;
-            let Signature { operator, arity, is_textless, carries_values, is_rest, far, .. } =
-                signatures[index];
+            memory +=
+                size_of::<Callee>() + program.callees.last().map_or(0, |it| it.dispatch.memory());
+            budget.check(memory)?;
+            let Signature { operator, arity, is_textless, carries_values, .. } = signatures[index];
             passes::runs::complete(rules, &mut program.ops, &program.sites, program.token_starts);
             let code = Code {
                 ops: &program.ops,
@@ -114,12 +109,12 @@ impl Program {
                 is_leaf: !codes().flatten().any(Op::is_call),
                 is_textless,
                 is_grounded: grounded[index],
-                is_rest,
-                far: far.unwrap_or(CalleeId::new(index)),
+                has_scanner: false,
                 dispatch: Dispatch::new(rules, code, fast_paths),
             });
         }
-        let entry = |callee: CalleeId| Pc::new(places[program.callees[callee].far][0].start);
+        program.scanners.all.iter().for_each(|it| program.callees[it.callee].has_scanner = true);
+        let entry = |callee: CalleeId| Pc::new(places[callee][0].start);
         program.start = start.map(|(start, callees)| (start, callees.map(entry)));
         Ok(program)
     }
@@ -132,7 +127,7 @@ impl Program {
         of: Option<&Signature>,
     ) -> Range<usize> {
         let (Routine { rule, mut code, slots, .. }, start) = (routine, self.ops.len());
-        let stands_in = of.and_then(|of| of.stands_in);
+        let scanner = of.and_then(|of| of.scanner);
         for (pc, (live, first)) in live_slots(&code, slots).into_iter().zip(firsts).enumerate() {
             let runs_result = match &code[pc..] {
                 [Op::Receive { slot, .. }, Op::Run { left, .. }, ..] => {
@@ -149,11 +144,11 @@ impl Program {
                 is_entry: pc == 0 && !of.is_some_and(|of| of.is_rest),
                 is_textless: of.is_some_and(|of| of.is_textless),
                 is_token: of.is_some_and(|of| of.is_token),
-                stands_in,
+                scanner,
             });
         }
-        if let Some(id) = stands_in {
-            self.stand_ins.all[id].entry = Pc::new(start);
+        if let Some(id) = scanner {
+            self.scanners.all[id].entry = Pc::new(start);
         }
         self.ops.append(&mut code);
         start..self.ops.len()

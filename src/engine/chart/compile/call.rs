@@ -4,7 +4,6 @@ use crate::algebra::{Operator, Store};
 use crate::engine::search::Demand;
 use crate::grammar::analysis::Symbols;
 use crate::grammar::template::{Slot, Template};
-use crate::grammar::types::TypeId;
 use crate::id::id;
 
 id! {
@@ -22,14 +21,19 @@ impl CalleeId {
     }
 }
 
-/// For concatenation and each operator, the callee that only finds whether it has a value. That is
-/// its own, if it has no value but `#`.
+/// For concatenation and each operator, the callees that find its values and only whether it has one.
+/// They are the same if it has no value but `#`.
 #[derive(Clone, Default)]
-pub(crate) struct Versions(Vec<CalleeId>);
+pub(crate) struct Versions(Vec<[CalleeId; 2]>);
 
 impl Versions {
     pub fn push(&mut self, valueless: CalleeId) {
-        self.0.push(valueless);
+        self.0.push([CalleeId::new(self.0.len()), valueless]);
+    }
+
+    /// Lets `other` find the values of `callee`, if that is an operator's own.
+    pub fn redirect(&mut self, callee: CalleeId, other: CalleeId) {
+        self.0.get_mut(callee.index()).into_iter().for_each(|versions| versions[0] = other);
     }
 
     /// Whether `callee` is that of concatenation or of an operator which the grammar mentions.
@@ -40,7 +44,7 @@ impl Versions {
 
     #[inline]
     pub fn get(&self, callee: CalleeId, demand: Demand) -> CalleeId {
-        if demand == Demand::Values { callee } else { self.0[callee] }
+        self.0[callee][demand as usize]
     }
 }
 
@@ -88,8 +92,6 @@ pub(crate) struct Exit {
     pub value: Template,
     /// What the text may not start with.
     pub unless: Symbols,
-    /// A type, such as that of blanks, and what may not come after a member of it.
-    pub past: Option<(TypeId, Symbols)>,
 }
 
 impl Invocation {
@@ -107,15 +109,18 @@ impl Invocation {
 
     /// The call that running `left` is, if that is one application.
     pub fn of(left: &Template, store: &Store) -> Option<Self> {
-        match left {
-            Template::Apply(operator, arguments) => {
-                Some(Self::new(CalleeId::of(*operator), arguments.clone()))
+        left.application(store)
+            .map(|(operator, arguments)| Self::new(CalleeId::of(operator), arguments))
+    }
+
+    /// The one argument that it does not pass on as it is, and the part of it that it passes instead.
+    pub fn shortened_argument(&self) -> Option<(Slot, Slot)> {
+        let mut changed =
+            Slot::each(&self.arguments).filter(|(slot, it)| **it != Template::Slot(*slot));
+        match (changed.next()?, changed.next()) {
+            ((chain, Template::Slot(rest)), None) if rest.index() >= self.arguments.len() => {
+                Some((chain, *rest))
             }
-            Template::Known(value) => store.sole_application(*value).map(|application| {
-                let arguments =
-                    store.all_arguments(application).iter().copied().map(Template::Known);
-                Self::new(CalleeId::of(store.operator(application)), arguments.collect())
-            }),
             _ => None,
         }
     }

@@ -170,6 +170,10 @@ impl Dispatch {
         }
     }
 
+    pub fn memory(&self) -> usize {
+        self.choices.iter().map(|it| size_of_val(it) + size_of_val(&*it.alternatives)).sum()
+    }
+
     #[inline]
     pub fn on(&self, next: Symbol) -> &Choice {
         &self.choices[usize::from(self.choice_for[usize::from(next.0) % Symbol::COUNT])]

@@ -138,6 +138,11 @@ impl Analysis<'_> {
             | Op::Repeat { slot, .. }
             | Op::Following { slot }
             | Op::Compute { slot, .. } => next.before_setting(*slot, Symbols::ANY),
+            Op::Find(_) | Op::Locate { .. } => {
+                let mut sets = Vec::new();
+                op.slots(&mut Vec::new(), &mut sets);
+                sets.into_iter().fold(next, |next, slot| next.before_setting(slot, Symbols::ANY))
+            }
             Op::Set { slot, value } => next.substitute(|other| {
                 if other == *slot { self.running(value) } else { First::slot(other) }
             }),
@@ -150,9 +155,11 @@ impl Analysis<'_> {
             Op::Layout { slot, starts } => {
                 First::fixed(*starts).then(&next.before_setting(*slot, Symbols::ANY))
             }
-            Op::Single { starts, .. } => First::fixed(*starts),
+            Op::Single { slot, starts, .. } => {
+                First::fixed(*starts).then(&next.before_setting(*slot, *starts))
+            }
             Op::Literal(literal) => {
-                First::fixed(Symbols::of(Symbol::of(self.store.leaf_atom(*literal, 0))))
+                First::fixed(Symbols::of_text(self.store.atoms_of(*literal))).then(&next)
             }
             // As text, an answer starts as it does when it is run, or else with an operator.
             Op::Text(text) => {

@@ -14,23 +14,12 @@ pub(crate) enum Arithmetic {
     Div,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum MapOperation {
-    Get,
-    Absent,
-    Update,
-    Remove,
-    Set,
-}
-
 /// An operator that reads no text, has one value at most, and is computed without its rules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Native {
     Arithmetic(Arithmetic),
     /// With the values `Less`, `Equal` and `Greater`.
     Compare([Value; 3]),
-    /// With the operator `Entry`.
-    Map(MapOperation, Operator),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,8 +29,6 @@ pub(super) enum Role {
     CharacterSet {
         is_negated: bool,
     },
-    /// `Maps_Visible`, whose search can pass any key that the text does not start with.
-    VisibleKeys,
 }
 
 /// The role of each operator that has one. `store` holds the values of the grammar's plans.
@@ -54,7 +41,6 @@ pub(super) fn roles(
         operators.iter().find(|&it| operators.name(it) == name && operators.arity(it) == arity)
     };
     let arithmetic = |it| Some(Role::Native(Native::Arithmetic(it)));
-    let map = |it| Some(Role::Native(Native::Map(it, find("Entry", 2)?)));
     let mut roles = FxHashMap::default();
     for rule in definition.rules.iter().filter(|rule| definition.files[rule.file].path.is_none()) {
         let role = match (definition.files[rule.file].label.as_str(), operators.name(rule.operator))
@@ -70,12 +56,6 @@ pub(super) fn roles(
                     orders.map(|order| store.apply(order, &[])).collect::<Result<Vec<_>, _>>()?;
                 orders.try_into().ok().map(|orders| Role::Native(Native::Compare(orders)))
             }
-            ("Maps", "Get") => map(MapOperation::Get),
-            ("Maps", "Absent") => map(MapOperation::Absent),
-            ("Maps", "Update") => map(MapOperation::Update),
-            ("Maps", "Remove") => map(MapOperation::Remove),
-            ("Maps", "Set") => map(MapOperation::Set),
-            ("Maps", "Maps_Visible") => Some(Role::VisibleKeys),
             ("Combinators", "OneOf") => Some(Role::CharacterSet { is_negated: false }),
             ("Combinators", "NoneOf") => Some(Role::CharacterSet { is_negated: true }),
             _ => None,

@@ -1,7 +1,9 @@
 //! The operations that rules are compiled to.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::call::{Caller, Invocation};
-use super::chain::ChainId;
+use super::chain::{CellShape, ChainId};
 use super::library::Native;
 use crate::algebra::Value;
 use crate::engine::search::Demand;
@@ -39,10 +41,13 @@ pub(crate) enum Op {
         arguments: Vec<Template>,
         slot: Slot,
     },
+    Find(Box<Find>),
     /// Takes off the chain in `slot` cells that would only pass the search on.
     Seek {
         chain: ChainId,
         slot: Slot,
+        /// The rule does more than that if the text starts with what is in this slot.
+        unless: Option<Slot>,
     },
     Spelled {
         kind: TokenId,
@@ -77,8 +82,6 @@ pub(crate) enum Op {
         of: TypeId,
         starts: Symbols,
         after: First,
-        /// What a lookahead rules out after it.
-        never: Symbols,
         /// Whether one candidate can get here by several paths through its rule.
         merges: bool,
     },
@@ -111,10 +114,15 @@ pub(crate) enum Op {
     /// Holds a candidate back until something can use the query that comes next.
     Gate,
     Query {
-        meta: Template,
-        input: Template,
-        following: Template,
+        /// The meta-syntax, the input, the text after it, and the place of what is built inside.
+        operands: Box<[Template; 4]>,
         demand: Demand,
+    },
+    /// Only a program that finds spans has these.
+    Locate {
+        how: Locate,
+        reads: Vec<Slot>,
+        sets: Option<Slot>,
     },
     /// Where a waiter resumes. `first` is what the value it gets can start with.
     Receive {
@@ -128,17 +136,49 @@ pub(crate) enum Op {
     Accept,
 }
 
+/// What is done with [places](crate::algebra::Place). Inside a query, each that is made is the query's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Locate {
+    /// Sets the place at which a rule begins.
+    Start,
+    /// Sets the stretch since the start that it reads.
+    Stretch(Builder),
+    /// Sets a place that stands for the stretch of a rule which has more to read.
+    Pending,
+    /// Reads a start and a pending place, and notes that the place is the stretch since that start.
+    Resolve(Builder),
+    /// Sets the place of the start answer.
+    Whole,
+    /// Notes that the stretch since the start that it reads is layout.
+    Layout,
+    /// Reads a value and a place, and sets the value with its atoms at that place.
+    Rebuild,
+}
+
+/// What builds the operators that get a rule's stretch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Builder {
+    Rule,
+    /// One of its judgments or queries. They take the stretch only if it is not empty.
+    Premise,
+}
+
+/// Takes off the chain `subject` all cells up to the first with `key`, and puts what is left in `found`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Find {
+    pub chain: ChainId,
+    pub shape: CellShape,
+    pub subject: Template,
+    pub key: Template,
+    pub found: Slot,
+    /// Gets the cells that were taken off a sequence.
+    pub passed: Option<Slot>,
+}
+
 impl Op {
     /// Reads a member of a type that `starts` so.
     pub fn prefix(slot: Slot, of: TypeId, starts: Symbols) -> Self {
-        Self::Prefix {
-            slot,
-            of,
-            starts,
-            after: First::fixed(Symbols::ANY),
-            never: Symbols::NONE,
-            merges: false,
-        }
+        Self::Prefix { slot, of, starts, after: First::fixed(Symbols::ANY), merges: false }
     }
 
     /// Receives the value of a call that no rule mentions.
@@ -161,7 +201,13 @@ impl Op {
                 | Self::Unless { .. }
                 | Self::Spelled { .. }
                 | Self::Compute { .. }
+                | Self::Find(_)
+                | Self::Locate { how: Locate::Start, .. }
         )
+    }
+
+    pub fn is_start(&self) -> bool {
+        matches!(self, Self::Locate { how: Locate::Start, .. })
     }
 
     pub fn is_call(&self) -> bool {
@@ -173,34 +219,50 @@ impl Op {
         let mut reads = Vec::new();
         match self {
             Self::Differ { left, .. } => reads.push(*left),
-            Self::Match(_) | Self::MatchEach(_) | Self::Exclude { .. } | Self::Part => {
-                self.slots(&mut reads, &mut Vec::new())
-            }
+            Self::Match(_)
+            | Self::MatchEach(_)
+            | Self::Exclude { .. }
+            | Self::Part
+            | Self::Seek { .. }
+            | Self::Locate { .. } => self.slots(&mut reads, &mut Vec::new()),
             _ => {}
         }
         reads
     }
 
+    /// The templates that it evaluates.
+    pub fn templates_mut(&mut self) -> SmallVec<[&mut Template; 3]> {
+        match self {
+            Self::Differ { right: read, .. }
+            | Self::Set { value: read, .. }
+            | Self::Text(read)
+            | Self::Unless { forbidden: Forbidden::Text(read), .. }
+            | Self::Run { left: read, .. }
+            | Self::Return(read) => smallvec![read],
+            Self::Compute { arguments, .. } => arguments.iter_mut().collect(),
+            Self::Call(call) => call.arguments.iter_mut().collect(),
+            Self::Find(find) => smallvec![&mut find.subject, &mut find.key],
+            Self::Query { operands, .. } => operands.iter_mut().collect(),
+            _ => SmallVec::new(),
+        }
+    }
+
     /// Puts `template_of(slot)` for each slot, which is a slot for those that it examines or sets.
     pub fn substitute(&mut self, template_of: &impl Fn(Slot) -> Template) {
         let place = |slot| if let Template::Slot(place) = template_of(slot) { place } else { slot };
-        let each = |templates: &mut [Template]| {
-            templates.iter_mut().for_each(|it| *it = it.substitute(template_of))
-        };
-        let one = |template: &mut Template| *template = template.substitute(template_of);
+        let rename = |slot: &mut Slot| *slot = place(*slot);
+        self.templates_mut().into_iter().for_each(|it| *it = it.substitute(template_of));
         match self {
             Self::Match(checks) | Self::MatchEach(checks) | Self::Exclude { checks, .. } => {
                 checks.iter_mut().for_each(|check| check.rename(&place))
             }
-            Self::Differ { left: slot, right: value, .. } | Self::Set { slot, value } => {
-                *slot = place(*slot);
-                one(value);
-            }
-            Self::Compute { arguments, slot, .. } => {
-                *slot = place(*slot);
-                each(arguments);
-            }
-            Self::Range { slot, .. }
+            Self::Find(find) => find.passed.iter_mut().chain([&mut find.found]).for_each(rename),
+            Self::Seek { slot, unless, .. } => unless.iter_mut().chain([slot]).for_each(rename),
+            Self::Locate { reads, sets, .. } => reads.iter_mut().chain(sets).for_each(rename),
+            Self::Differ { left: slot, .. }
+            | Self::Set { slot, .. }
+            | Self::Compute { slot, .. }
+            | Self::Range { slot, .. }
             | Self::Prefix { slot, .. }
             | Self::Single { slot, .. }
             | Self::Repeat { slot, .. }
@@ -208,23 +270,8 @@ impl Op {
             | Self::Layout { slot, .. }
             | Self::Following { slot }
             | Self::Stretch { slot }
-            | Self::Seek { slot, .. }
-            | Self::Receive { slot, .. } => *slot = place(*slot),
-            Self::Text(read)
-            | Self::Unless { forbidden: Forbidden::Text(read), .. }
-            | Self::Run { left: read, .. }
-            | Self::Return(read) => one(read),
-            Self::Call(call) => each(&mut call.arguments),
-            Self::Query { meta, input, following, .. } => {
-                [meta, input, following].into_iter().for_each(one)
-            }
-            Self::Literal(_)
-            | Self::Gate
-            | Self::Token { .. }
-            | Self::Unless { .. }
-            | Self::Spelled { .. }
-            | Self::Part
-            | Self::Accept => {}
+            | Self::Receive { slot, .. } => rename(slot),
+            _ => {}
         }
     }
 
@@ -246,7 +293,15 @@ impl Op {
                 each.iter().for_each(|each| each.reads(reads));
                 sets.push(*slot);
             }
-            Self::Seek { slot, .. } => reads.push(*slot),
+            Self::Find(find) => {
+                [&find.subject, &find.key].iter().for_each(|operand| operand.reads(reads));
+                sets.extend([find.found].into_iter().chain(find.passed));
+            }
+            Self::Seek { slot, unless, .. } => reads.extend(unless.iter().chain([slot])),
+            Self::Locate { reads: own_reads, sets: own_sets, .. } => {
+                reads.extend(own_reads);
+                sets.extend(own_sets);
+            }
             Self::Set { slot, value } => {
                 value.reads(reads);
                 sets.push(*slot);
@@ -264,9 +319,7 @@ impl Op {
             | Self::Run { left: read, .. }
             | Self::Return(read) => read.reads(reads),
             Self::Call(call) => call.arguments.iter().for_each(|argument| argument.reads(reads)),
-            Self::Query { meta, input, following, .. } => {
-                [meta, input, following].iter().for_each(|operand| operand.reads(reads))
-            }
+            Self::Query { operands, .. } => operands.iter().for_each(|it| it.reads(reads)),
             Self::Part => {
                 reads.push(Slot(0));
                 sets.extend([Slot(1), Slot(2)]);

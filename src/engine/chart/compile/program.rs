@@ -6,15 +6,15 @@ use super::call::{CalleeId, Versions};
 use super::chain::Chain;
 use super::dispatch::Dispatch;
 use super::op::Op;
+use super::scanner::Scanners;
 use super::site::{Pc, Site};
-use super::stand_in::StandIns;
 use crate::algebra::{Operator, Store, Value};
 use crate::engine::search::Demand;
 use crate::fast_path::FastPaths;
 use crate::grammar::analysis::{First, Symbols};
 use crate::grammar::lexicon::Lexicon;
 use crate::grammar::template::Slot;
-use crate::grammar::types::{Type, TypeId};
+use crate::grammar::types::Type;
 
 pub(crate) struct Callee {
     pub operator: Option<Operator>,
@@ -29,10 +29,8 @@ pub(crate) struct Callee {
     pub is_grounded: bool,
     /// Whether its calls may differ only by values that are being built.
     pub carries_values: bool,
-    /// Whether its rules are what is left of some that began where its caller did.
-    pub is_rest: bool,
-    /// What runs in its place far from the focus of an explanation, which may be itself.
-    pub far: CalleeId,
+    /// Whether a scanner reads for it, with some arguments.
+    pub has_scanner: bool,
     pub dispatch: Dispatch,
 }
 
@@ -48,10 +46,8 @@ pub(crate) struct Program {
     pub all_slots: Vec<Slot>,
     /// The grammar's, and then those that passes have made.
     pub types: Arc<[Arc<Type>]>,
-    /// The first of the latter.
-    pub made_types: TypeId,
     pub chains: Vec<Chain>,
-    pub stand_ins: StandIns,
+    pub scanners: Scanners,
     /// The grammar's start answer, and for each demand the routine that was made for it.
     pub(super) start: Option<(Value, [Pc; 2])>,
     pub lexicon: Arc<Lexicon>,
@@ -71,7 +67,7 @@ impl Program {
     /// Where a parse begins that runs `meta`, which is in the first slot.
     #[inline]
     pub fn entry(&self, meta: Value, demand: Demand, store: &mut Store) -> Pc {
-        let own = self.start.filter(|&(start, _)| store.equal(start, meta));
+        let own = self.start.filter(|&(start, _)| store.identical(start, meta));
         own.map_or(Pc::start(demand), |(_, entries)| entries[demand as usize])
     }
 

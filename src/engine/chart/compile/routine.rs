@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::call::{CalleeId, Invocation, Versions};
+use super::chain::{Chain, ChainId};
 use super::library::Role;
 use super::op::Op;
-use super::site::StandInId;
+use super::site::ScannerId;
 use crate::algebra::Operator;
 use crate::grammar::RuleId;
 use crate::grammar::analysis::{Symbols, Values};
@@ -36,6 +39,46 @@ impl Routine {
         examines
     }
 
+    /// About the bytes that it takes, and will take once it is laid out.
+    pub fn memory(&self) -> usize {
+        4 * self.code.len() * size_of::<Op>()
+    }
+
+    /// Those that it calls.
+    pub fn callees(&self) -> impl Iterator<Item = CalleeId> + Clone {
+        self.code.iter().filter_map(|op| match op {
+            Op::Call(call) => Some(call.callee),
+            _ => None,
+        })
+    }
+
+    /// The slot that gets the value of the call at `pc`.
+    pub fn result_of(&self, pc: usize) -> Option<Slot> {
+        match self.code.get(pc + 1)? {
+            Op::Receive { slot, .. } => Some(*slot),
+            _ => None,
+        }
+    }
+
+    /// Whether the operation at `pc` may read text.
+    pub fn may_read(&self, pc: usize, signatures: &[Signature]) -> bool {
+        match &self.code[pc] {
+            Op::Call(call) => !signatures[call.callee].is_textless,
+            op => matches!(
+                op,
+                Op::Literal(_)
+                    | Op::Text(_)
+                    | Op::Prefix { .. }
+                    | Op::Single { .. }
+                    | Op::Repeat { .. }
+                    | Op::Token { .. }
+                    | Op::Layout { .. }
+                    | Op::Stretch { .. }
+                    | Op::Run { .. }
+            ),
+        }
+    }
+
     /// Its code with these `arguments`, and with its other slots moved to start at `base`.
     pub fn instantiate(&self, arguments: &[Template], base: usize) -> Vec<Op> {
         let template_of = |slot: Slot| match arguments.get(slot.index()) {
@@ -64,12 +107,14 @@ pub(super) struct Signature {
     pub values: Values,
     pub is_textless: bool,
     pub is_token: bool,
+    /// Whether its rules are those of a built-in library.
+    pub is_built_in: bool,
     pub role: Option<Role>,
     /// Whether a pass has made arguments of values that are only built, so that calls may differ by those.
     pub carries_values: bool,
+    /// Whether its rules are what is left of some that began where its caller did.
     pub is_rest: bool,
-    pub far: Option<CalleeId>,
-    pub stands_in: Option<StandInId>,
+    pub scanner: Option<ScannerId>,
 }
 
 /// The routines and the signature of each callee.
@@ -80,12 +125,30 @@ pub(super) struct Callees {
     pub versions: Versions,
     /// The grammar's, and then those that passes have made.
     pub types: Vec<Arc<Type>>,
+    pub chains: IndexSet<Chain>,
 }
 
 impl Callees {
+    pub fn memory(&self) -> usize {
+        self.rules.iter().flatten().map(Routine::memory).sum()
+    }
+
     /// The id that the next callee will have.
     pub fn next_id(&self) -> CalleeId {
         CalleeId::new(self.rules.len())
+    }
+
+    /// For each callee, those that call it.
+    pub fn callers(&self) -> Vec<Vec<usize>> {
+        let mut callers = vec![Vec::new(); self.rules.len()];
+        for (caller, rules) in self.rules.iter().enumerate() {
+            rules.iter().flat_map(Routine::callees).for_each(|callee| callers[callee].push(caller));
+        }
+        callers
+    }
+
+    pub fn chain(&mut self, chain: Chain) -> ChainId {
+        ChainId::new(self.chains.insert_full(chain).0)
     }
 
     /// The id that the next type will have.

@@ -9,8 +9,8 @@ use crate::grammar::template::Slot;
 use crate::id::id;
 
 id! {
-    /// A place among a program's stand-ins.
-    StandInId
+    /// A place among a program's scanners.
+    ScannerId
 }
 
 id! {
@@ -65,6 +65,6 @@ pub(crate) struct Site {
     pub is_textless: bool,
     /// Whether its rule is that of a token, so that what it waits for is layout.
     pub is_token: bool,
-    /// The stand-in whose routine it is in.
-    pub stands_in: Option<StandInId>,
+    /// The scanner whose routine it is in.
+    pub scanner: Option<ScannerId>,
 }

@@ -5,8 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::call::{CalleeId, Caller, Invocation};
+use super::call::{CalleeId, Caller, Invocation, Tail};
 use super::library::{Role, roles};
+use super::mode::Mode;
 use super::op::Op;
 use super::routine::{Callees, Routine, Signature};
 use crate::algebra::{Operator, Store, Value};
@@ -24,7 +25,7 @@ use crate::limits::Limit;
 pub(super) fn translate(
     (definition, plans): (&Definition, &[Plan]),
     types: &[Symbols],
-    paths: FastPaths,
+    (mode, paths): (Mode, FastPaths),
     store: &mut Store,
 ) -> Result<Callees, Limit> {
     let roles = roles(definition, store)?;
@@ -47,7 +48,7 @@ pub(super) fn translate(
                 };
             }
             let translator =
-                Translator { callees: &callees, demands: &demands, lexicon, types, store };
+                Translator { callees: &callees, demands: &demands, lexicon, types, mode, store };
             let mut code = Vec::new();
             plan.actions.iter().for_each(|action| translator.write(action.clone(), &mut code));
             code.push(returning(value.clone(), demand));
@@ -71,24 +72,24 @@ fn declare(
         values: Values { constant: None, starts: Symbols::ANY },
         is_textless: false,
         is_token: false,
+        is_built_in: false,
         role: None,
         carries_values: false,
         is_rest: false,
-        far: None,
-        stands_in: None,
+        scanner: None,
     }];
     signatures.extend(operators.iter().zip(values).map(|(operator, values)| Signature {
         operator: Some(operator),
         arity: operators.arity(operator),
         values,
         is_textless: textless.operator(operator),
+        is_built_in: definition.rules_of(operator).iter().all(|&rule| definition.is_built_in(rule)),
         role: roles.get(&operator).copied(),
         is_token:
             definition.rules_of(operator).iter().any(|&rule| definition.rules[rule].is_token()),
         carries_values: false,
         is_rest: false,
-        far: None,
-        stands_in: None,
+        scanner: None,
     }));
     let rules = vec![Vec::new(); signatures.len()];
     let mut callees = Callees {
@@ -96,6 +97,7 @@ fn declare(
         signatures,
         versions: Default::default(),
         types: definition.types.to_vec(),
+        chains: Default::default(),
     };
     let nothing = Values::ONLY_EMPTY;
     for callee in CalleeId::below(callees.rules.len()) {
@@ -129,8 +131,14 @@ fn receiving(slot: u32) -> Op {
 /// The routines at `ACCEPT`, `AROUND` and `CONSTANT`, and those that start a parse.
 pub(super) fn own_routines() -> [Routine; 5] {
     let routine = |slots, code| Routine { rule: None, callee: None, code, slots };
-    let start =
-        |demand| routine(2, vec![running(0, demand), receiving(1), Op::Return(slots(&[1]))]);
+    let start = |demand| {
+        let run = Op::Run {
+            left: slots(&[0]),
+            demand,
+            caller: Caller { tail: Tail::Same, merges: false },
+        };
+        routine(2, vec![run, receiving(1), Op::Return(slots(&[1]))])
+    };
     [
         routine(0, vec![receiving(0), Op::Accept]),
         routine(2, vec![receiving(2), Op::Return(slots(&[0, 2, 1]))]),
@@ -154,6 +162,7 @@ struct Translator<'a> {
     demands: &'a [Demand],
     lexicon: &'a Lexicon,
     types: &'a [Symbols],
+    mode: Mode,
     store: &'a Store,
 }
 
@@ -188,12 +197,16 @@ impl Translator<'_> {
             Action::Prefix { slot, of } => code.push(Op::prefix(slot, of, self.types[of])),
             Action::Stretch { slot } => code.push(Op::Stretch { slot }),
             Action::Pair { left, slot } => {
-                let origin = Some(Origin::Element(element));
+                // Rules that differ only in their origins could not share their starts.
+                let origin = self.mode.keeps_rules().then_some(Origin::Element(element));
                 code.extend(self.callees.pair(left, self.demands[slot], (slot, origin), self.store))
             }
             Action::Query { meta, input, following, slot, origin } => code.extend([
                 Op::Gate,
-                Op::Query { meta, input, following, demand: self.demands[slot] },
+                Op::Query {
+                    operands: [meta, input, following, Template::EMPTY].into(),
+                    demand: self.demands[slot],
+                },
                 Op::Receive { slot, first: Symbols::ANY, origin: Some(origin) },
             ]),
         }

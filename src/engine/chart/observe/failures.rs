@@ -1,25 +1,33 @@
-//! The observer that notes how far candidates get, and why they stop at one position.
+//! The observer that notes how far candidates get, and why those that get furthest stop.
 //!
 //! It keeps no proofs, so a candidate's entry in the log is free to say where its rule began.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::narrowing::narrow;
-use super::observer::Observer;
-use super::obstacle::{Expected, Instance, Obstacle, Pair, Scan};
-use crate::algebra::{Store, Value};
+use super::nesting::Nesting;
+use super::observer::{Around, Observer, Wanting};
+use super::obstacle::{Expected, Instance, Obstacle, Pair, Scan, Waiter};
+use super::unfolding::unfold;
+use crate::algebra::Value;
 use crate::derivation::log::Entry;
+use crate::engine::chart::compile::Program;
 use crate::grammar::plan::Origin;
-use crate::grammar::{Definition, RuleId};
+use crate::grammar::{Definition, RuleId, Workspace};
+use crate::limits::Limit;
 
+/// A word that is not known is explained where it begins, so findings are kept this far back.
+pub(crate) const LONGEST_WORD: u32 = 256;
+/// The most rules around a candidate that are looked at.
+const MAX_AROUND: usize = 1024;
 /// The most suspects of each kind that are kept.
 const MOST: usize = 256;
 /// The most events of one kind for which the rules around them are looked at. Where
-/// candidates at the focus have no end, that would cost far more than running them.
+/// candidates at one position have no end, that would cost far more than running them.
 const ATTENTION: usize = 8192;
 
 /// How much an expectation matters. The least comes first.
@@ -36,11 +44,11 @@ pub(crate) struct Rank {
     begins_a_rule: bool,
 }
 
-/// What some candidates could have read at the focus.
+/// What some candidates could have read at one position.
 #[derive(Default)]
 pub(crate) struct Wants {
     pub expected: IndexMap<Expected, Rank>,
-    /// The user's rules that had begun before the focus, each with its start, and whether all that
+    /// The user's rules that had begun before it, each with its start, and whether all that
     /// it still does is to repeat its own operator.
     pub open: IndexMap<(RuleId, u32), bool>,
     /// The places in those, and in others, from which the way outwards has been gone.
@@ -66,7 +74,7 @@ pub(crate) struct Suspect {
     pub could_go_on: bool,
 }
 
-/// What the outermost parse met at the focus.
+/// What the outermost parse met at one position.
 #[derive(Default)]
 pub(crate) struct Findings {
     pub text: Wants,
@@ -78,51 +86,41 @@ pub(crate) struct Findings {
     pub readers: VecDeque<Suspect>,
     /// What stopped the user's rules inside judgments, whether or not those failed.
     pub inner: IndexSet<(RuleId, Obstacle)>,
-}
-
-/// Where in an input a run hears of every candidate.
-#[derive(Clone, Copy)]
-pub(crate) struct Focus {
-    /// The characters before it.
-    pub offset: usize,
-    /// How long before that a rule has to begin for the run to keep to it as it is written.
-    pub near: u32,
-    /// Whether it moves on with each candidate that gets past it.
-    pub moves_on: bool,
+    /// How many events of each kind have been looked into: new expectations, known ones, and pairs.
+    heeded: [usize; 3],
 }
 
 pub(crate) struct Failures {
     definition: Arc<Definition>,
-    focus: u32,
-    moves_on: bool,
-    /// Where short cuts end.
-    near: u32,
+    from: u32,
     furthest: u32,
-    findings: Findings,
-    attention: Attention,
+    /// For the last positions, from `from` on.
+    findings: BTreeMap<u32, Findings>,
+    nesting: Nesting,
+    /// Whether the caller asks why, and not only what is expected.
+    is_curious: bool,
 }
 
-/// How many more events of each kind are looked into.
-#[derive(Default)]
-struct Attention {
-    new_expectations: usize,
-    known_expectations: usize,
-    pairs: usize,
+/// Counts an event, and says whether it is still looked into.
+fn heed(count: &mut usize) -> bool {
+    *count += 1;
+    *count <= ATTENTION
 }
 
-impl Attention {
-    const FULL: Self =
-        Self { new_expectations: ATTENTION, known_expectations: ATTENTION, pairs: ATTENTION };
-}
-
-/// Takes one from what is `left`, if there is any.
-fn draw(left: &mut usize) -> bool {
-    left.checked_sub(1).inspect(|&less| *left = less).is_some()
+/// The rules that the waiters `around` a candidate stand for.
+fn instances(around: impl Around, nesting: &Nesting) -> impl Iterator<Item = Instance> + Clone {
+    let each = |waiter| match waiter {
+        Waiter::Rule(instance) => {
+            Some(instance).into_iter().chain(nesting.instances(Entry::NOTHING))
+        }
+        Waiter::List(list) => None.into_iter().chain(nesting.instances(list)),
+    };
+    around.flat_map(each).take(MAX_AROUND)
 }
 
 impl Wants {
-    fn trace(&mut self, around: impl Iterator<Item = Instance>, focus: u32, of: &Definition) {
-        let begun = around.filter(|it| it.start < focus);
+    fn trace(&mut self, around: impl Iterator<Item = Instance>, at: u32, of: &Definition) {
+        let begun = around.filter(|it| it.start < at);
         let new = begun.take_while(|it| self.traced.insert((it.site, it.start)));
         for Instance { rule, start, pair, .. } in new.filter(|it| !of.is_built_in(it.rule)) {
             let (operator, body) = (of.rules[rule].operator, of.rules[rule].elements());
@@ -133,50 +131,40 @@ impl Wants {
     }
 }
 
-impl Failures {
-    /// The input starts at `origin` among the store's atoms.
-    pub fn new(definition: Arc<Definition>, focus: Focus, origin: u32) -> Self {
-        let (at, findings) = (origin + focus.offset as u32, Findings::default());
-        let (near, moves_on) = (at.saturating_sub(focus.near), focus.moves_on);
-        Self {
-            definition,
-            focus: at,
-            moves_on,
-            near,
-            furthest: 0,
-            findings,
-            attention: Attention::FULL,
-        }
-    }
-
-    /// This for a caller who only asks what is expected, and not why.
-    pub fn incurious(self) -> Self {
-        Self { attention: Attention::default(), ..self }
-    }
-
-    /// The furthest position up to which some candidate matched the input.
-    pub fn furthest(&self) -> u32 {
-        self.furthest
-    }
-
-    pub fn into_findings(self) -> Findings {
-        self.findings
-    }
-
-    #[cold]
-    fn move_on(&mut self) {
-        (self.focus, self.findings, self.attention) =
-            (self.furthest, Findings::default(), Attention::FULL);
-    }
-
-    fn suspect(&mut self, suspect: Suspect, around: impl Iterator<Item = Instance>) {
-        let Findings { text, suspects, .. } = &mut self.findings;
+impl Findings {
+    fn suspect(
+        &mut self,
+        suspect: Suspect,
+        around: impl Iterator<Item = Instance>,
+        at: u32,
+        of: &Definition,
+    ) {
         // Those that the text agrees with matter most, and may not be crowded out.
         let room = if suspect.could_go_on { 2 * MOST } else { MOST };
-        if suspects.len() < room && !suspects.contains(&suspect) {
-            suspects.push(suspect);
-            text.trace(around, self.focus, &self.definition);
+        if self.suspects.len() < room && !self.suspects.contains(&suspect) {
+            self.suspects.push(suspect);
+            self.text.trace(around, at, of);
         }
+    }
+}
+
+impl Failures {
+    /// It watches the candidates at each position `from` this one on, among the store's atoms.
+    pub fn new(definition: Arc<Definition>, from: u32, is_curious: bool) -> Self {
+        let (furthest, findings, nesting) = Default::default();
+        Self { definition, from, furthest, findings, nesting, is_curious }
+    }
+
+    /// The furthest position up to which some candidate matched the input, and the findings at the last
+    /// positions that it has watched.
+    pub fn into_findings(self) -> (u32, BTreeMap<u32, Findings>) {
+        (self.furthest, self.findings)
+    }
+
+    /// Those at `at`, unless a check has yet to bear out that anything has matched so far.
+    fn at(&mut self, at: u32) -> Option<(&mut Findings, &Nesting, &Definition)> {
+        let is_kept = at <= self.furthest.max(self.from) && at + LONGEST_WORD >= self.furthest;
+        is_kept.then(|| (self.findings.entry(at).or_default(), &self.nesting, &*self.definition))
     }
 }
 
@@ -184,8 +172,9 @@ impl Observer for Failures {
     const EXPLAINS: bool = true;
 
     fn memory(&self) -> usize {
-        let Wants { expected, traced, .. } = &self.findings.text;
-        (expected.len() + traced.len()) * 2 * size_of::<Expected>()
+        let entries =
+            self.findings.values().map(|it| it.text.expected.len() + it.text.traced.len());
+        entries.sum::<usize>() * 2 * size_of::<Expected>() + self.nesting.memory()
     }
 
     #[inline(always)]
@@ -199,43 +188,81 @@ impl Observer for Failures {
     }
 
     #[inline(always)]
-    fn focus(&self) -> Option<u32> {
-        Some(self.focus)
+    fn takes_scanners(&self, at: u32) -> bool {
+        at < self.from
     }
 
     #[inline(always)]
-    fn is_far(&self, at: u32) -> bool {
-        at < self.near
+    fn watches_from(&self) -> u32 {
+        self.from
+    }
+
+    fn holds_values(&self) -> bool {
+        !self.findings.is_empty()
+    }
+
+    fn trusts_stretches(&self) -> bool {
+        !self.is_curious
+    }
+
+    #[inline]
+    fn left(&mut self, outer: Entry, instance: Instance) -> Entry {
+        self.nesting.push(outer, instance, true)
+    }
+
+    #[inline]
+    fn merged(&mut self, outer: Entry, inner: Entry) -> Entry {
+        if inner == Entry::NOTHING { outer } else { self.nesting.join(outer, inner) }
     }
 
     #[inline(always)]
     fn reached(&mut self, at: u32) {
         self.furthest = self.furthest.max(at);
-        if at > self.focus && self.moves_on {
-            self.move_on();
+        if at > self.from {
+            while let Some(first) =
+                self.findings.first_entry().filter(|it| it.key() + LONGEST_WORD < at)
+            {
+                first.remove();
+            }
         }
     }
 
-    fn narrow(&self, scan: &Scan, store: &Store) -> Option<(u32, Option<Expected>)> {
-        narrow(scan, &self.definition, store)
+    fn scanned(
+        &mut self,
+        scan: &Scan,
+        program: &Program,
+        work: &mut Workspace,
+    ) -> Result<Option<Wanting>, Limit> {
+        let site = &program.sites[scan.site];
+        // An automaton ends a terminal before the rules do, if they generate nothing from there on.
+        if let Some(scanner) =
+            site.scanner.filter(|_| self.is_curious && scan.read.end + 1 >= self.from)
+        {
+            return unfold(
+                (&program.scanners.all[scanner], program),
+                scan,
+                &mut self.nesting,
+                work,
+            )
+            .map(Some);
+        }
+        let narrowed =
+            site.rule.and_then(|rule| narrow((scan, rule), &self.definition, &work.store));
+        Ok(narrowed
+            .map(|(at, expected)| (at, Vec::from_iter(expected.map(|it| (it, Entry::NOTHING))))))
     }
 
-    fn expected(
-        &mut self,
-        expected: Expected,
-        is_layout: bool,
-        around: impl Iterator<Item = Instance> + Clone,
-    ) {
-        let focus = self.focus;
-        let wants = if is_layout { &mut self.findings.layout } else { &mut self.findings.text };
-        let left = match wants.expected.contains_key(&expected) {
-            true => &mut self.attention.known_expectations,
-            false => &mut self.attention.new_expectations,
-        };
-        let around = around.take(if draw(left) { usize::MAX } else { 0 });
-        let new = around.clone().take_while(|it| it.start >= focus).count();
+    fn expected(&mut self, at: u32, expected: Expected, is_layout: bool, around: impl Around) {
+        let is_curious = self.is_curious;
+        let Some((findings, nesting, definition)) = self.at(at) else { return };
+        let wants = if is_layout { &mut findings.layout } else { &mut findings.text };
+        let is_heeded =
+            heed(&mut findings.heeded[usize::from(wants.expected.contains_key(&expected))]);
+        let around =
+            instances(around, nesting).take(if is_heeded && is_curious { usize::MAX } else { 0 });
+        let new = around.clone().take_while(|it| it.start >= at).count();
         let begun = around.clone().skip(new);
-        let start = begun.clone().next().map_or(focus, |it| it.start);
+        let start = begun.clone().next().map_or(at, |it| it.start);
         let rank = Rank {
             start,
             leaves_open: around.clone().take(new + 1).any(|it| !it.may_end),
@@ -244,39 +271,37 @@ impl Observer for Failures {
         };
         let best = wants.expected.entry(expected).or_insert(rank);
         *best = rank.min(*best);
-        wants.trace(around, focus, &self.definition);
+        wants.trace(around, at, definition);
     }
 
-    fn stopped(
-        &mut self,
-        obstacle: Obstacle,
-        could_go_on: bool,
-        around: impl Iterator<Item = Instance> + Clone,
-    ) {
-        let own = around.clone().next().filter(|it| !self.definition.is_built_in(it.rule));
+    fn stopped(&mut self, at: u32, obstacle: Obstacle, could_go_on: bool, around: impl Around) {
+        let Some((findings, nesting, definition)) = self.at(at) else { return };
+        let around = instances(around, nesting);
+        let own = around.clone().next().filter(|it| !definition.is_built_in(it.rule));
         if let Some(Instance { rule, start, .. }) = own {
-            let stop = Stop::Obstacle(obstacle);
-            self.suspect(Suspect { rule: Some(rule), start, stop, could_go_on }, around);
+            let suspect =
+                Suspect { rule: Some(rule), start, stop: Stop::Obstacle(obstacle), could_go_on };
+            findings.suspect(suspect, around, at, definition);
         }
     }
 
-    fn stopped_in_judgment(&mut self, rule: RuleId, obstacle: Obstacle) {
-        if self.findings.inner.len() < MOST && !self.definition.is_built_in(rule) {
-            self.findings.inner.insert((rule, obstacle));
+    fn stopped_in_judgment(&mut self, at: u32, rule: RuleId, obstacle: Obstacle) {
+        if let Some((Findings { inner, .. }, _, definition)) = self.at(at)
+            && inner.len() < MOST
+            && !definition.is_built_in(rule)
+        {
+            inner.insert((rule, obstacle));
         }
     }
 
-    fn wants_pair(&mut self) -> bool {
-        draw(&mut self.attention.pairs)
+    fn wants_pair(&mut self, at: u32) -> bool {
+        self.is_curious && self.at(at).is_some_and(|(findings, ..)| heed(&mut findings.heeded[2]))
     }
 
-    fn called(
-        &mut self,
-        mut pair: Pair,
-        could_go_on: bool,
-        around: impl Iterator<Item = Instance> + Clone,
-    ) {
-        let is_own = |instance: &Instance| !self.definition.is_built_in(instance.rule);
+    fn called(&mut self, at: u32, mut pair: Pair, could_go_on: bool, around: impl Around) {
+        let Some((findings, nesting, definition)) = self.at(at) else { return };
+        let around = instances(around, nesting);
+        let is_own = |instance: &Instance| !definition.is_built_in(instance.rule);
         if around.clone().next().is_some_and(|innermost| !is_own(&innermost)) {
             // What a library runs is its own affair, unless it was handed that to run.
             if pair.is_written {
@@ -295,14 +320,14 @@ impl Observer for Failures {
             could_go_on,
         };
         if is_judgment {
-            return self.suspect(suspect, around);
+            return findings.suspect(suspect, around, at, definition);
         }
-        self.findings.readers.truncate(MOST - 1);
-        self.findings.readers.push_front(suspect);
-        self.findings.text.trace(around, self.focus, &self.definition);
+        findings.readers.truncate(MOST - 1);
+        findings.readers.push_front(suspect);
+        findings.text.trace(around, at, definition);
     }
 
     fn restarted(&mut self) {
-        self.findings = Findings::default();
+        self.findings.clear();
     }
 }

@@ -2,13 +2,17 @@
 
 mod failures;
 mod narrowing;
+mod nesting;
 mod observer;
 mod obstacle;
+mod places;
 mod proofs;
+mod unfolding;
 
-pub(crate) use failures::{Failures, Findings, Focus, Rank, Stop, Suspect, Wants};
+pub(crate) use failures::{Failures, Findings, LONGEST_WORD, Rank, Stop, Suspect, Wants};
 pub(super) use observer::Observer;
 pub(crate) use observer::Unobserved;
 pub(crate) use obstacle::{Expected, Misfit, Needed, Obstacle, Pair};
-pub(super) use obstacle::{Instance, Scan};
+pub(super) use obstacle::{Instance, Scan, Waiter};
+pub(crate) use places::Places;
 pub(crate) use proofs::Proofs;

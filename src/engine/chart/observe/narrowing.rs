@@ -5,21 +5,21 @@ use rustc_hash::FxHashSet;
 
 use super::obstacle::{Expected, Scan};
 use crate::algebra::Store;
-use crate::grammar::Definition;
 use crate::grammar::matcher::Check;
 use crate::grammar::types::{Codes, Type, TypeId};
+use crate::grammar::{Definition, RuleId};
 
 /// The most states of several types at once that are searched for a common member.
 const MAX_STATES: usize = 256;
 
 /// How far `scan` counts as having matched and what it wanted there, if its type does not tell.
 pub(super) fn narrow(
-    scan: &Scan,
+    (scan, id): (&Scan, RuleId),
     definition: &Definition,
     store: &Store,
 ) -> Option<(u32, Option<Expected>)> {
-    let rule = &definition.rules[scan.rule];
-    if definition.is_built_in(scan.rule) {
+    let rule = &definition.rules[id];
+    if definition.is_built_in(id) {
         return character(scan, definition.operators.name(rule.operator), store);
     }
     let checked = scan.then.iter().filter_map(|check| match check {

@@ -1,18 +1,23 @@
 //! The events of a run. The machine is compiled once for each observer, so none pays for another.
 
-use super::obstacle::{Expected, Instance, Obstacle, Pair, Scan};
-use crate::algebra::{Store, Value};
+use super::obstacle::{Expected, Instance, Obstacle, Pair, Scan, Waiter};
+use crate::algebra::Value;
 use crate::derivation::log::{Entry, Log, Packing};
-use crate::grammar::RuleId;
+use crate::derivation::spans::Landmark;
+use crate::engine::chart::compile::Program;
+use crate::grammar::{RuleId, Workspace};
+use crate::limits::Limit;
 
-/// Each method's default ignores its event. `around` lists the rule instances that a candidate is in,
-/// innermost first. It `could_go_on` if the rest of them can start with what comes next.
+/// Each method's default ignores its event. `around` lists the rules that a candidate is in, innermost
+/// first. It `could_go_on` if the rest of them can start with what comes next.
 #[allow(unused_variables, reason = "the names say what an event is")]
 pub(crate) trait Observer {
     /// Whether it is told of rule instances, for which frames keep all their slots.
     const PROVES: bool = false;
-    /// Whether it is told how far the outermost parse reads, and what stops it at the focus.
+    /// Whether it is told how far the outermost parse reads, and what stops its candidates.
     const EXPLAINS: bool = false;
+    /// Whether it is told of [`Landmark`]s, for a program that gives operators their places.
+    const LOCATES: bool = false;
 
     fn memory(&self) -> usize {
         0
@@ -33,18 +38,23 @@ pub(crate) trait Observer {
         Entry::NOTHING
     }
 
+    /// A candidate with this log has passed `landmark`.
+    fn passed(&mut self, before: Entry, landmark: Landmark) -> Entry {
+        before
+    }
+
     /// An answer that is all terminals has been run.
     fn terminals(&mut self, value: Value) -> Entry {
         Entry::NOTHING
     }
 
-    /// Whether a regular operator may be read by its stand-in, so that it hears of no rules there.
+    /// Whether a regular operator at `at` may be read by its scanner, so that it hears of no rules there.
     #[inline(always)]
-    fn takes_stand_ins(&self) -> bool {
+    fn takes_scanners(&self, at: u32) -> bool {
         false
     }
 
-    /// The stand-in with this number has read `text`.
+    /// The scanner with this number has read `text`.
     fn stretch(&mut self, number: u32, text: Value) -> Entry {
         Entry::NOTHING
     }
@@ -86,59 +96,63 @@ pub(crate) trait Observer {
         Log::default()
     }
 
-    /// The position at which it wants to hear of every candidate, even those that lookahead rules out.
-    fn focus(&self) -> Option<u32> {
-        None
-    }
-
-    /// Whether `at` is so long before the focus that it need not hear of each rule that begins there.
+    /// The position from which on it wants to hear of every candidate, even those that lookahead rules out.
     #[inline(always)]
-    fn is_far(&self, at: u32) -> bool {
-        false
+    fn watches_from(&self) -> u32 {
+        u32::MAX
     }
 
-    /// A candidate has matched the input up to `at`. The focus may move there.
+    /// Whether it has kept any of the store's values.
+    fn holds_values(&self) -> bool {
+        Self::PROVES
+    }
+
+    /// Whether it takes the stretch of a deferred pair for matched before the pair is checked.
+    fn trusts_stretches(&self) -> bool {
+        true
+    }
+
+    /// `instance` has left a tail frame in its place, whose entry was `outer`. Returns the new one.
+    fn left(&mut self, outer: Entry, instance: Instance) -> Entry {
+        outer
+    }
+
+    /// Two tail frames with these entries have become one.
+    #[inline(always)]
+    fn merged(&mut self, outer: Entry, inner: Entry) -> Entry {
+        self.fill(outer, inner)
+    }
+
+    /// A candidate has matched the input up to `at`.
     fn reached(&mut self, at: u32) {}
 
-    /// How far `scan` counts as having matched and what it wanted there, if its type does not tell.
-    fn narrow(&self, scan: &Scan, store: &Store) -> Option<(u32, Option<Expected>)> {
-        None
-    }
-
-    /// A candidate could have read this at the focus.
-    fn expected(
+    /// How far `scan` counts as having matched, and what it wanted there, each with the list of the rules
+    /// that are open inside it. It is `None` if the scan's type tells.
+    fn scanned(
         &mut self,
-        expected: Expected,
-        is_layout: bool,
-        around: impl Iterator<Item = Instance> + Clone,
-    ) {
+        scan: &Scan,
+        program: &Program,
+        work: &mut Workspace,
+    ) -> Result<Option<Wanting>, Limit> {
+        Ok(None)
     }
 
-    /// A candidate has been stopped at the focus.
-    fn stopped(
-        &mut self,
-        obstacle: Obstacle,
-        could_go_on: bool,
-        around: impl Iterator<Item = Instance> + Clone,
-    ) {
-    }
+    /// A candidate could have read this at `at`.
+    fn expected(&mut self, at: u32, expected: Expected, is_layout: bool, around: impl Around) {}
 
-    /// A rule that reads no text has been stopped at the focus, though another may take its place.
-    fn stopped_in_judgment(&mut self, rule: RuleId, obstacle: Obstacle) {}
+    /// A candidate has been stopped at `at`.
+    fn stopped(&mut self, at: u32, obstacle: Obstacle, could_go_on: bool, around: impl Around) {}
 
-    /// Whether it wants to hear of one more pair.
-    fn wants_pair(&mut self) -> bool {
+    /// A rule that reads no text has been stopped, though another may take its place.
+    fn stopped_in_judgment(&mut self, at: u32, rule: RuleId, obstacle: Obstacle) {}
+
+    /// Whether it wants to hear of one more pair at `at`.
+    fn wants_pair(&mut self, at: u32) -> bool {
         false
     }
 
-    /// A rule that may read text runs a pair at the focus.
-    fn called(
-        &mut self,
-        pair: Pair,
-        could_go_on: bool,
-        around: impl Iterator<Item = Instance> + Clone,
-    ) {
-    }
+    /// A rule that may read text runs a pair at `at`.
+    fn called(&mut self, at: u32, pair: Pair, could_go_on: bool, around: impl Around) {}
 
     /// The outermost parse starts again, for another round of a cycle of queries.
     fn restarted(&mut self) {}
@@ -147,3 +161,10 @@ pub(crate) trait Observer {
 pub(crate) struct Unobserved;
 
 impl Observer for Unobserved {}
+
+pub(crate) trait Around: Iterator<Item = Waiter> + Clone {}
+
+impl<T: Iterator<Item = Waiter> + Clone> Around for T {}
+
+/// A position, and what is wanted there.
+pub(crate) type Wanting = (u32, Vec<(Expected, Entry)>);

@@ -1,8 +1,10 @@
-//! What candidates want at the focus, and what stops them there.
+//! What candidates want, and what stops them.
 
 use std::ops::Range;
 
 use crate::algebra::{Operator, Side, Value};
+use crate::derivation::log::Entry;
+use crate::engine::chart::compile::Pc;
 use crate::grammar::RuleId;
 use crate::grammar::lexicon::TokenId;
 use crate::grammar::matcher::Check;
@@ -37,6 +39,7 @@ pub(crate) enum Obstacle {
     Query {
         meta: Value,
         input: Value,
+        following: Value,
         origin: Origin,
     },
     /// A condition, by its place in the rule, and the value of its variable.
@@ -85,7 +88,7 @@ impl Misfit {
     }
 }
 
-/// A pair that is run at the focus, with all that it takes to tell later whether it held.
+/// A pair that is run at a watched position, with all that it takes to tell later whether it held.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Pair {
     pub left: Value,
@@ -113,9 +116,17 @@ pub(crate) struct Instance {
     pub may_end: bool,
 }
 
-/// A typed variable that has read as far as its first type lets it.
+/// What a frame stands for.
+#[derive(Clone, Copy)]
+pub(crate) enum Waiter {
+    Rule(Instance),
+    /// A list of rules that the observer has made.
+    List(Entry),
+}
+
+/// A typed variable that has read as far as its first type lets it, or a scanner.
 pub(crate) struct Scan<'a> {
-    pub rule: RuleId,
+    pub site: Pc,
     pub of: TypeId,
     /// The checks that come next.
     pub then: &'a [Check],

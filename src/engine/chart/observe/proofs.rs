@@ -48,7 +48,7 @@ impl Observer for Proofs {
     }
 
     #[inline]
-    fn takes_stand_ins(&self) -> bool {
+    fn takes_scanners(&self, _: u32) -> bool {
         self.recording == Recording::OneProof
     }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::agenda::Candidate;
 use super::frames::{Follow, Frame, Header};
+use super::locating::place_in_parse;
 use super::machine::{Cursor, Flow, Machine};
 use super::parse::Generation;
 use super::queries::{QueryId, Sequel};
@@ -13,6 +14,7 @@ use crate::engine::chart::observe::{Expected, Observer, Obstacle};
 use crate::engine::search::{Demand, Question};
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::Symbol;
+use crate::grammar::plan::Origin;
 use crate::grammar::template::Template;
 use crate::limits::Limit;
 
@@ -85,18 +87,17 @@ impl<O: Observer> Machine<'_, O> {
     }
 
     #[inline(never)]
-    pub fn query(
-        &mut self,
-        [meta, input, following]: [&Template; 3],
-        demand: Demand,
-        c: &mut Cursor,
-    ) -> Flow {
+    pub fn query(&mut self, operands: &[Template; 4], demand: Demand, c: &mut Cursor) -> Flow {
         self.tick(c)?;
         let store = &mut self.work.store;
-        let (meta, input) =
-            (meta.evaluate(&self.slots, store)?, input.evaluate(&self.slots, store)?);
-        let following = following.evaluate(&self.slots, store)?;
-        let (id, is_due) = self.queries.ask(Question { meta, input, following, demand }, store);
+        let [meta, input, following, place] =
+            operands.each_ref().map(|it| it.evaluate(&self.slots, store));
+        let (meta, input, following) = (meta?, store.unplaced(input?), following?);
+        let receive = &self.program.ops[c.pc.plus(1)];
+        let is_deferred = matches!(receive, Op::Receive { origin: Some(Origin::Element(_)), .. });
+        let place = self.place_for_query(place?, input, is_deferred);
+        let question = Question { meta, input, following, place, demand };
+        let (id, is_due) = self.queries.ask(question, &mut self.work.store);
         c.step();
         if let (&[(value, log)], false) = (&self.queries.get(id).values[..], is_due) {
             self.receive(value, log, c);
@@ -117,7 +118,8 @@ impl<O: Observer> Machine<'_, O> {
         self.queries.begin(id, self.work.budget.spent(), &mut self.work.store);
         let query = self.queries.get(id);
         self.work.spend(query.values.len() as u64);
-        let Question { meta, input, following, demand } = query.question;
+        let Question { meta, input, following, place, demand } = query.question;
+        self.parse.place = place_in_parse(place);
         let text = self.work.store.concat(input, following)?;
         let (start, text_end) = self.work.store.flatten(text)?.bounds();
         self.slots[0] = meta;
@@ -127,10 +129,7 @@ impl<O: Observer> Machine<'_, O> {
         self.parse.move_to(start, &self.frames);
         let (floor, queries) = (self.work.store.floor(), self.queries.len());
         self.parse.generation = Generation { floor, queries, survivors: 0 };
-        let pc = match O::EXPLAINS && !self.observer.is_far(start) {
-            true => Pc::start(demand),
-            false => self.program.entry(meta, demand, &mut self.work.store),
-        };
+        let pc = self.program.entry(meta, demand, &mut self.work.store);
         self.fork(pc, start, &Cursor::new(pc, call, start));
         self.plan_compaction();
         Ok(())
@@ -161,10 +160,10 @@ impl<O: Observer> Machine<'_, O> {
         if query.values.is_empty()
             && let Op::Receive { origin: Some(origin), .. } = self.program.ops[waiter.pc()]
         {
-            let Question { meta, input, .. } = query.question;
+            let Question { meta, input, following, .. } = query.question;
             let c = Cursor::new(waiter.pc(), waiter.parent(), self.parse.agenda.at());
             self.note_obstacle(
-                Obstacle::Query { meta, input, origin },
+                Obstacle::Query { meta, input, following, origin },
                 &Cursor { log: waiter.log(), ..c },
             );
         }

@@ -12,7 +12,6 @@ use super::judging::Judged;
 use super::links::Link;
 use super::machine::{Cursor, Flow, Machine};
 use super::reading::Terminals;
-use super::scanning::MAX_TRIAL;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::{
@@ -54,9 +53,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     pub fn exits(&mut self, exit: &Exit, at: u32) -> bool {
         // Past a deferred pair's stretch, a lookahead sees more than the next symbol tells.
         (at < self.parse.end() || at == self.parse.text_end())
-            && (!O::EXPLAINS || self.observer.is_far(at + MAX_TRIAL))
             && !self.admits_at(exit.unless, self.symbol(at), at)
-            && exit.past.as_ref().is_none_or(|(of, next)| !self.could_scan(*of, next, at))
     }
 
     #[inline(always)]
@@ -110,7 +107,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     #[inline(always)]
     fn call_with(
         &mut self,
-        written: CalleeId,
+        id: CalleeId,
         caller: &Caller,
         c: &mut Cursor,
         pass_arguments: impl FnOnce(&mut Self) -> Result<(), Limit>,
@@ -118,9 +115,7 @@ impl<'p, O: Observer> Machine<'p, O> {
         if !self.tick_at_start(c)? {
             return Ok(false);
         }
-        self.note_call(written, c)?;
-        let id =
-            if self.observer.is_far(c.at) { self.program.callees[written].far } else { written };
+        self.note_call(id, c)?;
         let (callee, next) = (&self.program.callees[id], self.symbol(c.at));
         let mut choice = callee.dispatch.on(next);
         if let Way::ByToken = choice.way {
@@ -132,11 +127,12 @@ impl<'p, O: Observer> Machine<'p, O> {
         }
         let waiter = self.waiter(&caller.tail, c)?;
         pass_arguments(self)?;
-        if self.observer.takes_stand_ins()
+        if self.observer.takes_scanners(c.at)
+            && callee.has_scanner
             && let Some(pc) =
-                self.stand_ins.get(id.0.into(), &self.slots[..callee.arity], &mut self.work.store)
+                self.scanners.get(id.0.into(), &self.slots[..callee.arity], &mut self.work.store)
         {
-            *c = Cursor::new(Pc(pc), waiter, c.at);
+            *c = Cursor { pc: Pc(pc), call: waiter, at: c.at, log: self.entered(c) };
             return Ok(true);
         }
         let is_unsampled = self.parse.calls.count_call();
@@ -147,20 +143,20 @@ impl<'p, O: Observer> Machine<'p, O> {
             && self.takes(FastPath::UntabledCalls)
             && let Some(pc) = self.only_way(callee, choice, next, waiter)?
         {
-            *c = Cursor { pc, call: waiter, at: c.at, log: self.entered(callee, c) };
+            *c = Cursor { pc, call: waiter, at: c.at, log: self.entered(c) };
             return Ok(true);
         }
         self.expand((id, callee, choice), next, waiter, c)
     }
 
-    /// Makes the table of stand-ins, if the observer takes any.
-    pub fn list_stand_ins(&mut self) -> Result<(), Limit> {
+    /// Makes the table of scanners, if the observer takes any.
+    pub fn list_scanners(&mut self) -> Result<(), Limit> {
         let (program, store) = (self.program, &mut self.work.store);
-        for stand_in in program.stand_ins.all.iter().filter(|_| self.observer.takes_stand_ins()) {
-            let arguments = stand_in.arguments.iter().map(|it| it.evaluate(&[], store));
-            let (tag, key) = (stand_in.callee.0.into(), arguments.collect::<Result<Vec<_>, _>>()?);
-            if self.stand_ins.get(tag, &key, store).is_none() {
-                self.stand_ins.insert(tag, &key, stand_in.entry.0, store);
+        for scanner in program.scanners.all.iter().filter(|_| O::PROVES || O::EXPLAINS) {
+            let arguments = scanner.arguments.iter().map(|it| it.evaluate(&[], store));
+            let (tag, key) = (scanner.callee.0.into(), arguments.collect::<Result<Vec<_>, _>>()?);
+            if self.scanners.get(tag, &key, store).is_none() {
+                self.scanners.insert(tag, &key, scanner.entry.0, store);
             }
         }
         Ok(())
@@ -213,6 +209,8 @@ impl<'p, O: Observer> Machine<'p, O> {
         c: &mut Cursor,
     ) -> Flow {
         let is_alone = self.parse.agenda.is_alone();
+        // What is called on a guess is not noted, so no other candidate may share it.
+        let id = if self.is_guess(c) { CalleeId(id.0 | 1 << 30) } else { id };
         let is_sampled = self.parse.calls.takes_sample(callee.is_leaf);
         let (calls, store) = (&self.parse.calls, &mut self.work.store);
         let mut find = |tag| calls.get(tag, &self.slots[..callee.arity], store);
@@ -223,7 +221,7 @@ impl<'p, O: Observer> Machine<'p, O> {
         }
         let is_shared = (!callee.is_leaf && !is_alone) || !self.takes(FastPath::UntabledCalls);
         let must_table = is_shared || is_sampled;
-        let mut entered = Cursor { call: waiter, log: self.entered(callee, c), ..*c };
+        let mut entered = Cursor { call: waiter, log: self.entered(c), ..*c };
         let alternatives = callee.dispatch.narrow(choice, &self.slots, &mut self.work.store);
         let only = match alternatives {
             [only] if !must_table => Some(only.entry),
@@ -312,6 +310,7 @@ impl<'p, O: Observer> Machine<'p, O> {
                     self.unless(forbidden, *lookahead, entered)?
                 }
                 Op::Spelled { kind, text } => self.is_spelled(*kind, *text, entered)?,
+                Op::Locate { how, reads, sets } => self.locate(*how, reads, *sets, entered),
                 other => self.holds(other, entered)?,
             };
             if !passes {
@@ -321,18 +320,6 @@ impl<'p, O: Observer> Machine<'p, O> {
         let first = match &program.ops[alternative.body] {
             Op::Literal(literal) => {
                 let fits = self.literal(*literal, &mut Cursor { pc: alternative.body, ..*entered });
-                return Ok(if fits { Applies::ByReading } else { Applies::Never });
-            }
-            Op::Prefix { of, starts, after, .. }
-                if !O::EXPLAINS
-                    && after.is_fixed()
-                    && !after.fixed.is_nullable()
-                    && self.takes(FastPath::LookPastTypes) =>
-            {
-                let fits = match starts.has(next) {
-                    true => self.could_scan(*of, &after.fixed, entered.at),
-                    false => starts.is_nullable() && self.admits(after.fixed, next),
-                };
                 return Ok(if fits { Applies::ByReading } else { Applies::Never });
             }
             _ => self.first(&program.sites[alternative.body].first),

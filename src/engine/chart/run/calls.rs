@@ -202,10 +202,11 @@ impl Calls {
             if store.equal(self.returned[first].value, value) {
                 return Err(self.returned[first].log);
             }
-            if let Some(known) = self.get(Tag::result(call), &[value], store) {
+            let key = [store.unplaced(value)];
+            if let Some(known) = self.get(Tag::result(call), &key, store) {
                 return Err(self.returned[known as usize].log);
             }
-            self.insert(Tag::result(call), &[value], place, store);
+            self.insert(Tag::result(call), &key, place, store);
             next = std::mem::replace(&mut self.returned[first].next, place);
         } else {
             frames.set_result(call, place);

@@ -23,7 +23,7 @@ enum Finding {
     Unknown,
 }
 
-struct Trial<'a> {
+struct Evaluation<'a> {
     program: &'a Program,
     work: &'a mut Workspace,
     chain: ChainId,
@@ -84,11 +84,12 @@ pub(super) fn cell(
             Some((callee, arguments)) => (callee, arguments, None),
             None => return Ok(None),
         },
-        Chain::Entries => return Ok(None),
+        Chain::Keyed(_) => return Ok(None),
     };
-    let (mut trial, mut keys, mut rest) = (Trial { program, work, chain, key }, Vec::new(), None);
+    let (mut evaluation, mut keys, mut rest) =
+        (Evaluation { program, work, chain, key }, Vec::new(), None);
     for rule in &program.callees[callee].dispatch.on(Symbol::WILD).alternatives {
-        match trial.rule(rule.entry.index(), &arguments, 0)? {
+        match evaluation.rule(rule.entry.index(), &arguments, 0)? {
             Finding::Never => {}
             Finding::Needs(key) => keys.push(key),
             Finding::PassesOn(cell) if rest.is_none() && cell.rest != value => {
@@ -114,7 +115,7 @@ fn call_of(
     Some((callee, work.store.all_arguments(application).iter().copied().map(Some).collect()))
 }
 
-impl Trial<'_> {
+impl Evaluation<'_> {
     fn rule(
         &mut self,
         entry: usize,
@@ -161,15 +162,21 @@ impl Trial<'_> {
                         _ => is_sure = false,
                     }
                 }
-                Op::Seek { chain, slot } if is_sure && *chain == self.chain => {
+                Op::Seek { chain, slot, unless: text } if is_sure && *chain == self.chain => {
                     let Some(rest) = slots.get(*slot) else { continue };
+                    if let Some(text) = *text {
+                        unless = self.leading_terminals(slots.values[text])?;
+                        if unless.is_none() {
+                            break;
+                        }
+                    }
                     let is_run = matches!(code[pc + 1], Op::Run { .. });
                     let text = if is_run { self.start_of(rest, depth)? } else { None };
                     return Ok(
                         text.map_or(Finding::PassesOn(Cell { key: unless, rest }), Finding::Needs)
                     );
                 }
-                Op::Seek { .. } => {}
+                Op::Seek { .. } | Op::Locate { .. } => {}
                 _ if op.is_test() => is_sure = false,
                 _ if self.key.is_some() => break,
                 _ => {

@@ -137,7 +137,7 @@ impl ChainIndex {
     fn add(&mut self, chain: Value, key: Option<Value>, below: Below, store: &mut Store) -> Place {
         let spine = self.spine_above(below);
         let place = Place { spine, depth: self.spines[spine].cells.len() };
-        let key = key.map(|key| (key, store.hash_key(0, &[key])));
+        let key = key.map(|key| store.unplaced(key)).map(|key| (key, store.hash_key(0, &[key])));
         self.lengths.extend(key.map(|(key, _)| key.len()).filter(|&length| length <= MAX_TEXT));
         let twin = key.and_then(|(_, hash)| self.highest.insert((spine, hash), place.depth as u32));
         self.spines[spine].cells.push(Indexed { chain, key, twin });
@@ -175,7 +175,7 @@ impl ChainIndex {
                 Below::End(end) => return end,
             };
             let found = match wanted {
-                Wanted::Key(key) => self.depth_of(key, place, work),
+                Wanted::Key(key) => self.depth_of(work.store.unplaced(key), place, work),
                 Wanted::PrefixOf(text) => {
                     let (start, lengths) = (text.bounds().0, self.lengths.range(..=text.len()));
                     lengths

@@ -24,9 +24,9 @@ impl<O: Observer> Machine<'_, O> {
     #[inline(never)]
     fn audit_or_collect(&mut self, c: &mut Cursor) -> Flow {
         c.call = self.audit(c.pc, c.call)?;
-        // What an observer is told of the outermost parse holds values and calls.
+        // An explanation is told only of the outermost parse.
         let is_observed =
-            O::PROVES || (self.observer.focus().is_some() && self.queries.is_outermost());
+            self.observer.holds_values() && (O::PROVES || self.queries.is_outermost());
         if is_observed || !self.needs_collection() {
             return Ok(true);
         }
@@ -81,12 +81,11 @@ impl<O: Observer> Machine<'_, O> {
             self.work.store.sweep(&mut marks);
             self.change_values(&mut |value| marks.moved(value));
             self.parse.calls.rehash(&mut self.work.store);
-            self.latest_trial.scan = None;
             self.slots.fill(Value::EMPTY);
             self.follows.starts.truncate(floor.applications);
             self.work.automata.forget_store();
             self.chains.iter_mut().for_each(|index| index.clear());
-            (self.lexemes, self.dead_ends) = (Lexemes::new(), Default::default());
+            (self.lexemes, self.blanks) = (Lexemes::new(), 0..0);
         }
         self.queries.rehash(&mut self.work.store);
         self.parse.generation.survivors =

@@ -4,16 +4,26 @@ use super::frames::{Frame, Frames};
 use super::machine::{Cursor, Machine};
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::{Callee, CalleeId, Op, Pc, Program};
-use crate::engine::chart::observe::{Expected, Instance, Misfit, Observer, Obstacle, Pair, Scan};
-use crate::grammar::analysis::Symbol;
+use crate::engine::chart::compile::{CalleeId, Op, Pc, Program};
+use crate::engine::chart::observe::{
+    Expected, Instance, Misfit, Observer, Obstacle, Pair, Scan, Waiter,
+};
+use crate::grammar::analysis::{Symbol, Symbols};
 use crate::grammar::matcher::Check;
+use crate::grammar::plan::Origin;
 use crate::grammar::template::Template;
 use crate::grammar::types::TypeId;
 use crate::limits::Limit;
 
 /// The most frames that are looked at for the rules that are open.
 const MAX_OPEN: usize = 1024;
+
+// In an explanation, a candidate's entry in the log is where its rule began, with these flags. A deferred
+// pair takes every stretch, and what is read after a wrong one has not been matched. So until the pair is
+// checked, all but the likeliest are guesses, of which the observer hears nothing.
+const HAS_GUESSED: u32 = 1 << 30;
+const IS_UNDER_GUESS: u32 = 1 << 31;
+const GUESS: u32 = HAS_GUESSED | IS_UNDER_GUESS;
 
 /// `c` and the waiters around it, innermost first.
 fn outwards(c: Cursor, frames: &Frames) -> impl Iterator<Item = Cursor> + Clone {
@@ -25,27 +35,29 @@ fn outwards(c: Cursor, frames: &Frames) -> impl Iterator<Item = Cursor> + Clone 
     all.take(MAX_OPEN)
 }
 
-/// The rule instances that `c` is in, innermost first. `next` is where it would have gone on.
+/// The rule that `c` is in, unless it is a token's. `next` is where it goes on.
+#[inline]
+fn instance_at(c: &Cursor, next: Pc, program: &Program) -> Option<Instance> {
+    let rule = program.sites[c.pc].rule.filter(|_| !program.sites[c.pc].is_token)?;
+    let pair = match program.ops[next] {
+        Op::Receive { origin, .. } => origin,
+        _ => None,
+    };
+    let may_end = program.sites[next].first.fixed.is_nullable();
+    Some(Instance { rule, start: c.log.0 & !GUESS, site: c.pc.0, pair, may_end })
+}
+
+/// The rules that `c` is in, innermost first. `next` is where it would have gone on.
 fn around(
     (c, next): (Cursor, Pc),
     frames: &Frames,
     program: &Program,
-) -> impl Iterator<Item = Instance> + Clone {
-    outwards(c, frames).enumerate().filter_map(move |(depth, Cursor { pc, log, .. })| {
-        let rule = program.sites[pc].rule.filter(|_| !program.sites[pc].is_token)?;
-        // A rule that has handed on to what is left of it is spoken for by that.
-        if let Op::Call(call) = &program.ops[pc.index() - 1]
-            && program.callees[call.callee].is_rest
-        {
-            return None;
+) -> impl Iterator<Item = Waiter> + Clone {
+    outwards(c, frames).enumerate().filter_map(move |(depth, own)| match own.pc.is_link() {
+        true => Some(Waiter::List(own.log)),
+        false => {
+            instance_at(&own, if depth == 0 { next } else { own.pc }, program).map(Waiter::Rule)
         }
-        let next = if depth == 0 { next } else { pc };
-        let pair = match program.ops[next] {
-            Op::Receive { origin, .. } => origin,
-            _ => None,
-        };
-        let may_end = program.sites[next].first.fixed.is_nullable();
-        Some(Instance { rule, start: log.0, site: pc.0, pair, may_end })
     })
 }
 
@@ -65,16 +77,60 @@ impl<O: Observer> Machine<'_, O> {
             return c.log;
         }
         let site = &self.program.sites[c.pc];
-        match site.stands_in {
+        match site.scanner {
             Some(id) => self.observer.stretch(id.0, self.slots[0]),
             None => self.observer.instance(site.rule, &self.slots[..site.slots], c.log, c.at),
         }
     }
 
-    /// `c` has called `callee`. Returns the log that its rules start with.
+    /// `c` makes a call. Returns the log that the callee's rules start with.
     #[inline(always)]
-    pub fn entered(&mut self, callee: &Callee, c: &Cursor) -> Entry {
-        if O::EXPLAINS && callee.is_rest { c.log } else { self.observer.entered(c.at) }
+    pub fn entered(&mut self, c: &Cursor) -> Entry {
+        Entry(self.observer.entered(c.at).0 | if self.is_guess(c) { IS_UNDER_GUESS } else { 0 })
+    }
+
+    /// Whether `c` has gone on from a stretch that is neither checked nor likely.
+    #[inline(always)]
+    pub fn is_guess(&self, c: &Cursor) -> bool {
+        O::EXPLAINS && c.log.0 & GUESS != 0
+    }
+
+    /// `c`, about to go on from such a stretch.
+    pub fn guessing(c: &Cursor) -> Cursor {
+        Cursor { log: Entry(c.log.0 | HAS_GUESSED), ..*c }
+    }
+
+    /// `c` has got the value of a pair or a query that has this `origin`.
+    #[inline(always)]
+    pub fn note_value(&mut self, origin: Option<Origin>, c: &mut Cursor) {
+        if self.is_guess(c)
+            && let (Some(Origin::Element(_)), Op::Query { .. }) =
+                (origin, &self.program.ops[c.pc.index() - 1])
+        {
+            c.log.0 &= !HAS_GUESSED;
+            self.note_reading(c.at, None, c);
+        }
+    }
+
+    /// Whether the observer wants to hear of the rule of `c` while that runs its last pair.
+    #[inline(always)]
+    pub fn stays_open(&self, c: &Cursor) -> bool {
+        O::EXPLAINS && !self.program.sites[c.pc].is_textless && self.queries.is_outermost()
+    }
+
+    /// The rule of `c` has left `frame` in its place.
+    pub fn note_tail_call(&mut self, frame: Frame, c: &Cursor) {
+        let waiting = Cursor { pc: c.pc.plus(1), ..*c };
+        if let Some(instance) = instance_at(&waiting, waiting.pc, self.program) {
+            let log = self.observer.left(self.frames.get(frame).log(), instance);
+            self.frames.set_log(frame, log);
+        }
+    }
+
+    /// Whether the observer wants to hear what becomes of `c`.
+    #[inline(always)]
+    pub fn is_noted(&self, c: &Cursor) -> bool {
+        self.is_watched(c.at) && !self.is_guess(c)
     }
 
     /// Whether `c` is reading layout by rules.
@@ -87,44 +143,62 @@ impl<O: Observer> Machine<'_, O> {
     /// A candidate has matched the input up to `at`, and could have read `expected` there.
     #[inline(always)]
     pub fn note_reading(&mut self, at: u32, expected: Option<Expected>, c: &Cursor) {
-        if O::EXPLAINS && self.queries.is_outermost() {
+        if O::EXPLAINS && self.queries.is_outermost() && !self.is_guess(c) {
             self.observer.reached(at);
-            if let Some(expected) = expected.filter(|_| self.is_focus(at)) {
-                let around = around((*c, c.pc.plus(1)), &self.frames, self.program);
-                self.observer.expected(expected, self.is_in_layout(c), around);
+            if let Some(expected) = expected.filter(|_| self.is_watched(at)) {
+                self.note_expected(at, (expected, Entry::NOTHING), c);
             }
         }
     }
 
-    /// A typed variable has been matched from `c` up to `at`.
-    pub fn note_type(&mut self, of: TypeId, at: u32, c: &Cursor) {
-        if let Some(rule) = self.program.sites[c.pc].rule.filter(|_| self.queries.is_outermost()) {
-            let then = pattern_at(c.pc.plus(1), self.program);
-            let scan =
-                Scan { rule, of, then, slots: &self.slots, read: c.at..at, end: self.parse.end() };
-            if let Some((at, expected)) = self.observer.narrow(&scan, &self.work.store) {
-                return self.note_reading(at, expected, c);
-            }
+    /// `inner` is the observer's list of the rules that are open inside the operation of `c`.
+    #[inline(never)]
+    fn note_expected(&mut self, at: u32, (expected, inner): (Expected, Entry), c: &Cursor) {
+        let around = around((*c, c.pc.plus(1)), &self.frames, self.program);
+        let around = std::iter::once(Waiter::List(inner)).chain(around);
+        self.observer.expected(at, expected, self.is_in_layout(c), around);
+    }
+
+    /// A member of a type has been matched from `c` up to `at`.
+    pub fn note_type(&mut self, of: TypeId, at: u32, c: &Cursor) -> Result<(), Limit> {
+        if !self.queries.is_outermost() || self.is_guess(c) {
+            return Ok(());
         }
-        let expected = self.is_focus(at).then(|| {
+        let (site, then) = (c.pc, pattern_at(c.pc.plus(1), self.program));
+        let scan =
+            Scan { site, of, then, slots: &self.slots, read: c.at..at, end: self.parse.end() };
+        if let Some((at, wanted)) = self.observer.scanned(&scan, self.program, &mut self.work)? {
+            self.observer.reached(at);
+            if self.is_watched(at) {
+                wanted.into_iter().for_each(|wanted| self.note_expected(at, wanted, c));
+            }
+            return Ok(());
+        }
+        let expected = self.is_watched(at).then(|| {
             // The step that ended the scan may have made the automaton forget where it was.
             let (automaton, atoms) = (self.work.automata.of(of), self.work.store.atoms());
             let read = atoms[c.at as usize..at as usize].iter();
             let state =
                 read.fold(automaton.start(), |state, &atom| automaton.step(state, atom, &mut 0));
             let codes = automaton.codes(state);
-            match of >= self.program.made_types {
-                true => Expected::Class(self.program.types[of].next_terminals(codes)),
-                false => Expected::Type(of, codes.to_vec()),
+            match self.program.sites[site].scanner {
+                Some(_) => Expected::Class(self.program.types[of].next_terminals(codes)),
+                None => Expected::Type(of, codes.to_vec()),
             }
         });
         self.note_reading(at, expected, c);
+        Ok(())
     }
 
-    /// Whether what really comes at the focus would do for `c`, if it went on from `next`.
+    /// Whether `set` has what really comes at `at`, watched or not.
+    pub fn has_next(&mut self, set: Symbols, at: u32) -> bool {
+        let text = &self.work.store.atoms()[at as usize..self.parse.end() as usize];
+        set.has(text.first().map_or(Symbol::END, |&atom| Symbol::of(atom)))
+            || self.lex(at).ok().flatten().is_some_and(|token| set.has_token(token.class))
+    }
+
+    /// Whether what really comes next would do for `c`, if it went on from `next`.
     fn could_go_on(&mut self, next: Pc, c: &Cursor) -> bool {
-        let text = &self.work.store.atoms()[c.at as usize..self.parse.end() as usize];
-        let symbol = text.first().map_or(Symbol::END, |&atom| Symbol::of(atom));
         let wanted = self.next_symbols(&self.program.sites[next].first, c.call);
         // A rule that has read nothing, and might start with anything, is just not the one.
         if wanted.has(Symbol::OPERATOR)
@@ -133,17 +207,15 @@ impl<O: Observer> Machine<'_, O> {
         {
             return false;
         }
-        wanted.has(symbol)
-            || self.lex(c.at).ok().flatten().is_some_and(|token| wanted.has_token(token.class))
+        self.has_next(wanted, c.at)
     }
 
     /// `c` is about to make a call, and still has its own slots.
     #[inline(always)]
     pub fn note_call(&mut self, callee: CalleeId, c: &Cursor) -> Result<(), Limit> {
-        if O::EXPLAINS
-            && self.is_focus(c.at)
+        if self.is_noted(c)
             && !self.program.sites[c.pc].is_textless
-            && self.observer.wants_pair()
+            && self.observer.wants_pair(c.at)
         {
             self.note_pair(callee, c)?;
         }
@@ -174,11 +246,11 @@ impl<O: Observer> Machine<'_, O> {
             slots: self.slots[..program.sites[c.pc].slots].to_vec(),
         };
         let could_go_on = callee.is_textless && self.could_go_on(receive, c);
-        self.observer.called(pair, could_go_on, around((*c, receive), &self.frames, program));
+        self.observer.called(c.at, pair, could_go_on, around((*c, receive), &self.frames, program));
         Ok(())
     }
 
-    /// `test` has just stopped `c`, at the focus.
+    /// `test` has just stopped `c`, which is noted.
     pub fn note_failed_test(&mut self, test: &Op, c: &Cursor) -> Result<(), Limit> {
         match test {
             Op::Match(checks) => {
@@ -218,15 +290,15 @@ impl<O: Observer> Machine<'_, O> {
     #[inline(always)]
     pub fn note_obstacle(&mut self, obstacle: Obstacle, c: &Cursor) {
         let site = &self.program.sites[c.pc];
-        let Some(rule) = site.rule.filter(|_| self.is_focus(c.at)) else { return };
+        let Some(rule) = site.rule.filter(|_| self.is_noted(c)) else { return };
         if site.is_textless {
-            self.observer.stopped_in_judgment(rule, obstacle);
+            self.observer.stopped_in_judgment(c.at, rule, obstacle);
         } else if !self.is_in_layout(c) {
             // A query that has had a parse of its own has not left the slots as they were.
             let has_slots = !matches!(obstacle, Obstacle::Query { .. }) || site.first.is_fixed();
             let could_go_on = !has_slots || self.could_go_on(c.pc, c);
             let around = around((*c, c.pc), &self.frames, self.program);
-            self.observer.stopped(obstacle, could_go_on, around);
+            self.observer.stopped(c.at, obstacle, could_go_on, around);
         }
     }
 }

@@ -183,6 +183,11 @@ impl Frames {
         *place = word(result, (*place >> 32) as u32);
     }
 
+    pub fn set_log(&mut self, frame: Frame, log: Entry) {
+        let place = &mut self.words[frame.index() + 2];
+        *place = word(*place as u32, log.0);
+    }
+
     /// Frees the frames from `base` on that `roots` cannot reach. Returns how to renumber the others.
     pub fn compact(
         &mut self,

@@ -41,7 +41,7 @@ pub(super) enum Judged {
 impl<O: Observer> Machine<'_, O> {
     #[inline(always)]
     pub fn may_judge(&self, c: &Cursor) -> bool {
-        self.parse.agenda.is_alone() && !self.is_focus(c.at) && self.takes(FastPath::JudgeOnStack)
+        self.parse.agenda.is_alone() && !self.is_noted(c) && self.takes(FastPath::JudgeOnStack)
     }
 
     /// `c` is at a call of a judgment.
@@ -75,7 +75,7 @@ impl<O: Observer> Machine<'_, O> {
             self.slots.copy_within(base..base + self.program.sites[pc].slots, 0);
             c.pc = pc;
             if let (Op::Call(call), true) = (&self.program.ops[pc], place < self.stack.len()) {
-                c.call = self.waiter(&call.caller.tail, c)?;
+                (c.call, c.log) = (self.waiter(&call.caller.tail, c)?, self.entered(c));
             }
         }
         Ok(())
@@ -136,7 +136,7 @@ fn run(
                 }
                 pc = pc.plus(2);
             }
-            &Op::Seek { chain, slot } => match chains[chain].is_due() {
+            &Op::Seek { chain, slot, .. } => match chains[chain].is_due() {
                 true => break Halt::Seek(chain, slot),
                 false => pc = pc.plus(1),
             },

@@ -3,6 +3,7 @@
 use crate::grammar::Workspace;
 use crate::grammar::analysis::TokenClass;
 use crate::grammar::lexicon::{Lexicon, TokenId};
+use crate::grammar::types::Text;
 use crate::limits::Limit;
 
 /// Candidates stay close together, so few positions are in play at once.
@@ -16,10 +17,10 @@ pub(super) struct Lexeme {
 }
 
 /// A stretch of the store's atoms.
-type Text = (u32, u32);
+type Stretch = (u32, u32);
 
 /// Texts that the lexer was given, each with the token that it starts with.
-pub(super) struct Lexemes([(Text, Option<Lexeme>); KEPT]);
+pub(super) struct Lexemes([(Stretch, Option<Lexeme>); KEPT]);
 
 impl Lexemes {
     pub fn new() -> Self {
@@ -27,7 +28,7 @@ impl Lexemes {
     }
 
     #[inline(always)]
-    pub fn get(&self, text: Text) -> Option<Option<Lexeme>> {
+    pub fn get(&self, text: Stretch) -> Option<Option<Lexeme>> {
         let (known, lexeme) = self.0[text.0 as usize % KEPT];
         (known == text).then_some(lexeme)
     }
@@ -35,12 +36,11 @@ impl Lexemes {
     #[inline(never)]
     pub fn read(
         &mut self,
-        (at, end): Text,
+        (at, end): Stretch,
         lexicon: &Lexicon,
         Workspace { store, automata, budget }: &mut Workspace,
     ) -> Result<Option<Lexeme>, Limit> {
-        let read =
-            lexicon.read_token(&store.atoms()[at as usize..end as usize], automata, budget)?;
+        let read = lexicon.read_token(Text::in_store(store, (at, end)), automata, budget)?;
         let lexeme =
             read.map(|(token, length)| Lexeme { token, class: lexicon.class_of(token), length });
         self.0[at as usize % KEPT] = ((at, end), lexeme);

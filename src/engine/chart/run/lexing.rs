@@ -8,6 +8,7 @@ use crate::grammar::analysis::Symbols;
 use crate::grammar::lexicon::TokenId;
 use crate::grammar::plan::Forbidden;
 use crate::grammar::template::Slot;
+use crate::grammar::types::Text;
 
 impl<O: Observer> Machine<'_, O> {
     /// Reads `length` atoms into `slot`, unless they go past the end of a deferred pair's stretch.
@@ -46,9 +47,11 @@ impl<O: Observer> Machine<'_, O> {
     #[inline(never)]
     fn read_layout(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
         let Workspace { store, automata, budget } = &mut self.work;
-        let text = &store.atoms()[c.at as usize..self.parse.text_end() as usize];
+        let text = Text::in_store(store, (c.at, self.parse.text_end()));
         let length = self.program.lexicon.read_layout(text, automata, budget)?;
-        Ok(self.take(length, Some(slot), c))
+        let (start, fits) = (c.at, self.take(length, Some(slot), c));
+        self.note_layout(start, c);
+        Ok(fits)
     }
 
     pub fn following(&mut self, slot: Slot, c: &Cursor) -> bool {

@@ -13,9 +13,6 @@ use crate::engine::chart::observe::Observer;
 use crate::fast_path::FastPath;
 use crate::limits::Limit;
 
-/// Links hide the rules that they stand for, so none is made this close before the focus.
-const UNLINKED: u32 = 200;
-
 #[derive(Clone, Copy)]
 pub(super) enum Link {
     Around(Value, Value),
@@ -30,12 +27,9 @@ impl<O: Observer> Machine<'_, O> {
     /// The frame that waits for the call which `c` makes. It is `c`'s own call if that will do.
     #[inline(always)]
     pub fn waiter(&mut self, tail: &Tail, c: &Cursor) -> Result<Frame, Limit> {
-        let is_near = |focus: u32| {
-            (focus.saturating_sub(UNLINKED)..=focus).contains(&c.at)
-                && !self.program.sites[c.pc].is_textless
-        };
-        match if self.observer.focus().is_some_and(is_near) { &Tail::No } else { tail } {
-            Tail::Same if !O::PROVES => Ok(c.call),
+        let has_record = O::PROVES || self.stays_open(c) || O::LOCATES && c.log != Entry::NOTHING;
+        match tail {
+            Tail::Same if !has_record => Ok(c.call),
             Tail::No => {
                 let (pc, above) = (c.pc.plus(1), self.frames.get(c.call).follow());
                 let follow = self.follows.of_waiter(pc, above, self.program);
@@ -47,27 +41,21 @@ impl<O: Observer> Machine<'_, O> {
 
     #[inline(never)]
     fn link_tail(&mut self, tail: &Tail, c: Cursor) -> Result<Frame, Limit> {
-        let may_echo = self.takes(FastPath::EchoInput);
         let store = &mut self.work.store;
         let link = match tail {
             Tail::No | Tail::Same => Link::IDENTITY,
             Tail::Constant(value) => Link::Constant(value.evaluate(&self.slots, store)?),
-            Tail::Around { prefix, suffix } => {
-                let mut prefix = prefix.evaluate(&self.slots, store)?;
-                // A rule mostly echoes the text it has just read, and slices of the input merge.
-                if let Some(start) = c.at.checked_sub(prefix.len())
-                    && may_echo
-                    && prefix.bounds().0 != start
-                    && store.is_short_leaf(prefix)
-                    && store.stands_at(prefix, start)
-                {
-                    prefix = Value::slice(start, c.at);
-                }
-                Link::Around(prefix, suffix.evaluate(&self.slots, store)?)
-            }
+            Tail::Around { prefix, suffix } => Link::Around(
+                prefix.evaluate(&self.slots, store)?,
+                suffix.evaluate(&self.slots, store)?,
+            ),
         };
-        let log = self.instance(&c);
-        self.link(link, c.call, log)
+        let log = if O::EXPLAINS { Entry::NOTHING } else { self.instance(&c) };
+        let frame = self.link(link, c.call, log)?;
+        if self.stays_open(&c) {
+            self.note_tail_call(frame, &c);
+        }
+        Ok(frame)
     }
 
     /// A frame for `link` that answers `call`, merged with the chain of sole links above it.
@@ -93,7 +81,7 @@ impl<O: Observer> Machine<'_, O> {
                     Link::Constant(self.through(call, above, value)?)
                 }
             };
-            log = self.observer.fill(above.log(), log);
+            log = self.observer.merged(above.log(), log);
             call = above.parent();
             above = self.frames.get(call);
         }

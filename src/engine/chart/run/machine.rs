@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::agenda::Candidate;
 use super::chain_index::ChainIndex;
-use super::dead_ends::DeadEnds;
 use super::follow::{Follows, Lookahead};
 use super::frames::{Follow, Frame, Frames, Header};
 use super::lexemes::{Lexeme, Lexemes};
@@ -19,7 +18,6 @@ use crate::engine::chart::observe::Observer;
 use crate::engine::search::{Question, Until};
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::{First, Symbol, Symbols};
-use crate::grammar::types::TypeId;
 use crate::grammar::{RuleId, Workspace};
 use crate::limits::Limit;
 
@@ -29,14 +27,6 @@ pub(super) struct Activation {
     pub pc: Pc,
     /// Where its slots start among the machine's.
     pub base: usize,
-}
-
-/// A look past the members of a type.
-pub(super) struct Trial {
-    /// The type, and the stretch of atoms that they start.
-    pub scan: Option<(TypeId, u32, u32)>,
-    /// The symbols that come after them.
-    pub after: Symbols,
 }
 
 /// The running candidate. Its slots are the machine's.
@@ -90,10 +80,10 @@ pub(super) struct Machine<'p, O> {
     pub lexemes: Lexemes,
     /// One for each of the program's chains.
     pub chains: Vec<ChainIndex>,
-    pub dead_ends: DeadEnds,
-    pub latest_trial: Trial,
-    /// The entries of the stand-ins that the observer may want, by their callees and arguments.
-    pub stand_ins: Table,
+    /// The last run of blanks that was looked past.
+    pub blanks: std::ops::Range<u32>,
+    /// The entries of the scanners that the observer may want, by their callees and arguments.
+    pub scanners: Table,
     stopping: Stopping,
     /// The furthest place in the outermost parse at which a candidate or a scan has stopped.
     pub reach: u32,
@@ -112,6 +102,9 @@ impl<'p, O: Observer> Machine<'p, O> {
         until: Until,
     ) -> Self {
         work.store.fast_paths = program.fast_paths;
+        if O::LOCATES {
+            work.store.allow_places();
+        }
         work.automata.adopt(&program.types);
         Self {
             program,
@@ -126,9 +119,8 @@ impl<'p, O: Observer> Machine<'p, O> {
             follows: Follows::new(program),
             lexemes: Lexemes::new(),
             chains: program.chains.iter().map(|_| ChainIndex::default()).collect(),
-            dead_ends: DeadEnds::default(),
-            latest_trial: Trial { scan: None, after: Symbols::NONE },
-            stand_ins: Table::default(),
+            blanks: 0..0,
+            scanners: Table::default(),
             reach: 0,
             places: Vec::new(),
             samples: FxHashMap::default(),
@@ -176,7 +168,6 @@ impl<'p, O: Observer> Machine<'p, O> {
             self.queries.memory(),
             self.follows.memory(),
             self.chains.iter().map(ChainIndex::memory).sum(),
-            self.dead_ends.memory(),
             self.observer.memory(),
         ];
         self.work.audit(parts.into_iter().fold(0, usize::saturating_add))?;
@@ -214,7 +205,7 @@ impl<'p, O: Observer> Machine<'p, O> {
             self.slots[slot] = Value::from_word(word);
         }
         let mut cursor = Cursor::new(header.pc(), header.parent(), self.parse.agenda.at());
-        if O::PROVES || O::EXPLAINS {
+        if O::PROVES || O::EXPLAINS || O::LOCATES {
             cursor.log = header.log();
         }
         self.receive(value, log, &mut cursor);
@@ -224,12 +215,13 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// Hands a result to the candidate, if it is waiting for one.
     #[inline(always)]
     pub fn receive(&mut self, value: Value, log: Entry, c: &mut Cursor) {
-        if let Op::Receive { slot, .. } = self.program.ops[c.pc] {
+        if let Op::Receive { slot, origin, .. } = self.program.ops[c.pc] {
             self.slots[slot] = value;
             c.log = match c.pc.is_link() {
                 true => self.observer.fill(c.log, log),
                 false => self.observer.then(c.log, log),
             };
+            self.note_value(origin, c);
             c.step();
         }
     }
@@ -265,14 +257,14 @@ impl<'p, O: Observer> Machine<'p, O> {
 
     /// Whether the observer wants to hear of every candidate at `at`.
     #[inline(always)]
-    pub fn is_focus(&self, at: u32) -> bool {
-        self.observer.focus() == Some(at) && self.queries.is_outermost()
+    pub fn is_watched(&self, at: u32) -> bool {
+        O::EXPLAINS && at >= self.observer.watches_from() && self.queries.is_outermost()
     }
 
     /// The symbol to look ahead at from position `at`.
     #[inline(always)]
     pub fn symbol(&self, at: u32) -> Symbol {
-        if !self.takes(FastPath::Lookahead) || self.is_focus(at) {
+        if !self.takes(FastPath::Lookahead) || self.is_watched(at) {
             Symbol::WILD
         } else if at < self.parse.end() {
             Symbol::of(self.work.store.atoms()[at as usize])
@@ -300,10 +292,39 @@ impl<'p, O: Observer> Machine<'p, O> {
     #[inline(always)]
     pub fn admits_at(&mut self, set: Symbols, next: Symbol, at: u32) -> bool {
         // A limit that stops the lexer will stop the next audit too, and till then nothing is ruled out.
-        set.has(next)
+        (set.has(next)
+            && (!next.is_blank() || set.may_be_blanks() || self.admits_after_blanks(&set, at)))
             || (set.has_tokens()
                 && self.program.token_starts.has(next)
                 && self.lex(at).map_or(true, |next| next.is_some_and(|it| set.has_token(it.class))))
+    }
+
+    /// Whether `set` has what comes after the blanks at `at`.
+    #[inline]
+    fn admits_after_blanks(&mut self, set: &Symbols, at: u32) -> bool {
+        if !self.blanks.contains(&at) {
+            self.find_blanks(at);
+        }
+        let end = self.blanks.end.min(self.parse.end());
+        // Past a deferred pair's stretch, a lookahead sees more than the next symbol tells.
+        match self.symbol(end) {
+            Symbol::END if end < self.parse.text_end() => true,
+            next => {
+                next == Symbol::WILD
+                    || next.is_blank()
+                    || set.has_after_blanks(next)
+                    || !self.takes(FastPath::LookPastBlanks)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn find_blanks(&mut self, at: u32) {
+        /// A longer run is taken to go on with anything.
+        const LONGEST: usize = 256;
+        let text =
+            self.work.store.atoms()[at as usize..self.parse.end() as usize].iter().take(LONGEST);
+        self.blanks = at..at + text.take_while(|&&atom| Symbol::of(atom).is_blank()).count() as u32;
     }
 
     /// Whether the waiters of `call` can take what comes next.

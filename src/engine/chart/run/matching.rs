@@ -1,11 +1,12 @@
 //! The operations that only look at slots, or set them.
 
+use super::arithmetic::compute;
 use super::cells::cell;
 use super::chain_index::{ChainIndex, MAX_TEXT, Wanted};
+use super::finding::find;
 use super::machine::{Cursor, Flow, Machine};
-use super::native::compute;
 use crate::algebra::Value;
-use crate::engine::chart::compile::{Chain, ChainId, Op};
+use crate::engine::chart::compile::{Chain, ChainId, Locate, Op};
 use crate::engine::chart::observe::Observer;
 use crate::grammar::Workspace;
 use crate::grammar::matcher::{Attempt, Check, Matcher};
@@ -39,7 +40,12 @@ pub(super) fn test(
             true
         }
         Op::Compute { native, arguments, slot } => {
-            compute((native, arguments, *slot), slots, &mut chains[ChainId::ENTRIES], work)?
+            compute((native, arguments, *slot), slots, work)?
+        }
+        Op::Find(search) => find(search, slots, &mut chains[search.chain], work).map(|()| true)?,
+        Op::Locate { how: Locate::Rebuild, reads, sets: Some(slot) } => {
+            slots[*slot] = work.store.moved_to(slots[reads[0]], slots[reads[1]])?;
+            true
         }
         _ => return Ok(None),
     }))
@@ -50,7 +56,7 @@ impl<O: Observer> Machine<'_, O> {
     #[inline(always)]
     pub fn holds(&mut self, op: &Op, c: &Cursor) -> Flow {
         let holds = test(op, &mut self.slots, &mut self.chains, &mut self.work)? != Some(false);
-        if !holds && self.is_focus(c.at) {
+        if !holds && self.is_noted(c) {
             self.note_failed_test(op, c)?;
         }
         Ok(holds)
@@ -99,11 +105,7 @@ impl<O: Observer> Machine<'_, O> {
                 return Ok(true);
             }
             // A rejection says how far each key got.
-            _ if self.queries.is_outermost()
-                && self.observer.focus().is_some_and(|it| it <= c.at + MAX_TEXT) =>
-            {
-                return Ok(true);
-            }
+            _ if self.is_watched(c.at + MAX_TEXT) => return Ok(true),
             _ => Wanted::PrefixOf(Value::slice(c.at, self.parse.end())),
         };
         let cell = |value, work: &mut Workspace| cell(chain, value, program, work);

@@ -7,24 +7,25 @@
 //! [`judging`], [`calling`], [`asking`] and [`search`](mod@search).
 
 mod agenda;
+mod arithmetic;
 mod asking;
 mod calling;
 mod calls;
 mod cells;
 mod chain_index;
 mod collecting;
-mod dead_ends;
 mod events;
+mod finding;
 mod follow;
 mod frames;
 mod judging;
 mod lexemes;
 mod lexing;
 mod links;
+mod locating;
 mod machine;
 mod matching;
 mod merging;
-mod native;
 mod parse;
 mod queries;
 mod reading;

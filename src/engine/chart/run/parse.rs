@@ -3,7 +3,7 @@
 use super::agenda::Agenda;
 use super::calls::Calls;
 use super::frames::{Frame, Frames};
-use crate::algebra::{Floor, Store};
+use crate::algebra::{Floor, Place, Store};
 use crate::engine::chart::compile::Pc;
 
 /// The words of frames that a parse may add before it first compacts them.
@@ -22,6 +22,8 @@ pub(super) struct Parse {
     /// How far the frames may grow before they are compacted.
     compact_at: Frame,
     pub generation: Generation,
+    /// The place of all that it builds, unless it reads the input where that stands.
+    pub place: Option<Place>,
 }
 
 /// What has been made since a parse began. Nothing outside the parse can refer to it.

@@ -129,11 +129,12 @@ impl Queries {
 
     /// The query that asks `question`, and whether it has to be parsed before its values can be used.
     pub fn ask(&mut self, question: Question, store: &mut Store) -> (QueryId, bool) {
-        let Question { meta, input, following, demand } = question;
+        let Question { meta, input, following, place, demand } = question;
         let (tag, key) = key_of(question);
         let root = self.all[QueryId::ROOT].question;
         let is_root = demand == root.demand
             && following.is_empty()
+            && place.is_empty()
             && store.equal(input, root.input)
             && store.equal(meta, root.meta);
         let known = if is_root { Some(0) } else { self.table.get(tag, &key, store) };
@@ -167,7 +168,10 @@ impl Queries {
         self.unsettled.push(id);
         let known = (!query.values.is_empty()).then(|| {
             let mut known = Box::<Table>::default();
-            query.values.iter().for_each(|&(value, log)| known.insert(0, &[value], log.0, store));
+            query
+                .values
+                .iter()
+                .for_each(|&(value, log)| known.insert(0, &[store.unplaced(value)], log.0, store));
             known
         });
         self.round =
@@ -176,7 +180,7 @@ impl Queries {
 
     /// The entry that `value` has, if an earlier round of the current query found it.
     pub fn found_earlier(&self, value: Value, store: &mut Store) -> Option<Entry> {
-        self.round.known.as_ref()?.get(0, &[value], store).map(Entry)
+        self.round.known.as_ref()?.get(0, &[store.unplaced(value)], store).map(Entry)
     }
 
     pub fn add_value(&mut self, value: Value, log: Entry) {
@@ -252,10 +256,10 @@ impl Queries {
 
 /// The tag and the key of `question` in the table.
 #[inline]
-fn key_of(Question { meta, input, following, demand }: Question) -> (u64, SmallVec<[Value; 3]>) {
-    let length = if following.is_empty() { 2 } else { 3 };
-    (
-        demand as u64 | (length as u64) << 1,
-        SmallVec::from_buf_and_len([meta, input, following], length),
-    )
+fn key_of(
+    Question { meta, input, following, place, demand }: Question,
+) -> (u64, SmallVec<[Value; 4]>) {
+    let length = if following.is_empty() && place.is_empty() { 2 } else { 4 };
+    let key = SmallVec::from_buf_and_len([meta, input, following, place], length);
+    (demand as u64 | (length as u64) << 1, key)
 }

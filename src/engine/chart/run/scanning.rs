@@ -1,17 +1,16 @@
 //! The operations that read a stretch of any length, and may go on from several ends.
 
-use super::dead_ends::{Checkpoint, STRIDE};
-use super::machine::{Cursor, Flow, Machine, Trial};
+use super::machine::{Cursor, Flow, Machine};
 use crate::algebra::Value;
 use crate::engine::chart::observe::{Expected, Observer};
 use crate::fast_path::FastPath;
 use crate::grammar::analysis::{First, Symbol, Symbols};
 use crate::grammar::template::Slot;
-use crate::grammar::types::{Exploration, State, TypeId};
+use crate::grammar::types::{Checkpoint, Exploration, STRIDE, State, TypeId};
 use crate::limits::Limit;
 
-/// How far a member of a type is followed to see whether a rule can apply.
-pub(super) const MAX_TRIAL: u32 = 64;
+/// A longer member is left to a scan, which looks at the clock.
+const MAX_SKIM: u32 = 256;
 
 impl<O: Observer> Machine<'_, O> {
     #[inline(always)]
@@ -20,16 +19,19 @@ impl<O: Observer> Machine<'_, O> {
         slot: Slot,
         of: TypeId,
         starts: &Symbols,
-        after: (&First, &Symbols),
+        after: &First,
         c: &mut Cursor,
     ) -> Flow {
         if !starts.has(self.symbol(c.at)) {
             self.slots[slot] = Value::EMPTY;
             return Ok(starts.is_nullable() && c.step());
         }
-        let may_skim =
-            !O::EXPLAINS && self.takes(FastPath::Skim) && self.takes(FastPath::Lookahead);
-        match may_skim.then(|| self.sole_end(of, after.1, c)).flatten() {
+        let may_skim = self.takes(FastPath::Skim) && self.takes(FastPath::Lookahead);
+        match may_skim
+            .then(|| self.sole_end(of, c))
+            .flatten()
+            .filter(|&end| !self.is_watched(end + 1))
+        {
             Some(end) => {
                 self.slots[slot] = Value::slice(std::mem::replace(&mut c.at, end), end);
                 Ok(c.step())
@@ -40,14 +42,14 @@ impl<O: Observer> Machine<'_, O> {
 
     /// The one end of a short member from which the rule can go on, if skimming shows that there is one.
     #[inline(never)]
-    fn sole_end(&mut self, of: TypeId, never: &Symbols, c: &Cursor) -> Option<u32> {
+    fn sole_end(&mut self, of: TypeId, c: &Cursor) -> Option<u32> {
         let after = &self.program.sites[c.pc.plus(1)].first;
         let mut next = Some(after.fixed).filter(|_| after.is_fixed())?;
         if next.is_nullable() {
             next |= self.follow(c.call);
         }
-        let next = next.widened(self.program.token_starts).minus(*never);
-        let (automaton, stop) = (self.work.automata.of(of), self.parse.end().min(c.at + STRIDE));
+        let next = next.widened(self.program.token_starts);
+        let (automaton, stop) = (self.work.automata.of(of), self.parse.end().min(c.at + MAX_SKIM));
         if automaton.may_pass(&next.ascii()) {
             return None;
         }
@@ -59,44 +61,8 @@ impl<O: Observer> Machine<'_, O> {
         })
     }
 
-    /// Whether the text at `at` may start with a member of a type that one of `next` follows.
-    #[inline(always)]
-    pub fn could_scan(&mut self, of: TypeId, next: &Symbols, at: u32) -> bool {
-        if self.latest_trial.scan != Some((of, at, self.parse.end())) {
-            self.try_scan(of, at);
-        }
-        next.widened(self.program.token_starts).meets(&self.latest_trial.after)
-    }
-
     #[inline(never)]
-    fn try_scan(&mut self, of: TypeId, at: u32) {
-        let (automaton, end) = (self.work.automata.of(of), self.parse.end());
-        let (mut state, mut after) = (automaton.start(), Symbols::NONE);
-        for &atom in
-            self.work.store.atoms()[at as usize..end as usize].iter().take(MAX_TRIAL as usize)
-        {
-            if state.is_final() {
-                after |= Symbols::of(Symbol::of(atom));
-            }
-            state = automaton.step(state, atom, &mut 0);
-            if state.is_dead() {
-                break;
-            }
-        }
-        self.latest_trial = Trial {
-            scan: Some((of, at, end)),
-            after: if state.is_dead() { after } else { Symbols::OPEN },
-        };
-    }
-
-    #[inline(never)]
-    fn scan(
-        &mut self,
-        slot: Slot,
-        of: TypeId,
-        (after, never): (&First, &Symbols),
-        c: &mut Cursor,
-    ) -> Flow {
+    fn scan(&mut self, slot: Slot, of: TypeId, after: &First, c: &mut Cursor) -> Flow {
         let mut next = self.next_symbols(after, c.call);
         let own = &self.program.sites[c.pc.plus(1)].first;
         if !O::EXPLAINS
@@ -114,40 +80,36 @@ impl<O: Observer> Machine<'_, O> {
                     .widened(self.program.token_starts)
                     .only(self.symbol(c.at));
         }
-        let (exact, next) = (next, next.widened(self.program.token_starts).minus(*never));
-        // Nothing is ruled out at the focus, so ends before what stands there are sorted out afterwards.
-        let focus = self.observer.focus();
-        let ends = match focus {
-            _ if !self.takes(FastPath::Lookahead) => Symbols::OPEN,
-            Some(focus) if focus < self.parse.end() => {
-                next | Symbols::of(Symbol::of(self.work.store.atoms()[focus as usize]))
-            }
-            Some(_) => next | Symbols::of(Symbol::END),
-            None => next,
-        };
+        let (exact, next) = (next, next.widened(self.program.token_starts));
+        let ends = if self.takes(FastPath::Lookahead) { next } else { Symbols::OPEN };
         self.places.clear();
+        let watched =
+            if self.queries.is_outermost() { self.observer.watches_from() } else { u32::MAX };
         let (start, stop) =
-            (self.work.automata.of(of).start(), self.parse.end().min(c.at + STRIDE));
-        let (state, mut at) = self.scan_up_to(stop, (of, start), &ends, c.at)?;
+            (self.work.automata.of(of).start(), self.parse.end().min(watched.max(c.at)));
+        let (mut state, mut at) =
+            self.scan_up_to(stop.min(c.at + STRIDE), (of, start), &ends, c.at)?;
         if !state.is_dead() {
-            at = self.scan_on((of, state), ends, at)?;
+            (state, at) = self.scan_on(stop, (of, state), ends, at)?;
+        }
+        // Nothing is ruled out where the observer watches.
+        if self.is_watched(at) && !state.is_dead() {
+            (state, at) = self.scan_up_to(self.parse.end(), (of, state), &Symbols::OPEN, at)?;
+        }
+        if at == self.parse.end() && state.is_final() && ends.has(self.symbol(at)) {
+            self.places.push(at);
         }
         self.work.spend(u64::from((at - c.at) / 8));
         self.reach_to(at);
         if O::EXPLAINS {
-            self.note_type(of, at, c);
-            if self.observer.focus() != focus {
-                return self.scan(slot, of, (after, never), c);
-            }
-            let mut ends = std::mem::take(&mut self.places);
-            ends.retain(|&end| next.has(self.symbol(end)));
-            self.places = ends;
-        } else if self.places.len() > 1 && exact.has_tokens() {
+            self.note_type(of, at, c)?;
+        }
+        if self.places.len() > 1 {
             let mut ends = std::mem::take(&mut self.places);
             ends.retain(|&end| self.admits_at(exact, self.symbol(end), end));
             self.places = ends;
         }
-        self.take_each_prefix(slot, c)
+        self.take_each_prefix(slot, None, c)
     }
 
     /// Adds to `places` the ends of members from `at` up to, but not at, `stop`, if one of `ends`
@@ -182,61 +144,69 @@ impl<O: Observer> Machine<'_, O> {
         }
     }
 
-    /// Goes on with a scan that has come to the end of the input, or is a long one. Returns how far it got.
+    /// As [`Self::scan_up_to`], for a long scan. It ends early where an earlier one was in vain.
     #[inline(never)]
     fn scan_on(
         &mut self,
+        stop: u32,
         (of, mut state): (TypeId, State),
         next: Symbols,
         mut at: u32,
-    ) -> Result<u32, Limit> {
+    ) -> Result<(State, u32), Limit> {
         let (end, mut in_vain) = (self.parse.end(), Vec::new());
-        while at < end && !state.is_dead() {
-            if at.is_multiple_of(STRIDE) && !O::EXPLAINS && self.takes(FastPath::RememberDeadEnds) {
+        while at < stop && !state.is_dead() {
+            if at.is_multiple_of(STRIDE) && self.takes(FastPath::RememberDeadEnds) {
                 self.work.budget.check_clock()?;
-                let codes = self.work.automata.of(of).codes(state).to_vec();
-                let checkpoint = Checkpoint { of, codes, text: (at, end), next };
-                if self.dead_ends.has(&checkpoint) {
+                let automaton = self.work.automata.of(of);
+                let (codes, next) = (automaton.codes(state).to_vec(), next.bits());
+                let checkpoint = Checkpoint { codes, text: (at, end), next };
+                if automaton.dead_ends.has(&checkpoint) {
+                    state = State::DEAD;
                     break;
                 }
                 in_vain.push(checkpoint);
             }
-            let found = self.places.len();
-            (state, at) = self.scan_up_to(
-                end.min((at + 1).next_multiple_of(STRIDE)),
-                (of, state),
-                &next,
-                at,
-            )?;
+            let (found, checkpoint) = (self.places.len(), (at + 1).next_multiple_of(STRIDE));
+            (state, at) = self.scan_up_to(stop.min(checkpoint), (of, state), &next, at)?;
             if self.places.len() > found {
                 in_vain.clear();
             }
         }
-        if at == end && state.is_final() && next.has(Symbol::END) {
-            self.places.push(at);
-        } else {
-            self.dead_ends.extend(in_vain);
+        let may_end = at == end && state.is_final() && next.has(Symbol::END);
+        if !may_end && !self.is_watched(at + 1) {
+            self.work.automata.of(of).dead_ends.extend(in_vain);
         }
-        Ok(at)
+        Ok((state, at))
     }
 
     #[inline(never)]
     pub fn stretch(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
-        self.note_reading(self.parse.end(), Some(Expected::Anything), c);
         let after = self.program.sites[c.pc.plus(1)].first.before_setting(slot, Symbols::ANY);
-        let next = self.next_symbols(&after, c.call).widened(self.program.token_starts);
-        let mut ends = std::mem::take(&mut self.places);
+        let exact = self.next_symbols(&after, c.call);
+        let (next, mut ends) =
+            (exact.widened(self.program.token_starts), std::mem::take(&mut self.places));
         ends.clear();
         ends.extend((c.at..=self.parse.end()).filter(|&end| next.has(self.symbol(end))));
-        self.places = ends;
         self.work.spend(u64::from((self.parse.end() - c.at) / 8));
-        self.take_each_prefix(slot, c)
+        let mut likeliest = None;
+        if self.observer.trusts_stretches() {
+            self.note_reading(self.parse.end(), Some(Expected::Anything), c);
+        } else {
+            // It is the shortest that holds the next token, and after which the rule can read on.
+            let shortest = c.at + self.lex(c.at)?.map_or(0, |token| token.length);
+            let end =
+                ends.iter().copied().find(|&end| end >= shortest && self.has_next(exact, end));
+            likeliest = end.or(Some(c.at));
+        }
+        self.places = ends;
+        self.take_each_prefix(slot, likeliest, c)
     }
 
-    /// Goes on once for each end in `places`, with the input up to there in `slot`.
+    /// Goes on once for each end in `places`, with the input up to there in `slot`. If one is `likeliest`,
+    /// the others are guesses.
     #[inline]
-    fn take_each_prefix(&mut self, slot: Slot, c: &mut Cursor) -> Flow {
-        if let [end] = self.places[..] {
+    fn take_each_prefix(&mut self, slot: Slot, likeliest: Option<u32>, c: &mut Cursor) -> Flow {
+        if let (&[end], None) = (&self.places[..], likeliest) {
             self.slots[slot] = Value::slice(std::mem::replace(&mut c.at, end), end);
             return Ok(c.step());
         }
@@ -244,7 +214,11 @@ impl<O: Observer> Machine<'_, O> {
             self.tick(c)?;
             let end = self.places[index];
             self.slots[slot] = Value::slice(c.at, end);
-            self.fork(c.pc.plus(1), end, c);
+            let own = if likeliest.is_some_and(|it| it != end) { Self::guessing(c) } else { *c };
+            if likeliest == Some(end) {
+                self.note_reading(end, None, c);
+            }
+            self.fork(c.pc.plus(1), end, &own);
         }
         Ok(false)
     }

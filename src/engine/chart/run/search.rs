@@ -7,7 +7,7 @@ use super::machine::{Cursor, Machine};
 use super::queries::QueryId;
 use crate::algebra::{Store, Value};
 use crate::derivation::log::{Entry, Log};
-use crate::engine::chart::compile::{Op, Program};
+use crate::engine::chart::compile::{Locate, Op, Program};
 use crate::engine::chart::observe::Observer;
 use crate::engine::search::{Activity, Question, Search, Until};
 use crate::grammar::Workspace;
@@ -50,7 +50,7 @@ pub(crate) fn answer_in<O: Observer>(
 
 impl<O: Observer> Machine<'_, O> {
     fn search(&mut self) -> Result<(), Limit> {
-        self.list_stand_ins()?;
+        self.list_scanners()?;
         self.begin_parse(QueryId::ROOT)?;
         loop {
             if let Some(candidate) = self.parse.agenda.take_ready() {
@@ -89,6 +89,8 @@ impl<O: Observer> Machine<'_, O> {
                 | Op::Differ { .. }
                 | Op::Exclude { .. }
                 | Op::Set { .. }
+                | Op::Find(_)
+                | Op::Locate { how: Locate::Rebuild, .. }
                 | Op::Compute { .. }) => self.holds(op, c)? && c.step(),
                 Op::Literal(literal) => self.literal(*literal, c) && c.step(),
                 Op::Single { slot, of, starts } => self.single(*slot, *of, starts, c) && c.step(),
@@ -101,12 +103,13 @@ impl<O: Observer> Machine<'_, O> {
                     self.unless(forbidden, *lookahead, c)? && c.step()
                 }
                 Op::Spelled { kind, text } => self.is_spelled(*kind, *text, c)? && c.step(),
-                Op::Seek { chain, slot } => self.seek(*chain, *slot, c)? && c.step(),
+                Op::Locate { how, reads, sets } => self.locate(*how, reads, *sets, c) && c.step(),
+                Op::Seek { chain, slot, .. } => self.seek(*chain, *slot, c)? && c.step(),
                 Op::Following { slot } => self.following(*slot, c) && c.step(),
                 Op::Text(text) => self.text(text, c)? && c.step(),
-                Op::Prefix { slot, of, starts, after, never, merges } => {
+                Op::Prefix { slot, of, starts, after, merges } => {
                     let is_new = !merges || (self.arrive(c) && (self.is_first() || !self.merge(c)));
-                    is_new && self.prefix(*slot, *of, starts, (after, never), c)?
+                    is_new && self.prefix(*slot, *of, starts, after, c)?
                 }
                 Op::Call(call) => match &call.exit {
                     Some(exit) if !O::PROVES && self.exits(exit, c.at) => {
@@ -117,9 +120,7 @@ impl<O: Observer> Machine<'_, O> {
                 Op::Run { left, demand, caller } => self.run_answer(left, *demand, caller, c)?,
                 Op::Return(value) => self.arrive(c) && self.complete(value, c)?,
                 Op::Gate => self.arrive(c) && self.gate(c),
-                Op::Query { meta, input, following, demand } => {
-                    self.query([meta, input, following], *demand, c)?
-                }
+                Op::Query { operands, demand } => self.query(operands, *demand, c)?,
                 Op::MatchEach(checks) => self.match_each(checks, c)?,
                 Op::Range { slot, members } => self.range(*slot, members, c)?,
                 Op::Stretch { slot } => self.stretch(*slot, c)?,

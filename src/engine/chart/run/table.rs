@@ -1,4 +1,6 @@
 //! A map from a tag and some values to a number. It hashes only once it holds more than a few.
+//!
+//! Keys that differ in their places are different, since what a call returns may hold its arguments.
 
 use std::ops::Range;
 
@@ -127,7 +129,7 @@ impl Table {
         let mut is_key = |entry: &Entry| {
             entry.tag == tag
                 && (self.values[entry.values as usize..].iter().zip(key))
-                    .all(|(&a, &b)| store.equal(a, b))
+                    .all(|(&a, &b)| store.identical(a, b))
         };
         let Some(hash) = hash else {
             return self.entries.iter().find(|entry| is_key(entry)).map(|entry| entry.number);

@@ -7,14 +7,15 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::algebra::{Atom, Operator, Store, Value};
+use crate::algebra::{Atom, Store};
 use crate::engine::chart::compile::library::Role;
 use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Callees, Signature};
+use crate::engine::chart::compile::scanner::Read;
 use crate::grammar::types::{Type, TypeId};
 
-/// The operator and the characters that each new type was made of.
-pub(super) type Sets = FxHashMap<TypeId, (Operator, Value)>;
+/// What each new type was made of.
+pub(super) type Sets = FxHashMap<TypeId, Read>;
 
 pub(super) fn run(callees: &mut Callees, store: &Store) -> Sets {
     let mut sets = Sets::default();
@@ -27,7 +28,10 @@ pub(super) fn run(callees: &mut Callees, store: &Store) -> Sets {
                 && let Some(Role::CharacterSet { is_negated }) = role
                 && let Some(characters) = call.arguments[0].terminals(store)
             {
-                sets.insert(callees.next_type(), (operator, characters));
+                sets.insert(
+                    callees.next_type(),
+                    Read::Character { operator, set: characters, is_negated },
+                );
                 let characters = store.atoms_of(characters).filter_map(Atom::terminal);
                 let reading = callees.reading(Type::of_characters(characters, is_negated), *slot);
                 routine.code.pop();

@@ -5,6 +5,7 @@
 //! <Blanks, &v> -> ' ' <Blanks, &v>
 //! ```
 
+use super::Unit;
 use crate::algebra::{Store, Value};
 use crate::engine::chart::compile::call::CalleeId;
 use crate::engine::chart::compile::op::Op;
@@ -13,8 +14,25 @@ use crate::engine::search::Demand;
 use crate::grammar::analysis::Values;
 use crate::grammar::matcher::Check;
 use crate::grammar::template::{Slot, Template};
+use crate::limits::Limit;
 
-pub(super) fn run(routine: &mut Routine, signatures: &[Signature], store: &mut Store) {
+pub(super) fn run(unit: &mut Unit) -> Result<(), Limit> {
+    rewrite_all(unit, true)
+}
+
+/// Only drops the checks that always pass, so that rules are as short as they can be for the other passes.
+pub(super) fn drop_checks(unit: &mut Unit) -> Result<(), Limit> {
+    rewrite_all(unit, false)
+}
+
+fn rewrite_all(Unit { callees, store, .. }: &mut Unit, passes_on: bool) -> Result<(), Limit> {
+    let routines = callees.rules.iter_mut().flatten();
+    routines.for_each(|routine| rewrite(routine, &callees.signatures, passes_on, store));
+    Ok(())
+}
+
+/// A rule that returns the constant which it has just got `passes_on` that, if so asked.
+fn rewrite(routine: &mut Routine, signatures: &[Signature], passes_on: bool, store: &mut Store) {
     // The values of the call that is under way, and the slot that has just got a constant.
     let (mut awaited, mut received): (Option<Values>, Option<(Slot, Value)>) = (None, None);
     routine.code.retain_mut(|op| {
@@ -27,7 +45,7 @@ pub(super) fn run(routine: &mut Routine, signatures: &[Signature], store: &mut S
                     return false;
                 }
             }
-            (Op::Return(value), Some((slot, constant))) => {
+            (Op::Return(value), Some((slot, constant))) if passes_on => {
                 if matches!(*value, Template::Known(own) if store.equal(own, constant)) {
                     *value = Template::Slot(slot);
                 }
@@ -36,7 +54,7 @@ pub(super) fn run(routine: &mut Routine, signatures: &[Signature], store: &mut S
         }
         received = match (&mut *op, awaited) {
             (Op::Receive { slot, first, .. }, Some(values)) => {
-                *first = values.starts;
+                *first = if passes_on { values.starts } else { *first };
                 values.constant.map(|constant| (*slot, constant))
             }
             _ => None,
@@ -53,7 +71,9 @@ fn values_of(op: &Op, signatures: &[Signature], store: &Store) -> Option<Values>
         Op::Run { demand: Demand::Verdict, .. } | Op::Query { demand: Demand::Verdict, .. } => {
             Some(Values::ONLY_EMPTY)
         }
-        Op::Query { meta, .. } => Some(signatures[CalleeId::of(meta.operator(store)?)].values),
+        Op::Query { operands, .. } => {
+            Some(signatures[CalleeId::of(operands[0].operator(store)?)].values)
+        }
         _ => None,
     }
 }

@@ -60,18 +60,10 @@ fn exit(rules: &[(&Routine, Symbols)], exits: &[Option<Exit>], starts: Starts) -
     let mut nullable = rules.iter().filter(|(_, first)| first.is_nullable());
     let ((routine, _), None) = (nullable.next()?, nullable.next()) else { return None };
     let mut exit = of_rule(routine, exits, starts)?;
-    for (routine, first) in rules.iter().filter(|(_, first)| !first.is_nullable()) {
-        match routine.code.iter().find(|op| !op.is_test()) {
-            Some(Op::Prefix { of, after, .. })
-                if after.is_fixed()
-                    && !after.fixed.is_nullable()
-                    && exit.past.is_none_or(|(it, _)| it == *of) =>
-            {
-                exit.past.get_or_insert((*of, Symbols::NONE)).1 |= after.fixed;
-            }
-            _ => exit.unless |= *first,
-        }
-    }
+    rules
+        .iter()
+        .filter(|(_, first)| !first.is_nullable())
+        .for_each(|(_, first)| exit.unless |= *first);
     Some(exit)
 }
 
@@ -93,7 +85,7 @@ fn of_rule(
                 Symbols::of(Symbol::of(store.leaf_atom(text.terminals(store)?, 0)))
             }
             (Op::Call(call), Some(Op::Receive { slot, .. })) if received.is_none() => {
-                let inner = of_call(call, exits).filter(|inner| inner.past.is_none())?;
+                let inner = of_call(call, exits)?;
                 received = Some((*slot, inner.value));
                 inner.unless
             }
@@ -103,7 +95,7 @@ fn of_rule(
                     Some((own, value)) if *own == slot => value.clone(),
                     _ => Template::Slot(slot),
                 });
-                return Some(Exit { value, unless, past: None });
+                return Some(Exit { value, unless });
             }
             _ => return None,
         };

@@ -1,11 +1,18 @@
 //! Works out where paths through a rule merge, and how each call's arguments get into their slots.
 //! It is the one pass that no program can do without.
 
+use super::Unit;
 use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Routine, Signature};
 use crate::grammar::template::{Slot, Template};
+use crate::limits::Limit;
 
-pub(super) fn run(routine: &mut Routine, signatures: &[Signature]) {
+pub(super) fn run(Unit { callees, .. }: &mut Unit) -> Result<(), Limit> {
+    callees.rules.iter_mut().flatten().for_each(|routine| link(routine, &callees.signatures));
+    Ok(())
+}
+
+fn link(routine: &mut Routine, signatures: &[Signature]) {
     // Two paths can meet again only after two places at which a candidate may fork.
     let (mut forks, spare) = (0, routine.slots);
     for op in &mut routine.code {

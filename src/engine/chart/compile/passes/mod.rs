@@ -1,97 +1,100 @@
-//! Rewrites that keep every value, and make a call more often have just one way to go on.
+//! Rewrites that keep every value, and make a call more often have just one way to go on. Each file opens
+//! with a rule before and after.
 
-pub(super) mod chains;
+mod chains;
 mod character_sets;
 mod constant_values;
+mod escapes;
 pub(super) mod exits;
-mod far_copies;
 mod inline;
-mod ladders;
 mod left_recursion;
 mod linkage;
-mod longest_match;
 mod natives;
+mod places;
 mod regular;
 pub(super) mod runs;
+mod scanners;
+mod searches;
 mod shared_starts;
 mod specialize;
 mod splice;
-pub(super) mod stand_ins;
 mod tail_calls;
 mod unfold_items;
 
-use super::routine::{Callees, Routine, Signature};
-use crate::algebra::Store;
+use super::mode::Mode;
+use super::routine::Callees;
+use super::scanner::Scanners;
+use crate::algebra::{Store, Value};
 use crate::fast_path::{FastPath, FastPaths};
 use crate::limits::{Budget, Limit};
+use escapes::{Escapes, Running};
 
-/// The passes that move code from one callee to another.
-pub(super) fn rewrite_callees(
-    callees: &mut Callees,
-    paths: FastPaths,
-    store: &Store,
-    budget: &Budget,
-) -> Result<(), Limit> {
-    if paths.has(FastPath::Natives) {
-        natives::run(callees);
-    }
-    if paths.has(FastPath::FarCopies) {
-        far_copies::run(callees, store, budget)?;
-    }
-    if paths.has(FastPath::Specialize) {
-        specialize::run(callees, store, budget)?;
-    }
-    if paths.has(FastPath::CharacterSets) {
-        character_sets::run(callees, store);
-    }
-    if paths.has(FastPath::RegularOperators) {
-        regular::run(callees, None, store, budget)?;
-    }
-    if paths.has(FastPath::Inline) {
-        inline::leaves(callees);
-    }
-    if paths.has(FastPath::UnfoldItems) {
-        unfold_items::run(callees);
-    }
-    if paths.has(FastPath::LoopLeftRecursion) {
-        left_recursion::run(callees);
-    }
-    if paths.has(FastPath::ShareStarts) {
-        shared_starts::run(callees);
-    }
-    if paths.has(FastPath::FlattenLadders) {
-        ladders::run(callees);
-    }
-    if paths.has(FastPath::InlineCallers) {
-        inline::callers(callees);
-        // Rules that began with different calls may now begin alike.
-        if paths.has(FastPath::ShareStarts) {
-            shared_starts::run(callees);
-        }
-    }
-    if paths.has(FastPath::LongestMatch) {
-        longest_match::run(callees, store);
-    }
-    Ok(())
+/// What the passes work on.
+pub(super) struct Unit<'a> {
+    pub callees: Callees,
+    pub scanners: Scanners,
+    pub mode: Mode,
+    /// The grammar's start answer.
+    pub start: Option<Value>,
+    pub store: &'a mut Store,
+    pub budget: &'a Budget,
 }
 
-/// The passes that follow, each within one routine.
-pub(super) fn rewrite_routine(
-    routine: &mut Routine,
-    paths: FastPaths,
-    signatures: &[Signature],
-    store: &mut Store,
-) {
-    if paths.has(FastPath::ConstantValues) {
-        constant_values::run(routine, signatures, store);
+/// A switch, the modes that it serves, and what it does.
+type Pass = (Option<FastPath>, fn(Mode) -> bool, fn(&mut Unit) -> Result<(), Limit>);
+
+fn any(_: Mode) -> bool {
+    true
+}
+
+/// It loses rule instances only inside judgments.
+fn unproved(mode: Mode) -> bool {
+    mode != Mode::Proofs
+}
+
+fn unobserved(mode: Mode) -> bool {
+    !mode.keeps_rules()
+}
+
+/// In order.
+const PASSES: &[Pass] = &[
+    (Some(FastPath::Natives), unproved, natives::run),
+    (Some(FastPath::Searches), unproved, searches::run),
+    (Some(FastPath::RegularOperators), Mode::keeps_rules, scanners::run),
+    (Some(FastPath::Specialize), unobserved, |Unit { callees, mode, store, budget, .. }| {
+        let escapes = (*mode == Mode::Spans).then(|| Escapes::new(callees, Running::Keeps));
+        specialize::run(callees, escapes.as_ref(), store, budget)?;
+        character_sets::run(callees, store);
+        Ok(())
+    }),
+    (None, |mode| mode == Mode::Spans, places::run),
+    (Some(FastPath::RegularOperators), unobserved, |unit| {
+        regular::run(&mut unit.callees, None, unit.store, unit.budget)
+    }),
+    (Some(FastPath::ConstantValues), unobserved, constant_values::drop_checks),
+    (Some(FastPath::Inline), unobserved, inline::leaves),
+    (Some(FastPath::ReadRuns), unobserved, unfold_items::run),
+    (Some(FastPath::LoopLeftRecursion), unobserved, left_recursion::run),
+    (Some(FastPath::ShareStarts), unobserved, shared_starts::run),
+    (Some(FastPath::Inline), unobserved, inline::callers),
+    // Rules that began with different calls may now begin alike.
+    (Some(FastPath::ShareStarts), unobserved, shared_starts::run),
+    (None, |mode| mode == Mode::Spans, places::tidy),
+    (Some(FastPath::ConstantValues), any, constant_values::run),
+    (Some(FastPath::TailCalls), any, tail_calls::run),
+    (Some(FastPath::ReadRuns), unobserved, runs::insert),
+    (None, any, linkage::run),
+    (Some(FastPath::IndexChains), unproved, chains::run),
+];
+
+impl Unit<'_> {
+    pub fn rewrite(&mut self, paths: FastPaths) -> Result<(), Limit> {
+        for (path, serves, run) in PASSES {
+            if serves(self.mode) && path.is_none_or(|path| paths.has(path)) {
+                run(self)?;
+                self.budget.check(self.callees.memory())?;
+            }
+        }
+        Ok(())
     }
-    // A rejection knows layout by the token that waits for it.
-    let is_token = routine.callee.is_some_and(|callee| signatures[callee].is_token);
-    if paths.has(FastPath::TailCalls) && !is_token {
-        tail_calls::run(routine);
-    }
-    if paths.has(FastPath::ReadRuns) {
-        runs::insert(routine);
-    }
-    linkage::run(routine, signatures);
 }

@@ -1,12 +1,13 @@
-//! The operators of `Numbers`, and those that search a map, are computed without their rules.
+//! The operators of `Numbers` are computed without their rules.
 
+use super::Unit;
 use crate::algebra::Value;
 use crate::engine::chart::compile::library::Role;
 use crate::engine::chart::compile::op::Op;
-use crate::engine::chart::compile::routine::Callees;
 use crate::grammar::template::{Slot, Template};
+use crate::limits::Limit;
 
-pub(super) fn run(callees: &mut Callees) {
+pub(super) fn run(Unit { callees, .. }: &mut Unit) -> Result<(), Limit> {
     for (rules, signature) in callees.rules.iter_mut().zip(&callees.signatures) {
         let Some(Role::Native(native)) = signature.role else { continue };
         let arguments = Slot::below(signature.arity).map(Template::Slot).collect();
@@ -17,4 +18,5 @@ pub(super) fn run(callees: &mut Callees) {
         rules[0].code = vec![Op::Compute { native, arguments, slot }, Op::Return(value)];
         rules[0].slots = signature.arity + 1;
     }
+    Ok(())
 }

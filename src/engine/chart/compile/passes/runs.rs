@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 
+use super::Unit;
 use crate::algebra::Value;
 use crate::engine::chart::compile::call::Tail;
 use crate::engine::chart::compile::op::Op;
@@ -17,12 +18,18 @@ use crate::engine::chart::compile::routine::Routine;
 use crate::engine::chart::compile::site::Site;
 use crate::grammar::analysis::{Symbol, Symbols};
 use crate::grammar::template::{Slot, Template};
+use crate::limits::Limit;
 
 /// The most rules of a callee that are looked at for kinds of run.
 const MAX_RULES: usize = 128;
 
+pub(super) fn insert(unit: &mut Unit) -> Result<(), Limit> {
+    unit.callees.rules.iter_mut().flatten().for_each(insert_repeat);
+    Ok(())
+}
+
 /// If `routine` is such a rule, adds a `Repeat` that reads nothing yet.
-pub(super) fn insert(routine: &mut Routine) {
+fn insert_repeat(routine: &mut Routine) {
     let (slot, callee) = (Slot::new(routine.slots), routine.callee);
     let [read, between @ .., Op::Call(call), Op::Receive { slot: result, .. }, Op::Return(value)] =
         &mut routine.code[..]

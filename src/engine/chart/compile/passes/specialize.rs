@@ -7,6 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::escapes::Escapes;
 use crate::algebra::{Store, Value};
 use crate::engine::chart::compile::call::{CalleeId, Invocation};
 use crate::engine::chart::compile::library::Role;
@@ -14,6 +15,7 @@ use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Callees, Routine, Signature};
 use crate::engine::search::Demand;
 use crate::grammar::analysis::closure;
+use crate::grammar::plan::Origin;
 use crate::grammar::template::{Slot, Template};
 use crate::limits::{Budget, Limit};
 
@@ -34,7 +36,7 @@ struct Generic {
 }
 
 /// How a callee came to be made.
-struct Origin {
+struct Lineage {
     generic: CalleeId,
     size: usize,
     caller: CalleeId,
@@ -43,19 +45,22 @@ struct Origin {
 struct Specializer<'a> {
     callees: &'a mut Callees,
     store: &'a Store,
+    /// For spans: an operator that escapes has to be built by the rule in which it is written.
+    escapes: Option<&'a Escapes>,
     generics: FxHashMap<CalleeId, Generic>,
     made: FxHashMap<Shape, CalleeId>,
-    origins: FxHashMap<CalleeId, Origin>,
+    lineages: FxHashMap<CalleeId, Lineage>,
 }
 
 /// Returns the callees that it has made.
 pub(super) fn run(
     callees: &mut Callees,
+    escapes: Option<&Escapes>,
     store: &Store,
     budget: &Budget,
 ) -> Result<FxHashMap<Shape, CalleeId>, Limit> {
-    let (generics, (made, origins)) = (generics(callees), Default::default());
-    let mut specializer = Specializer { callees, store, generics, made, origins };
+    let (generics, (made, lineages)) = (generics(callees), Default::default());
+    let mut specializer = Specializer { callees, store, escapes, generics, made, lineages };
     let mut caller = CalleeId(0);
     while caller < specializer.callees.next_id() {
         budget.check_clock()?;
@@ -110,10 +115,10 @@ impl Specializer<'_> {
     fn rewrite(&mut self, routine: &mut Routine, caller: CalleeId) {
         for op in std::mem::take(&mut routine.code) {
             match (routine.code.last(), op) {
-                (Some(Op::Run { left, demand, .. }), Op::Receive { slot, .. }) => {
+                (Some(Op::Run { left, demand, .. }), Op::Receive { slot, origin, .. }) => {
                     let (left, demand) = (left.clone(), *demand);
                     routine.code.pop();
-                    self.write_pairs(left, demand, slot, routine);
+                    self.write_pairs(left, demand, (slot, origin), routine);
                 }
                 (_, Op::Text(Template::Known(Value::EMPTY))) => {}
                 (_, Op::Text(text)) => routine
@@ -130,13 +135,24 @@ impl Specializer<'_> {
     }
 
     /// Appends what runs `left`, one part after another as Definition 19 does.
-    fn write_pairs(&self, left: Template, demand: Demand, slot: Slot, routine: &mut Routine) {
+    fn write_pairs(
+        &self,
+        left: Template,
+        demand: Demand,
+        (slot, origin): (Slot, Option<Origin>),
+        routine: &mut Routine,
+    ) {
         let parts: Vec<Template> =
-            left.parts().iter().flat_map(|part| self.runs(part)).take(MAX_SIZE + 1).collect();
+            left.parts().iter().flat_map(|part| part.runs(self.store)).take(MAX_SIZE + 1).collect();
         // Copies that stand side by side are quicker to compare as one.
         let is_open = parts.iter().all(|part| matches!(part, Template::Slot(_)));
         if parts.len() == 1 || parts.len() > MAX_SIZE || (is_open && !parts.is_empty()) {
-            return routine.code.extend(self.callees.pair(left, demand, (slot, None), self.store));
+            return routine.code.extend(self.callees.pair(
+                left,
+                demand,
+                (slot, origin),
+                self.store,
+            ));
         }
         let mut values = Vec::new();
         for part in parts {
@@ -145,7 +161,7 @@ impl Specializer<'_> {
                 values.push(part);
             } else {
                 let own = routine.new_slot();
-                routine.code.extend(self.callees.pair(part, demand, (own, None), self.store));
+                routine.code.extend(self.callees.pair(part, demand, (own, origin), self.store));
                 values.push(Template::Slot(own));
             }
         }
@@ -154,27 +170,16 @@ impl Specializer<'_> {
         }
     }
 
-    /// `part`, with a known value cut into its operators and the terminals between them.
-    fn runs(&self, part: &Template) -> Vec<Template> {
-        let value = match *part {
-            Template::Known(value) if value.len() > 1 => value,
-            _ => return vec![part.clone()],
-        };
-        let (mut at, end) = value.bounds();
-        let atoms = &self.store.atoms()[at as usize..end as usize];
-        let runs = atoms.chunk_by(|a, b| a.terminal().and(b.terminal()).is_some()).map(|run| {
-            at += run.len() as u32;
-            Template::Known(Value::slice(at - run.len() as u32, at))
-        });
-        runs.collect()
-    }
-
     fn specialize(&mut self, call: &mut Invocation, caller: CalleeId) {
         let Some(generic) = self.generics.get(&call.callee) else { return };
         let (mut passed, mut shapes) = (Vec::new(), Vec::new());
-        for (argument, &is_syntax) in call.arguments.iter().zip(&generic.is_syntax) {
+        for (index, argument) in call.arguments.iter().enumerate() {
             let (first, mut reads) = (passed.len(), Vec::new());
-            if !is_syntax || argument.size() > MAX_SIZE {
+            let holds_data = self.escapes.is_some_and(|escapes| {
+                let whole = (argument, escapes.argument(call.callee, index));
+                escapes.placed(whole, &mut Slot::default, self.store).is_some()
+            });
+            if !generic.is_syntax[index] || argument.size() > MAX_SIZE || holds_data {
                 passed.push(argument.clone());
                 shapes.push(Template::Slot(Slot::new(first)));
                 continue;
@@ -205,7 +210,7 @@ impl Specializer<'_> {
         let size = shapes.iter().map(Template::size).sum();
         // An argument that grows as its operator recurs, as an environment does, has no end of shapes.
         let mut lineage =
-            std::iter::successors(self.origins.get(&caller), |it| self.origins.get(&it.caller));
+            std::iter::successors(self.lineages.get(&caller), |it| self.lineages.get(&it.caller));
         if self.made.len() >= MAX_CALLEES
             || lineage.any(|it| it.generic == generic && it.size < size)
         {
@@ -219,7 +224,7 @@ impl Specializer<'_> {
         let signature = Signature { arity, ..self.callees.signatures[generic] };
         let callee = self.callees.add(signature, rules.collect());
         self.made.insert((generic, shapes), callee);
-        self.origins.insert(callee, Origin { generic, size, caller });
+        self.lineages.insert(callee, Lineage { generic, size, caller });
         Some(callee)
     }
 }

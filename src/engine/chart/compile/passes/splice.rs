@@ -29,6 +29,18 @@ pub(super) fn splice(callee: &Routine, pc: usize, routine: &mut Routine) {
 /// Puts the value of each `Set` in the place of its slot, unless that would make more work.
 pub(super) fn forward(code: &mut Vec<Op>) {
     for pc in (0..code.len()).rev() {
+        // A rule and the first that it runs have one start.
+        if let [
+            first @ Op::Locate { sets: Some(own), .. },
+            next @ Op::Locate { sets: Some(slot), .. },
+            ..,
+        ] = &code[pc.saturating_sub(1)..]
+            && pc > 0
+            && first.is_start()
+            && next.is_start()
+        {
+            code[pc] = Op::Set { slot: *slot, value: Template::Slot(*own) };
+        }
         let Op::Set { slot, value } = code[pc].clone() else { continue };
         if let (Template::Known(known), Op::Match(checks)) = (&value, &code[pc + 1])
             && checks[..] == [Check::Is { subject: slot, value: *known }]

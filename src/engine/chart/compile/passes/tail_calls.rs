@@ -5,12 +5,21 @@
 //! <Word, &c &rest> -> &c <Word, &rest>       its value is &c around that of the last pair
 //! ```
 
+use super::Unit;
 use crate::engine::chart::compile::call::Tail;
 use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::Routine;
 use crate::grammar::template::Template;
+use crate::limits::Limit;
 
-pub(super) fn run(routine: &mut Routine) {
+pub(super) fn run(Unit { callees, .. }: &mut Unit) -> Result<(), Limit> {
+    // A rejection knows layout by the token that waits for it.
+    let others = callees.rules.iter_mut().zip(&callees.signatures).filter(|(_, it)| !it.is_token);
+    others.flat_map(|(rules, _)| rules).for_each(mark);
+    Ok(())
+}
+
+fn mark(routine: &mut Routine) {
     let [.., call, Op::Receive { slot, .. }, Op::Return(value)] = &mut routine.code[..] else {
         return;
     };

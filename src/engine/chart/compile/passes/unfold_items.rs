@@ -6,15 +6,17 @@
 //! <Cs, Char[&c] &r> -> &c <Cs, &r>           <Cs, Char[Escape[&c]] &r> -> '\\' &c <Cs, &r>
 //! ```
 
+use super::Unit;
 use super::splice::{forward, renumber, splice};
 use crate::engine::chart::compile::call::CalleeId;
 use crate::engine::chart::compile::op::Op;
-use crate::engine::chart::compile::routine::{Callees, Routine};
+use crate::engine::chart::compile::routine::Routine;
+use crate::limits::Limit;
 
 /// The most operations in the rules of an item.
 const MAX_OPS: usize = 48;
 
-pub(super) fn run(callees: &mut Callees) {
+pub(super) fn run(Unit { callees, .. }: &mut Unit) -> Result<(), Limit> {
     for callee in CalleeId::below(callees.rules.len()) {
         let mut unfolded = Vec::new();
         for routine in std::mem::take(&mut callees.rules[callee]) {
@@ -40,6 +42,7 @@ pub(super) fn run(callees: &mut Callees) {
         }
         callees.rules[callee] = unfolded;
     }
+    Ok(())
 }
 
 fn is_mostly_characters(rules: &[Routine]) -> bool {

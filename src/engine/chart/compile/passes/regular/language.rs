@@ -1,15 +1,16 @@
 //! The language of a plain callee as a type, if its recursion is only at one end.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::yields::Yield;
-use crate::algebra::{Atom, Store};
+use crate::algebra::{Atom, Store, Value};
 use crate::engine::chart::compile::call::CalleeId;
 use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::passes::character_sets::Sets;
 use crate::engine::chart::compile::routine::{Callees, Routine};
-use crate::engine::chart::compile::stand_in::{Mark, Marks};
+use crate::engine::chart::compile::scanner::{Mark, Marks, Read};
 use crate::grammar::RuleId;
+use crate::grammar::analysis::closure;
 use crate::grammar::types::{Composer, Type, TypeId};
 
 /// The most codes and ranges in one type.
@@ -19,9 +20,41 @@ const MAX_DEPTH: usize = 64;
 
 /// What it takes to mark the codes of types.
 pub(in crate::engine::chart::compile::passes) struct Marking {
-    pub sets: Sets,
+    sets: Sets,
+    /// The strings that are written in each rule.
+    literals: FxHashSet<(RuleId, Value)>,
+    /// Whether each callee can read nothing, as far as its rules are plain.
+    nullable: Vec<bool>,
     /// Those of the types that have been made.
     pub marks: FxHashMap<TypeId, Marks>,
+}
+
+impl Marking {
+    pub fn new((written, rewritten): (&Callees, &Callees), sets: Sets) -> Self {
+        let mut literals = FxHashSet::default();
+        for Routine { rule, code, .. } in written.rules.iter().flatten() {
+            for op in code {
+                if let (Some(rule), Op::Literal(text)) = (rule, op) {
+                    literals.insert((*rule, *text));
+                }
+            }
+        }
+        let rules = rewritten.rules.iter().flatten().filter(|it| !it.code.iter().any(reads));
+        let clauses =
+            rules.filter_map(|it| Some((it.callee?.index(), it.callees().map(CalleeId::index))));
+        let nullable = closure(rewritten.rules.len(), clauses);
+        Self { sets, literals, nullable, marks: FxHashMap::default() }
+    }
+
+    fn may_end(&self, rest: &[Op]) -> bool {
+        rest.iter()
+            .all(|op| !reads(op) && !matches!(op, Op::Call(call) if !self.nullable[call.callee]))
+    }
+}
+
+/// Whether `op`, of a plain rule, surely reads something by itself.
+fn reads(op: &Op) -> bool {
+    matches!(op, Op::Literal(_)) || matches!(op, Op::Prefix { starts, .. } if !starts.is_nullable())
 }
 
 struct Builder<'a> {
@@ -68,7 +101,7 @@ impl<'a> Builder<'a> {
         }
         let code = self.composer.choice();
         self.composer.offer(code, then);
-        self.marks.insert(code, mark);
+        self.marks.push((code, mark));
         code
     }
 
@@ -86,9 +119,13 @@ impl<'a> Builder<'a> {
         let is_round =
             |routine: &Routine| matches!(&routine.code[0], Op::Call(call) if call.callee == callee);
         let rules = &self.callees.rules[callee];
-        let bases = self.composer.choice();
+        // A rejection says which operator it is that generates nothing.
+        if self.marking.is_some() && rules.iter().all(is_round) {
+            return None;
+        }
+        let (bases, is_loop) = (self.composer.choice(), rules.iter().any(is_round));
         let (mut whole, mut again) = (bases, then);
-        if rules.iter().any(is_round) {
+        if is_loop {
             (whole, again) = (self.mark(Mark::BeginLoop, bases), self.composer.choice());
             let end = self.mark(Mark::EndLoop, then);
             self.composer.offer(again, end);
@@ -97,8 +134,9 @@ impl<'a> Builder<'a> {
         self.open.push(callee);
         for routine in rules {
             let (rule, is_round) = ((callee, routine.rule.unwrap_or_default()), is_round(routine));
-            let mut ops = routine.code[usize::from(is_round)..].iter();
-            let mut code = ops.try_rfold(again, |then, op| self.op(op, rule, then))?;
+            let mut places = usize::from(is_round)..routine.code.len();
+            let mut code = places
+                .try_rfold(again, |then, pc| self.op(&routine.code[pc..], (rule, is_loop), then))?;
             // What has become a type has the marks of the rules that it had.
             if !matches!(routine.code[0], Op::Prefix { of, .. } if self.marks_of(of).is_some()) {
                 let mark = if is_round { Mark::Round } else { Mark::Rule };
@@ -110,37 +148,51 @@ impl<'a> Builder<'a> {
         Some(whole)
     }
 
-    fn op(&mut self, op: &Op, rule: (CalleeId, RuleId), then: u32) -> Option<u32> {
-        let code = match op {
-            Op::Literal(text) => {
-                let text: Vec<char> =
-                    self.store.atoms_of(*text).filter_map(Atom::terminal).collect();
-                text.into_iter()
-                    .rfold(then, |then, terminal| self.composer.terminal(terminal, then))
+    /// The code for the first of `ops` and `then`. They end a rule, which may be one of a loop.
+    fn op(
+        &mut self,
+        ops: &[Op],
+        (rule, is_in_loop): ((CalleeId, RuleId), bool),
+        then: u32,
+    ) -> Option<u32> {
+        let may_end = self.marking.is_some_and(|it| it.may_end(&ops[1..]));
+        let (what, code) = match ops {
+            &[Op::Literal(text), ..] => {
+                let terminals =
+                    Vec::from_iter(self.store.atoms_of(text).filter_map(Atom::terminal));
+                let code =
+                    terminals.into_iter().rfold(then, |then, it| self.composer.terminal(it, then));
+                let is_written =
+                    self.marking.is_some_and(|it| it.literals.contains(&(rule.1, text)));
+                (Some(if is_written { Read::Literal(text) } else { Read::Text(text) }), code)
             }
-            Op::Prefix { of, slot, .. } => {
+            [Op::Prefix { of, slot, .. }, ..] => {
                 self.member(*of, Mark::Close(rule.0, rule.1, *slot), then)
             }
-            Op::Call(call) => self.callee(call.callee, then)?,
-            _ => then,
+            [Op::Call(call), Op::Receive { origin, .. }, rest @ ..] => {
+                let is_silent =
+                    |op: &Op| matches!(op, Op::Match(_) | Op::Set { .. } | Op::Return(_));
+                let is_last = !is_in_loop && rest.iter().all(is_silent);
+                let then = if is_last { then } else { self.mark(Mark::Return, then) };
+                let code = self.callee(call.callee, then)?;
+                (None, self.mark(Mark::Call { pair: *origin, may_end, is_last }, code))
+            }
+            _ => (None, then),
         };
+        let code = what.map_or(code, |what| self.mark(Mark::Read { what, may_end }, code));
         (self.size() <= self.max_size).then_some(code)
     }
 
-    /// The code for a member of a type and `then`. If that is a variable's, it ends with `close`.
-    fn member(&mut self, of: TypeId, close: Mark, then: u32) -> u32 {
-        let members = &self.callees.types[of];
-        if let Some(marks) = self.marks_of(of) {
-            let first = self.composer.next_code();
-            self.marks.extend(marks.iter().map(|(code, mark)| (first + code, *mark)));
-            return self.composer.include(members, then);
-        }
-        let (open, then) = match self.marking.and_then(|it| it.sets.get(&of)) {
-            Some(&(operator, characters)) => (Mark::Character(operator, characters), then),
-            None => (Mark::Open, self.mark(close, then)),
-        };
-        let code = self.composer.include(members, then);
-        self.mark(open, code)
+    /// The code for a member of a type and `then`, and what that reads, unless the type has marks of its
+    /// own. If it is a variable's, it ends with `close`.
+    fn member(&mut self, of: TypeId, close: Mark, then: u32) -> (Option<Read>, u32) {
+        let (marks, set) = (self.marks_of(of), self.marking.and_then(|it| it.sets.get(&of)));
+        let then = if marks.is_some() || set.is_some() { then } else { self.mark(close, then) };
+        let first = self.composer.next_code();
+        let code = self.composer.include(&self.callees.types[of], then);
+        self.marks.extend(marks.into_iter().flatten().map(|(code, mark)| (first + code, *mark)));
+        let member = Read::Member { of, codes: self.composer.next_code() - first };
+        (marks.is_none().then(|| set.copied().unwrap_or(member)), code)
     }
 
     fn marks_of(&self, of: TypeId) -> Option<&'a Marks> {

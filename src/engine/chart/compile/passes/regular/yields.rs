@@ -31,21 +31,13 @@ enum Piece {
 
 /// The greatest solution, which holds of every finite derivation.
 pub(super) fn of_each(callees: &Callees, store: &Store) -> Vec<Yield> {
-    let mut users = vec![Vec::new(); callees.rules.len()];
-    for (caller, rules) in callees.rules.iter().enumerate() {
-        for op in rules.iter().flat_map(|routine| &routine.code) {
-            if let Op::Call(call) = op {
-                users[call.callee].push(caller);
-            }
-        }
-    }
     let hopeful = callees.signatures.iter().map(|signature| Yield {
         is_plain: signature.arity == 0,
         is_text: true,
         constant: signature.values.constant.or(Some(Value::EMPTY)),
     });
     let mut yields: Vec<Yield> = hopeful.collect();
-    fixed_point(yields.len(), &users, |callee| {
+    fixed_point(yields.len(), &callees.callers(), |callee| {
         let mut own = Some(yields[callee]).filter(|own| own.is_plain)?;
         let is_constant = callees.signatures[CalleeId::new(callee)].values.constant.is_some();
         for routine in &callees.rules[callee] {

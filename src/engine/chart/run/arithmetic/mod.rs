@@ -1,22 +1,19 @@
-//! Operators of the built-in libraries, computed without their rules. Tests hold the two together.
+//! The operators of `Numbers`, computed without their rules. Tests hold the two together.
 
-mod maps;
 mod natural;
 mod numbers;
 
-use super::chain_index::ChainIndex;
 use crate::algebra::Value;
 use crate::engine::chart::compile::Native;
 use crate::grammar::Workspace;
 use crate::grammar::template::{Slot, Template};
 use crate::limits::Limit;
 
-/// Puts the value of `native` on `arguments` in `slot`, if it has one. `entries` is the index of maps.
+/// Puts the value of `native` on `arguments` in `slot`, if it has one.
 #[inline(never)]
 pub(super) fn compute(
     (native, arguments, slot): (&Native, &[Template], Slot),
     slots: &mut [Value],
-    entries: &mut ChainIndex,
     work: &mut Workspace,
 ) -> Result<bool, Limit> {
     work.spend(1);
@@ -26,10 +23,6 @@ pub(super) fn compute(
         Native::Arithmetic(operation) => numbers::calculate(operation, a, b, work)?,
         Native::Compare(ref orders) => {
             numbers::compare(a, b, work)?.map(|it| orders[(it as i8 + 1) as usize])
-        }
-        Native::Map(operation, entry) => {
-            let new = if arguments.len() > 2 { argument(2)? } else { Value::EMPTY };
-            maps::operate((operation, entry), [a, b, new], entries, work)?
         }
     };
     Ok(value.map(|value| slots[slot] = value).is_some())

@@ -1,0 +1,84 @@
+//! The operations that make places.
+
+use super::machine::{Cursor, Machine};
+use crate::algebra::{Place, Value};
+use crate::derivation::spans::Landmark;
+use crate::engine::chart::compile::{Builder, Locate};
+use crate::engine::chart::observe::Observer;
+use crate::grammar::template::Slot;
+
+impl<O: Observer> Machine<'_, O> {
+    #[inline(always)]
+    pub fn locate(
+        &mut self,
+        how: Locate,
+        reads: &[Slot],
+        sets: Option<Slot>,
+        c: &mut Cursor,
+    ) -> bool {
+        if !O::LOCATES {
+            return true;
+        }
+        let start = match reads.first().and_then(|&slot| Place::of(self.slots[slot])) {
+            Some(Place::Stretch { start, .. }) => start,
+            _ => c.at,
+        };
+        let is_known = |builder| builder == Builder::Rule || start < c.at;
+        let place = match (self.place_of_query(), how) {
+            (Some(place), _) => place,
+            (_, Locate::Start) => Place::Stretch { start, end: start },
+            (_, Locate::Stretch(builder)) if is_known(builder) => {
+                Place::Stretch { start, end: c.at }
+            }
+            (_, Locate::Pending) => Place::Pending { site: c.pc.0, at: c.at },
+            (_, Locate::Whole) => Place::Whole,
+            (_, Locate::Resolve(builder)) => {
+                let stretch = Place::Stretch { start, end: c.at };
+                let place = if is_known(builder) { stretch } else { Place::Unknown };
+                let landmark = Landmark::Resolved(self.slots[reads[1]], place.to_value());
+                c.log = self.observer.passed(c.log, landmark);
+                place
+            }
+            (_, Locate::Layout) => {
+                self.note_layout(start, c);
+                Place::Unknown
+            }
+            _ => Place::Unknown,
+        };
+        sets.into_iter().for_each(|slot| self.slots[slot] = place.to_value());
+        true
+    }
+
+    /// `c` has just read layout from `start` on.
+    #[inline(always)]
+    pub fn note_layout(&mut self, start: u32, c: &mut Cursor) {
+        if O::LOCATES && start < c.at && self.place_of_query().is_none() {
+            c.log = self.observer.passed(c.log, Landmark::Layout(start, c.at));
+        }
+    }
+
+    /// The place of all that the current parse builds, unless it reads the input where that stands.
+    #[inline(always)]
+    fn place_of_query(&self) -> Option<Place> {
+        self.parse.place
+    }
+
+    /// The [place](crate::engine::search::Question::place) of a query about `input`, whose rule has `given` one.
+    pub fn place_for_query(&self, given: Value, input: Value, is_deferred: bool) -> Value {
+        match self.place_of_query() {
+            _ if !O::LOCATES => Value::EMPTY,
+            Some(place) => place.to_value(),
+            // Its stretch tells it from a pair that has the same text elsewhere.
+            None if is_deferred && !input.is_empty() => {
+                Place::Pending { site: 0, at: input.bounds().0 }.to_value()
+            }
+            None if given.is_empty() => Place::Unknown.to_value(),
+            None => given,
+        }
+    }
+}
+
+/// The place of all that a parse builds whose question has `place`.
+pub(super) fn place_in_parse(place: Value) -> Option<Place> {
+    Place::of(place).filter(|place| !matches!(place, Place::Pending { site: 0, .. }))
+}
