@@ -7,6 +7,7 @@ mod formatting;
 mod grammars;
 mod lexer;
 mod naive;
+mod positions;
 mod proof;
 mod sentences;
 mod spelling;
