@@ -112,8 +112,7 @@ impl Search<'_> {
             {
                 let is_repeat = self.seen.contains(&text);
                 proposer.note(is_repeat);
-                self.try_on(text)?;
-                if !is_repeat && self.finding.cases == before {
+                if !is_repeat && !self.try_on(text)? {
                     proposer.refuse();
                 }
             }
@@ -138,7 +137,7 @@ impl Search<'_> {
             let before = self.budget.spent();
             match listing.step(usize::MAX, &mut self.budget)? {
                 Progress::Working => {}
-                Progress::Found(text) => self.try_on(text)?,
+                Progress::Found(text) => _ = self.try_on(text)?,
                 // It leaves out only sentences that the grammar cannot tell from listed ones.
                 Progress::Ended => return Ok(false),
             }
@@ -147,15 +146,16 @@ impl Search<'_> {
         Ok(true)
     }
 
-    fn try_on(&mut self, text: String) -> Result<(), Limit> {
+    /// Says whether `text` is new, and a sentence that the property is about.
+    fn try_on(&mut self, text: String) -> Result<bool, Limit> {
         if !self.seen.insert(text.clone()) {
-            return Ok(());
+            return Ok(false);
         }
         self.seen_bytes += text.len() + 2 * size_of::<String>();
         self.budget.audit(self.seen_bytes)?;
         let coverage = &mut self.finding.coverage;
         match self.examiner.judge(&text, &mut self.budget)? {
-            Judged::Irrelevant => return Ok(()),
+            Judged::Irrelevant => return Ok(false),
             Judged::Undecided => self.finding.undecided += 1,
             Judged::Fails(breach) => self.failure = Some((text, breach)),
             Judged::Holds(held) => {
@@ -163,12 +163,12 @@ impl Search<'_> {
                     self.examiner.cover((&text, &held), coverage, &mut self.budget)?;
                 }
                 if !self.distinct.admits((&text, &held), self.examiner, &mut self.budget)? {
-                    return Ok(());
+                    return Ok(true);
                 }
             }
         }
         self.finding.cases += 1;
         (self.progress)(self.finding.cases);
-        Ok(())
+        Ok(true)
     }
 }

@@ -16,7 +16,7 @@ const MAX_NESTING: usize = 256;
 /// The most lexemes in one rule or item. Compiling a rule is quadratic in its length.
 const MAX_ITEM: usize = 20_000;
 /// About the bytes that a lexeme comes to take, in the tree and in the rule that is made of that.
-const LEXEME_BYTES: usize = 200;
+const LEXEME_BYTES: usize = 240;
 
 /// The tree of a file, and what is wrong in it. A file that passes a limit has an empty tree.
 pub(crate) fn parse(text: &str, meter: &Meter) -> (Tree, Vec<Mistake>) {

@@ -125,12 +125,11 @@ fn a_tree_is_written_where_the_text_would_be_too_large() {
         assert_eq!(last.join(" "), format!("+99984 └─ <S, #> {leaf}..{leaf} # rule 1"));
     }
     let arguments = [PEANO_ADD, "--max-size", "1", "--format"];
-    let run =
-        |format: &str| rag(&arguments).args([format, &("s".repeat(1500) + "0")]).assert().success();
-    let refused = run("text").stdout("");
+    let run = |format: &str| rag(&arguments).args([format, &("s".repeat(1500) + "0")]).assert();
+    let refused = run("text").code(3).stdout("");
     assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("--format tree"));
     assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("--format proof"));
-    assert!(run("dot").stderr("").get_output().stdout.ends_with(b"}\n"));
+    assert!(run("dot").success().stderr("").get_output().stdout.ends_with(b"}\n"));
 }
 
 #[test]

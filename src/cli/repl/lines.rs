@@ -61,7 +61,10 @@ impl Lines {
         let config = config.behavior(rustyline::Behavior::PreferTerm).auto_add_history(true);
         let mut editor = DefaultEditor::with_config(config.build()).map_err(unreadable)?;
         // There is nothing to complete, and a paste need not come in brackets.
-        editor.bind_sequence(KeyEvent(KeyCode::Tab, Modifiers::NONE), Cmd::SelfInsert(1, '\t'));
+        editor.bind_sequence(
+            KeyEvent(KeyCode::Tab, Modifiers::NONE),
+            Cmd::Insert(1, "\t".to_owned()),
+        );
         let folder = dirs::state_dir().or_else(dirs::data_local_dir);
         let history = folder.map(|folder| folder.join("rag").join("history"));
         if let Some(history) = &history {

@@ -47,7 +47,7 @@ fn layout_that_has_no_space_still_keeps_drawn_tokens_apart() {
 #[test]
 fn a_kind_that_is_asked_for_one_text_is_tried_with_no_other() {
     let grammar = parse(
-        "Layout: / /   Name ::= /[a-z]+/   <Word[&w], #> -> <Name, &w>
+        "Start: File   Layout: / /   Name ::= /[a-z]+/   <Word[&w], #> -> <Name, &w>
          <File, &x> -> <Name, 'syntax'> `;` <Word['message']> `{` <Name, &x> `}`",
     );
     let sentences = grammar.sentences(&limits().max_steps(1_000_000)).unwrap();
