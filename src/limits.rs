@@ -177,6 +177,11 @@ impl Budget {
         }
     }
 
+    /// As [`Self::check_clock`], for such work that holds `memory`.
+    pub fn check(&self, memory: usize) -> Result<(), Limit> {
+        if memory > self.limits.memory { Err(Limit::Memory) } else { self.check_clock() }
+    }
+
     /// [`Self::spend`] and [`Self::audit`] together, for loops that know their memory cheaply.
     #[inline]
     pub fn draw(&mut self, steps: u64, memory: usize) -> Result<(), Limit> {

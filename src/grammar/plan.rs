@@ -211,9 +211,11 @@ impl Plans {
     pub fn new(definition: &Definition, timing: Timing, budget: &Budget) -> Result<Self, Limit> {
         let (mut store, mut literals) = Default::default();
         let setting = Setting { definition, timing, looks_ahead: definition.looks_ahead() };
+        let mut held = 0;
         let plan = |rule| {
-            budget.check_clock()?;
-            super::planner::plan(rule, setting, (&mut store, &mut literals))
+            let plan = super::planner::plan(rule, setting, (&mut store, &mut literals))?;
+            held += size_of::<Plan>() + size_of_val(plan.actions.as_slice());
+            budget.check(held + store.memory()).map(|()| plan)
         };
         let plans = definition.rules.iter().map(plan).collect::<Result<_, _>>()?;
         let opening = definition
