@@ -59,6 +59,7 @@ fn run(grammar: &Grammar, test: &Test) {
     if let Some(failure) = checked.failure() {
         return assert_printable(&failure.report("input", 1));
     }
+    assert_printable(&checked);
     if test.is_query() {
         return;
     }
@@ -67,7 +68,8 @@ fn run(grammar: &Grammar, test: &Test) {
         return;
     }
     assert_eq!(checked.values(), derived.values());
-    for rendering in [Rendering::new(Format::Json), Rendering::new(Format::Text).quoted(true)] {
+    let typed = Rendering::new(Format::Text).quoted(true).explain(true);
+    for rendering in [Rendering::new(Format::Json), Rendering::new(Format::Proof), typed] {
         if let Some(text) = render(&derived, &rendering) {
             let verification = grammar.verify("proof", &text, &limits()).unwrap();
             assert!(verification.fault().is_none(), "{verification:?}");
