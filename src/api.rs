@@ -13,6 +13,8 @@ use crate::generate::Sentences;
 use crate::grammar::{Definition, Root, lint};
 use crate::limits::{Budget, Limit, Limits, untimed};
 use crate::outcome::{Outcome, Verdict};
+use crate::property::{Coverage, Property};
+use crate::render::Hidden;
 use crate::sorting::Order;
 
 /// A Recursive Adaptable Grammar, loaded and checked. Clones are cheap, and threads can share one.
@@ -144,6 +146,11 @@ impl Grammar {
                 }
             })
             .collect()
+    }
+
+    /// Its `Always:`, `Never:` and `Unique:` lines.
+    pub fn properties(&self) -> Vec<Property> {
+        Property::all_of(&self.compiled.definition)
     }
 
     /// Warnings about likely slips, in the order of their places: operators that are run but have no
@@ -300,6 +307,15 @@ impl Grammar {
         Ok(Sentences::new(self.runner()?, Some(seed), limits))
     }
 
+    /// Makes sure that [`Outcome::write_derivations_hiding`] will take `names`, before any input is run.
+    ///
+    /// # Errors
+    ///
+    /// If no rule of the grammar goes by one of them.
+    pub fn check_hidden(&self, names: &[impl AsRef<str>]) -> Result<(), Error> {
+        Hidden::new(names.iter().map(AsRef::as_ref).collect(), &self.compiled.definition).map(drop)
+    }
+
     /// Checks the derivations in `text` against Definition 21, without an engine. They may be
     /// exported JSON, flat proofs or in the quoted spelling. `name` is what messages call the text.
     ///
@@ -324,7 +340,7 @@ impl fmt::Debug for Grammar {
 #[derive(Clone, Debug)]
 pub struct Test {
     /// Its place among the grammar's.
-    pub(crate) index: usize,
+    index: usize,
     line: usize,
     input: String,
     is_query: bool,
@@ -383,5 +399,36 @@ impl Test {
             }
             (verdict, _) => Some(verdict == self.verdict),
         }
+    }
+}
+
+impl Coverage {
+    /// That of `grammar` before anything has been run.
+    pub fn new(grammar: &Grammar) -> Self {
+        Self::of(&grammar.compiled.definition, |_| true)
+    }
+
+    /// Adds one proof for each value of a test of `grammar`, which is the one that this was made
+    /// for. It gives the limit that kept any from being found.
+    ///
+    /// # Errors
+    ///
+    /// If the test has an input, and `grammar` has no start answer.
+    pub fn add_test(
+        &mut self,
+        test: &Test,
+        grammar: &Grammar,
+        limits: &Limits,
+    ) -> Result<Option<Limit>, Error> {
+        if test.verdict() != Verdict::Accept {
+            return Ok(None);
+        }
+        let outcome = match test.is_query().then(|| self.prove_query(test.index, limits)).flatten()
+        {
+            Some(outcome) => outcome,
+            None => grammar.prove(test.input(), limits)?,
+        };
+        self.add_proofs(&outcome);
+        Ok(outcome.limit().filter(|&limit| limit != Limit::Values))
     }
 }

@@ -4,15 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::algebra::{Operator, Token};
-use crate::api::{Grammar, Test};
-use crate::diagnostic::Error;
 use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::FastPaths;
 use crate::grammar::property::{Claim, Statement};
 use crate::grammar::rule::{Kind, Maker, Part, for_each_part};
 use crate::grammar::{Citation, Definition, Rule, RuleId};
-use crate::limits::{Limit, Limits};
-use crate::outcome::{Outcome, Verdict};
+use crate::limits::Limits;
+use crate::outcome::Outcome;
 
 /// The uses of a grammar's rules in the proofs of its tests and properties. Tokens, the built-in
 /// libraries and rules whose body is `{}` are left out.
@@ -49,12 +47,7 @@ impl RuleUse {
 }
 
 impl Coverage {
-    /// That of `grammar` before anything has been run.
-    pub fn new(grammar: &Grammar) -> Self {
-        Self::of(&grammar.compiled.definition, |_| true)
-    }
-
-    fn of(definition: &Arc<Definition>, is_wanted: impl Fn(Operator) -> bool) -> Self {
+    pub(crate) fn of(definition: &Arc<Definition>, is_wanted: impl Fn(Operator) -> bool) -> Self {
         let counts = |rule: &Rule| {
             let is_own = rule.file == 0 || definition.files[rule.file].path.is_some();
             is_own && !rule.is_token() && rule.body.is_some() && is_wanted(rule.operator)
@@ -83,27 +76,10 @@ impl Coverage {
         Self::of(definition, |operator| is_reached[operator.index()])
     }
 
-    /// Adds one proof for each value of a test of `grammar`, which is the one that this was made
-    /// for. It gives the limit that kept any from being found.
-    ///
-    /// # Errors
-    ///
-    /// If the test has an input, and `grammar` has no start answer.
-    pub fn add_test(
-        &mut self,
-        test: &Test,
-        grammar: &Grammar,
-        limits: &Limits,
-    ) -> Result<Option<Limit>, Error> {
-        if test.verdict() != Verdict::Accept {
-            return Ok(None);
-        }
-        let outcome = match self.definition.cases.get(test.index).filter(|_| test.is_query()) {
-            Some(case) => evaluator(&self.definition, &case.query).prove("", limits),
-            None => grammar.prove(test.input(), limits)?,
-        };
-        self.add_proofs(&outcome);
-        Ok(outcome.limit().filter(|&limit| limit != Limit::Values))
+    /// The proofs of the test at `index`, if that is of a query.
+    pub(crate) fn prove_query(&self, index: usize, limits: &Limits) -> Option<Outcome> {
+        let case = self.definition.cases.get(index)?;
+        Some(evaluator(&self.definition, &case.query).prove("", limits))
     }
 
     /// Adds the uses in `other`, which is of the same grammar.
@@ -113,7 +89,7 @@ impl Coverage {
         }
     }
 
-    pub(super) fn add_proofs(&mut self, outcome: &Outcome) {
+    pub(crate) fn add_proofs(&mut self, outcome: &Outcome) {
         let nodes = outcome.derivations().iter().flat_map(|it| &it.proof.nodes);
         for bound in nodes.flat_map(|node| node.bound_rules()) {
             self.uses.get_mut(bound.rule.index()).into_iter().flatten().for_each(|uses| *uses += 1);

@@ -15,19 +15,9 @@ use std::sync::Arc;
 pub use coverage::{Coverage, RuleUse};
 
 use crate::algebra::Answer;
-use crate::api::Grammar;
 use crate::grammar::Definition;
 use crate::grammar::property::{Claim, Statement};
 use crate::limits::{Limit, Limits};
-
-impl Grammar {
-    /// Its `Always:`, `Never:` and `Unique:` lines.
-    pub fn properties(&self) -> Vec<Property> {
-        let definition = &self.compiled.definition;
-        let property = |index| Property { definition: Arc::clone(definition), index };
-        (0..definition.properties.len()).map(property).collect()
-    }
-}
 
 /// An `Always:`, `Never:` or `Unique:` line of a grammar.
 ///
@@ -72,6 +62,11 @@ impl fmt::Display for PropertyKind {
 }
 
 impl Property {
+    pub(crate) fn all_of(definition: &Arc<Definition>) -> Vec<Self> {
+        let property = |index| Self { definition: Arc::clone(definition), index };
+        (0..definition.properties.len()).map(property).collect()
+    }
+
     fn statement(&self) -> &Statement {
         &self.definition.properties[self.index]
     }

@@ -9,7 +9,7 @@ const NAME_WIDTH: usize = 80;
 
 /// Names of operators, and of imported libraries or files.
 #[derive(Default)]
-pub(super) struct Hidden<'a>(Vec<&'a str>);
+pub(crate) struct Hidden<'a>(Vec<&'a str>);
 
 impl<'a> Hidden<'a> {
     pub fn new(names: Vec<&'a str>, definition: &Definition) -> Result<Self, Error> {

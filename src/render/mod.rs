@@ -16,13 +16,12 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use crate::algebra::Style;
-use crate::api::Grammar;
 use crate::derivation::Step;
 use crate::derivation::steps::Steps;
 use crate::diagnostic::Error;
 use crate::limits::{Budget, Limit};
 use crate::outcome::Outcome;
-use hidden::Hidden;
+pub(crate) use hidden::Hidden;
 
 /// A way to write derivations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,17 +99,6 @@ impl Rendering {
     /// The style of remarks on a terminal.
     fn dim(&self) -> anstyle::Style {
         if self.color { anstyle::Style::new().dimmed() } else { anstyle::Style::new() }
-    }
-}
-
-impl Grammar {
-    /// Makes sure that [`Outcome::write_derivations_hiding`] will take `names`, before any input is run.
-    ///
-    /// # Errors
-    ///
-    /// If no rule of the grammar goes by one of them.
-    pub fn check_hidden(&self, names: &[impl AsRef<str>]) -> Result<(), Error> {
-        Hidden::new(names.iter().map(AsRef::as_ref).collect(), &self.compiled.definition).map(drop)
     }
 }
 

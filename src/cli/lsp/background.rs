@@ -10,8 +10,6 @@ use std::{io, thread};
 use rag::unstable_editor::{Checked, Files, Problem, Tests, check};
 use rag::{Cancel, Limits};
 
-use super::server::Event;
-
 /// As much as the main thread has.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -55,11 +53,14 @@ pub struct Background {
 }
 
 impl Background {
-    pub fn start(limits: Limits, events: &Sender<Event>) -> io::Result<Self> {
-        let checks = worker(events, |(path, files): (PathBuf, Files), _, report| {
+    pub fn start(
+        limits: Limits,
+        tell: impl Fn(Stub, Finding) + Clone + Send + 'static,
+    ) -> io::Result<Self> {
+        let checks = worker(tell.clone(), |(path, files): (PathBuf, Files), _, report| {
             report(Finding::Checked(check(&path, &files)));
         })?;
-        let tests = worker(events, move |tests: Tests, cancel, report| {
+        let tests = worker(tell, move |tests: Tests, cancel, report| {
             let limits = limits.clone().cancelled_by(cancel);
             tests.failures(&limits).map(Finding::FailedTest).for_each(report);
         })?;
@@ -77,14 +78,14 @@ impl Background {
 
 /// Starts a thread that runs each job that is still wanted when its turn comes.
 fn worker<T: Send + 'static>(
-    events: &Sender<Event>,
+    tell: impl Fn(Stub, Finding) + Send + 'static,
     run: impl Fn(T, &Cancel, &dyn Fn(Finding)) + Send + 'static,
 ) -> io::Result<Sender<Job<T>>> {
-    let (events, (sender, jobs)) = (events.clone(), mpsc::channel());
+    let (sender, jobs) = mpsc::channel();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         for Job { stub, work } in jobs {
             let Some(cancel) = stub.0.upgrade() else { continue };
-            let report = |finding| _ = events.send(Event::Found(stub.clone(), Box::new(finding)));
+            let report = |finding| tell(stub.clone(), finding);
             // The panic has been printed, and the next edit may well be spared it.
             _ = catch_unwind(AssertUnwindSafe(|| run(work, &cancel, &report)));
         }

@@ -52,7 +52,9 @@ pub struct Lsp {
 impl Lsp {
     pub fn run(self, console: &mut Console) -> Result<(), Stop> {
         let (sender, events) = mpsc::channel();
-        let background = Background::start(self.limits.limits(), &sender)?;
+        let findings = sender.clone();
+        let tell = move |stub, finding| _ = findings.send(Event::Found(stub, Box::new(finding)));
+        let background = Background::start(self.limits.limits(), tell)?;
         thread::Builder::new().spawn(move || {
             let mut input = io::stdin().lock();
             let messages = std::iter::from_fn(|| frames::read(&mut input)).map(Event::Received);

@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use super::parses::operand_around;
 use super::{Annotation, Finding, Stop, Verifier};
 use crate::algebra::{Token, term};
 use crate::derivation::Reason;
@@ -26,6 +25,18 @@ pub(super) struct Rewrite<'t> {
     pub result: &'t [Token],
     pub rules: Vec<RuleId>,
     pub inverted: bool,
+}
+
+/// The operand of `term` in which an item starts at `at`, or else all of `term`.
+pub(super) fn operand_around(term: &[Token], at: usize) -> Range<usize> {
+    let mut depth = 0usize;
+    let begins_it = |token: &Token| {
+        let is_it = depth == 0 && (token.opens() || *token == Token::Next);
+        depth += usize::from(*token == Token::Close);
+        depth = depth.saturating_sub(usize::from(token.opens()));
+        is_it
+    };
+    term[..at].iter().rposition(begins_it).map_or(0, |mark| mark + 1)..term::operand_end(term, at)
 }
 
 fn axiom_for(redex: &[Token]) -> u8 {

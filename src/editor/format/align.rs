@@ -2,8 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::words::Word;
-use super::wrap::spell;
+use super::words::{Word, spell};
 use super::{Line, WIDTH};
 
 /// The eye loses its row in a wider gap than this, so such neighbours are not lined up.

@@ -120,3 +120,9 @@ fn between(last: &str, next: &str) -> Before {
         _ => Before::Part,
     }
 }
+
+pub(super) fn spell(words: &[Word]) -> String {
+    let rest =
+        words[1..].iter().flat_map(|word| [if word.is_spaced { " " } else { "" }, word.text]);
+    std::iter::once(words[0].text).chain(rest).collect()
+}

@@ -4,7 +4,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::align::Columns;
-use super::words::{Before, Joint, Word};
+use super::words::{Before, Joint, Word, spell};
 use super::{Line, WIDTH};
 
 const INDENT: usize = 4;
@@ -63,10 +63,4 @@ fn indent_at(joint: Joint, indent: usize) -> usize {
 fn fits(words: &[Word], column: usize) -> bool {
     let rest: usize = words[1..].iter().map(|word| usize::from(word.is_spaced) + word.width).sum();
     column + words[0].width + rest <= WIDTH && !words[1..].iter().any(Word::must_begin_line)
-}
-
-pub(super) fn spell(words: &[Word]) -> String {
-    let rest =
-        words[1..].iter().flat_map(|word| [if word.is_spaced { " " } else { "" }, word.text]);
-    std::iter::once(words[0].text).chain(rest).collect()
 }

@@ -12,7 +12,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::guards::is_guarded;
-use super::step::Rewrite;
+use super::step::{Rewrite, operand_around};
 use super::{Stop, Verifier, fault};
 use crate::algebra::{Token, term};
 use crate::grammar::Citation;
@@ -111,18 +111,6 @@ fn items(term: &[Token]) -> impl Iterator<Item = Range<usize>> {
 
 fn count_pairs(term: &[Token]) -> usize {
     term.iter().filter(|&&token| token == Token::Pair).count()
-}
-
-/// The operand of `term` in which an item starts at `at`, or else all of `term`.
-pub(super) fn operand_around(term: &[Token], at: usize) -> Range<usize> {
-    let mut depth = 0usize;
-    let begins_it = |token: &Token| {
-        let is_it = depth == 0 && (token.opens() || *token == Token::Next);
-        depth += usize::from(*token == Token::Close);
-        depth = depth.saturating_sub(usize::from(token.opens()));
-        is_it
-    };
-    term[..at].iter().rposition(begins_it).map_or(0, |mark| mark + 1)..term::operand_end(term, at)
 }
 
 /// For each pair in `operand` of `term`, its place among all the pairs of `term`. `None` if
