@@ -9,6 +9,7 @@ use crate::algebra::{Atom, Operator, Value};
 use crate::derivation::log::{Entry, Instance, Log, Proved, Selection};
 use crate::grammar::plan::Plan;
 use crate::grammar::template::Template;
+use crate::grammar::types::Paths;
 use crate::grammar::{RuleId, Timing, Workspace};
 use crate::limits::{Limit, bytes_of};
 
@@ -18,6 +19,7 @@ struct Retracer<'a> {
     log: &'a mut Log,
     /// How `OneOf` and `NoneOf` read each character that they have met.
     characters: FxHashMap<(Operator, Value, Atom), Vec<Instance>>,
+    paths: FxHashMap<ScannerId, Paths>,
     instances: Vec<Instance>,
 }
 
@@ -32,8 +34,8 @@ impl Runner {
     ) -> Result<Vec<Instance>, Limit> {
         let all = log.read(entry, selection, &mut work.budget)?;
         let plans = &self.compiled.plans(Timing::Late, &work.budget)?.plans;
-        let (characters, instances) = Default::default();
-        let mut retracer = Retracer { plans, work, log, characters, instances };
+        let (characters, paths, instances) = Default::default();
+        let mut retracer = Retracer { plans, work, log, characters, paths, instances };
         for proved in all {
             match proved {
                 Proved::Instance(instance) => retracer.instances.push(instance),
@@ -53,14 +55,20 @@ impl Retracer<'_> {
         let (scanner, (start, end)) = (&program.scanners.all[id], text.bounds());
         let Workspace { store, budget, .. } = &mut *self.work;
         let (atoms, held) = (&store.atoms()[start as usize..end as usize], self.log.memory());
-        let path = program.types[scanner.of].path(atoms, budget, held + store.memory())?;
+        let paths = self.paths.entry(id).or_default();
+        paths.follow(&program.types[scanner.of], atoms, budget, held + store.memory())?;
+        let marked = |(code, read)| Some((scanner.mark(code)?, start + read));
+        let mut path = Vec::new();
+        for (mark, at) in
+            paths.whole().into_iter().flat_map(|way| paths.back(way)).filter_map(marked)
+        {
+            path.extend((!matches!(mark, Mark::Call { .. } | Mark::Return)).then_some((mark, at)));
+            budget.draw(1, held + bytes_of(&path))?;
+        }
         let (mut latest, mut opened) = (FxHashMap::default(), start);
         // For each loop that is under way, where its instances begin, and those of its rounds.
         let mut loops: Vec<(usize, Vec<Instance>)> = Vec::new();
-        for passage in &path {
-            let (Some(mark), at) = (scanner.mark(passage.code), start + passage.read) else {
-                continue;
-            };
+        for &(mark, at) in path.iter().rev() {
             match mark {
                 Mark::Rule(callee, rule) | Mark::Round(callee, rule) => {
                     let arguments = program.scanners.arguments.get(&callee);

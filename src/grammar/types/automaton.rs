@@ -73,6 +73,14 @@ impl Exploration {
     }
 }
 
+/// A search for a prefix: its state, how much it has read, and the last member's length and ending.
+#[derive(Clone, Copy)]
+struct Run {
+    state: State,
+    read: u32,
+    found: Option<(u32, u32)>,
+}
+
 /// A step may forget every state but the one that it returns, so one scan runs at a time.
 pub(crate) struct Automaton {
     of: Arc<Type>,
@@ -155,13 +163,14 @@ impl Automaton {
     /// The state after `atom`. Work on a new transition is added to `effort`.
     #[inline]
     pub fn step(&mut self, state: State, atom: Atom, effort: &mut u64) -> State {
-        if atom.0 < ASCII {
-            let next = self.table[self.cell(state, atom)];
-            if next != State::UNEXPLORED {
-                return next;
-            }
-        }
-        self.explore(state, atom, effort)
+        self.known_step(state, atom).unwrap_or_else(|| self.explore(state, atom, effort))
+    }
+
+    #[inline(always)]
+    fn known_step(&self, state: State, atom: Atom) -> Option<State> {
+        (atom.0 < ASCII)
+            .then(|| self.table[self.cell(state, atom)])
+            .filter(|&it| it != State::UNEXPLORED)
     }
 
     /// Whether [`Self::skim`] might pass the end of a member that one of `ends` follows.
@@ -214,45 +223,78 @@ impl Automaton {
         extent: Extent,
         budget: &mut Budget,
     ) -> Result<Option<(u32, u32)>, Limit> {
-        let (Text { atoms, at }, mut in_vain) = (text.into(), Vec::new());
-        let (mut state, mut read, mut found) = (self.start, 0, None);
-        let (mut stop, mut exploration) = (STRIDE.min(atoms.len() as u32), Exploration::default());
+        let (text, mut run) = (text.into(), Run { state: self.start, read: 0, found: None });
+        self.run(&mut run, &text.atoms[..text.atoms.len().min(STRIDE as usize)], extent, budget)?;
+        if !run.state.is_dead() {
+            self.run_on(&mut run, text, extent, budget)?;
+        }
+        _ = budget.spend(u64::from(run.read / 8));
+        Ok(run.found)
+    }
+
+    /// Goes on until `run` has its answer, which makes its state dead, or has read all `atoms`.
+    #[inline(always)]
+    fn run(
+        &mut self,
+        run: &mut Run,
+        atoms: &[Atom],
+        extent: Extent,
+        budget: &Budget,
+    ) -> Result<(), Limit> {
+        let (Run { mut state, mut read, mut found }, mut exploration) =
+            (*run, Exploration::default());
         while !state.is_dead() {
             if state.is_final() {
                 found = Some((read, self.table[state.row() + STAYS].0));
                 if extent == Extent::Shortest {
+                    state = State::DEAD;
                     break;
                 }
             }
-            if read == stop {
-                let (first, end) = (at.unwrap_or(0), atoms.len() as u32);
-                if read == end
-                    || at.is_some()
-                        && self.is_dead_end(state, (first + read, first + end), &mut in_vain)
-                {
-                    break;
+            let Some(&atom) = atoms.get(read as usize) else { break };
+            read += 1;
+            state = match self.known_step(state, atom) {
+                Some(next) => next,
+                None => {
+                    exploration.check_clock(budget)?;
+                    self.explore(state, atom, &mut exploration.0)
                 }
-                stop = end.min((first + read + 1).next_multiple_of(STRIDE) - first);
-            }
-            (state, read) = (self.step(state, atoms[read as usize], &mut exploration.0), read + 1);
-            exploration.check_clock(budget)?;
+            };
         }
-        if !in_vain.is_empty() {
-            in_vain
-                .retain(|it| found.is_none_or(|(length, _)| it.text.0 > at.unwrap_or(0) + length));
-            self.dead_ends.extend(in_vain);
-        }
-        _ = budget.spend(u64::from(read / 8));
-        Ok(found)
+        *run = Run { state, read, found };
+        Ok(())
     }
 
-    /// Whether no member is known to end in `text` from `state` on. If not, adds that to those `passed`.
-    #[cold]
-    fn is_dead_end(&self, state: State, text: (u32, u32), passed: &mut Vec<Checkpoint>) -> bool {
-        let checkpoint = Checkpoint { codes: self.codes(state).to_vec(), text, next: u128::MAX };
-        let is_known = self.dead_ends.has(&checkpoint);
-        passed.extend((!is_known && text.0.is_multiple_of(STRIDE)).then_some(checkpoint));
-        is_known
+    /// The same for a long text, from one checkpoint to the next.
+    #[inline(never)]
+    fn run_on(
+        &mut self,
+        run: &mut Run,
+        Text { atoms, at }: Text,
+        extent: Extent,
+        budget: &Budget,
+    ) -> Result<(), Limit> {
+        let (first, end, mut in_vain) = (at.unwrap_or(0), atoms.len() as u32, Vec::new());
+        while !run.state.is_dead() && run.read < end {
+            if at.is_some() && (first + run.read).is_multiple_of(STRIDE) {
+                let (codes, text) =
+                    (self.codes(run.state).to_vec(), (first + run.read, first + end));
+                let checkpoint = Checkpoint { codes, text, next: u128::MAX };
+                if self.dead_ends.has(&checkpoint) {
+                    break;
+                }
+                in_vain.extend((!run.state.is_final()).then_some(checkpoint));
+            }
+            let (found, stop) =
+                (run.found, (first + run.read + 1).next_multiple_of(STRIDE) - first);
+            budget.check_clock()?;
+            self.run(run, &atoms[..end.min(stop) as usize], extent, budget)?;
+            if run.found != found {
+                in_vain.clear();
+            }
+        }
+        self.dead_ends.extend(in_vain);
+        Ok(())
     }
 
     #[inline(never)]

@@ -21,6 +21,7 @@ use crate::sorting::Order;
 pub(crate) use automaton::{Ascii, Automata, Exploration, Extent, State};
 pub(crate) use compose::Composer;
 pub(crate) use dead_ends::{Checkpoint, STRIDE, Text};
+pub(crate) use path::Paths;
 pub(crate) use regex::Purpose;
 
 id! {

@@ -113,7 +113,11 @@ impl Judge<'_> {
         let Obstacle::Query { meta, input, following, origin } = obstacle else {
             return Reason::Obstacle(rule, obstacle);
         };
-        let goal = Goal { meta, input, following };
+        // The text after a deferred pair is spoken of only if that is what is wrong.
+        let alone = Goal { meta, input, following: Value::EMPTY };
+        let matters =
+            !following.is_empty() && self.ask(alone).is_ok_and(|values| !values.is_empty());
+        let goal = if matters { Goal { following, ..alone } } else { alone };
         self.chain(Link { rule: Some(rule), failed: Failed { goal, origin, unfit: None } }, limit)
     }
 

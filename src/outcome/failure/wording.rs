@@ -241,6 +241,14 @@ impl Wording<'_> {
         let premise = self.premise(failed);
         match failed.unfit {
             Some((value, misfit)) => format!("{premise} gives {}", self.unfit(value, misfit, user)),
+            None if is_query(failed) && !failed.goal.following.is_empty() => {
+                let following = self.values.store.glimpse(
+                    failed.goal.following,
+                    self.values.operators,
+                    WIDTH / 2,
+                );
+                format!("{premise} has no value where {following} follows")
+            }
             None => format!("{premise} has no value"),
         }
     }

@@ -90,7 +90,8 @@ impl Program {
             memory +=
                 size_of::<Callee>() + program.callees.last().map_or(0, |it| it.dispatch.memory());
             budget.check(memory)?;
-            let Signature { operator, arity, is_textless, carries_values, .. } = signatures[index];
+            let Signature { operator, arity, is_textless, carries_values, is_rest, .. } =
+                signatures[index];
             passes::runs::complete(rules, &mut program.ops, &program.sites, program.token_starts);
             let code = Code {
                 ops: &program.ops,
@@ -109,6 +110,7 @@ impl Program {
                 is_leaf: !codes().flatten().any(Op::is_call),
                 is_textless,
                 is_grounded: grounded[index],
+                is_rest,
                 has_scanner: false,
                 dispatch: Dispatch::new(rules, code, fast_paths),
             });

@@ -171,8 +171,21 @@ pub(crate) struct Find {
     pub subject: Template,
     pub key: Template,
     pub found: Slot,
-    /// Gets the cells that were taken off a sequence.
+    /// With these slots for its arguments, there has to be a cell. It is taken off a sequence too.
+    pub opens: Option<(Slot, usize)>,
+    /// Gets the cells that were passed in a sequence.
     pub passed: Option<Slot>,
+}
+
+impl Find {
+    /// The slots that it sets.
+    pub fn parts(&self) -> impl Iterator<Item = Slot> {
+        let arguments = self
+            .opens
+            .into_iter()
+            .flat_map(|(first, arity)| (0..arity).map(move |it| first.plus(it)));
+        arguments.chain([self.found]).chain(self.passed)
+    }
 }
 
 impl Op {
@@ -256,7 +269,13 @@ impl Op {
             Self::Match(checks) | Self::MatchEach(checks) | Self::Exclude { checks, .. } => {
                 checks.iter_mut().for_each(|check| check.rename(&place))
             }
-            Self::Find(find) => find.passed.iter_mut().chain([&mut find.found]).for_each(rename),
+            Self::Find(find) => find
+                .opens
+                .iter_mut()
+                .map(|(first, _)| first)
+                .chain([&mut find.found])
+                .chain(&mut find.passed)
+                .for_each(rename),
             Self::Seek { slot, unless, .. } => unless.iter_mut().chain([slot]).for_each(rename),
             Self::Locate { reads, sets, .. } => reads.iter_mut().chain(sets).for_each(rename),
             Self::Differ { left: slot, .. }
@@ -295,7 +314,7 @@ impl Op {
             }
             Self::Find(find) => {
                 [&find.subject, &find.key].iter().for_each(|operand| operand.reads(reads));
-                sets.extend([find.found].into_iter().chain(find.passed));
+                sets.extend(find.parts());
             }
             Self::Seek { slot, unless, .. } => reads.extend(unless.iter().chain([slot])),
             Self::Locate { reads: own_reads, sets: own_sets, .. } => {

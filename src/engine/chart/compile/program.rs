@@ -29,6 +29,8 @@ pub(crate) struct Callee {
     pub is_grounded: bool,
     /// Whether its calls may differ only by values that are being built.
     pub carries_values: bool,
+    /// Whether its rules are what is left of some that began where its caller did.
+    pub is_rest: bool,
     /// Whether a scanner reads for it, with some arguments.
     pub has_scanner: bool,
     pub dispatch: Dispatch,

@@ -52,6 +52,12 @@ impl Routine {
         })
     }
 
+    /// Whether it starts with a pair that a rejection never blames, and so can be parted after that.
+    pub fn can_part(&self, signatures: &[Signature]) -> bool {
+        matches!(&self.code[..], [Op::Call(call), _, next, ..]
+            if !signatures[call.callee].is_textless && !matches!(next, Op::Match(_) | Op::MatchEach(_)))
+    }
+
     /// The slot that gets the value of the call at `pc`.
     pub fn result_of(&self, pc: usize) -> Option<Slot> {
         match self.code.get(pc + 1)? {

@@ -15,7 +15,7 @@ use super::obstacle::{Expected, Instance, Obstacle, Pair, Scan, Waiter};
 use super::unfolding::unfold;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::Program;
+use crate::engine::chart::compile::{Pc, Program};
 use crate::grammar::plan::Origin;
 use crate::grammar::{Definition, RuleId, Workspace};
 use crate::limits::Limit;
@@ -52,7 +52,7 @@ pub(crate) struct Wants {
     /// it still does is to repeat its own operator.
     pub open: IndexMap<(RuleId, u32), bool>,
     /// The places in those, and in others, from which the way outwards has been gone.
-    traced: FxHashSet<(u32, u32)>,
+    traced: FxHashSet<(Pc, u32)>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -120,13 +120,27 @@ fn instances(around: impl Around, nesting: &Nesting) -> impl Iterator<Item = Ins
 
 impl Wants {
     fn trace(&mut self, around: impl Iterator<Item = Instance>, at: u32, of: &Definition) {
-        let begun = around.filter(|it| it.start < at);
-        let new = begun.take_while(|it| self.traced.insert((it.site, it.start)));
-        for Instance { rule, start, pair, .. } in new.filter(|it| !of.is_built_in(it.rule)) {
+        let (mut begun, mut new) =
+            (around.filter(|it| it.start < at && !of.is_built_in(it.rule)), Vec::new());
+        let traced = begun.find(|it| {
+            let is_new = it.site.is_none_or(|site| self.traced.insert((site, it.start)));
+            new.extend(is_new.then_some(*it));
+            !is_new
+        });
+        // Each goes before the rule around it.
+        let mut place = traced
+            .and_then(|it| self.open.get_index_of(&(it.rule, it.start)))
+            .unwrap_or(self.open.len());
+        for Instance { rule, start, pair, .. } in new.into_iter().rev() {
             let (operator, body) = (of.rules[rule].operator, of.rules[rule].elements());
             let repeats = matches!(pair, Some(Origin::Element(at)) if at + 1 == body.len()
                 && body[at].sides().0.iter().any(|part| part.operator() == Some(operator)));
-            *self.open.entry((rule, start)).or_insert(true) &= repeats;
+            match self.open.get_full_mut(&(rule, start)) {
+                Some((known, _, only_repeats)) => {
+                    (place, *only_repeats) = (place.min(known), *only_repeats && repeats)
+                }
+                None => _ = self.open.shift_insert(place, (rule, start), repeats),
+            }
         }
     }
 }
@@ -207,7 +221,7 @@ impl Observer for Failures {
 
     #[inline]
     fn left(&mut self, outer: Entry, instance: Instance) -> Entry {
-        self.nesting.push(outer, instance, true)
+        self.nesting.extend(outer, instance)
     }
 
     #[inline]

@@ -6,14 +6,14 @@ use crate::derivation::log::Entry;
 use crate::limits::bytes_of;
 
 /// Of a row of rules that each run the next in last place, so many are kept, and then each rule once.
-const MAX_ROW: u32 = 64;
+pub(super) const MAX_ROW: u32 = 64;
 
 #[derive(Clone, Copy)]
 struct Node {
     instance: Instance,
     outer: Entry,
-    /// How many from it outwards are running their last pair.
-    row: u32,
+    /// That of the list which it is innermost in.
+    length: u32,
 }
 
 /// The lists share their outer ends. Each is known by its innermost entry.
@@ -35,21 +35,18 @@ impl Nesting {
         self.nodes(list).map(|node| node.instance)
     }
 
-    /// `outer`, with `instance` inside it, which waits for its last pair or for another.
-    pub fn push(&mut self, outer: Entry, instance: Instance, is_last: bool) -> Entry {
-        let row = self.nodes(outer).next().map_or(0, |node| node.row);
-        let is_repeated =
-            || self.instances(outer).take(row as usize).any(|it| it.rule == instance.rule);
-        if is_last && row >= MAX_ROW && is_repeated() {
-            return outer;
-        }
-        self.0.push(Node { instance, outer, row: if is_last { row + 1 } else { 0 } });
+    /// `outer`, with `instance` inside it.
+    pub fn push(&mut self, outer: Entry, instance: Instance) -> Entry {
+        let length = self.nodes(outer).next().map_or(0, |node| node.length) + 1;
+        self.0.push(Node { instance, outer, length });
         Entry::new(self.0.len())
     }
 
-    /// The innermost rule that has more to do after its pair, and the list around it.
-    pub fn pop(&self, list: Entry) -> Option<(Instance, Entry)> {
-        self.nodes(list).find(|node| node.row == 0).map(|node| (node.instance, node.outer))
+    /// The same, for a `row` of rules that are running their last pair.
+    pub fn extend(&mut self, row: Entry, instance: Instance) -> Entry {
+        let is_full = self.nodes(row).next().is_some_and(|node| node.length >= MAX_ROW);
+        let is_left_out = is_full && self.instances(row).any(|it| it.rule == instance.rule);
+        if is_left_out { row } else { self.push(row, instance) }
     }
 
     /// One row inside another.
@@ -58,6 +55,6 @@ impl Nesting {
             return inner;
         }
         let inner = Vec::from_iter(self.instances(inner));
-        inner.into_iter().rfold(outer, |outer, instance| self.push(outer, instance, true))
+        inner.into_iter().rfold(outer, |outer, instance| self.extend(outer, instance))
     }
 }

@@ -108,8 +108,8 @@ pub(crate) struct Instance {
     pub rule: RuleId,
     /// Where it began, among the store's atoms.
     pub start: u32,
-    /// Tells the places in rules apart.
-    pub site: u32,
+    /// The operation that it is at, unless it is inside a scanner.
+    pub site: Option<Pc>,
     /// The pair that it waits for.
     pub pair: Option<Origin>,
     /// Whether it need read nothing after what it is at.

@@ -1,20 +1,63 @@
 //! What the rules of a regular operator want where its scanner stops, as the marks on its codes tell.
 
-use super::nesting::Nesting;
+use super::nesting::{MAX_ROW, Nesting};
 use super::obstacle::{Expected, Instance, Scan};
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::{Mark, Program, Read, Scanner};
+use crate::grammar::types::Paths;
 use crate::grammar::{RuleId, Workspace};
 use crate::limits::Limit;
 
-/// One way through the rules.
-#[derive(Clone, Copy)]
-struct Thread {
-    current: Instance,
-    outer: Entry,
-    /// The code of the last mark of a [`Read`], and the position there.
-    reading: (u32, u32),
+/// Reads the marks of one way backwards, and keeps the rules that have begun and not ended.
+#[derive(Default)]
+struct Unwinding {
+    /// The last [`Read`], with the code of its mark and its position.
+    reading: Option<(Read, u32, u32)>,
+    /// Innermost first, each with whether it is running its last pair.
+    open: Vec<(Instance, bool)>,
+    /// The rule whose beginning has yet to be met, and its round if it is a loop's.
+    current: Option<(Instance, bool, Option<RuleId>)>,
+    /// How many pairs have returned whose calls have yet to be met.
+    finished: u32,
+    /// How many of the last that are open are running their last pair.
+    row: u32,
+}
+
+impl Unwinding {
+    #[inline(always)]
+    fn pass(&mut self, mark: Mark, code: u32, at: u32) {
+        let instance = |pair, may_end| Instance {
+            rule: RuleId::default(),
+            start: at,
+            site: None,
+            pair,
+            may_end,
+        };
+        match (mark, &mut self.current) {
+            (Mark::Return, _) => self.finished += 1,
+            (Mark::Call { is_last: false, .. }, _) if self.finished > 0 => self.finished -= 1,
+            _ if self.finished > 0 => {}
+            (Mark::Read { what, may_end }, None) => {
+                (self.reading, self.current) =
+                    (Some((what, code, at)), Some((instance(None, may_end), false, None)));
+            }
+            (Mark::Call { pair, may_end, is_last }, None) => {
+                self.current = Some((instance(pair, may_end), is_last, None))
+            }
+            (Mark::Round(_, rule), Some((_, _, round @ None))) => *round = Some(rule),
+            (Mark::Rule(_, base), &mut Some((own, is_last, round))) => {
+                let (rule, mut row) =
+                    (round.unwrap_or(base), self.open.iter().rev().take(self.row as usize));
+                if !is_last || self.row < MAX_ROW || row.all(|(other, _)| other.rule != rule) {
+                    self.open.push((Instance { rule, start: at, ..own }, is_last));
+                    self.row = if is_last { self.row + 1 } else { 0 };
+                }
+                self.current = None;
+            }
+            _ => {}
+        }
+    }
 }
 
 /// How far the rules match the text from the start of `scan` on, and what each wants there, with the
@@ -25,49 +68,32 @@ pub(super) fn unfold(
     nesting: &mut Nesting,
     Workspace { store, budget, .. }: &mut Workspace,
 ) -> Result<(u32, Vec<(Expected, Entry)>), Limit> {
-    let start = scan.read.start;
-    let current = Instance { rule: RuleId::default(), start, site: 0, pair: None, may_end: false };
-    let first = Thread { current, outer: Entry::NOTHING, reading: (0, start) };
-    let pass = |mut thread: Thread, code: u32, read: u32| {
-        // No operation of the machine has a number near these.
-        let (site, at) = (u32::MAX - code, start + read);
-        match scanner.mark(code) {
-            Some(Mark::Rule(_, rule)) => thread.current = Instance { rule, start: at, ..current },
-            Some(Mark::Round(_, rule)) => thread.current.rule = rule,
-            Some(Mark::Call { pair, may_end, is_last }) => {
-                let caller = Instance { site, pair, may_end, ..thread.current };
-                thread.outer = nesting.push(thread.outer, caller, is_last);
-            }
-            Some(Mark::Return) => {
-                (thread.current, thread.outer) =
-                    nesting.pop(thread.outer).unwrap_or((current, Entry::NOTHING));
-            }
-            Some(Mark::Read { may_end, .. }) => {
-                thread.current = Instance { site, pair: None, may_end, ..thread.current };
-                thread.reading = (code, at);
-            }
-            _ => {}
-        }
-        budget.draw(0, nesting.memory())?;
-        Ok(thread)
-    };
+    let (start, mut paths, mut wanted) = (scan.read.start, Paths::default(), Vec::new());
     let text = &store.atoms()[start as usize..scan.end.min(scan.read.end + 1) as usize];
-    let (read, threads) = program.types[scanner.of].follow(text, first, pass)?;
-    let want = |(code, Thread { current, outer, reading: (mark, since) }): (u32, Thread)| {
-        let (Some(Mark::Read { what, .. }), done) = (scanner.mark(mark), start + read - since)
-        else {
-            return None;
-        };
-        let rest = |text: Value| Value::slice(text.bounds().0 + done, text.bounds().1);
+    let end = start + paths.follow(&program.types[scanner.of], text, budget, store.memory())?;
+    for (way, code) in paths.open() {
+        let mut unwinding = Unwinding::default();
+        paths.back(way).for_each(|(code, read)| {
+            scanner.mark(code).into_iter().for_each(|mark| unwinding.pass(mark, code, start + read))
+        });
+        budget.draw(u64::from(end - start), store.memory() + paths.memory())?;
+        let Some((what, mark, since)) = unwinding.reading else { continue };
         let expected = match what {
-            Read::Literal(text) => Expected::Literal(rest(text)),
-            Read::Text(text) => Expected::Terminal(store.leaf_atom(text, done).terminal()?),
-            Read::Member { of, .. } if done == 0 => Expected::Type(of, program.types[of].start()),
+            Read::Literal(text) => {
+                Expected::Literal(Value::slice(text.bounds().0 + end - since, text.bounds().1))
+            }
+            Read::Text(text) => Expected::Terminal(
+                store.leaf_atom(text, end - since).terminal().unwrap_or_default(),
+            ),
+            Read::Member { of, .. } if since == end => {
+                Expected::Type(of, program.types[of].start())
+            }
             Read::Member { of, codes } => Expected::Type(of, vec![code - (mark - codes)]),
             Read::Character { set, is_negated: true, .. } => Expected::NoneOf(set),
             Read::Character { set, .. } => Expected::OneOf(set),
         };
-        Some((expected, nesting.push(outer, current, false)))
-    };
-    Ok((start + read, threads.into_iter().filter_map(want).collect()))
+        let open = unwinding.open.into_iter().map(|(instance, _)| instance);
+        wanted.push((expected, open.rfold(Entry::NOTHING, |outer, it| nesting.push(outer, it))));
+    }
+    Ok((end, wanted))
 }

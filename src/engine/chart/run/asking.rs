@@ -69,7 +69,7 @@ impl<O: Observer> Machine<'_, O> {
             let header = self.frames.get(waiter);
             *untried = header.next();
             self.work.spend(1);
-            let (first, parent) = (self.lookahead().waiter_first(waiter), header.parent());
+            let (first, parent) = (self.solver().waiter_first(waiter), header.parent());
             let is_old = self.is_old(parent);
             let is_taken_above = |machine: &mut Self| match is_old {
                 true => machine.can_follow(parent, next),

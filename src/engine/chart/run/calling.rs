@@ -132,7 +132,7 @@ impl<'p, O: Observer> Machine<'p, O> {
             && let Some(pc) =
                 self.scanners.get(id.0.into(), &self.slots[..callee.arity], &mut self.work.store)
         {
-            *c = Cursor { pc: Pc(pc), call: waiter, at: c.at, log: self.entered(c) };
+            *c = Cursor { pc: Pc(pc), call: waiter, at: c.at, log: self.entered_in(callee, c) };
             return Ok(true);
         }
         let is_unsampled = self.parse.calls.count_call();
@@ -143,7 +143,7 @@ impl<'p, O: Observer> Machine<'p, O> {
             && self.takes(FastPath::UntabledCalls)
             && let Some(pc) = self.only_way(callee, choice, next, waiter)?
         {
-            *c = Cursor { pc, call: waiter, at: c.at, log: self.entered(c) };
+            *c = Cursor { pc, call: waiter, at: c.at, log: self.entered_in(callee, c) };
             return Ok(true);
         }
         self.expand((id, callee, choice), next, waiter, c)
@@ -221,7 +221,7 @@ impl<'p, O: Observer> Machine<'p, O> {
         }
         let is_shared = (!callee.is_leaf && !is_alone) || !self.takes(FastPath::UntabledCalls);
         let must_table = is_shared || is_sampled;
-        let mut entered = Cursor { call: waiter, log: self.entered(c), ..*c };
+        let mut entered = Cursor { call: waiter, log: self.entered_in(callee, c), ..*c };
         let alternatives = callee.dispatch.narrow(choice, &self.slots, &mut self.work.store);
         let only = match alternatives {
             [only] if !must_table => Some(only.entry),

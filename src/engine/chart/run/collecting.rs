@@ -1,6 +1,5 @@
 //! Frees the values, calls and queries of the current parse that no candidate can reach.
 
-use super::lexemes::Lexemes;
 use super::machine::{Cursor, Flow, Machine, is_audit_due};
 use super::parse::Generation;
 use crate::algebra::Value;
@@ -82,10 +81,8 @@ impl<O: Observer> Machine<'_, O> {
             self.change_values(&mut |value| marks.moved(value));
             self.parse.calls.rehash(&mut self.work.store);
             self.slots.fill(Value::EMPTY);
-            self.follows.starts.truncate(floor.applications);
             self.work.automata.forget_store();
-            self.chains.iter_mut().for_each(|index| index.clear());
-            (self.lexemes, self.blanks) = (Lexemes::new(), 0..0);
+            self.memo.forget(floor);
         }
         self.queries.rehash(&mut self.work.store);
         self.parse.generation.survivors =

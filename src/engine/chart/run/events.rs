@@ -4,7 +4,7 @@ use super::frames::{Frame, Frames};
 use super::machine::{Cursor, Machine};
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
-use crate::engine::chart::compile::{CalleeId, Op, Pc, Program};
+use crate::engine::chart::compile::{Callee, CalleeId, Op, Pc, Program};
 use crate::engine::chart::observe::{
     Expected, Instance, Misfit, Observer, Obstacle, Pair, Scan, Waiter,
 };
@@ -39,12 +39,17 @@ fn outwards(c: Cursor, frames: &Frames) -> impl Iterator<Item = Cursor> + Clone 
 #[inline]
 fn instance_at(c: &Cursor, next: Pc, program: &Program) -> Option<Instance> {
     let rule = program.sites[c.pc].rule.filter(|_| !program.sites[c.pc].is_token)?;
+    // A rule that has handed on to what is left of it is spoken for by that.
+    if matches!(&program.ops[c.pc.index() - 1], Op::Call(call) if program.callees[call.callee].is_rest)
+    {
+        return None;
+    }
     let pair = match program.ops[next] {
         Op::Receive { origin, .. } => origin,
         _ => None,
     };
     let may_end = program.sites[next].first.fixed.is_nullable();
-    Some(Instance { rule, start: c.log.0 & !GUESS, site: c.pc.0, pair, may_end })
+    Some(Instance { rule, start: c.log.0 & !GUESS, site: Some(c.pc), pair, may_end })
 }
 
 /// The rules that `c` is in, innermost first. `next` is where it would have gone on.
@@ -89,6 +94,12 @@ impl<O: Observer> Machine<'_, O> {
         Entry(self.observer.entered(c.at).0 | if self.is_guess(c) { IS_UNDER_GUESS } else { 0 })
     }
 
+    /// The same where the call is known to be of `callee`.
+    #[inline(always)]
+    pub fn entered_in(&mut self, callee: &Callee, c: &Cursor) -> Entry {
+        if O::EXPLAINS && callee.is_rest { c.log } else { self.entered(c) }
+    }
+
     /// Whether `c` has gone on from a stretch that is neither checked nor likely.
     #[inline(always)]
     pub fn is_guess(&self, c: &Cursor) -> bool {
@@ -115,7 +126,10 @@ impl<O: Observer> Machine<'_, O> {
     /// Whether the observer wants to hear of the rule of `c` while that runs its last pair.
     #[inline(always)]
     pub fn stays_open(&self, c: &Cursor) -> bool {
-        O::EXPLAINS && !self.program.sites[c.pc].is_textless && self.queries.is_outermost()
+        O::EXPLAINS
+            && !self.program.sites[c.pc].is_textless
+            && self.queries.is_outermost()
+            && instance_at(&Cursor { pc: c.pc.plus(1), ..*c }, c.pc, self.program).is_some()
     }
 
     /// The rule of `c` has left `frame` in its place.
@@ -233,7 +247,7 @@ impl<O: Observer> Machine<'_, O> {
             _ => return Ok(()),
         };
         let Op::Receive { slot, .. } = program.ops[receive] else { return Ok(()) };
-        if self.is_in_layout(c) {
+        if callee.is_rest || self.is_in_layout(c) {
             return Ok(());
         }
         let pair = Pair {

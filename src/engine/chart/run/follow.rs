@@ -23,7 +23,6 @@ pub(super) struct Follows {
     sets: Vec<Symbols>,
     /// Some operations that a waiter has resumed at, each with its parent's follow and its own.
     recent: Vec<(Pc, Follow, Follow)>,
-    pub starts: Starts,
 }
 
 impl Follows {
@@ -35,12 +34,11 @@ impl Follows {
                 (Pc(u32::MAX), Follow::UNKNOWN, Follow::UNKNOWN);
                 program.ops.len().next_power_of_two()
             ],
-            starts: Starts::default(),
         }
     }
 
     pub fn memory(&self) -> usize {
-        4 * bytes_of(&self.sets) + self.starts.memory()
+        4 * bytes_of(&self.sets)
     }
 
     /// The set, unless it is not known.
@@ -88,8 +86,9 @@ impl Follows {
 }
 
 /// The parts of a machine that it takes to work out a first or follow set that is not yet known.
-pub(super) struct Lookahead<'a> {
+pub(super) struct FollowSolver<'a> {
     pub follows: &'a mut Follows,
+    pub starts: &'a mut Starts,
     pub frames: &'a mut Frames,
     pub work: &'a mut Workspace,
     pub program: &'a Program,
@@ -99,11 +98,11 @@ pub(super) struct Lookahead<'a> {
     pub is_for_proof: bool,
 }
 
-impl Lookahead<'_> {
+impl FollowSolver<'_> {
     /// What `answer` can start with when it is run.
     #[inline]
     pub fn first_of(&mut self, answer: Value) -> Symbols {
-        self.follows.starts.of(answer, self.program, &mut self.work.store)
+        self.starts.of(answer, self.program, &mut self.work.store)
     }
 
     /// What the rest of a waiter's rule can start with.

@@ -50,8 +50,9 @@ impl<O: Observer> Machine<'_, O> {
         let mut top = Activation { pc: c.pc, base: 0 };
         self.stack.clear();
         loop {
-            let Self { program, slots, stack, chains, work, parse, .. } = self;
-            match run(program, (slots, stack, &mut top), chains, &mut parse.calls, work)? {
+            let Self { program, slots, stack, memo, work, parse, .. } = self;
+            match run(program, (slots, stack, &mut top), &mut memo.chains, &mut parse.calls, work)?
+            {
                 Halt::Returned(value) => {
                     c.step();
                     self.receive(value, Entry::NOTHING, c);

@@ -1,15 +1,12 @@
 //! The machine's parts put together, and how a candidate is suspended, resumed and paid for.
 
-use rustc_hash::FxHashMap;
-
 use super::agenda::Candidate;
-use super::chain_index::ChainIndex;
-use super::follow::{Follows, Lookahead};
+use super::follow::Follows;
 use super::frames::{Follow, Frame, Frames, Header};
-use super::lexemes::{Lexeme, Lexemes};
+use super::memo::Memo;
 use super::parse::Parse;
+use super::progress::Progress;
 use super::queries::{Queries, QueryId};
-use super::stopping::Stopping;
 use super::table::Table;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
@@ -17,8 +14,7 @@ use crate::engine::chart::compile::{Op, Pc, Program};
 use crate::engine::chart::observe::Observer;
 use crate::engine::search::{Question, Until};
 use crate::fast_path::FastPath;
-use crate::grammar::analysis::{First, Symbol, Symbols};
-use crate::grammar::{RuleId, Workspace};
+use crate::grammar::Workspace;
 use crate::limits::Limit;
 
 /// A rule on the stack.
@@ -77,20 +73,12 @@ pub(super) struct Machine<'p, O> {
     pub parse: Parse,
     pub queries: Queries,
     pub follows: Follows,
-    pub lexemes: Lexemes,
-    /// One for each of the program's chains.
-    pub chains: Vec<ChainIndex>,
-    /// The last run of blanks that was looked past.
-    pub blanks: std::ops::Range<u32>,
+    pub memo: Memo,
     /// The entries of the scanners that the observer may want, by their callees and arguments.
     pub scanners: Table,
-    stopping: Stopping,
-    /// The furthest place in the outermost parse at which a candidate or a scan has stopped.
-    pub reach: u32,
+    pub progress: Progress,
     /// Scratch: places in the input or in the program.
     pub places: Vec<u32>,
-    /// How often each rule was the one running when the budget was audited.
-    pub samples: FxHashMap<RuleId, u32>,
 }
 
 impl<'p, O: Observer> Machine<'p, O> {
@@ -115,15 +103,11 @@ impl<'p, O: Observer> Machine<'p, O> {
             frames: Frames::new(),
             parse: Parse::default(),
             queries: Queries::new(question),
-            stopping: Stopping::new(until),
             follows: Follows::new(program),
-            lexemes: Lexemes::new(),
-            chains: program.chains.iter().map(|_| ChainIndex::default()).collect(),
-            blanks: 0..0,
+            memo: Memo::new(program),
             scanners: Table::default(),
-            reach: 0,
+            progress: Progress::new(until),
             places: Vec::new(),
-            samples: FxHashMap::default(),
         }
     }
 
@@ -142,18 +126,11 @@ impl<'p, O: Observer> Machine<'p, O> {
         Ok(())
     }
 
-    #[cold]
-    pub fn sample(&mut self, pc: Pc) {
-        if let Some(rule) = self.program.sites[pc].rule {
-            *self.samples.entry(rule).or_default() += 1;
-        }
-    }
-
     /// Returns where the frame `call` is afterwards.
     #[cold]
     #[inline(never)]
     pub fn audit(&mut self, pc: Pc, mut call: Frame) -> Result<Frame, Limit> {
-        self.sample(pc);
+        self.progress.sample(pc, self.program);
         if self.parse.needs_compaction(&self.frames) {
             let values_at = |pc| self.program.saved(pc, O::PROVES).len();
             let moved =
@@ -167,13 +144,13 @@ impl<'p, O: Observer> Machine<'p, O> {
             self.parse.memory(),
             self.queries.memory(),
             self.follows.memory(),
-            self.chains.iter().map(ChainIndex::memory).sum(),
+            self.memo.memory(),
             self.observer.memory(),
         ];
         self.work.audit(parts.into_iter().fold(0, usize::saturating_add))?;
         let (values, here) = (&self.queries.get(QueryId::ROOT).values, self.parse.agenda.at());
-        self.stopping.check_values(values.len(), self.work.budget.spent())?;
-        self.stopping.check_surplus((&self.parse.calls, here), &self.frames, self.program)?;
+        self.progress.check_values(values.len(), self.work.budget.spent())?;
+        self.progress.check_surplus((&self.parse.calls, here), &self.frames, self.program)?;
         Ok(call)
     }
 
@@ -251,98 +228,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     #[inline(always)]
     pub fn reach_to(&mut self, at: u32) {
         if self.queries.is_outermost() {
-            self.reach = self.reach.max(at);
-        }
-    }
-
-    /// Whether the observer wants to hear of every candidate at `at`.
-    #[inline(always)]
-    pub fn is_watched(&self, at: u32) -> bool {
-        O::EXPLAINS && at >= self.observer.watches_from() && self.queries.is_outermost()
-    }
-
-    /// The symbol to look ahead at from position `at`.
-    #[inline(always)]
-    pub fn symbol(&self, at: u32) -> Symbol {
-        if !self.takes(FastPath::Lookahead) || self.is_watched(at) {
-            Symbol::WILD
-        } else if at < self.parse.end() {
-            Symbol::of(self.work.store.atoms()[at as usize])
-        } else {
-            Symbol::END
-        }
-    }
-
-    /// The token that the lexer reads at `at`.
-    #[inline(always)]
-    pub fn lex(&mut self, at: u32) -> Result<Option<Lexeme>, Limit> {
-        let text = (at, self.parse.text_end());
-        match self.lexemes.get(text) {
-            Some(known) if self.takes(FastPath::RememberTokens) => Ok(known),
-            _ => self.lexemes.read(text, &self.program.lexicon, &mut self.work),
-        }
-    }
-
-    /// Whether `set` has the symbol at the parse's position, which is `next`, or the token there.
-    #[inline(always)]
-    pub fn admits(&mut self, set: Symbols, next: Symbol) -> bool {
-        self.admits_at(set, next, self.parse.agenda.at())
-    }
-
-    #[inline(always)]
-    pub fn admits_at(&mut self, set: Symbols, next: Symbol, at: u32) -> bool {
-        // A limit that stops the lexer will stop the next audit too, and till then nothing is ruled out.
-        (set.has(next)
-            && (!next.is_blank() || set.may_be_blanks() || self.admits_after_blanks(&set, at)))
-            || (set.has_tokens()
-                && self.program.token_starts.has(next)
-                && self.lex(at).map_or(true, |next| next.is_some_and(|it| set.has_token(it.class))))
-    }
-
-    /// Whether `set` has what comes after the blanks at `at`.
-    #[inline]
-    fn admits_after_blanks(&mut self, set: &Symbols, at: u32) -> bool {
-        if !self.blanks.contains(&at) {
-            self.find_blanks(at);
-        }
-        let end = self.blanks.end.min(self.parse.end());
-        // Past a deferred pair's stretch, a lookahead sees more than the next symbol tells.
-        match self.symbol(end) {
-            Symbol::END if end < self.parse.text_end() => true,
-            next => {
-                next == Symbol::WILD
-                    || next.is_blank()
-                    || set.has_after_blanks(next)
-                    || !self.takes(FastPath::LookPastBlanks)
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn find_blanks(&mut self, at: u32) {
-        /// A longer run is taken to go on with anything.
-        const LONGEST: usize = 256;
-        let text =
-            self.work.store.atoms()[at as usize..self.parse.end() as usize].iter().take(LONGEST);
-        self.blanks = at..at + text.take_while(|&&atom| Symbol::of(atom).is_blank()).count() as u32;
-    }
-
-    /// Whether the waiters of `call` can take what comes next.
-    #[inline(always)]
-    pub fn can_follow(&mut self, call: Frame, next: Symbol) -> bool {
-        let follow = self.follow(call);
-        self.admits(follow, next)
-    }
-
-    #[inline(always)]
-    pub fn lookahead(&mut self) -> Lookahead<'_> {
-        Lookahead {
-            follows: &mut self.follows,
-            frames: &mut self.frames,
-            work: &mut self.work,
-            program: self.program,
-            first_open: self.parse.calls.first_open(),
-            is_for_proof: O::PROVES,
+            self.progress.reach = self.progress.reach.max(at);
         }
     }
 
@@ -356,44 +242,5 @@ impl<'p, O: Observer> Machine<'p, O> {
     #[inline(always)]
     pub fn is_open(&self, call: Frame, header: Header) -> bool {
         header.follow() == Follow::TABLED && !self.is_old(call)
-    }
-
-    /// `first`, for the running candidate.
-    #[inline]
-    pub fn first(&mut self, first: &First) -> Symbols {
-        if first.is_fixed() { first.fixed } else { self.first_in_slots(first) }
-    }
-
-    #[inline(never)]
-    fn first_in_slots(&mut self, first: &First) -> Symbols {
-        first.evaluate(|slot| {
-            let answer = self.slots[slot];
-            self.lookahead().first_of(answer)
-        })
-    }
-
-    /// What the waiters of `call` can take next.
-    #[inline(always)]
-    pub fn follow(&mut self, call: Frame) -> Symbols {
-        let known = self.follows.known(self.frames.get(call).follow());
-        known.unwrap_or_else(|| self.lookahead().trace(call))
-    }
-
-    /// Whether a result of `call` could be of use, as far as is cheap to tell. What can follow an old
-    /// call is always worked out, so that a deep chain is not unwound at every position in vain.
-    #[inline(always)]
-    pub fn may_follow(&mut self, call: Frame, next: Symbol) -> bool {
-        let set = match self.frames.get(call).follow() {
-            follow if follow.is_known() || !self.is_old(call) => self.follows.or_any(follow),
-            _ => self.lookahead().settle(call),
-        };
-        self.admits(set, next)
-    }
-
-    /// What the running candidate can read next, if the rest of its rule starts as `first`.
-    #[inline]
-    pub fn next_symbols(&mut self, first: &First, call: Frame) -> Symbols {
-        let first = self.first(first);
-        if first.is_nullable() { first | self.follow(call) } else { first }
     }
 }

@@ -42,7 +42,7 @@ pub(super) fn test(
         Op::Compute { native, arguments, slot } => {
             compute((native, arguments, *slot), slots, work)?
         }
-        Op::Find(search) => find(search, slots, &mut chains[search.chain], work).map(|()| true)?,
+        Op::Find(search) => find(search, slots, &mut chains[search.chain], work)?,
         Op::Locate { how: Locate::Rebuild, reads, sets: Some(slot) } => {
             slots[*slot] = work.store.moved_to(slots[reads[0]], slots[reads[1]])?;
             true
@@ -55,7 +55,8 @@ impl<O: Observer> Machine<'_, O> {
     /// Runs `op`, which only looks at the slots of `c` or sets them.
     #[inline(always)]
     pub fn holds(&mut self, op: &Op, c: &Cursor) -> Flow {
-        let holds = test(op, &mut self.slots, &mut self.chains, &mut self.work)? != Some(false);
+        let holds =
+            test(op, &mut self.slots, &mut self.memo.chains, &mut self.work)? != Some(false);
         if !holds && self.is_noted(c) {
             self.note_failed_test(op, c)?;
         }
@@ -92,7 +93,11 @@ impl<O: Observer> Machine<'_, O> {
 
     #[inline(always)]
     pub fn seek(&mut self, chain: ChainId, slot: Slot, c: &Cursor) -> Flow {
-        if self.chains[chain].is_due() { self.skip_cells(chain, (0, slot), c) } else { Ok(true) }
+        if self.memo.chains[chain].is_due() {
+            self.skip_cells(chain, (0, slot), c)
+        } else {
+            Ok(true)
+        }
     }
 
     /// The rule's slots start at `base`.
@@ -110,7 +115,7 @@ impl<O: Observer> Machine<'_, O> {
         };
         let cell = |value, work: &mut Workspace| cell(chain, value, program, work);
         self.slots[slot.plus(base)] =
-            self.chains[chain].seek(value, wanted, &mut self.work, cell)?;
+            self.memo.chains[chain].seek(value, wanted, &mut self.work, cell)?;
         Ok(true)
     }
 

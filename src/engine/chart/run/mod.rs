@@ -1,10 +1,8 @@
 //! The machine that runs a program.
 //!
-//! Its parts own their state: [`frames`], [`agenda`], [`calls`], [`queries`], [`follow`],
-//! [`lexemes`], [`dead_ends`] and [`chain_index`].
-//! [`machine`] puts them together. The other files give it its operations, and each uses only those
-//! before it: [`events`], [`matching`], [`merging`], [`reading`], [`scanning`], [`lexing`], [`collecting`], [`links`], [`returning`],
-//! [`judging`], [`calling`], [`asking`] and [`search`](mod@search).
+//! Its parts own their state: [`frames`], a [`parse`] with its [`agenda`] and [`calls`], [`queries`],
+//! [`follow`], [`memo`] and [`progress`]. [`machine`] puts them together, and the files whose names end in
+//! `ing` give it its operations, on top of [`lookahead`] and [`events`]. [`search`](mod@search) is the loop.
 
 mod agenda;
 mod arithmetic;
@@ -23,10 +21,13 @@ mod lexemes;
 mod lexing;
 mod links;
 mod locating;
+mod lookahead;
 mod machine;
 mod matching;
+mod memo;
 mod merging;
 mod parse;
+mod progress;
 mod queries;
 mod reading;
 mod returning;
@@ -34,7 +35,6 @@ mod sampler;
 mod scanning;
 mod search;
 mod starts;
-mod stopping;
 mod table;
 
 pub(crate) use search::{answer_in, search};

@@ -83,7 +83,7 @@ impl<O: Observer> Machine<'_, O> {
 
     #[inline]
     fn can_take(&mut self, waiter: Frame, header: Header, next: Symbol) -> bool {
-        let first = self.lookahead().waiter_first(waiter);
+        let first = self.solver().waiter_first(waiter);
         self.admits(first, next) || (first.is_nullable() && self.can_follow(header.parent(), next))
     }
 
@@ -117,7 +117,7 @@ impl<O: Observer> Machine<'_, O> {
             }
             if !header.is_link() {
                 let runs_it = self.program.sites[header.pc()].runs_result;
-                let first = runs_it.then(|| self.lookahead().first_of(value));
+                let first = runs_it.then(|| self.solver().first_of(value));
                 return Ok(
                     first.is_none_or(|first| first.is_nullable() || self.admits(first, next))
                 );

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::agenda::Candidate;
 use super::machine::{Cursor, Machine};
+use super::progress::Progress;
 use super::queries::QueryId;
 use crate::algebra::{Store, Value};
 use crate::derivation::log::{Entry, Log};
@@ -24,7 +25,9 @@ pub(crate) fn search<O: Observer>(
 ) -> (Search, O) {
     let mut machine = Machine::new(program, work, observer, question, until);
     let limit = machine.search().err();
-    let Machine { mut work, queries, mut observer, samples, reach, .. } = machine;
+    let Machine {
+        mut work, queries, mut observer, progress: Progress { samples, reach, .. }, ..
+    } = machine;
     work.settle();
     let (depth, running) = (queries.depth(), queries.current().question);
     let query = (depth > 0).then_some((running.meta, running.input, depth));
@@ -59,7 +62,8 @@ impl<O: Observer> Machine<'_, O> {
                     continue;
                 }
                 let mut cursor = self.resume(candidate);
-                self.run(&mut cursor).inspect_err(|_| self.sample(cursor.pc))?;
+                self.run(&mut cursor)
+                    .inspect_err(|_| self.progress.sample(cursor.pc, self.program))?;
                 self.reach_to(cursor.at);
             } else if self.parse.agenda.has_held() {
                 self.open_gates();

@@ -66,8 +66,9 @@ impl Escapes {
                 Op::Query { operands, .. } => flows(&operands[0], run()),
                 Op::Call(call) => (call.arguments.iter().zip(self.arguments[call.callee]..))
                     .for_each(|(argument, own)| flows(argument, result().map(|it| vec![it, own]))),
-                Op::Find(find) => (find.passed.iter().chain([&find.found]))
-                    .for_each(|&part| flows(&find.subject, Some(vec![fact(part)]))),
+                Op::Find(find) => {
+                    find.parts().for_each(|part| flows(&find.subject, Some(vec![fact(part)])))
+                }
                 Op::Match(checks) | Op::MatchEach(checks) => {
                     for check in checks {
                         let mut parts = Vec::new();

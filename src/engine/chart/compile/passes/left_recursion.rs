@@ -8,17 +8,18 @@
 
 use super::Unit;
 use crate::engine::chart::compile::call::{CalleeId, Invocation};
+use crate::engine::chart::compile::mode::Mode;
 use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Callees, Routine, Signature};
 use crate::grammar::template::{Slot, Template};
 use crate::limits::Limit;
 
-pub(super) fn run(Unit { callees, .. }: &mut Unit) -> Result<(), Limit> {
-    CalleeId::below(callees.rules.len()).for_each(|callee| make_loop(callees, callee));
+pub(super) fn run(Unit { callees, mode, .. }: &mut Unit) -> Result<(), Limit> {
+    CalleeId::below(callees.rules.len()).for_each(|callee| make_loop(callees, callee, *mode));
     Ok(())
 }
 
-fn make_loop(callees: &mut Callees, callee: CalleeId) {
+fn make_loop(callees: &mut Callees, callee: CalleeId, mode: Mode) {
     // Where spans are wanted, the rules note their start, and the loop takes that as an argument.
     let notes_start = |routine: &Routine| routine.code[0].is_start();
     let start = usize::from(callees.rules[callee].iter().all(notes_start));
@@ -30,6 +31,10 @@ fn make_loop(callees: &mut Callees, callee: CalleeId) {
         }
         _ => false,
     };
+    let mut recursive = callees.rules[callee].iter().filter(|routine| is_recursive(routine));
+    if mode.keeps_rules() && !recursive.all(|routine| routine.can_part(&callees.signatures)) {
+        return;
+    }
     let (mut rounds, mut bases): (Vec<_>, Vec<_>) =
         std::mem::take(&mut callees.rules[callee]).into_iter().partition(is_recursive);
     if let Some(first) = rounds.first() {

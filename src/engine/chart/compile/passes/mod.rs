@@ -47,7 +47,7 @@ fn any(_: Mode) -> bool {
     true
 }
 
-/// It loses rule instances only inside judgments.
+/// What is left of each rule that reads text knows which that is and where it began.
 fn unproved(mode: Mode) -> bool {
     mode != Mode::Proofs
 }
@@ -71,11 +71,11 @@ const PASSES: &[Pass] = &[
     (Some(FastPath::RegularOperators), unobserved, |unit| {
         regular::run(&mut unit.callees, None, unit.store, unit.budget)
     }),
-    (Some(FastPath::ConstantValues), unobserved, constant_values::drop_checks),
+    (Some(FastPath::ConstantValues), unproved, constant_values::drop_checks),
     (Some(FastPath::Inline), unobserved, inline::leaves),
     (Some(FastPath::ReadRuns), unobserved, unfold_items::run),
-    (Some(FastPath::LoopLeftRecursion), unobserved, left_recursion::run),
-    (Some(FastPath::ShareStarts), unobserved, shared_starts::run),
+    (Some(FastPath::LoopLeftRecursion), unproved, left_recursion::run),
+    (Some(FastPath::ShareStarts), unproved, shared_starts::run),
     (Some(FastPath::Inline), unobserved, inline::callers),
     // Rules that began with different calls may now begin alike.
     (Some(FastPath::ShareStarts), unobserved, shared_starts::run),

@@ -98,20 +98,24 @@ fn find_first(callees: &mut Callees, callee: CalleeId, store: &mut Store) -> Opt
     let (place, search) = rules.iter().enumerate().find_map(passes)?;
     let mut others = rules.clone();
     others.remove(place);
-    let chain = Chain::Keyed(search.shape);
-    for routine in &mut others {
-        stop_at_key(routine, &search, store)?;
-    }
-    let chain = callees.chain(chain);
-    for routine in &mut others {
-        let (found, passed) = (routine.new_slot(), search.rebuilds.then(|| routine.new_slot()));
+    let cells = others.iter_mut().map(|routine| stop_at_key(routine, &search, store));
+    let cells = cells.collect::<Option<Vec<_>>>()?;
+    let chain = callees.chain(Chain::Keyed(search.shape));
+    for (routine, cell) in others.iter_mut().zip(cells) {
+        let rest = cell.as_ref().and_then(|cell| cell.beside).map(|(_, rest)| rest);
+        let (found, passed) = (
+            rest.unwrap_or_else(|| routine.new_slot()),
+            search.rebuilds.then(|| routine.new_slot()),
+        );
         let template_of = |slot| Template::Slot(if slot == search.chain { found } else { slot });
         routine.code.iter_mut().for_each(|op| op.substitute(&template_of));
+        routine.code.retain(|op| *op != Op::Match(Vec::new()));
+        let opens = cell.map(|cell| (cell.first, cell.arity));
         if let (Some(passed), Some(Op::Return(value))) = (passed, routine.code.last_mut()) {
             *value = search.shape.beside(value, &Template::Slot(passed));
         }
         let (subject, key) = (Template::Slot(search.chain), Template::Slot(search.key));
-        let find = Find { chain, shape: search.shape, subject, key, found, passed };
+        let find = Find { chain, shape: search.shape, subject, key, found, opens, passed };
         routine.code.insert(0, Op::Find(find.into()));
     }
     callees.rules[callee] = others;
@@ -163,15 +167,15 @@ fn passing(
     })
 }
 
-/// Makes sure that `routine` cannot apply to a cell that `search` passes over. It need not compare the
-/// keys again.
-fn stop_at_key(routine: &mut Routine, search: &Search, store: &Store) -> Option<()> {
+/// Makes sure that `routine` cannot apply to a cell that `search` passes over. If it opens the very cell
+/// that the search stops at, it leaves that to the search, which is told of the cell.
+fn stop_at_key(routine: &mut Routine, search: &Search, store: &Store) -> Option<Option<Opened>> {
     let (Op::Match(checks), shape) = (&mut routine.code[0], search.shape) else { return None };
     let own = checks.iter().position(|check| check.subject() == search.chain)?;
     if let Check::Is { value, .. } = checks[own] {
         let is_cell = |it| store.operator(it) == shape.operator;
         return (!store.atoms_of(value).filter_map(|it| it.application()).any(is_cell))
-            .then_some(());
+            .then_some(None);
     }
     let (cell, after) = Opened::by(&checks[own..])?;
     let side = cell.beside.map(|(side, _)| side);
@@ -179,16 +183,17 @@ fn stop_at_key(routine: &mut Routine, search: &Search, store: &Store) -> Option<
         return None;
     }
     if cell.operator != shape.operator {
-        return Some(());
+        return Some(None);
     }
     let keys = [search.key, cell.first.plus(shape.key)];
     let compares = |check: &Check| matches!(*check, Check::Same { subject, other } if keys == [subject.min(other), subject.max(other)]);
-    let place = checks.len() - after.len() + after.iter().position(compares)?;
-    // A sequence of several cells is no nested cell, and is not searched.
-    if side.is_none_or(|side| side == shape.rest) {
-        checks.remove(place);
+    let (opening, compared) = (own..checks.len() - after.len(), after.iter().position(compares)?);
+    if side != Some(shape.rest).filter(|rest| matches!(rest, Rest::Beside(_))) {
+        return Some(None);
     }
-    Some(())
+    checks.remove(opening.end + compared);
+    checks.drain(opening);
+    Some(Some(cell))
 }
 
 /// Adds a `Seek` to a rule that passes on a cell of the rest unless its own key shadows that cell's. If

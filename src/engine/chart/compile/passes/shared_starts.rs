@@ -14,6 +14,7 @@ use super::Unit;
 use super::splice::{forward, renumber, splice};
 use crate::engine::chart::compile::call::{CalleeId, Invocation};
 use crate::engine::chart::compile::liveness::step_back;
+use crate::engine::chart::compile::mode::Mode;
 use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::{Callees, Routine, Signature};
 use crate::grammar::template::{Slot, Template};
@@ -25,12 +26,12 @@ const ROUNDS: usize = 8;
 const MAX_DEPTH: usize = 6;
 const MAX_OPS: usize = 32;
 
-pub(super) fn run(Unit { callees, .. }: &mut Unit) -> Result<(), Limit> {
+pub(super) fn run(Unit { callees, mode, .. }: &mut Unit) -> Result<(), Limit> {
     // Each round works on the callees that the last one made.
     let mut done = 0;
     for _ in 0..ROUNDS {
         let made = std::mem::replace(&mut done, callees.rules.len())..done;
-        made.for_each(|callee| share(callees, CalleeId::new(callee)));
+        made.for_each(|callee| share(callees, CalleeId::new(callee), *mode));
     }
     Ok(())
 }
@@ -86,11 +87,13 @@ fn expose_starts(callees: &mut Callees, callee: CalleeId) {
     }
 }
 
-fn share(callees: &mut Callees, callee: CalleeId) {
+fn share(callees: &mut Callees, callee: CalleeId, mode: Mode) {
     if callees.rules[callee].len() < 2 {
         return;
     }
-    expose_starts(callees, callee);
+    if !mode.keeps_rules() {
+        expose_starts(callees, callee);
+    }
     let mut groups = IndexMap::<Vec<Op>, Vec<Routine>, FxBuildHasher>::default();
     for routine in std::mem::take(&mut callees.rules[callee]) {
         let tests = Op::leading_tests(&routine.code);
@@ -103,6 +106,10 @@ fn share(callees: &mut Callees, callee: CalleeId) {
         };
         let mut shared = group[0].code.iter().enumerate().take_while(is_shared).count();
         shared -= usize::from(shared > 0 && group[0].code[shared - 1].is_call());
+        if mode.keeps_rules() {
+            let can_part = group.iter().all(|routine| routine.can_part(&callees.signatures));
+            shared = if can_part && shared >= 2 { 2 } else { 0 };
+        }
         let is_worthwhile = group.len() > 1 && shared >= start.len();
         let Some(arguments) = is_worthwhile.then(|| handover(&group, shared)).flatten() else {
             callees.rules[callee].append(&mut group);

@@ -1,15 +1,23 @@
-//! Ends a search early: when it has enough values, or when its values multiply.
+//! How far a search has come and what it is busy with. It ends early when it has enough values, or when
+//! its values multiply.
+
+use rustc_hash::FxHashMap;
 
 use super::calls::Calls;
 use super::frames::Frames;
-use crate::engine::chart::compile::Program;
+use crate::engine::chart::compile::{Pc, Program};
 use crate::engine::search::Until;
+use crate::grammar::RuleId;
 use crate::limits::Limit;
 
 /// The most results and candidates at one position that only repeat another with other values.
 const MAX_SURPLUS: usize = 64;
 
-pub(super) struct Stopping {
+pub(super) struct Progress {
+    /// The furthest place in the outermost parse at which a candidate or a scan has stopped.
+    pub reach: u32,
+    /// How often each rule was the one running when the limits were enforced.
+    pub samples: FxHashMap<RuleId, u32>,
     until: Until,
     /// The count of steps at which it stops, once it has the values that it wants.
     deadline: Option<u64>,
@@ -17,9 +25,16 @@ pub(super) struct Stopping {
     counted: (usize, u32),
 }
 
-impl Stopping {
+impl Progress {
     pub fn new(until: Until) -> Self {
-        Self { until, deadline: None, counted: (0, 0) }
+        Self { reach: 0, samples: FxHashMap::default(), until, deadline: None, counted: (0, 0) }
+    }
+
+    #[cold]
+    pub fn sample(&mut self, pc: Pc, program: &Program) {
+        if let Some(rule) = program.sites[pc].rule {
+            *self.samples.entry(rule).or_default() += 1;
+        }
     }
 
     /// With just enough `values`, a search goes on for a while, since it may be about to end.
