@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::{Definition, File};
+use super::File;
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 use crate::encoding::{MAX_GRAMMAR_BYTES, Saved, too_large};
 use crate::limits::{Limits, Meter};
@@ -53,17 +53,8 @@ pub(crate) struct Parsed {
 /// The files of a grammar, whatever is wrong in them.
 pub(crate) struct Opened {
     pub files: Vec<Parsed>,
-    errors: Vec<Diagnostic>,
-    meter: Meter,
-}
-
-impl Opened {
-    /// The grammar, which is only fit to run if there are no errors. It fails only at a limit.
-    pub fn resolve(mut self) -> Result<(Definition, Vec<Diagnostic>), Diagnostic> {
-        let definition = super::resolve::resolve(self.files, &self.meter, &mut self.errors);
-        Diagnostic::unless_stopped(&definition.files[0].source.name, &self.meter)?;
-        Ok((definition, self.errors))
-    }
+    pub(super) errors: Vec<Diagnostic>,
+    pub(super) meter: Meter,
 }
 
 impl File {

@@ -1,18 +1,14 @@
 //! A grammar's tokens and layout, and what a classic lexer would read at a place in a text.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::analysis::TokenClass;
 use super::rule::Expression;
+pub(crate) use super::rule::TokenId;
 use super::types::{Automata, Extent, TypeId};
 use crate::algebra::{Atom, Operator};
-use crate::id::id;
+use crate::diagnostic::Span;
 use crate::limits::{Budget, Limit};
-
-id! {
-    /// A token's place in its [`Lexicon`]. At equal length the lexer reads the first.
-    TokenId
-}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Spelling {
@@ -31,6 +27,17 @@ pub(crate) enum Layout {
     Answer(Expression),
 }
 
+/// A file, and a stretch of it.
+pub(super) type Place = (usize, Span);
+
+/// What the files of a grammar declare.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Declarations {
+    /// In order. An import counts where its line stands.
+    pub kinds: IndexMap<Operator, (TypeId, Place)>,
+    pub layout: Option<(Layout, Place)>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lexicon {
     /// The fixed tokens but for the empty one, and then the kinds in the order of their declarations.
@@ -46,12 +53,6 @@ pub(crate) struct Lexicon {
 impl Lexicon {
     pub fn id_of(&self, operator: Operator) -> Option<TokenId> {
         self.ids.get(&operator).copied()
-    }
-
-    #[inline(always)]
-    pub fn class_of(&self, token: TokenId) -> TokenClass {
-        // Kinds come last, and most deserve classes of their own.
-        TokenClass::nth(self.tokens.len() - 1 - token.index())
     }
 
     /// The token that `text` starts with, and its length.

@@ -3,6 +3,7 @@
 pub(crate) mod analysis;
 mod binding;
 mod citation;
+mod definition;
 mod files;
 mod indentation;
 pub(crate) mod lexicon;
@@ -10,155 +11,22 @@ pub(crate) mod lint;
 pub(crate) mod matcher;
 pub(crate) mod plan;
 mod planner;
-pub(crate) mod property;
+mod property;
 mod resolve;
 mod resolver;
 pub(crate) mod rule;
 mod scope;
+pub(crate) mod statement;
 pub(crate) mod template;
 mod tokens;
 pub(crate) mod types;
 mod workspace;
 
-use std::path::PathBuf;
-use std::sync::Arc;
-
 pub use citation::Citation;
+pub(crate) use definition::{Case, Definition, File};
 pub(crate) use files::Root;
 pub(crate) use plan::{Plans, Timing};
 pub(crate) use property::read_pattern;
 pub(crate) use resolve::closed_expression;
 pub(crate) use rule::{Rule, RuleId};
 pub(crate) use workspace::Workspace;
-
-use crate::algebra::{Operator, Operators, Token};
-use crate::diagnostic::{Error, Source, Span};
-use crate::limits::{Limits, untimed};
-use lexicon::Lexicon;
-use types::Type;
-
-/// A file of the grammar. The first is the one that was loaded; the others are imported.
-#[derive(Debug)]
-pub(crate) struct File {
-    pub source: Source,
-    /// `None` for a built-in library.
-    pub path: Option<PathBuf>,
-    /// What its rules are cited by: the library's name, or the file's stem.
-    pub label: String,
-    /// The files it imports, each with its `Import:` line.
-    pub imports: Vec<(usize, Span)>,
-    /// The types it defines, each with its name's place.
-    pub types: Vec<(types::TypeId, Span)>,
-}
-
-/// An `Accept:` or `Reject:` line.
-#[derive(Clone, Debug)]
-pub(crate) struct Case {
-    pub line: usize,
-    /// The input, or the query as it is written.
-    pub input: String,
-    /// Empty, unless it tests a query.
-    pub query: rule::Expression,
-    pub accept: bool,
-    /// The exact values, or none if any will do.
-    pub values: Vec<Vec<Token>>,
-}
-
-/// A grammar in which nothing is wrong.
-#[derive(Clone, Debug)]
-pub(crate) struct Definition {
-    pub name: String,
-    pub start: Option<Vec<Token>>,
-    /// The answer on the `Start:` line, if there is one.
-    pub written_start: Option<rule::Expression>,
-    pub files: Arc<[File]>,
-    pub operators: Arc<Operators>,
-    pub types: Arc<[Arc<Type>]>,
-    /// Those that are written, and then one for each token.
-    pub rules: Vec<Rule>,
-    /// The rule function, by operator.
-    rules_of: Vec<Vec<RuleId>>,
-    pub cases: Vec<Case>,
-    pub properties: Vec<property::Statement>,
-    declarations: tokens::Declarations,
-    pub lexicon: Arc<Lexicon>,
-}
-
-impl Definition {
-    pub fn load(root: Root<'_>) -> Result<Self, Error> {
-        Self::load_within(root, &untimed())
-    }
-
-    pub fn load_within(root: Root<'_>, limits: &Limits) -> Result<Self, Error> {
-        let (definition, errors) = root.open(&Default::default(), limits)?.resolve()?;
-        if errors.is_empty() { Ok(definition) } else { Err(Error::new(errors)) }
-    }
-
-    pub fn has_queries(&self) -> bool {
-        self.rules.iter().any(|rule| rule.queries > 0)
-    }
-
-    /// Whether [`Timing::Eager`] may run anything sooner than [`Timing::Late`].
-    pub fn depends_on_timing(&self) -> bool {
-        let ranges_early = |rule| binding::free_in_conditions(rule).next().is_some();
-        self.has_queries() || self.rules.iter().any(ranges_early)
-    }
-
-    /// Whether `rule` is one of a built-in library, which messages do not look into.
-    pub fn is_built_in(&self, rule: RuleId) -> bool {
-        let file = self.rules[rule].file;
-        file != 0 && self.files[file].path.is_none()
-    }
-
-    /// Whether what a rule generates can depend on the text after it.
-    pub fn looks_ahead(&self) -> bool {
-        self.rules.iter().any(|rule| rule.is_token() || !rule.lookaheads.is_empty())
-    }
-
-    /// This grammar without what only rules derivations out: its lookaheads, and its lexer.
-    pub fn relaxed(&self) -> Self {
-        let mut relaxed = self.clone();
-        for rule in &mut relaxed.rules {
-            (rule.maker, rule.lookaheads) = (rule::Maker::Written, Vec::new());
-        }
-        relaxed.lexicon = Arc::new(Lexicon { opening: self.lexicon.opening, ..Lexicon::default() });
-        relaxed
-    }
-
-    fn index_rules(&mut self) {
-        self.rules_of = vec![Vec::new(); self.operators.len()];
-        for (id, rule) in RuleId::each(&self.rules) {
-            self.rules_of[rule.operator.index()].push(id);
-        }
-    }
-
-    /// The rules of `operator`, which need not be one that the grammar mentions.
-    pub fn rules_of(&self, operator: Operator) -> &[RuleId] {
-        self.rules_of.get(operator.index()).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn source(&self, rule: &Rule) -> &Source {
-        &self.files[rule.file].source
-    }
-
-    /// How derivations cite `rule`.
-    pub fn cite(&self, rule: RuleId) -> Citation {
-        let rule = &self.rules[rule];
-        if rule.is_token() {
-            return Citation::of_token(self.operators.name(rule.operator));
-        }
-        let import = (rule.file != 0).then(|| self.files[rule.file].label.clone());
-        Citation { name: rule.name.clone(), ..Citation::of_rule(import, rule.number) }
-    }
-
-    /// `rule`, for a message: its number, its operator and its place.
-    pub fn describe(&self, id: RuleId) -> String {
-        let rule = &self.rules[id];
-        let (name, place) =
-            (self.operators.name(rule.operator), self.source(rule).place(rule.span.start));
-        match rule.is_token() {
-            true => format!("the token {name} ({place})"),
-            false => format!("rule {} for {name} ({place})", self.cite(id)),
-        }
-    }
-}

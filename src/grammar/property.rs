@@ -13,11 +13,11 @@ use std::borrow::Cow;
 
 use indexmap::IndexMap;
 
-use super::resolve::parse_expression;
-use super::resolver::{Resolver, Surroundings};
+use super::lexicon::Declarations;
+use super::resolver::{Resolver, Surroundings, parse_expression};
 use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
-use super::tokens::Declarations;
+use super::statement::{Claim, Conditional, Statement};
 use super::{Case, Definition, binding};
 use crate::algebra::Operators;
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
@@ -26,40 +26,6 @@ use crate::syntax::tree::{self, Item, Kind, Name, Pair, Part};
 
 /// What the rules that a property makes are named after, unless the grammar has that word in it.
 const NAME: &str = "Property";
-
-/// A property, with every name resolved.
-#[derive(Clone, Debug)]
-pub(crate) struct Statement {
-    pub line: usize,
-    /// The answer whose sentences it is about.
-    pub subject: Expression,
-    pub claim: Claim,
-    /// `<Property, #> -> <a, pattern> pairs`, in which mistakes are looked for.
-    whole: Rule,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Claim {
-    Always(Box<Conditional>),
-    Never(Box<Conditional>),
-    Unique,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Conditional {
-    /// Its one argument is the pattern, and its value is the head of `then`.
-    pub given: Rule,
-    pub then: Rule,
-}
-
-impl Statement {
-    pub fn conditional(&self) -> Option<&Conditional> {
-        match &self.claim {
-            Claim::Always(conditional) | Claim::Never(conditional) => Some(conditional),
-            Claim::Unique => None,
-        }
-    }
-}
 
 impl Definition {
     /// This grammar with more rules, whose fixed tokens do not count for the lexer.

@@ -2,24 +2,40 @@
 
 use std::sync::Arc;
 
-use super::files::{Parsed, YIELDING};
-use super::lexicon::Layout;
-use super::resolver::{Resolver, Surroundings};
+use super::files::{Opened, Parsed, Root, YIELDING};
+use super::lexicon::{Declarations, Layout};
+use super::resolver::{Resolver, Surroundings, parse_expression};
 use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
-use super::tokens::{Declarations, in_reading_order};
+use super::tokens::in_reading_order;
 use super::types::Purpose;
 use super::{Case, Definition, binding, indentation, property};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
-use crate::limits::Meter;
+use crate::limits::{Limits, Meter, untimed};
 use crate::syntax::tree::{self, Expectation, Item, Subject};
 
-pub(super) fn resolve(
-    mut files: Vec<Parsed>,
-    meter: &Meter,
-    errors: &mut Vec<Diagnostic>,
-) -> Definition {
+impl Definition {
+    pub fn load(root: Root<'_>) -> Result<Self, Error> {
+        Self::load_within(root, &untimed())
+    }
+
+    pub fn load_within(root: Root<'_>, limits: &Limits) -> Result<Self, Error> {
+        let (definition, errors) = root.open(&Default::default(), limits)?.resolve()?;
+        if errors.is_empty() { Ok(definition) } else { Err(Error::new(errors)) }
+    }
+}
+
+impl Opened {
+    /// The grammar, which is only fit to run if there are no errors. It fails only at a limit.
+    pub fn resolve(mut self) -> Result<(Definition, Vec<Diagnostic>), Diagnostic> {
+        let definition = resolve(self.files, &self.meter, &mut self.errors);
+        Diagnostic::unless_stopped(&definition.files[0].source.name, &self.meter)?;
+        Ok((definition, self.errors))
+    }
+}
+
+fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) -> Definition {
     let (mut scopes, mut operators) =
         (Scopes::new(&mut files, meter, errors), Operators::default());
     let mut declarations = Declarations::of_kinds(&files, &mut scopes, &mut operators, errors);
@@ -54,13 +70,6 @@ pub(super) fn resolve(
         meter.admit(definition.lexicon.lexer.map_or(0, |lexer| definition.types[lexer].memory()));
     }
     definition
-}
-
-/// Parses all of `source` as one expression.
-pub(super) fn parse_expression(source: &Source) -> Result<tree::Expression, Error> {
-    crate::syntax::parse_expression(&source.text).map_err(|mistakes| {
-        Error::new(mistakes.into_iter().map(|mistake| mistake.report(source)).collect())
-    })
 }
 
 /// Reads an expression without variables. Its queries are numbered as a rule's are.

@@ -3,14 +3,14 @@
 use indexmap::IndexMap;
 
 use super::files::Parsed;
+use super::lexicon::Declarations;
 use super::rule::{
     self, Ahead, Condition, Element, Expression, Kind, Lookahead, Maker, Part, Rule, Variable,
 };
 use super::scope::{Meaning, Scopes};
-use super::tokens::Declarations;
 use super::types::Purpose;
 use crate::algebra::{Operator, Operators};
-use crate::diagnostic::{Diagnostic, MAX_ERRORS, Source, Span, nearest};
+use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span, nearest};
 use crate::syntax::is_token_name;
 use crate::syntax::token_name;
 use crate::syntax::tree::{self, Premise};
@@ -19,6 +19,13 @@ const WILDCARD: &str = "`*` matches any answer in a pattern; terminals go in quo
 
 const AHEAD: &str =
     "`~` takes a string, a variable, a /regex/ or a token; a pair cannot be negated";
+
+/// Parses all of `source` as one expression.
+pub(super) fn parse_expression(source: &Source) -> Result<tree::Expression, Error> {
+    crate::syntax::parse_expression(&source.text).map_err(|mistakes| {
+        Error::new(mistakes.into_iter().map(|mistake| mistake.report(source)).collect())
+    })
+}
 
 /// What the names in a rule can refer to.
 pub(super) struct Surroundings<'a, 'm> {

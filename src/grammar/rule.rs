@@ -3,7 +3,6 @@
 use crate::id::id;
 use std::convert::Infallible;
 
-use super::lexicon::TokenId;
 use super::types::TypeId;
 use crate::algebra::{Operator, Token, term};
 use crate::diagnostic::Span;
@@ -11,6 +10,11 @@ use crate::diagnostic::Span;
 id! {
     /// A rule's place in its grammar's list.
     RuleId
+}
+
+id! {
+    /// A token's place in its grammar's lexicon. At equal length the lexer reads the first.
+    TokenId
 }
 
 /// A concatenation, with no `#` in it.

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use super::Definition;
+use super::analysis::TokenClass;
 use super::files::Parsed;
-use super::lexicon::{Layout, Lexicon, Spelling, TokenId};
+use super::lexicon::{Declarations, Layout, Lexicon, Place, Spelling, TokenId};
 use super::rule::{Ahead, Element, Kind, Maker, Part, Rule, Variable, for_each_part};
 use super::scope::Scopes;
 use super::types::{Purpose, Type, TypeId};
@@ -16,17 +17,6 @@ use crate::algebra::{Operator, Operators, Token};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::tree::Item;
 use crate::syntax::{is_token_name, token_name, token_text};
-
-/// A file, and a stretch of it.
-type Place = (usize, Span);
-
-/// What the files of a grammar declare.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Declarations {
-    /// In order. An import counts where its line stands.
-    pub kinds: IndexMap<Operator, (TypeId, Place)>,
-    pub layout: Option<(Layout, Place)>,
-}
 
 /// Each item of `files`, with those of an import where its first `Import:` line stands.
 pub(super) fn in_reading_order(files: &[Parsed]) -> Vec<(usize, &Item, &Span)> {
@@ -82,6 +72,14 @@ impl Declarations {
             declared.kinds.insert(operator, (of, (file, name.span.clone())));
         }
         declared
+    }
+}
+
+impl Lexicon {
+    #[inline(always)]
+    pub fn class_of(&self, token: TokenId) -> TokenClass {
+        // Kinds come last, and most deserve classes of their own.
+        TokenClass::nth(self.tokens.len() - 1 - token.index())
     }
 }
 

@@ -9,8 +9,8 @@ use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::FastPaths;
 use crate::generate::share;
 use crate::grammar::Definition;
-use crate::grammar::property::{Claim, Statement};
 use crate::grammar::rule::open_term;
+use crate::grammar::statement::{Claim, Statement};
 use crate::limits::{Budget, Limit, Limits};
 use crate::outcome::{Outcome, Term, Verdict};
 

@@ -16,7 +16,7 @@ pub use coverage::{Coverage, RuleUse};
 
 use crate::algebra::Answer;
 use crate::grammar::Definition;
-use crate::grammar::property::{Claim, Statement};
+use crate::grammar::statement::{Claim, Statement};
 use crate::limits::{Limit, Limits};
 
 /// An `Always:`, `Never:` or `Unique:` line of a grammar.
