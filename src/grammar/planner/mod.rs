@@ -1,6 +1,9 @@
 //! Compiles one rule into a [`Plan`].
 
 mod patterns;
+mod plans;
+
+pub(crate) use plans::Plans;
 
 use super::Definition;
 use super::analysis::mark_usage;
@@ -19,7 +22,7 @@ use crate::sorting::Order;
 
 /// What is the same for all the rules of a grammar.
 #[derive(Clone, Copy)]
-pub(super) struct Setting<'a> {
+struct Setting<'a> {
     pub definition: &'a Definition,
     pub timing: Timing,
     pub looks_ahead: bool,
@@ -44,7 +47,7 @@ struct Planner<'a> {
     eager: Vec<&'a Part>,
 }
 
-pub(super) fn plan(
+fn plan(
     rule: &Rule,
     setting: Setting,
     (store, literals): (&mut Store, &mut Literals),
