@@ -5,7 +5,7 @@ use std::io;
 
 use super::hidden::Hidden;
 use super::line::{Line, runs};
-use super::outline::{Entry, Outline};
+use super::view::{Entry, ProofView};
 use super::{Page, Rendering};
 use crate::algebra::Role;
 use crate::outcome::{Offsets, Outcome};
@@ -34,8 +34,8 @@ pub(super) fn write(
             let frame = format!(r##"label="{tree} of {count}"; color="#c4c9d1"; style=rounded;"##);
             _ = writeln!(page.text, "  subgraph cluster_{tree} {{\n  {frame}");
         }
-        let outline = Outline::new(derivation, rendering, hidden);
-        for (index, entry) in outline.entries.iter().enumerate() {
+        let view = ProofView::new(derivation, rendering, hidden);
+        for (index, entry) in view.entries.iter().enumerate() {
             if !page.has_room()? {
                 break;
             }
@@ -43,7 +43,7 @@ pub(super) fn write(
             _ = writeln!(
                 page.text,
                 "  n{tree}_{index} [label=<{}>{look}];",
-                label(&outline, entry, &outcome.offsets)
+                label(&view, entry, &outcome.offsets)
             );
             if index > 0 {
                 _ = writeln!(page.text, "  n{tree}_{} -> n{tree}_{index}{edge};", entry.parent);
@@ -56,14 +56,14 @@ pub(super) fn write(
 }
 
 /// The pair or query, and under it in small type its span, text and rules.
-fn label(outline: &Outline, entry: &Entry, offsets: &Offsets) -> String {
+fn label(view: &ProofView, entry: &Entry, offsets: &Offsets) -> String {
     let mut label = r#"<table border="0" cellspacing="0" cellpadding="1"><tr><td>"#.to_owned();
-    write_line(&outline.label(entry), &mut label);
+    write_line(&view.label(entry), &mut label);
     label.push_str(r##"</td></tr><tr><td><font point-size="9" color="#59616c">"##);
     let mut remark = Line::default();
     remark.punctuation(&(entry.place(offsets) + " "));
-    remark.0.extend(outline.text(entry).0);
-    remark.punctuation(&format!(" {}", outline.citation(entry)));
+    remark.0.extend(view.text(entry).0);
+    remark.punctuation(&format!(" {}", view.citation(entry)));
     write_line(&remark, &mut label);
     label + "</font></td></tr></table>"
 }

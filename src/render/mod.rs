@@ -7,10 +7,10 @@ mod html;
 mod json;
 mod latex;
 mod line;
-mod outline;
 mod proof;
 mod text;
 mod tree;
+mod view;
 
 use std::io::{self, Write};
 use std::time::Duration;

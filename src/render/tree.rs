@@ -7,8 +7,8 @@ use anstyle::Style;
 
 use super::hidden::Hidden;
 use super::line::{Line, paint};
-use super::outline::{Entry, Outline};
 use super::text::widest;
+use super::view::{Entry, ProofView};
 use super::{Page, Rendering};
 use crate::outcome::{Offsets, Outcome};
 
@@ -30,7 +30,7 @@ pub(super) fn write(
         }
         page.text.push_str(if index > 0 { "\n" } else { "" });
         write_tree(
-            &Outline::new(derivation, rendering, hidden),
+            &ProofView::new(derivation, rendering, hidden),
             &outcome.offsets,
             rendering,
             page,
@@ -40,37 +40,37 @@ pub(super) fn write(
 }
 
 fn write_tree(
-    outline: &Outline,
+    view: &ProofView,
     offsets: &Offsets,
     rendering: &Rendering,
     page: &mut Page,
 ) -> io::Result<()> {
     /// The entries that are looked at to find the widest.
     const MEASURED: usize = 2000;
-    let measured = || outline.entries.iter().take(MEASURED);
+    let measured = || view.entries.iter().take(MEASURED);
     let span = |entry: &Entry| entry.place(offsets);
     let mut guides = Guides::default();
     let label_widths =
-        measured().map(|entry| guides.next(entry).chars().count() + outline.label(entry).width());
+        measured().map(|entry| guides.next(entry).chars().count() + view.label(entry).width());
     let label_width = widest(label_widths, MAX_LABEL_WIDTH);
-    let text_width = widest(measured().map(|entry| outline.text(entry).width()), MAX_TEXT_WIDTH);
-    let span_width = outline.entries.iter().map(|entry| span(entry).len()).max().unwrap_or(0);
+    let text_width = widest(measured().map(|entry| view.text(entry).width()), MAX_TEXT_WIDTH);
+    let span_width = view.entries.iter().map(|entry| span(entry).len()).max().unwrap_or(0);
 
     let (dim, color) = (rendering.dim(), rendering.color.then(Style::new));
     let column = |line: Line, width: usize, out: &mut String| {
         paint(&line.0, color, out);
         _ = write!(out, "{:1$}  ", "", width.saturating_sub(line.width()));
     };
-    for entry in &outline.entries {
+    for entry in &view.entries {
         if !page.has_room()? {
             break;
         }
         let (out, guide) = (&mut page.text, guides.next(entry));
         _ = write!(out, "{dim}{guide}{dim:#}");
-        column(outline.label(entry), label_width.saturating_sub(guide.chars().count()), out);
+        column(view.label(entry), label_width.saturating_sub(guide.chars().count()), out);
         _ = write!(out, "{dim}{:span_width$}{dim:#}  ", span(entry));
-        column(outline.text(entry), text_width, out);
-        _ = writeln!(out, "{dim}{}{dim:#}", outline.citation(entry));
+        column(view.text(entry), text_width, out);
+        _ = writeln!(out, "{dim}{}{dim:#}", view.citation(entry));
     }
     Ok(())
 }
@@ -80,7 +80,7 @@ fn write_tree(
 struct Guides(Vec<bool>);
 
 impl Guides {
-    /// The lines that lead to `entry`, which follows the last one in its outline or is the root.
+    /// The lines that lead to `entry`, which follows the last one in its view or is the root.
     fn next(&mut self, entry: &Entry) -> String {
         let Some(above) = entry.depth.checked_sub(1) else { return String::new() };
         self.0.truncate(above);

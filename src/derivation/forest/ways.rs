@@ -50,7 +50,7 @@ pub(super) struct Way {
 }
 
 /// What the ways of one rule need to know of it.
-struct Outline {
+struct RuleShape {
     /// The premises that have proofs in a log.
     premises: Vec<(Slot, Role)>,
     value: Template,
@@ -58,7 +58,7 @@ struct Outline {
     reads: Vec<Slot>,
 }
 
-impl Outline {
+impl RuleShape {
     fn new(premises: &[Premise], value: Template) -> Self {
         let role = |&Premise { slot, usage, origin, is_deferred, .. }: &Premise| {
             let is_query = is_deferred || matches!(origin, Origin::Query(_));
@@ -88,22 +88,22 @@ pub(crate) struct Forest<'a> {
     pub(super) log: &'a mut Log,
     pub(super) work: &'a mut Workspace,
     /// For each rule, and last for concatenation.
-    outlines: Vec<Outline>,
+    shapes: Vec<RuleShape>,
     /// Those of the way that was last evaluated.
     pub(super) slots: Vec<Value>,
 }
 
 impl<'a> Forest<'a> {
     pub fn new(plans: &[Plan], log: &'a mut Log, work: &'a mut Workspace) -> Self {
-        let outline = |plan: &Plan| {
-            Outline::new(&plan.premises, plan.value.clone().unwrap_or(Template::EMPTY))
+        let shape = |plan: &Plan| {
+            RuleShape::new(&plan.premises, plan.value.clone().unwrap_or(Template::EMPTY))
         };
-        let outlines = plans.iter().map(outline).chain([Outline::concatenation()]).collect();
-        Self { log, work, outlines, slots: Vec::new() }
+        let shapes = plans.iter().map(shape).chain([RuleShape::concatenation()]).collect();
+        Self { log, work, shapes, slots: Vec::new() }
     }
 
-    fn outline_of(&self, rule: Option<RuleId>) -> usize {
-        rule.map_or(self.outlines.len() - 1, RuleId::index)
+    fn shape_of(&self, rule: Option<RuleId>) -> usize {
+        rule.map_or(self.shapes.len() - 1, RuleId::index)
     }
 
     pub(super) fn packing(&self, node: Entry) -> Packing {
@@ -174,7 +174,7 @@ impl<'a> Forest<'a> {
             return Way { head, children, start, is_filled: false };
         };
         // A list of premises grows at its end, so it is taken apart from there.
-        let all = &self.outlines[self.outline_of(self.log.rule(instance))].premises;
+        let all = &self.shapes[self.shape_of(self.log.rule(instance))].premises;
         let set = self.log.slots(instance).len();
         let mut roles = all[..all.partition_point(|(slot, _)| slot.index() < set)].iter().rev();
         let mut rest = premises;
@@ -205,7 +205,7 @@ impl<'a> Forest<'a> {
         match (child.role, way.head) {
             (Role::Premise { usage, .. }, _) => usage == Usage::Built,
             (Role::Earlier(set), Head::Instance(instance)) => {
-                let reads = &self.outlines[self.outline_of(self.log.rule(instance))].reads;
+                let reads = &self.shapes[self.shape_of(self.log.rule(instance))].reads;
                 reads.first().is_some_and(|slot| slot.index() < set)
             }
             _ => true,
@@ -225,7 +225,7 @@ impl<'a> Forest<'a> {
             Head::Terminals(value) => return Ok(value),
             Head::Instance(instance) => instance,
         };
-        let outline = &self.outlines[self.outline_of(self.log.rule(instance))];
+        let shape = &self.shapes[self.shape_of(self.log.rule(instance))];
         let store: &mut Store = &mut self.work.store;
         self.slots.clear();
         self.slots.extend_from_slice(self.log.slots(instance));
@@ -233,14 +233,14 @@ impl<'a> Forest<'a> {
             if let Role::Premise { slot, .. } = role {
                 self.slots[slot] = value;
             } else if let Some(tuple) = store.sole_application(value) {
-                let read = outline.reads.iter().zip(store.all_arguments(tuple));
+                let read = shape.reads.iter().zip(store.all_arguments(tuple));
                 read.for_each(|(&slot, &value)| self.slots[slot] = value);
             }
         }
         if !is_state {
-            return outline.value.evaluate(&self.slots, store);
+            return shape.value.evaluate(&self.slots, store);
         }
-        let read = outline.reads.iter().map_while(|slot| self.slots.get(slot.index()).copied());
+        let read = shape.reads.iter().map_while(|slot| self.slots.get(slot.index()).copied());
         let read: SmallVec<[Value; 6]> = read.collect();
         store.apply(Operator::tuple(read.len()), &read)
     }

@@ -14,7 +14,7 @@ use serde_json::{Value as Json, json};
 
 use super::hidden::Hidden;
 use super::line::{Cell, Spelled, runs};
-use super::outline::{Entry, Outline};
+use super::view::{Entry, ProofView};
 use super::{Page, Rendering};
 use crate::algebra::{Revealer, Role, Token, reveal};
 use crate::derivation::Derivation;
@@ -96,18 +96,18 @@ fn write_derivation(
     rules: &mut IndexSet<RuleId>,
     page: &mut Page,
 ) -> io::Result<()> {
-    let (outline, style) = (Outline::new(derivation, rendering, hidden), rendering.style);
-    let value = outline.glimpses.spell(derivation.proof.nodes[0].value, style);
+    let (view, style) = (ProofView::new(derivation, rendering, hidden), rendering.style);
+    let value = view.glimpses.spell(derivation.proof.nodes[0].value, style);
     _ = write!(page.text, r#"{{"value":{},"nodes":["#, embed(&encode(&value.0)));
-    for (place, entry) in outline.entries.iter().enumerate() {
+    for (place, entry) in view.entries.iter().enumerate() {
         if !page.has_room()? {
             break;
         }
         page.text.push_str(if place > 0 { ",\n" } else { "\n" });
-        page.text.push_str(&embed(&describe_node(&outline, entry, rules)));
+        page.text.push_str(&embed(&describe_node(&view, entry, rules)));
     }
     page.text.push_str(r#"],"steps":["#);
-    let (mut moves, mut before) = (Moves::new(derivation, &outline), Spelled::default());
+    let (mut moves, mut before) = (Moves::new(derivation, &view), Spelled::default());
     while let Some(next) = moves.next(page)? {
         let step = &next.step;
         let after = Spelled::new(&step.term, &step.operators, style);
@@ -119,22 +119,22 @@ fn write_derivation(
     Ok(())
 }
 
-fn describe_node(outline: &Outline, entry: &Entry, rules: &mut IndexSet<RuleId>) -> Json {
-    let instances = outline.bound_rules(entry).take(MAX_RULES).map(|bound| {
-        let variables = outline.definition.rules[bound.rule].variables.iter().zip(&bound.variables);
+fn describe_node(view: &ProofView, entry: &Entry, rules: &mut IndexSet<RuleId>) -> Json {
+    let instances = view.bound_rules(entry).take(MAX_RULES).map(|bound| {
+        let variables = view.definition.rules[bound.rule].variables.iter().zip(&bound.variables);
         let named = variables.filter(|(variable, _)| !variable.is_anonymous());
         let bindings = named.map(|(variable, &value)| {
-            json!([variable.name, encode(&outline.glimpses.spell(value, outline.style).0)])
+            json!([variable.name, encode(&view.glimpses.spell(value, view.style).0)])
         });
         json!([rules.insert_full(bound.rule).0, bindings.collect::<Json>()])
     });
     json!({
         "parent": entry.parent,
         "query": entry.is_query,
-        "label": encode(&outline.label(entry).0),
+        "label": encode(&view.label(entry).0),
         "span": [entry.span.start, entry.span.end],
-        "text": encode(&outline.text(entry).0),
-        "cites": outline.citation(entry),
+        "text": encode(&view.text(entry).0),
+        "cites": view.citation(entry),
         "rules": instances.collect::<Json>(),
     })
 }

@@ -7,40 +7,40 @@ use crate::derivation::proof::{Node, NodeId};
 use crate::derivation::steps::Steps;
 use crate::derivation::{Derivation, Step};
 use crate::render::Page;
-use crate::render::outline::Outline;
+use crate::render::view::ProofView;
 
 /// The two tokens that an inverse adds to what it holds.
 const INVERSE_TOKENS: usize = 2;
 
 pub(super) struct Move {
     pub step: Step,
-    /// The entry of the outline that it belongs to.
+    /// The entry of the view that it belongs to.
     pub place: usize,
     /// How many steps it stands for.
     pub steps: usize,
 }
 
 pub(super) struct Moves<'a> {
-    outline: &'a Outline<'a>,
+    view: &'a ProofView<'a>,
     nodes: &'a [Node],
     /// For each node, the entry that shows it or hides it.
     places: Vec<usize>,
     steps: Steps<'a>,
     /// A step that was read to find the end of a fold.
     ahead: Option<Step>,
-    /// The configuration that the last move reached, if the outline has folds.
+    /// The configuration that the last move reached, if the view has folds.
     before: Option<Vec<Token>>,
 }
 
 impl<'a> Moves<'a> {
-    pub fn new(derivation: &'a Derivation, outline: &'a Outline<'a>) -> Self {
+    pub fn new(derivation: &'a Derivation, view: &'a ProofView<'a>) -> Self {
         Self {
-            outline,
+            view,
             nodes: &derivation.proof.nodes,
-            places: outline.places(),
+            places: view.places(),
             steps: derivation.flatten().finding_replaced(),
             ahead: None,
-            before: outline.entries.iter().any(|entry| entry.is_folded).then(Vec::new),
+            before: view.entries.iter().any(|entry| entry.is_folded).then(Vec::new),
         }
     }
 
@@ -79,13 +79,13 @@ impl<'a> Moves<'a> {
     /// The folded entry whose text `step` helps to derive. Its own Axiom 4 is not such a step.
     fn fold_of(&self, step: &Step) -> Option<usize> {
         let place = self.places[step.node];
-        let entry = &self.outline.entries[place];
+        let entry = &self.view.entries[place];
         (entry.is_folded && (step.axiom() == Some(1) || step.node != entry.node)).then_some(place)
     }
 
     /// One step between the pair at `place` and its text, for `last` and the others that lead there.
     fn merge(&mut self, mut last: Step, place: usize, page: &mut Page) -> io::Result<Option<Move>> {
-        let node = self.outline.entries[place].node;
+        let node = self.view.entries[place].node;
         let (mut applied, mut steps) = (None, 1);
         loop {
             if last.node == node {

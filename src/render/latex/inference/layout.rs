@@ -27,7 +27,7 @@ pub(super) struct Size {
 /// An inference with all that stands over it, or else a bare list of premises.
 #[derive(Default)]
 pub(super) struct Figure {
-    /// The entry of the outline that it concludes. A list has none.
+    /// The entry of the view that it concludes. A list has none.
     pub entry: Option<usize>,
     /// By their places among the figures.
     pub premises: Vec<usize>,

@@ -12,7 +12,7 @@ use crate::grammar::Citation;
 use crate::outcome::Outcome;
 use crate::render::hidden::Hidden;
 use crate::render::line::{Cell, Line};
-use crate::render::outline::{Entry, Outline};
+use crate::render::view::{Entry, ProofView};
 use crate::render::{Page, Rendering};
 use layout::{LINE_HEIGHT, Layout, PAGE, Size};
 
@@ -39,9 +39,9 @@ pub(in crate::render) fn write(
     page.text.push_str(OPENING);
     let mut named = 0;
     for derivation in outcome.derivations() {
-        let outline = Outline::new(derivation, &rendering.unicode(true), hidden);
-        let Some(layout) = lay_out(&outline, page) else { break };
-        let mut tree = Tree { outline: &outline, layout: &layout, parts: VecDeque::new(), named };
+        let view = ProofView::new(derivation, &rendering.unicode(true), hidden);
+        let Some(layout) = lay_out(&view, page) else { break };
+        let mut tree = Tree { view: &view, layout: &layout, parts: VecDeque::new(), named };
         tree.write(page)?;
         named = tree.named;
     }
@@ -49,16 +49,16 @@ pub(in crate::render) fn write(
     Ok(())
 }
 
-/// The figures of `outline`, whose root is the last, unless a limit strikes.
-fn lay_out(outline: &Outline, page: &mut Page) -> Option<Layout> {
+/// The figures of `view`, whose root is the last, unless a limit strikes.
+fn lay_out(view: &ProofView, page: &mut Page) -> Option<Layout> {
     // The figures whose conclusions are yet to be met, each with its parent. The leftmost is last.
     let (mut layout, mut waiting) = (Layout::default(), Vec::<(usize, usize)>::new());
-    for (place, entry) in outline.entries.iter().enumerate().rev() {
-        let judgment = judgment(outline, entry);
+    for (place, entry) in view.entries.iter().enumerate().rev() {
+        let judgment = judgment(view, entry);
         if !page.draw(judgment.0.len()) {
             return None;
         }
-        let label = width(&label(outline, entry));
+        let label = width(&label(view, entry));
         let conclusion =
             rows(&judgment, PAGE.width - label).fold(Size::default(), |size, row| Size {
                 width: size.width.max(row.iter().map(|cell| glyph::of_cell(cell).width).sum()),
@@ -73,11 +73,11 @@ fn lay_out(outline: &Outline, page: &mut Page) -> Option<Layout> {
 }
 
 /// `⟨a, v⟩ ⇒ text`, or for a query `(a?s) ⇒ v`. A pair that reads nothing stands alone.
-fn judgment(outline: &Outline, entry: &Entry) -> Line {
-    let mut line = outline.label(entry);
+fn judgment(view: &ProofView, entry: &Entry) -> Line {
+    let mut line = view.label(entry);
     if !entry.is_query && !entry.span.is_empty() {
         line.punctuation(" ⇒ ");
-        line.0.extend(outline.spell_text(entry, outline.style).0);
+        line.0.extend(view.spell_text(entry, view.style).0);
     }
     tokens_as_text(line)
 }
@@ -91,8 +91,8 @@ fn rows(line: &Line, width: f32) -> impl Iterator<Item = &[Cell]> {
 
 /// The rules of `entry`, by name if they have one. A token needs no label, since the conclusion
 /// spells it. If they are too wide their middle is left out, which keeps a rule's number.
-fn label(outline: &Outline, entry: &Entry) -> Vec<Glyph> {
-    let rules = outline.citations(entry).into_iter().filter(|rule| rule.token().is_none());
+fn label(view: &ProofView, entry: &Entry) -> Vec<Glyph> {
+    let rules = view.citations(entry).into_iter().filter(|rule| rule.token().is_none());
     let name = |rule: Citation| rule.name().map_or_else(|| rule.to_string(), str::to_owned);
     let labels = Vec::from_iter(rules.map(name)).join(", ");
     let mut glyphs: Vec<Glyph> = labels.chars().map(|c| glyph::of(c, Font::Roman)).collect();
@@ -111,7 +111,7 @@ fn width(label: &[Glyph]) -> f32 {
 }
 
 struct Tree<'a> {
-    outline: &'a Outline<'a>,
+    view: &'a ProofView<'a>,
     layout: &'a Layout,
     /// The figures that have been named and not yet written, each with its number.
     parts: VecDeque<(usize, usize)>,
@@ -143,15 +143,15 @@ impl Tree<'_> {
     /// It recurses only as deep as a part is high, and a part fits a page.
     fn write_figure(&mut self, figure: usize, depth: usize, out: &mut String) {
         let figure = &self.layout.0[figure];
-        let Some(entry) = figure.entry.map(|place| &self.outline.entries[place]) else {
+        let Some(entry) = figure.entry.map(|place| &self.view.entries[place]) else {
             return self.write_premises(&figure.premises, PAGE.width, depth, out);
         };
-        let label = label(self.outline, entry);
+        let label = label(self.view, entry);
         let room = PAGE.width - width(&label);
         _ = write!(out, r"\raginfer{{{}}}{{", typeset(label.into_iter()));
-        out.push_str(if self.outline.is_marked_folded(entry) { r"\vdots" } else { "" });
+        out.push_str(if self.view.is_marked_folded(entry) { r"\vdots" } else { "" });
         self.write_premises(&figure.premises, room, depth, out);
-        let judgment = judgment(self.outline, entry);
+        let judgment = judgment(self.view, entry);
         let rows: Vec<String> =
             rows(&judgment, room).map(|row| typeset(row.iter().map(glyph::of_cell))).collect();
         _ = match rows.as_slice() {

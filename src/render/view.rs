@@ -39,7 +39,7 @@ impl Entry {
     }
 }
 
-pub(super) struct Outline<'a> {
+pub(super) struct ProofView<'a> {
     pub definition: &'a Definition,
     pub glimpses: Glimpses<'a>,
     nodes: &'a [Node],
@@ -50,12 +50,12 @@ pub(super) struct Outline<'a> {
     pub entries: Vec<Entry>,
 }
 
-impl<'a> Outline<'a> {
+impl<'a> ProofView<'a> {
     pub fn new(derivation: &'a Derivation, rendering: &Rendering, hidden: &Hidden) -> Self {
         let (definition, nodes) = (&*derivation.context.definition, &*derivation.proof.nodes);
         let (glimpses, entries) = (Glimpses::new(&derivation.context), Vec::new());
         let hides_opening = definition.lexicon.opening.is_some() && !rendering.layout;
-        let mut outline =
+        let mut view =
             Self { definition, glimpses, nodes, style: rendering.style, hides_opening, entries };
         // The pair by which `bound` reads layout, unless that is to be shown.
         let layout_of = |bound: &BoundRule| {
@@ -76,12 +76,12 @@ impl<'a> Outline<'a> {
         };
         let mut pending = vec![root];
         while let Some(mut entry) = pending.pop() {
-            let (parent, depth) = (outline.entries.len(), entry.depth + 1);
+            let (parent, depth) = (view.entries.len(), entry.depth + 1);
             let mut premises =
-                premises::of_node(outline.definition, outline.nodes, entry.node, entry.span.start);
+                premises::of_node(view.definition, view.nodes, entry.node, entry.span.start);
             let layouts: Vec<NodeId> =
                 nodes[entry.node].bound_rules().filter_map(layout_of).collect();
-            if outline.skipped(&entry) > 0 && !layouts.is_empty() {
+            if view.skipped(&entry) > 0 && !layouts.is_empty() {
                 premises.remove(0);
             }
             let folds = |bound: &BoundRule| {
@@ -89,7 +89,7 @@ impl<'a> Outline<'a> {
                     || hidden.folds(&definition.rules[bound.rule], definition)
             };
             entry.is_folded =
-                !premises.is_empty() && (entry.is_folded || outline.bound_rules(&entry).all(folds));
+                !premises.is_empty() && (entry.is_folded || view.bound_rules(&entry).all(folds));
             if entry.is_folded {
                 premises.clear();
             }
@@ -111,9 +111,9 @@ impl<'a> Outline<'a> {
                     span,
                 }
             }));
-            outline.entries.push(entry);
+            view.entries.push(entry);
         }
-        outline
+        view
     }
 
     /// How many operators at the start of the left component of `entry` are left out.
