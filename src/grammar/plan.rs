@@ -2,7 +2,7 @@
 
 use super::lexicon::{Lexicon, TokenId};
 use super::matcher::Check;
-use super::rule::{Element, Kind, Part, Rule, for_each_part};
+use super::rule::{Element, Kind, Rule, for_each_part};
 use super::template::{Slot, Template};
 use super::types::{Extent, TypeId};
 use super::workspace::Workspace;

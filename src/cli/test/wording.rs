@@ -116,7 +116,7 @@ pub fn coverage(coverage: &Coverage) -> String {
     let mut table = format!("     coverage: {used} of {}\n", counted(rules.len(), "rule"));
     for rule in rules {
         let uses = if rule.uses() == 0 { "never".to_owned() } else { rule.uses().to_string() };
-        _ = writeln!(table, "     {uses:>9}  {}", rag::reveal(&rule.description()));
+        _ = writeln!(table, "     {uses:>9}  {}", rag::reveal(rule.description()));
     }
     table
 }

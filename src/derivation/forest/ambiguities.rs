@@ -35,13 +35,15 @@ pub(crate) struct Fork {
     pub readings: Vec<Reading>,
 }
 
+/// The positions between which a node derives text.
+type Span = (u32, u32);
+
 /// What is known of a node that has been met.
 struct Facts {
     ways: SmallVec<[Entry; 2]>,
     /// That by its first way, once it has been worked out.
     first: Option<Reading>,
-    /// The positions between which it derives text.
-    span: (u32, u32),
+    span: Span,
     /// How much of the end of that text is layout, by its first way.
     layout: u32,
     /// Another reading, if it has one that the rule around it has to answer for.
@@ -67,7 +69,7 @@ struct Finder<'f, 'a> {
     /// The first node of each answer and stretch, after their hash.
     stretches: HashTable<(u64, Value, Entry)>,
     /// One that is inside another comes first.
-    found: Vec<((u32, u32), Entry, Value, Vec<Reading>)>,
+    found: Vec<(Span, Entry, Value, Vec<Reading>)>,
 }
 
 /// The forks in the proofs at `root` of `question`, from left to right.
@@ -180,7 +182,7 @@ impl Finder<'_, '_> {
         }
     }
 
-    fn span(&mut self, way: &Way) -> (u32, u32) {
+    fn span(&mut self, way: &Way) -> Span {
         let mut of = |child: Option<&Child>| child.map_or((0, 0), |it| self.facts(it.node).span);
         let ((start, _), (_, end)) = (of(way.children.first()), of(way.children.last()));
         match way.head {
@@ -192,7 +194,7 @@ impl Finder<'_, '_> {
     }
 
     /// How much layout the text of `way` ends with, given its reading and its span.
-    fn layout(&mut self, way: &Way, reading: Reading, (start, end): (u32, u32)) -> u32 {
+    fn layout(&mut self, way: &Way, reading: Reading, (start, end): Span) -> u32 {
         if let Head::Instance(instance) = way.head
             && let Some(rule) = self.forest.log.rule(instance)
             && self.definition.rules[rule].is_token()

@@ -79,6 +79,7 @@ impl Failure {
     /// Adds what to do, if `input` fails at layout that follows plain text where a token could come.
     pub(in crate::outcome) fn with_advice(mut self, input: &str, definition: &Definition) -> Self {
         let (before, after) = input.split_at(self.point.byte);
+        let after = &String::from_iter(after.chars().take(CONTEXT));
         let is_at_layout = match definition.lexicon.layout {
             Some(Layout::Regex { one, .. }) => {
                 definition.types[one].longest_prefix(after).is_some_and(|(it, _)| !it.is_empty())
