@@ -27,7 +27,7 @@ fast_paths! {
     Inline,
     LoopLeftRecursion,
     ShareStarts,
-    ExitAtOnce,
+    EpsilonCalls,
     ConstantValues,
     TailCalls,
     ReadRuns,
@@ -52,10 +52,10 @@ fast_paths! {
     UnrecordedResults,
     /// Candidates in the same state go on as one.
     MergeCandidates,
-    /// A chain of links becomes one.
-    MergeLinks,
+    /// A chain of tail frames becomes one.
+    MergeTailFrames,
     /// A query waits until something can use its rule's result.
-    Gates,
+    DelayQueries,
     /// Frames are compacted only once they have doubled.
     RareCompaction,
     /// Values are collected only once they have grown by much.

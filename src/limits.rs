@@ -137,25 +137,25 @@ pub(crate) struct Budget {
     pub limits: Limits,
     started: Instant,
     spent: u64,
-    next_audit: u64,
+    next_check: u64,
 }
 
 impl Budget {
     pub fn new(limits: &Limits) -> Self {
-        Self { limits: limits.clone(), started: Instant::now(), spent: 0, next_audit: 0 }
+        Self { limits: limits.clone(), started: Instant::now(), spent: 0, next_check: 0 }
     }
 
-    /// Counts `steps`, and says whether [`Self::audit`] is due.
+    /// Counts `steps`, and says whether [`Self::enforce_limits`] is due.
     #[inline]
     #[must_use]
     pub fn spend(&mut self, steps: u64) -> bool {
         self.spent += steps;
-        self.spent > self.next_audit
+        self.spent > self.next_check
     }
 
     /// The one place where limits are enforced. `memory` is what the caller holds now.
-    pub fn audit(&mut self, memory: usize) -> Result<(), Limit> {
-        self.next_audit = (self.spent + STRIDE).min(self.limits.steps);
+    pub fn enforce_limits(&mut self, memory: usize) -> Result<(), Limit> {
+        self.next_check = (self.spent + STRIDE).min(self.limits.steps);
         match self.check_clock() {
             Err(Limit::Cancelled) => Err(Limit::Cancelled),
             _ if self.spent > self.limits.steps => Err(Limit::Steps),
@@ -164,7 +164,7 @@ impl Budget {
         }
     }
 
-    /// The part of an audit for work whose result later runs reuse. Counting that as steps would
+    /// The part of that for work whose result later runs reuse. Counting that as steps would
     /// make a run's count depend on those before it.
     pub fn check_clock(&self) -> Result<(), Limit> {
         let cancel = self.limits.cancel.as_ref();
@@ -186,16 +186,16 @@ impl Budget {
         }
     }
 
-    /// [`Self::spend`] and [`Self::audit`] together, for loops that know their memory cheaply.
+    /// [`Self::spend`] and [`Self::enforce_limits`] together, for loops that know their memory cheaply.
     #[inline]
     pub fn draw(&mut self, steps: u64, memory: usize) -> Result<(), Limit> {
-        if self.spend(steps) { self.audit(memory) } else { Ok(()) }
+        if self.spend(steps) { self.enforce_limits(memory) } else { Ok(()) }
     }
 
-    /// Whether an audit would be due with `steps` more.
+    /// Whether the limits would be due for a check with `steps` more.
     #[inline(always)]
     pub fn is_due_after(&self, steps: u64) -> bool {
-        self.spent + steps > self.next_audit
+        self.spent + steps > self.next_check
     }
 
     pub fn spent(&self) -> u64 {

@@ -29,13 +29,19 @@ pub fn functions() -> Vec<String> {
     bodies.map(|text| format!("do local _ = function(...)\n{text}\nend end\n")).collect()
 }
 
-pub fn compare(folder: &Path) {
+/// Returns the file of the program, if there is enough Lua for one.
+pub fn compare(folder: &Path) -> Option<String> {
     let (program, file) = (functions().concat(), folder.join("all.lua").display().to_string());
     if program.len() < MIN_BYTES {
-        return println!("\nLua is skipped: install lua-penlight, luarocks and neovim-runtime.");
+        println!("\nLua is skipped: install lua-penlight, luarocks and neovim-runtime.");
+        return None;
     }
     std::fs::write(&file, &program).unwrap();
-    let mut contenders = vec![Contender::rag(&["check", GRAMMAR, "--file", &file])];
+    let own = std::env::current_exe().unwrap().display().to_string();
+    let mut contenders = vec![
+        Contender::rag(&["check", GRAMMAR, "--file", &file]),
+        Contender::new(&[&own, "locate", GRAMMAR, &file]),
+    ];
     let mut names = Vec::new();
     for (name, command, cure) in PEERS {
         if Command::new(command[0]).stdin(Stdio::null()).output().is_ok() {
@@ -49,13 +55,17 @@ pub fn compare(folder: &Path) {
     println!(
         "\n| workload | size | rag | peer | its cost | rag is faster by |\n|---|--:|--:|---|--:|--:|"
     );
-    for (name, &cost) in names.into_iter().zip(&costs[1..]) {
-        let ratio = cost.seconds / costs[0].seconds;
+    for (name, &cost) in names.into_iter().zip(&costs[2..]) {
+        // Only tree-sitter builds a tree, and that has positions.
+        let (job, own) =
+            if name == "tree-sitter" { ("lua, `locate`", costs[1]) } else { ("lua", costs[0]) };
+        let ratio = cost.seconds / own.seconds;
         println!(
-            "| lua | {} | {} | {name} | {} | {ratio:.2} |",
+            "| {job} | {} | {} | {name} | {} | {ratio:.2} |",
             program.len(),
-            show(costs[0]),
+            show(own),
             show(cost)
         );
     }
+    Some(file)
 }

@@ -5,6 +5,7 @@ mod baseline;
 mod lua;
 mod observed;
 mod process;
+mod spans;
 #[cfg(feature = "switches")]
 mod switches;
 mod workloads;
@@ -27,6 +28,7 @@ fn main() {
                 machine.parse("document", &text).unwrap().next().unwrap().into_inner().count()
             );
         }
+        ["locate", grammar, file] => spans::locate(grammar, file),
         ["serde_json", file] => println!("{}", records(&std::fs::read_to_string(file).unwrap())),
         // `cargo test --benches` runs this too, in a build that is not worth timing.
         _ if !arguments.iter().any(|argument| argument == "--bench") => {}
@@ -40,8 +42,13 @@ fn main() {
                 .map(|set| Vec::from_iter(set.iter().filter(|it| is_named(it.name))));
             let folder = tempfile::tempdir().unwrap();
             sets.iter().filter(|set| !set.is_empty()).for_each(|set| compare(set, folder.path()));
-            if is_named("lua") {
-                lua::compare(folder.path());
+            let lua = is_named("lua").then(|| lua::compare(folder.path())).flatten();
+            let mut located = Vec::from_iter(lua.iter().map(|file| ["lua", lua::GRAMMAR, file]));
+            let names = sets[1].iter().find(|it| it.name == "names");
+            let names = names.map(|it| (it.grammar, prepare(it, it.size, folder.path()).1));
+            located.extend(names.iter().map(|(grammar, file)| ["names", grammar, file]));
+            if !located.is_empty() {
+                spans::compare(&located, folder.path());
             }
             let named = sets.concat();
             if !named.is_empty() {
@@ -50,7 +57,9 @@ fn main() {
             if !sets[1].is_empty() {
                 observed::compare(&sets[1], folder.path());
             }
-            baseline::compare(&named, &own_inputs(&arguments), folder.path());
+            let mut own = own_inputs(&arguments);
+            own.extend(located.iter().map(|&[_, grammar, file]| [grammar, file]));
+            baseline::compare(&named, &own, folder.path());
         }
     }
 }

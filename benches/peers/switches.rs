@@ -15,6 +15,8 @@ use fast_path::FastPath;
 const SHRINKING: usize = 5;
 /// How many of the workloads that gain most are listed.
 const LISTED: usize = 3;
+/// A smaller gain is noise.
+const LEAST: f64 = 1.01;
 
 /// A name, a grammar and the file of an input.
 type Run = [String; 3];
@@ -25,7 +27,7 @@ fn count([_, grammar, input]: &Run, without: &str, folder: &Path) -> Option<f64>
     let status = Command::new("valgrind")
         .args(["--tool=cachegrind", "--cache-sim=no"])
         .arg(format!("--cachegrind-out-file={}", counts.display()))
-        .args([env!("CARGO_BIN_EXE_rag"), "check", grammar, "--file", input, "--timeout", "8"])
+        .args([env!("CARGO_BIN_EXE_rag"), "check", grammar, "--file", input, "--timeout", "4"])
         .env("RAG_WITHOUT", without)
         .stdout(Stdio::null())
         .stderr(Stdio::null())
@@ -63,16 +65,21 @@ pub fn compare(own: &[[&str; 2]], folder: &Path) {
     let runs = runs(own, folder);
     let usual = Vec::from_iter(runs.iter().map(|run| count(run, "", folder).unwrap()));
     println!("| fast path | times the instructions without it |\n|---|---|");
-    for path in FastPath::EACH.iter().map(|path| format!("{path:?}")) {
+    // Without one of the rare ones, upkeep is done at every step. That is for tests.
+    let paths = FastPath::EACH.iter().map(|path| format!("{path:?}"));
+    for path in paths.filter(|path| !path.starts_with("Rare")) {
         let ratio = |(run, usual): (&Run, &f64)| {
             (count(run, &path, folder).map_or(f64::INFINITY, |it| it / usual), run[0].clone())
         };
         let mut ratios = Vec::from_iter(runs.iter().zip(&usual).map(ratio));
         ratios.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let shown = ratios.iter().take(LISTED).map(|(ratio, name)| match ratio.is_finite() {
-            true => format!("{name} {ratio:.2}"),
-            false => format!("{name} at a limit"),
-        });
+        let shown =
+            ratios.iter().take(LISTED).filter(|it| it.0 >= LEAST).map(|(ratio, name)| match ratio
+                .is_finite()
+            {
+                true => format!("{name} {ratio:.2}"),
+                false => format!("{name} at a limit"),
+            });
         println!("| `{path}` | {} |", Vec::from_iter(shown).join(", "));
     }
 }

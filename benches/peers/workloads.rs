@@ -69,7 +69,7 @@ pub const FIRST: [Workload; 10] = [
 ];
 
 /// Those that turn up in published grammars, and in languages that are written from the tutorial.
-pub const EVERYDAY: [Workload; 10] = [
+pub const EVERYDAY: [Workload; 11] = [
     workload("ladder", "benches/grammars/ladder.rag", 1_000_000, 1, ladder).against("ladder"),
     workload("imp", "benches/grammars/imp.rag", 100_000, 1, imp).against("imp").up_to(1_000_000),
     workload("scopes", "benches/grammars/scopes.rag", 2_000, 1, scopes)
@@ -78,6 +78,7 @@ pub const EVERYDAY: [Workload; 10] = [
     workload("wrapped", "benches/grammars/wrapped.rag", 2_000, 1, scopes)
         .against("declare")
         .up_to(20_000),
+    workload("names", "benches/grammars/names.rag", 20_000, 1, names).up_to(100_000),
     workload("words", "benches/grammars/words.rag", 1_000_000, 1, words),
     workload("blanks", "benches/grammars/blanks.rag", 1_000_000, 1, blanks),
     workload("lines", "benches/grammars/lines.rag", 1_000_000, 1, lines),
@@ -251,6 +252,24 @@ fn imp(size: usize, _: &mut Rng) -> Case {
         value: format!("Entry['s', '{sum}'] Entry['i', '{next}']"),
         printed: Some(format!("[{}-{sum},{}-{next}]", b's', b'i')),
     }
+}
+
+/// `size` definitions, each of which adds a number to an earlier one.
+fn names(size: usize, rng: &mut Rng) -> Case {
+    let (mut input, mut value) =
+        ("let v0 = 0;".to_owned(), "Let['v0', Number['0'], '0']".to_owned());
+    let mut numbers = vec![0];
+    for name in 1..size {
+        let (earlier, added) = (rng.usize(..name), rng.u64(..1000));
+        numbers.push(numbers[earlier] + added);
+        _ = write!(input, "\nlet v{name} = v{earlier} + {added};");
+        _ = write!(
+            value,
+            " Let['v{name}', Plus[Var['v{earlier}'], Number['{added}']], '{}']",
+            numbers[name]
+        );
+    }
+    case(input, value)
 }
 
 fn words(size: usize, _: &mut Rng) -> Case {

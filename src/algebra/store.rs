@@ -234,7 +234,7 @@ impl Store {
         Ok(Value::slice(start, self.atoms.len() as u32))
     }
 
-    /// As [`Self::text`], for a few bytes of ASCII, whose memory can wait for the next audit.
+    /// As [`Self::text`], for a few bytes of ASCII, whose memory can wait for the next check of the limits.
     #[inline]
     pub fn short_ascii(&mut self, text: &str) -> Result<Value, Limit> {
         let start = self.atoms.len();

@@ -247,7 +247,7 @@ impl Sentences {
     fn draw(&mut self, budget: &mut Budget) -> Result<Option<Sentence>, Limit> {
         let Some(proposer) = &mut self.proposer else { return Ok(None) };
         let text = proposer.propose((self.size, self.max_length), self.value.as_ref(), budget)?;
-        budget.audit(self.seen_bytes)?;
+        budget.enforce_limits(self.seen_bytes)?;
         let Some(text) = text else { return Ok(None) };
         let is_repeat = self.seen.contains(&text);
         proposer.note(is_repeat);

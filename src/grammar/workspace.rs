@@ -17,7 +17,7 @@ impl Workspace {
         _ = self.budget.spend(steps);
     }
 
-    /// Counts a step, and says whether [`Self::audit`] is due.
+    /// Counts a step, and says whether [`Self::enforce_limits`] is due.
     #[inline(always)]
     pub fn step(&mut self) -> bool {
         self.spend(1);
@@ -31,14 +31,14 @@ impl Workspace {
     }
 
     /// Enforces the limits. `memory` is what the caller holds besides the store.
-    pub fn audit(&mut self, memory: usize) -> Result<(), Limit> {
+    pub fn enforce_limits(&mut self, memory: usize) -> Result<(), Limit> {
         self.settle();
-        self.budget.audit(self.store.memory().saturating_add(memory))
+        self.budget.enforce_limits(self.store.memory().saturating_add(memory))
     }
 
-    /// [`Self::step`] and [`Self::audit`] together.
+    /// [`Self::step`] and [`Self::enforce_limits`] together.
     #[inline]
     pub fn tick(&mut self, memory: usize) -> Result<(), Limit> {
-        if self.step() { self.audit(memory) } else { Ok(()) }
+        if self.step() { self.enforce_limits(memory) } else { Ok(()) }
     }
 }

@@ -45,7 +45,7 @@ impl Runner {
                 for (value, listed) in listed.iter().enumerate() {
                     let proof = self.build(search, listed.entry, &mut Selection::default())?;
                     held += proof.memory();
-                    search.work.audit(held)?;
+                    search.work.enforce_limits(held)?;
                     proofs.push((value, proof));
                 }
                 Ok(())

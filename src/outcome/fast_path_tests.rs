@@ -20,6 +20,11 @@ use crate::render::{Format, Rendering};
 /// How many times the steps of the default a search may take without its fast paths.
 const SLOWDOWN: u64 = 20;
 
+/// Steps do not count what these spare on short inputs. The first three are taken by nearly every run, and
+/// `tests/suite/growth.rs` reaches the last.
+const COST_NO_STEPS: [FastPath; 4] =
+    [FastPath::UnrecordedResults, FastPath::Skim, FastPath::RecentLeaves, FastPath::OverlapTable];
+
 /// Each fast path alone, and then all of them together.
 fn switched_off() -> impl Iterator<Item = &'static [FastPath]> {
     FastPath::EACH.chunks(1).chain([FastPath::EACH])
@@ -96,7 +101,6 @@ impl Tally {
 
     fn assert_compared(&self, percent: usize) {
         println!("{} inputs; compared with each switch off: {:?}", self.inputs, self.compared);
-        println!("steps differed: {:?}", Vec::from_iter(switched_off().zip(&self.differed)));
         for (compared, off) in self.compared.iter().zip(switched_off()) {
             assert!(compared * 100 >= self.inputs * percent, "too little was tested: {off:?}");
         }
@@ -110,7 +114,11 @@ fn no_fast_path_changes_the_values_under_a_random_grammar() {
         let runners = Runners::new(Path::new("random.rag"), Some(&sample.to_string()));
         inputs.iter().for_each(|input| tally.compare(&runners, input, 3000));
     });
-    tally.assert_compared(75);
+    tally.assert_compared(94);
+    // A switch that changes no run's steps is not reached, and then the comparison shows nothing.
+    for (differed, off) in tally.differed.iter().zip(switched_off()) {
+        assert!(*differed > 0 || COST_NO_STEPS.contains(&off[0]), "no input reaches {off:?}");
+    }
 }
 
 #[test]
@@ -242,5 +250,5 @@ fn no_fast_path_changes_the_values_of_a_case_in_the_corpus() {
             tally.compare(&runners, &case.input, 200_000);
         }
     }
-    tally.assert_compared(90);
+    tally.assert_compared(98);
 }

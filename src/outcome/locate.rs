@@ -73,7 +73,7 @@ fn spans_in_log(search: &mut Search, found: &mut FxHashMap<Value, Spans>) -> Opt
         spans.cover(value, &work.store).then_some(())?;
         held += spans.memory();
         found.insert(value, spans);
-        if let Err(cut) = budget.audit(held) {
+        if let Err(cut) = budget.enforce_limits(held) {
             *limit = Some(cut);
             values.truncate(count + 1);
             break;

@@ -131,7 +131,7 @@ impl Outcome {
     /// Where and why a rejected input goes wrong, or for an expression, the first query in it that
     /// has no value. The first call runs the grammar again to find out.
     pub fn failure(&self) -> Option<&Failure> {
-        let inquiry = Inquiry::new(&self.runner, &self.limits, self.steps);
+        let inquiry = Inquiry::new(&self.runner, &self.limits, self.steps, self.remainder.time);
         match (self.verdict, &self.input, self.failed_query) {
             (Verdict::Reject, Some(input), _) => {
                 let definition = &self.runner.compiled.definition;

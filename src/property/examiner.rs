@@ -74,7 +74,7 @@ impl<'a> Examiner<'a> {
     /// Counts the steps of `outcome`, and fails if the property's own limits have been reached.
     fn charge(outcome: Outcome, budget: &mut Budget) -> Result<Outcome, Limit> {
         _ = budget.spend(1 + outcome.steps());
-        budget.audit(0).map(|()| outcome)
+        budget.enforce_limits(0).map(|()| outcome)
     }
 
     /// A proof of `text` for each of a few values.

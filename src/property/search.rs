@@ -152,7 +152,7 @@ impl Search<'_> {
             return Ok(false);
         }
         self.seen_bytes += text.len() + 2 * size_of::<String>();
-        self.budget.audit(self.seen_bytes)?;
+        self.budget.enforce_limits(self.seen_bytes)?;
         let coverage = &mut self.finding.coverage;
         match self.examiner.judge(&text, &mut self.budget)? {
             Judged::Irrelevant => return Ok(false),

@@ -202,7 +202,7 @@ impl Page<'_> {
         if self.text.len() >= 1 << 15 {
             self.send("")?;
             let too_large = (self.written > self.budget.limits.size).then_some(Limit::Size);
-            self.limit = self.limit.or(too_large).or(self.budget.audit(0).err());
+            self.limit = self.limit.or(too_large).or(self.budget.enforce_limits(0).err());
         }
         Ok(self.limit.is_none())
     }

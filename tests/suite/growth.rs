@@ -214,6 +214,40 @@ fn a_scan_that_finds_no_end_is_not_made_again_from_each_place() {
 }
 
 #[test]
+fn nor_is_a_token_a_stretch_of_layout_or_a_lookahead_that_fails_late() {
+    for items in [
+        "A ::= /a/  B ::= /a+b/  <S, #> -> <A> <S>",
+        "A ::= /a/  Layout: /a+b/  <S, #> -> <A> <S>",
+        "<S, #> -> ~/a+b/ 'a' <S>",
+    ] {
+        assert_grows(items, &parse(&format!("<S, #> -> #  {items}")), 1, 4000, |size| {
+            "a".repeat(size)
+        });
+    }
+}
+
+/// Each level may have white space before its sign, and that is not regular.
+#[test]
+fn levels_of_precedence_do_not_each_read_the_same_white_space() {
+    let steps = |levels: u8| {
+        let level = |n: u8| {
+            let (next, sign) = (n + 1, char::from(b'a' + n));
+            format!(
+                "<L{n}, #> -> <L{next}>  <L{n}, #> -> <Op{n}>  <Op{n}, #> -> <L{next}> <Gap> '{sign}' <Gap> <L{n}>\n"
+            )
+        };
+        let gap = "<Gap, #> -> #  <Gap, #> -> <Gap> <Blank>  <Blank, #> -> ' '  <Blank, #> -> '{' <Gap> '}'";
+        let rules: String = (0..levels).map(level).collect();
+        let grammar =
+            parse(&format!("{rules} <L{levels}, #> -> '0'  <L{levels}, #> -> '(' <L0> ')' {gap}"));
+        let outcome = grammar.check(&("0    a ".repeat(1000) + "0 {{ }} b0"), &limits()).unwrap();
+        assert_eq!(outcome.verdict(), Verdict::Accept);
+        outcome.steps()
+    };
+    assert!(steps(20) <= steps(3) * 3 / 2, "{} steps, then {}", steps(3), steps(20));
+}
+
+#[test]
 fn an_operand_costs_few_steps_however_many_levels_of_precedence_lie_above_it() {
     let steps = |levels: u8| {
         let level = |n: u8| {

@@ -369,3 +369,19 @@ fn a_page_is_held_to_its_own_size_and_not_to_that_of_the_steps() {
     assert_eq!((status, report.as_str()), (0, ""));
     assert!(page.contains(r#""limit":null"#));
 }
+
+#[test]
+fn compiling_a_grammar_keeps_to_the_memory_limit() {
+    let level = |n: usize| {
+        format!(
+            "<A{n}, B[&a, &b]> -> <A{n}, &a> `o{n}` <A{0}, &b>  <A{n}, &v> -> <A{0}, &v>\n",
+            n + 1
+        )
+    };
+    let grammar = parse(&((0..1500).map(level).collect::<String>() + "<A1500, #> -> `a`"));
+    let outcome = grammar.check("ao1a", &limits().max_memory(20 << 20)).unwrap();
+    assert_eq!(
+        (outcome.verdict(), outcome.limit(), outcome.steps()),
+        (Verdict::Undecided, Some(Limit::Memory), 0)
+    );
+}

@@ -30,6 +30,7 @@ mod render_tools;
 mod repl;
 mod samples;
 mod snobol4;
+mod spans;
 mod standard_library;
 mod support;
 mod terms;

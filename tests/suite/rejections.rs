@@ -1,6 +1,7 @@
 //! What a rejection says, in JSON and to a person.
 
 mod chains;
+mod distance;
 mod places;
 mod tokens;
 

@@ -125,7 +125,7 @@ impl<'a> Forest<'a> {
             _ => false,
         };
         if ways.iter().any(is_chain) {
-            // For the call that each link made, a node of its ways.
+            // For the call that each tail frame made, a node of its ways.
             let mut skipped = FxHashMap::default();
             ways = ways.into_iter().filter_map(|way| self.unchain(way, &mut skipped)).collect();
         }
@@ -133,7 +133,7 @@ impl<'a> Forest<'a> {
         ways
     }
 
-    /// Gives a node to each call that a chain of links has skipped (Leo). Returns the way of the
+    /// Gives a node to each call that a chain of tail frames has skipped (Leo). Returns the way of the
     /// outermost, unless the chain meets that of an earlier way.
     fn unchain(&mut self, mut way: Entry, skipped: &mut FxHashMap<Entry, Entry>) -> Option<Entry> {
         let Node::Fill(mut chain, inner) = self.log.nodes[way] else { return Some(way) };

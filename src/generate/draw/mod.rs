@@ -192,7 +192,7 @@ impl Drawer {
         self.drawn.clear();
         self.choices.clear();
         _ = budget.spend(1 + self.terms.budget.spent());
-        budget.audit(0).map(|()| text.ok().flatten())
+        budget.enforce_limits(0).map(|()| text.ok().flatten())
     }
 
     fn search(&mut self) -> Result<Option<String>, Limit> {

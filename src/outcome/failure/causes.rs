@@ -3,9 +3,9 @@
 use std::cell::LazyCell;
 use std::cmp::Reverse;
 
-use super::chain::{Chain, Goal, Judge, Link};
+use super::chain::{Chain, Goal, Judge, Level};
 use super::leading::Leading;
-use super::trial::{Failed, matches};
+use super::replay::{Failed, matches};
 use crate::algebra::Value;
 use crate::engine::{Findings, Misfit, Obstacle, Pair, Stop, Suspect};
 use crate::grammar::RuleId;
@@ -99,7 +99,7 @@ impl Judge<'_> {
             }
             (Stop::Pair(pair, origin), _) if causes.limit.is_none() => {
                 match self.failure_of(pair, *origin, following) {
-                    Ok(Some(failed)) => self.chain(Link { rule, failed }, &mut causes.limit),
+                    Ok(Some(failed)) => self.chain(Level { rule, failed }, &mut causes.limit),
                     Ok(None) => return,
                     Err(limit) => return causes.limit = Some(limit),
                 }
@@ -118,10 +118,10 @@ impl Judge<'_> {
         let matters =
             !following.is_empty() && self.ask(alone).is_ok_and(|values| !values.is_empty());
         let goal = if matters { Goal { following, ..alone } } else { alone };
-        self.chain(Link { rule: Some(rule), failed: Failed { goal, origin, unfit: None } }, limit)
+        self.chain(Level { rule: Some(rule), failed: Failed { goal, origin, unfit: None } }, limit)
     }
 
-    pub(super) fn chain(&mut self, first: Link, limit: &mut Option<Limit>) -> Reason {
+    pub(super) fn chain(&mut self, first: Level, limit: &mut Option<Limit>) -> Reason {
         let (chain, cut) = self.follow(first);
         *limit = limit.or(cut);
         Reason::Chain(chain)

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::trial::{Failed, Halt, Halted, Trial};
+use super::replay::{Failed, Halt, Halted, Replay};
 use crate::algebra::Value;
 use crate::engine::{Demand, Evaluator, Question};
 use crate::grammar::{Definition, RuleId};
@@ -38,17 +38,17 @@ struct Key {
 
 /// A premise that failed, and the rule that has it, unless it was asked from outside.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct Level {
     pub rule: Option<RuleId>,
     pub failed: Failed,
 }
 
 pub(super) struct Chain {
     /// At least one. Each fails for want of the next.
-    pub links: Vec<Link>,
-    /// Where each rule of the last link stops, if it was looked into.
+    pub levels: Vec<Level>,
+    /// Where each rule of the last level stops, if it was looked into.
     pub halts: Vec<Halted>,
-    /// Where the other rules stop that might have served in the place of the last link's.
+    /// Where the other rules stop that might have served in the place of the last level's.
     pub rivals: Vec<Halted>,
 }
 
@@ -117,14 +117,14 @@ impl<'a> Judge<'a> {
     }
 
     /// Tries the rules of a goal that has no value.
-    fn try_failed(&mut self, goal: Goal, key: Key) -> Result<Trial, Limit> {
+    fn try_failed(&mut self, goal: Goal, key: Key) -> Result<Replay, Limit> {
         self.known.insert(key, Rc::default());
         loop {
-            let mut trial = self.try_rules((goal, key.application), true)?;
-            if trial.missing.is_empty() {
-                return Ok(trial);
+            let mut replay = self.try_rules((goal, key.application), true)?;
+            if replay.missing.is_empty() {
+                return Ok(replay);
             }
-            self.work_out(std::mem::take(&mut trial.missing))?;
+            self.work_out(std::mem::take(&mut replay.missing))?;
         }
     }
 
@@ -135,7 +135,7 @@ impl<'a> Judge<'a> {
                 continue;
             };
             self.working.insert(key);
-            let Trial { values, missing, .. } = self.try_rules((goal, key.application), false)?;
+            let Replay { values, missing, .. } = self.try_rules((goal, key.application), false)?;
             if missing.is_empty() {
                 self.working.remove(&key);
                 self.known.insert(key, values.into());
@@ -148,13 +148,13 @@ impl<'a> Judge<'a> {
     }
 
     /// The chain from `first` down, as far as the limits let it be followed.
-    pub fn follow(&mut self, first: Link) -> (Chain, Option<Limit>) {
-        let mut chain = Chain { links: vec![first], halts: Vec::new(), rivals: Vec::new() };
+    pub fn follow(&mut self, first: Level) -> (Chain, Option<Limit>) {
+        let mut chain = Chain { levels: vec![first], halts: Vec::new(), rivals: Vec::new() };
         let (mut last, mut on_chain) = (first.failed, FxHashSet::default());
         while let Some(key) = self.own_key(last.goal).filter(|_| last.unfit.is_none()) {
             on_chain.insert(key);
             let mut halts = match self.try_failed(last.goal, key) {
-                Ok(trial) => trial.halts,
+                Ok(replay) => replay.halts,
                 Err(limit) => return (chain, Some(limit)),
             };
             // The rule that got furthest is the one that was meant, and of those the first.
@@ -173,7 +173,7 @@ impl<'a> Judge<'a> {
                 (chain.halts, chain.rivals) = (halts, Vec::new());
                 break;
             };
-            chain.links.push(Link { rule: Some(halts.remove(place).rule), failed });
+            chain.levels.push(Level { rule: Some(halts.remove(place).rule), failed });
             halts.retain(|it| !matches!(it.halt, Halt::Head { .. }));
             (chain.rivals, last) = (halts, failed);
         }

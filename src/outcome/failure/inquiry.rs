@@ -1,17 +1,18 @@
 //! Makes the runs that explain a rejection, and puts what they find together.
 
 use std::cmp::Reverse;
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
 use super::causes::{Causes, Reason};
-use super::chain::{Goal, Judge, Link};
+use super::chain::{Goal, Judge, Level};
 use super::expected::Expectations;
 use super::found::found;
+use super::replay::Failed;
 use super::report::{Caret, Point, Report};
 use super::scene::{Open, Scene};
 use super::sketch::Sketcher;
-use super::trial::Failed;
 use super::wording::Wording;
 use super::{Failure, Guard, OpenRule};
 use crate::algebra::{Atom, Store, Value};
@@ -32,37 +33,51 @@ const MAX_OPEN: usize = 256;
 
 pub(in crate::outcome) struct Inquiry<'a> {
     runner: &'a Runner,
+    /// Those of each run, whose time is that for all of them.
     limits: Limits,
+    clock: Budget,
 }
 
 impl<'a> Inquiry<'a> {
-    /// `steps` is what the search took to reject.
-    pub fn new(runner: &'a Runner, limits: &Limits, steps: u64) -> Self {
+    /// `steps` is what the search took to reject, and `time` what it has left.
+    pub fn new(runner: &'a Runner, limits: &Limits, steps: u64, time: Duration) -> Self {
         // Without lookahead there is more to do, and there may be no end of it.
         let spare = limits
             .steps
             .saturating_mul(STEPS_FACTOR)
             .clamp(*SPARE_STEPS.start(), *SPARE_STEPS.end());
         let steps = steps.saturating_mul(STEPS_FACTOR).saturating_add(spare);
-        Self { runner, limits: limits.clone().max_steps(steps).timeout(limits.time / 2) }
+        let time = time.saturating_add(limits.grace() / 2).min(limits.time);
+        let limits = limits.clone().max_steps(steps).timeout(time);
+        Self { runner, clock: Budget::new(&limits), limits }
+    }
+
+    /// That of a run which may take `more_steps`, and this part of the time that is left.
+    fn budget(&self, more_steps: u64, (part, whole): (u32, u32)) -> Budget {
+        let limits = self.clock.remainder().max_steps(self.limits.steps.saturating_add(more_steps));
+        let time = limits.time / whole * part;
+        Budget::new(&limits.timeout(time))
     }
 
     /// `reach` is about where the search stopped.
     pub fn of_input(&self, input: &str, reach: Option<usize>) -> Failure {
         let length = input.chars().count();
-        let steps = self.limits.steps.saturating_add(STEPS_PER_CHARACTER * length as u64);
         let probe = self.probe(
             (input, reach.unwrap_or(length).min(length)),
-            &self.limits.clone().max_steps(steps),
+            STEPS_PER_CHARACTER * length as u64,
         );
         probe.and_then(|probe| self.explain(input, probe)).unwrap_or_else(unexplained)
     }
 
     /// Runs the grammar once, and a second time if that did not show the candidates that get furthest.
-    fn probe(&self, (input, reach): (&str, usize), limits: &Limits) -> Result<Probe, Limit> {
+    fn probe(&self, (input, reach): (&str, usize), steps: u64) -> Result<Probe, Limit> {
         let depends_on_timing = self.runner.compiled.definition.depends_on_timing();
         let timing = if depends_on_timing { Timing::Eager } else { Timing::Late };
-        let first = self.runner.probe(timing, (input, reach), Budget::new(limits))?;
+        let first = self.runner.probe(
+            timing,
+            (input, reach),
+            self.budget(steps, if depends_on_timing { (1, 2) } else { (3, 4) }),
+        )?;
         let (timing, reach) = match first.search.limit {
             // Queries that are run early can cost much more than the search did, or never end.
             Some(_) if depends_on_timing => (Timing::Late, reach),
@@ -70,7 +85,7 @@ impl<'a> Inquiry<'a> {
             _ => return Ok(first),
         };
         drop(first);
-        self.runner.probe(timing, (input, reach), Budget::new(limits))
+        self.runner.probe(timing, (input, reach), self.budget(steps, (3, 4)))
     }
 
     /// `store` holds the operands of `query`, and is that of a run with late queries.
@@ -83,19 +98,24 @@ impl<'a> Inquiry<'a> {
             && let Ok(start) = store.tokens(query.meta)
         {
             let runner = Runner { start: start.into(), ..self.runner.clone() };
-            return Inquiry { runner: &runner, limits: self.limits.clone() }.of_input(&text, None);
+            return Inquiry {
+                runner: &runner,
+                limits: self.limits.clone(),
+                clock: self.clock.clone(),
+            }
+            .of_input(&text, None);
         }
         self.explain_judgment(query, store).unwrap_or_else(unexplained)
     }
 
     fn explain_judgment(&self, query: Question, store: &Store) -> Result<Failure, Limit> {
         let (definition, operators) = (&*self.runner.compiled.definition, &*self.runner.operators);
-        let (mut evaluator, _) = self.runner.evaluator(Budget::new(&self.limits))?;
+        let (mut evaluator, _) = self.runner.evaluator(self.budget(0, (1, 1)))?;
         evaluator.work.store = store.fork(&self.limits);
         let mut judge = Judge::new(definition, evaluator);
         let goal = Goal { meta: query.meta, input: query.input, following: Value::EMPTY };
         let (failed, mut limit) = (Failed { goal, origin: Origin::Element(0), unfit: None }, None);
-        let reason = judge.chain(Link { rule: None, failed }, &mut limit);
+        let reason = judge.chain(Level { rule: None, failed }, &mut limit);
         let values = Sketcher { store: &mut judge.evaluator.work.store, operators };
         let mut wording = Wording { definition, values };
         let (headline, details) = (wording.headline(&reason), wording.details(&reason));
@@ -116,7 +136,7 @@ impl<'a> Inquiry<'a> {
         let Probe { mut search, timing, furthest, mut findings, .. } = probe;
         let (definition, operators) = (&*self.runner.compiled.definition, &*self.runner.operators);
         let (origin, end) = search.question.input.bounds();
-        (search.work.budget, search.limit) = (Budget::new(&self.limits), search.limit.or(missed));
+        (search.work.budget, search.limit) = (self.budget(0, (1, 1)), search.limit.or(missed));
         let mut judge = Judge::new(definition, self.runner.evaluator_in(search.work, timing)?);
         let word =
             search.limit.is_none().then(|| judge.unknown_word(&findings, furthest, end)).flatten();

@@ -10,10 +10,10 @@ mod expected;
 mod found;
 mod inquiry;
 mod leading;
+mod replay;
 mod report;
 mod scene;
 mod sketch;
-mod trial;
 mod wording;
 mod words;
 
@@ -132,7 +132,7 @@ impl Guard {
     }
 }
 
-/// A link in the chain from a [`Guard`] down to its cause.
+/// One step in the chain from a [`Guard`] down to its cause.
 #[derive(Clone, Debug)]
 pub struct Premise {
     rule: Citation,

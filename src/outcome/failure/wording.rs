@@ -1,9 +1,9 @@
 //! Causes in words: as guards for JSON, and as the lines of a report.
 
 use super::causes::Reason;
-use super::chain::{Chain, Link};
+use super::chain::{Chain, Level};
+use super::replay::{Failed, Halt, Halted};
 use super::sketch::Sketcher;
-use super::trial::{Failed, Halt, Halted};
 use super::words::Unknown;
 use super::{Guard, Premise};
 use crate::algebra::{Side, Value, abridge};
@@ -16,7 +16,7 @@ use crate::sorting::Order;
 
 /// The characters of a value that a guard keeps: at the ends of its chain, and between them.
 const GUARD_WIDTH: usize = 10_000;
-const LINK_WIDTH: usize = 1_000;
+const LEVEL_WIDTH: usize = 1_000;
 /// The premises at each end of a long chain that a guard keeps.
 const KEPT: usize = 32;
 /// The characters that a report gives a premise, and any other value or pattern.
@@ -54,19 +54,21 @@ impl Wording<'_> {
                 because.push(Premise { rule: self.definition.cite(rule), text, omitted: 0 });
             }
             Reason::Obstacle(..) => {}
-            Reason::Chain(Chain { ref links, .. }) => {
-                let omitted = links.len().saturating_sub(2 * KEPT);
-                let kept =
-                    links.iter().enumerate().filter(|(at, _)| !(KEPT..KEPT + omitted).contains(at));
-                for (at, link) in kept {
-                    let Some(rule) = link.rule.map(|rule| self.definition.cite(rule)) else {
+            Reason::Chain(Chain { ref levels, .. }) => {
+                let omitted = levels.len().saturating_sub(2 * KEPT);
+                let kept = levels
+                    .iter()
+                    .enumerate()
+                    .filter(|(at, _)| !(KEPT..KEPT + omitted).contains(at));
+                for (at, level) in kept {
+                    let Some(rule) = level.rule.map(|rule| self.definition.cite(rule)) else {
                         continue;
                     };
                     let (goal, is_end) =
-                        (link.failed.goal, because.is_empty() || at + 1 == links.len());
+                        (level.failed.goal, because.is_empty() || at + 1 == levels.len());
                     let spell =
-                        |value| spell_up_to(value, if is_end { GUARD_WIDTH } else { LINK_WIDTH });
-                    let text = match is_query(link.failed) {
+                        |value| spell_up_to(value, if is_end { GUARD_WIDTH } else { LEVEL_WIDTH });
+                    let text = match is_query(level.failed) {
                         true => format!("({} ? {})", spell(goal.meta), spell(goal.input)),
                         false => spell(goal.meta),
                     };
@@ -84,7 +86,7 @@ impl Wording<'_> {
 
     /// The cause in one line.
     pub fn headline(&mut self, reason: &Reason) -> String {
-        let Chain { links, halts, .. } = match *reason {
+        let Chain { levels, halts, .. } = match *reason {
             Reason::Chain(ref chain) => chain,
             Reason::Obstacle(rule, obstacle @ Obstacle::Mismatch { .. }) => {
                 return format!(
@@ -99,7 +101,7 @@ impl Wording<'_> {
                 );
             }
         };
-        let Link { rule, failed } = links[links.len() - 1];
+        let Level { rule, failed } = levels[levels.len() - 1];
         let user = rule.map_or_else(|| "the pair".to_owned(), |rule| self.name(rule));
         let mut tried = halts.iter().filter(|it| !matches!(it.halt, Halt::Head { .. }));
         let why = match (tried.next(), tried.next()) {
@@ -110,13 +112,13 @@ impl Wording<'_> {
             _ => String::new(),
         };
         let lead =
-            if links.iter().any(|link| link.rule.is_some()) { "a guard fails: " } else { "" };
+            if levels.iter().any(|level| level.rule.is_some()) { "a guard fails: " } else { "" };
         format!("{lead}{}{why}", self.failed(failed, &user))
     }
 
     /// The lines that go under the headline.
     pub fn details(&mut self, reason: &Reason) -> Vec<String> {
-        let Chain { links, halts, rivals } = match *reason {
+        let Chain { levels, halts, rivals } = match *reason {
             Reason::Chain(ref chain) => chain,
             Reason::Obstacle(rule, obstacle) => {
                 let what = format!("in {}", self.name(rule));
@@ -124,13 +126,14 @@ impl Wording<'_> {
             }
         };
         let mut lines = Vec::new();
-        let folded = if links.len() > TOP + BOTTOM + 1 { TOP..links.len() - BOTTOM } else { 0..0 };
-        for (at, &Link { rule, failed }) in links.iter().enumerate() {
+        let folded =
+            if levels.len() > TOP + BOTTOM + 1 { TOP..levels.len() - BOTTOM } else { 0..0 };
+        for (at, &Level { rule, failed }) in levels.iter().enumerate() {
             if folded.contains(&at) {
-                lines.extend((at == folded.start).then(|| self.fold(&links[folded.clone()])));
+                lines.extend((at == folded.start).then(|| self.fold(&levels[folded.clone()])));
                 continue;
             }
-            let (premise, is_last) = (self.premise(failed), at + 1 == links.len());
+            let (premise, is_last) = (self.premise(failed), at + 1 == levels.len());
             let Some(rule) = rule else {
                 lines.extend((!is_last).then(|| format!("  {premise} has no value")));
                 continue;
@@ -153,8 +156,8 @@ impl Wording<'_> {
     pub fn brief(&mut self, reason: &Reason) -> String {
         let (rule, span) = match *reason {
             Reason::Obstacle(rule, obstacle) => (rule, self.span(rule, obstacle)),
-            Reason::Chain(ref chain) => match chain.links[chain.links.len() - 1] {
-                Link { rule: Some(rule), failed } => {
+            Reason::Chain(ref chain) => match chain.levels[chain.levels.len() - 1] {
+                Level { rule: Some(rule), failed } => {
                     (rule, failed.origin.span(&self.definition.rules[rule]))
                 }
                 _ => return self.headline(reason),
@@ -172,8 +175,8 @@ impl Wording<'_> {
         )
     }
 
-    fn fold(&self, links: &[Link]) -> String {
-        let mut rules: Vec<RuleId> = links.iter().filter_map(|link| link.rule).collect();
+    fn fold(&self, levels: &[Level]) -> String {
+        let mut rules: Vec<RuleId> = levels.iter().filter_map(|level| level.rule).collect();
         rules.order();
         rules.dedup();
         let mut cited: Vec<_> = rules
@@ -183,7 +186,7 @@ impl Wording<'_> {
             .collect();
         cited.extend((rules.len() > MAX_RULES).then(|| "others".to_owned()));
         let plural = if rules.len() > 1 { "s" } else { "" };
-        format!("  … {} more premises, of rule{plural} {} …", links.len(), cited.join(", "))
+        format!("  … {} more premises, of rule{plural} {} …", levels.len(), cited.join(", "))
     }
 
     /// Says why each of some rules stops. If they are many, those that got past their heads come first.

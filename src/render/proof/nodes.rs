@@ -83,7 +83,9 @@ impl<'a> Nodes<'a> {
                 return Err(Limit::Size);
             }
             if budget.spend(1) {
-                budget.audit(self.table.memory() + self.terms.memory() + bytes_of(&self.tasks))?;
+                budget.enforce_limits(
+                    self.table.memory() + self.terms.memory() + bytes_of(&self.tasks),
+                )?;
             }
         }
         Ok(self.finished.pop().expect("each visit finishes one node"))

@@ -81,7 +81,7 @@ impl<'a> Terms<'a> {
         self.open(value, budget)?;
         while let Some(task) = self.tasks.pop() {
             if budget.spend(1) {
-                budget.audit(self.memory())?;
+                budget.enforce_limits(self.memory())?;
             }
             match task {
                 Task::Visit(value) => match self.at_hand(value) {

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use rag::Grammar;
 
-use super::assert_grows;
-use crate::support::{parse, values};
+use super::{assert_grows, workloads};
+use crate::support::{Folder, limits, load, parse, values};
 
 /// Ways to keep a scope. Each has `Empty`, `Bind[scope, name, value]`, `Look[scope, name]`, and
 /// `Use[scope]`, which reads a name. The last two give its newest value.
@@ -101,5 +101,25 @@ fn the_steps_grow_as_the_names_do() {
         assert_grows(style, &language(style), 1, 3000, |size| {
             program(size, 12, &mut Rng::with_seed(1)).0
         });
+    }
+}
+
+#[test]
+fn a_renamed_copy_of_maps_takes_the_steps_of_the_library() {
+    let renamed = |text: String| {
+        let names = ["Maps", "Entry", "Get", "Absent", "Bound", "Put", "Update"];
+        names.into_iter().fold(text, |text, name| text.replace(name, &format!("My{name}")))
+    };
+    let maps = renamed(std::fs::read_to_string("grammars/std/maps.rag").unwrap())
+        .replace("<Set[", "<MySet[");
+    for workload in workloads::EVERYDAY.iter().filter(|it| ["scopes", "imp"].contains(&it.name)) {
+        let text = renamed(std::fs::read_to_string(workload.grammar).unwrap());
+        let text = text.replace("Import: MyMaps", "Import: 'copy.rag'");
+        let folder = Folder::with(&[("copy.rag", &maps), ("main.rag", &text)]);
+        let case = workload.case(2000);
+        let [own, copy] = [load(workload.grammar), load(folder.path("main.rag"))]
+            .map(|grammar| grammar.check(&case.input, &limits()).unwrap());
+        assert_eq!(copy.values()[0].as_str(), renamed(case.value));
+        assert_eq!(copy.steps(), own.steps(), "{}", workload.name);
     }
 }

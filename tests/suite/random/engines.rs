@@ -26,6 +26,8 @@ struct Tally {
     accepting: u64,
     inputs: u64,
     compared: u64,
+    /// The inputs on which only the naive evaluator finished.
+    unfinished: u64,
     accepted: u64,
     long_and_accepted: u64,
     /// Inputs on which the verdict alone, and a run for only some values, were compared.
@@ -70,6 +72,7 @@ fn the_chart_agrees_with_a_naive_evaluator() {
             assert_agrees_on_some(&grammar, input, &expected, &mut tally);
             if !outcome.is_complete() {
                 assert_ne!(outcome.verdict(), Verdict::Reject);
+                tally.unfinished += 1;
                 assert!(spellings(&outcome).iter().all(|value| expected.contains(value)));
                 continue;
             }
@@ -89,12 +92,20 @@ fn the_chart_agrees_with_a_naive_evaluator() {
         tally.accepted += accepted;
     });
     println!("naive evaluator, {count} grammars: {tally:?}");
-    assert!(tally.finished >= count / 3 && tally.accepting >= count / 2, "too little was tested");
+    // Each floor is a little under what the seeds give, so a search that starts to give up is noticed.
+    assert!(
+        tally.finished * 100 >= count * 72 && tally.accepting * 100 >= count * 88,
+        "too little was tested"
+    );
     for (feature, met) in &tally.features {
-        assert!(*met >= count / 150, "too little was tested of {feature}");
+        assert!(*met >= count / 50, "too little was tested of {feature}");
     }
     let fewest = tally.compared.min(tally.verdicts).min(tally.samples);
-    assert!(fewest * 100 >= tally.inputs * 75, "too little was tested");
+    assert!(fewest * 100 >= tally.inputs * 91, "too little was tested");
+    assert!(
+        tally.unfinished * 1000 <= tally.inputs,
+        "the chart gives up where the naive evaluator ends"
+    );
 }
 
 #[test]
@@ -116,5 +127,5 @@ fn wherever_the_schema_engine_finishes_the_chart_finishes_with_the_same_values()
         }
     });
     println!("schema engine, {count} grammars: {compared} of {all} inputs compared");
-    assert!(compared * 100 >= all * 45, "too little was tested");
+    assert!(compared * 100 >= all * 48, "too little was tested");
 }

@@ -127,7 +127,6 @@ fn every_span_lies_within_its_parents() {
 }
 
 #[test]
-#[ignore = "a last child that reads nothing stands after the layout, outside its parent"]
 fn the_span_of_a_rule_that_reads_nothing_lies_within_its_parents_too() {
     assert_spans_nest(0);
 }

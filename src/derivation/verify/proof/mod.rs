@@ -39,7 +39,7 @@ struct Checker<'a, 'v> {
 impl<'a> Verifier<'a> {
     pub(super) fn read_proof(&mut self, raw: &'a RawValue) -> Result<(), Stop> {
         let document: Document = self.parse(raw)?;
-        self.budget.audit(document.input.chars().count() * size_of::<char>())?;
+        self.budget.enforce_limits(document.input.chars().count() * size_of::<char>())?;
         let mut checker = Checker {
             verifier: self,
             input: document.input.chars().collect(),
@@ -82,7 +82,7 @@ impl<'a> Checker<'a, '_> {
 
     fn draw(&mut self, steps: usize) -> Result<(), Limit> {
         if self.verifier.budget.spend(steps as u64) {
-            self.verifier.budget.audit(self.memory())?;
+            self.verifier.budget.enforce_limits(self.memory())?;
         }
         Ok(())
     }

@@ -54,10 +54,13 @@ impl Program {
         let mut routines: Vec<Routine> =
             own_routines().into_iter().chain(rules.into_iter().flatten()).collect();
         let firsts = firsts(&mut routines, signatures.len(), &types, store, budget)?;
-        if mode != Mode::Proofs && fast_paths.has(FastPath::ExitAtOnce) {
-            let starts =
-                passes::exits::Starts { types: &types, lexicon: &definition.lexicon, store };
-            passes::exits::run(&mut routines, &firsts.sites, signatures.len(), starts);
+        if mode != Mode::Proofs && fast_paths.has(FastPath::EpsilonCalls) {
+            let starts = passes::epsilon_calls::Starts {
+                types: &types,
+                lexicon: &definition.lexicon,
+                store,
+            };
+            passes::epsilon_calls::run(&mut routines, &firsts.sites, signatures.len(), starts);
         }
         let grounded = grounded(&routines, &firsts.callees);
         let slots = routines.iter().map(|routine| routine.slots);

@@ -79,7 +79,7 @@ pub(crate) struct Invocation {
     /// Assignments that, made in this order, put the arguments in the first slots.
     pub moves: Vec<(Slot, Template)>,
     pub caller: Caller,
-    pub exit: Option<Exit>,
+    pub epsilon: Option<Epsilon>,
     /// Whether its callee reads no text.
     pub is_judgment: bool,
     /// How many slots the rule that makes it has.
@@ -88,7 +88,7 @@ pub(crate) struct Invocation {
 
 /// How to tell from the text ahead that a call would only return a value which is at hand.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Exit {
+pub(crate) struct Epsilon {
     pub value: Template,
     /// What the text may not start with.
     pub unless: Symbols,
@@ -101,7 +101,7 @@ impl Invocation {
             arguments,
             moves: Vec::new(),
             caller: Caller::default(),
-            exit: None,
+            epsilon: None,
             is_judgment: false,
             own_slots: 0,
         }

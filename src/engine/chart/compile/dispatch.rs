@@ -219,15 +219,17 @@ impl Dispatch {
 
 impl Choice {
     fn new(list: &List, all: &[Alternative], ops: &[Op], is_indexed: bool) -> Self {
-        let is_exit = |&(rule, _): &(usize, bool)| {
+        let is_epsilon = |&(rule, _): &(usize, bool)| {
             matches!(ops[all[rule].entry], Op::Return(Template::Known(_) | Template::Slot(_)))
         };
         let mut starting = list.iter().filter(|(_, starts)| *starts);
         let way = match (&list[..], starting.next(), starting.next()) {
             ([], ..) => Way::Fail,
             ([(only, _)], ..) => Way::Only(all[*only].entry),
-            ([exit, other] | [other, exit], Some((only, _)), None) if is_exit(exit) && other.1 => {
-                Way::UnlessTaken(all[*only].entry, all[exit.0].entry)
+            ([epsilon, other] | [other, epsilon], Some((only, _)), None)
+                if is_epsilon(epsilon) && other.1 =>
+            {
+                Way::UnlessTaken(all[*only].entry, all[epsilon.0].entry)
             }
             (_, Some((only, _)), None) => Way::UnlessFollows(all[*only].entry),
             _ if is_indexed => Way::ByHead,

@@ -174,7 +174,7 @@ impl Analysis<'_> {
             | Op::Unless { .. }
             | Op::Spelled { .. }
             | Op::Seek { .. }
-            | Op::Gate
+            | Op::Delay
             | Op::Query { .. }
             | Op::Return(_) => next,
             Op::Stretch { .. } | Op::Part => First::fixed(Symbols::ANY),

@@ -18,7 +18,7 @@ mod scanner;
 mod site;
 mod translate;
 
-pub(super) use call::{CalleeId, Caller, Exit, Invocation, Tail};
+pub(super) use call::{CalleeId, Caller, Epsilon, Invocation, Tail};
 pub(super) use chain::{CellShape, Chain, ChainId, Rest};
 pub(super) use dispatch::{Choice, Way};
 pub(super) use index::Alternative;

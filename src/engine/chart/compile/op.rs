@@ -112,7 +112,7 @@ pub(crate) enum Op {
         caller: Caller,
     },
     /// Holds a candidate back until something can use the query that comes next.
-    Gate,
+    Delay,
     Query {
         /// The meta-syntax, the input, the text after it, and the place of what is built inside.
         operands: Box<[Template; 4]>,
@@ -345,7 +345,7 @@ impl Op {
             }
             Self::Accept => reads.push(Slot(0)),
             Self::Literal(_)
-            | Self::Gate
+            | Self::Delay
             | Self::Token { .. }
             | Self::Unless { .. }
             | Self::Spelled { .. } => {}

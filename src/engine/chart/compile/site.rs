@@ -22,9 +22,9 @@ id! {
 impl Pc {
     /// Waits for the result of a whole parse.
     pub const ACCEPT: Self = Self(0);
-    /// A link that returns its callee's value between the two that it holds.
+    /// A tail frame that returns its callee's value between the two that it holds.
     pub const AROUND: Self = Self(2);
-    /// A link that returns the value that it holds, whatever its callee's is.
+    /// A tail frame that returns the value that it holds, whatever its callee's is.
     pub const CONSTANT: Self = Self(4);
     /// Begins a parse by running the answer in the first slot.
     const START: Self = Self(6);
@@ -37,7 +37,7 @@ impl Pc {
     }
 
     #[inline(always)]
-    pub fn is_link(self) -> bool {
+    pub fn is_tail(self) -> bool {
         self == Self::AROUND || self == Self::CONSTANT
     }
 

@@ -202,7 +202,7 @@ impl Translator<'_> {
                 code.extend(self.callees.pair(left, self.demands[slot], (slot, origin), self.store))
             }
             Action::Query { meta, input, following, slot, origin } => code.extend([
-                Op::Gate,
+                Op::Delay,
                 Op::Query {
                     operands: [meta, input, following, Template::EMPTY].into(),
                     demand: self.demands[slot],

@@ -30,7 +30,7 @@ pub(super) struct Agenda {
     at: u32,
     /// The candidates at this position.
     ready: VecDeque<Candidate>,
-    /// Those at this position that are held at a gate.
+    /// Those at this position that are held before a query.
     held: Vec<Frame>,
     /// Those at later positions.
     ahead: BinaryHeap<Reverse<(u32, Frame)>>,

@@ -22,8 +22,8 @@ impl<O: Observer> Machine<'_, O> {
     /// Lets a candidate on to its query if the next symbol allows. Where that is not yet sure, or
     /// other candidates have cheaper things to do, it is held until they are done.
     #[inline(never)]
-    pub fn gate(&mut self, c: &mut Cursor) -> bool {
-        if !self.takes(FastPath::Gates) {
+    pub fn delay(&mut self, c: &mut Cursor) -> bool {
+        if !self.takes(FastPath::DelayQueries) {
             return c.step();
         }
         let next = self.next_symbols(&self.program.sites[c.pc].first, c.call);
@@ -40,7 +40,7 @@ impl<O: Observer> Machine<'_, O> {
 
     /// Makes ready each held candidate for which some waiter now has a use. If there is none, no
     /// more waiters can come, and they are all dropped.
-    pub fn open_gates(&mut self) {
+    pub fn release_held(&mut self) {
         let at = self.parse.agenda.at();
         let mut held = self.parse.agenda.take_held();
         held.retain(|&frame| {

@@ -9,13 +9,13 @@ use super::agenda::Candidate;
 use super::calls::Tag;
 use super::frames::{Follow, Frame};
 use super::judging::Judged;
-use super::links::Link;
 use super::machine::{Cursor, Flow, Machine};
 use super::reading::Terminals;
+use super::tail_frames::TailFrame;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
 use crate::engine::chart::compile::{
-    Alternative, Callee, CalleeId, Caller, Choice, Exit, Invocation, Op, Pc, Way,
+    Alternative, Callee, CalleeId, Caller, Choice, Epsilon, Invocation, Op, Pc, Way,
 };
 use crate::engine::chart::observe::Observer;
 use crate::engine::search::Demand;
@@ -48,17 +48,17 @@ impl<'p, O: Observer> Machine<'p, O> {
         })
     }
 
-    /// Whether a call at `at` would take its `exit`, and nothing else.
+    /// Whether a call at `at` would take its `epsilon`, and nothing else.
     #[inline(always)]
-    pub fn exits(&mut self, exit: &Exit, at: u32) -> bool {
+    pub fn is_epsilon(&mut self, epsilon: &Epsilon, at: u32) -> bool {
         // Past a deferred pair's stretch, a lookahead sees more than the next symbol tells.
         (at < self.parse.end() || at == self.parse.text_end())
-            && !self.admits_at(exit.unless, self.symbol(at), at)
+            && !self.admits_at(epsilon.unless, self.symbol(at), at)
     }
 
     #[inline(always)]
-    pub fn take_exit(&mut self, exit: &Exit, c: &mut Cursor) -> Flow {
-        let value = exit.value.evaluate(&self.slots, &mut self.work.store)?;
+    pub fn take_epsilon(&mut self, epsilon: &Epsilon, c: &mut Cursor) -> Flow {
+        let value = epsilon.value.evaluate(&self.slots, &mut self.work.store)?;
         c.step();
         self.receive(value, Entry::NOTHING, c);
         Ok(true)
@@ -171,15 +171,15 @@ impl<'p, O: Observer> Machine<'p, O> {
         next: Symbol,
         waiter: Frame,
     ) -> Result<Option<Pc>, Limit> {
-        // An exit that is not taken might have got further into its waiter's text.
+        // An empty rule that is not taken might have got further into its waiter's text.
         let sees_values = !O::EXPLAINS && self.takes(FastPath::LookaheadThroughValues);
         Ok(match choice.way {
             Way::Only(pc) => Some(pc),
             Way::UnlessFollows(pc) | Way::UnlessTaken(pc, _) if !self.can_follow(waiter, next) => {
                 Some(pc)
             }
-            Way::UnlessTaken(pc, exit) if sees_values => {
-                (!self.could_exit(exit, waiter, next)?).then_some(pc)
+            Way::UnlessTaken(pc, epsilon) if sees_values => {
+                (!self.could_use_epsilon(epsilon, waiter, next)?).then_some(pc)
             }
             Way::ByHead => {
                 match callee.dispatch.narrow(choice, &self.slots, &mut self.work.store) {
@@ -191,10 +191,10 @@ impl<'p, O: Observer> Machine<'p, O> {
         })
     }
 
-    /// Whether the rule at `exit`, which only returns a value that it has at hand, is of any use.
+    /// Whether the rule at `epsilon`, which only returns a value that it has at hand, is of any use.
     #[inline(never)]
-    fn could_exit(&mut self, exit: Pc, waiter: Frame, next: Symbol) -> Flow {
-        let Op::Return(value) = &self.program.ops[exit] else { return Ok(true) };
+    fn could_use_epsilon(&mut self, epsilon: Pc, waiter: Frame, next: Symbol) -> Flow {
+        let Op::Return(value) = &self.program.ops[epsilon] else { return Ok(true) };
         let value = value.evaluate(&self.slots, &mut self.work.store)?;
         self.could_run(waiter, value, next)
     }
@@ -335,7 +335,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     #[inline]
     fn own_frame(&mut self, waiter: Frame, c: &Cursor) -> Result<Frame, Limit> {
         if waiter == c.call {
-            self.link(Link::IDENTITY, c.call, Entry::NOTHING)
+            self.tail_frame(TailFrame::IDENTITY, c.call, Entry::NOTHING)
         } else {
             Ok(waiter)
         }

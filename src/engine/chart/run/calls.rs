@@ -232,9 +232,9 @@ impl Calls {
 
     /// How many of its entries may be there only because values differ: a call's results past the
     /// first, and candidates that are alike but for their slots.
-    pub fn surplus(&self, frames: &Frames, program: &Program) -> usize {
+    pub fn variants(&self, frames: &Frames, program: &Program) -> usize {
         let mut seen = FxHashSet::default();
-        let is_surplus = |&(tag, number): &(u64, u32)| match (tag >> 32) as u32 {
+        let is_variant = |&(tag, number): &(u64, u32)| match (tag >> 32) as u32 {
             0 => {
                 let callee = CalleeId(tag as u32 & !Tag::SAMPLE);
                 let caller = frames.get(Frame(number)).parent();
@@ -243,7 +243,7 @@ impl Calls {
             1 => true,
             pc => !program.sites[Pc(pc)].is_textless && !seen.insert((tag, Frame::NONE)),
         };
-        self.table.iter().filter(is_surplus).count()
+        self.table.iter().filter(is_variant).count()
     }
 
     /// What it costs to renumber it, in words of frames that take as long to make.

@@ -1,6 +1,6 @@
 //! Frees the values, calls and queries of the current parse that no candidate can reach.
 
-use super::machine::{Cursor, Flow, Machine, is_audit_due};
+use super::machine::{Cursor, Flow, Machine, is_check_due};
 use super::parse::Generation;
 use crate::algebra::Value;
 use crate::engine::chart::observe::Observer;
@@ -16,13 +16,13 @@ impl<O: Observer> Machine<'_, O> {
     /// suspended, to start the operation again.
     #[inline(always)]
     pub fn tick_at_start(&mut self, c: &mut Cursor) -> Flow {
-        if is_audit_due(self.program, &mut self.work) { self.audit_or_collect(c) } else { Ok(true) }
+        if is_check_due(self.program, &mut self.work) { self.check_or_collect(c) } else { Ok(true) }
     }
 
     #[cold]
     #[inline(never)]
-    fn audit_or_collect(&mut self, c: &mut Cursor) -> Flow {
-        c.call = self.audit(c.pc, c.call)?;
+    fn check_or_collect(&mut self, c: &mut Cursor) -> Flow {
+        c.call = self.enforce_limits(c.pc, c.call)?;
         // An explanation is told only of the outermost parse.
         let is_observed =
             self.observer.holds_values() && (O::PROVES || self.queries.is_outermost());

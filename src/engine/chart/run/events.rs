@@ -58,7 +58,7 @@ fn around(
     frames: &Frames,
     program: &Program,
 ) -> impl Iterator<Item = Waiter> + Clone {
-    outwards(c, frames).enumerate().filter_map(move |(depth, own)| match own.pc.is_link() {
+    outwards(c, frames).enumerate().filter_map(move |(depth, own)| match own.pc.is_tail() {
         true => Some(Waiter::List(own.log)),
         false => {
             instance_at(&own, if depth == 0 { next } else { own.pc }, program).map(Waiter::Rule)

@@ -34,7 +34,7 @@ impl Follow {
         self >= Self::FIRST_KNOWN
     }
 
-    /// That of a link under a call with this one.
+    /// That of a tail frame under a call with this one.
     #[inline(always)]
     pub fn inherited(self) -> Self {
         if self == Self::TABLED { Self::UNKNOWN } else { self }
@@ -81,8 +81,8 @@ impl Header {
     }
 
     #[inline(always)]
-    pub fn is_link(self) -> bool {
-        self.pc().is_link()
+    pub fn is_tail(self) -> bool {
+        self.pc().is_tail()
     }
 
     #[inline]

@@ -6,7 +6,7 @@
 
 use super::calls::Calls;
 use super::chain_index::ChainIndex;
-use super::machine::{Activation, Cursor, Machine, is_audit_due};
+use super::machine::{Activation, Cursor, Machine, is_check_due};
 use super::matching::test;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
@@ -102,7 +102,7 @@ fn run(
                 if slots.len() < above + room {
                     break Halt::Room(above + room);
                 }
-                if !call.is_judgment || is_audit_due(program, work) || !calls.count_unsampled_call()
+                if !call.is_judgment || is_check_due(program, work) || !calls.count_unsampled_call()
                 {
                     break Halt::Other;
                 }

@@ -46,7 +46,7 @@ impl<O: Observer> Machine<'_, O> {
 
     #[inline(always)]
     pub fn admits_at(&mut self, set: Symbols, next: Symbol, at: u32) -> bool {
-        // A limit that stops the lexer will stop the next audit too, and till then nothing is ruled out.
+        // A limit that stops the lexer will stop the next check of the limits too, and till then nothing is ruled out.
         (set.has(next)
             && (!next.is_blank() || set.may_be_blanks() || self.admits_after_blanks(&set, at)))
             || (set.has_tokens()

@@ -57,7 +57,7 @@ pub(super) type Flow = Result<bool, Limit>;
 
 /// Counts a step.
 #[inline(always)]
-pub(super) fn is_audit_due(program: &Program, work: &mut Workspace) -> bool {
+pub(super) fn is_check_due(program: &Program, work: &mut Workspace) -> bool {
     let takes = |path| program.fast_paths.takes(path);
     work.step() || !takes(FastPath::RareCompaction) || !takes(FastPath::RareCollection)
 }
@@ -120,8 +120,8 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// the only thing outside the parse that holds one.
     #[inline(always)]
     pub fn tick(&mut self, c: &mut Cursor) -> Result<(), Limit> {
-        if is_audit_due(self.program, &mut self.work) {
-            c.call = self.audit(c.pc, c.call)?;
+        if is_check_due(self.program, &mut self.work) {
+            c.call = self.enforce_limits(c.pc, c.call)?;
         }
         Ok(())
     }
@@ -129,7 +129,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     /// Returns where the frame `call` is afterwards.
     #[cold]
     #[inline(never)]
-    pub fn audit(&mut self, pc: Pc, mut call: Frame) -> Result<Frame, Limit> {
+    pub fn enforce_limits(&mut self, pc: Pc, mut call: Frame) -> Result<Frame, Limit> {
         self.progress.sample(pc, self.program);
         if self.parse.needs_compaction(&self.frames) {
             let values_at = |pc| self.program.saved(pc, O::PROVES).len();
@@ -147,10 +147,10 @@ impl<'p, O: Observer> Machine<'p, O> {
             self.memo.memory(),
             self.observer.memory(),
         ];
-        self.work.audit(parts.into_iter().fold(0, usize::saturating_add))?;
+        self.work.enforce_limits(parts.into_iter().fold(0, usize::saturating_add))?;
         let (values, here) = (&self.queries.get(QueryId::ROOT).values, self.parse.agenda.at());
         self.progress.check_values(values.len(), self.work.budget.spent())?;
-        self.progress.check_surplus((&self.parse.calls, here), &self.frames, self.program)?;
+        self.progress.check_variants((&self.parse.calls, here), &self.frames, self.program)?;
         Ok(call)
     }
 
@@ -194,7 +194,7 @@ impl<'p, O: Observer> Machine<'p, O> {
     pub fn receive(&mut self, value: Value, log: Entry, c: &mut Cursor) {
         if let Op::Receive { slot, origin, .. } = self.program.ops[c.pc] {
             self.slots[slot] = value;
-            c.log = match c.pc.is_link() {
+            c.log = match c.pc.is_tail() {
                 true => self.observer.fill(c.log, log),
                 false => self.observer.then(c.log, log),
             };

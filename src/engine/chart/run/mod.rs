@@ -19,7 +19,6 @@ mod frames;
 mod judging;
 mod lexemes;
 mod lexing;
-mod links;
 mod locating;
 mod lookahead;
 mod machine;
@@ -36,5 +35,6 @@ mod scanning;
 mod search;
 mod starts;
 mod table;
+mod tail_frames;
 
 pub(crate) use search::{answer_in, search};

@@ -11,7 +11,7 @@ use crate::grammar::RuleId;
 use crate::limits::Limit;
 
 /// The most results and candidates at one position that only repeat another with other values.
-const MAX_SURPLUS: usize = 64;
+const MAX_VARIANTS: usize = 64;
 
 pub(super) struct Progress {
     /// The furthest place in the outermost parse at which a candidate or a scan has stopped.
@@ -21,7 +21,7 @@ pub(super) struct Progress {
     until: Until,
     /// The count of steps at which it stops, once it has the values that it wants.
     deadline: Option<u64>,
-    /// The table's size when its surplus was last counted, and the position of that.
+    /// The table's size when its variants were last counted, and the position of that.
     counted: (usize, u32),
 }
 
@@ -48,18 +48,18 @@ impl Progress {
     }
 
     /// Counts again only when the table has doubled, so that the cost is constant for each entry.
-    pub fn check_surplus(
+    pub fn check_variants(
         &mut self,
         (calls, at): (&Calls, u32),
         frames: &Frames,
         program: &Program,
     ) -> Result<(), Limit> {
         let (size, counted_at) = self.counted;
-        let is_due = calls.len() > MAX_SURPLUS && (at != counted_at || calls.len() > 2 * size);
+        let is_due = calls.len() > MAX_VARIANTS && (at != counted_at || calls.len() > 2 * size);
         if !self.until.values_multiply || !is_due {
             return Ok(());
         }
         self.counted = (calls.len(), at);
-        if calls.surplus(frames, program) > MAX_SURPLUS { Err(Limit::Values) } else { Ok(()) }
+        if calls.variants(frames, program) > MAX_VARIANTS { Err(Limit::Values) } else { Ok(()) }
     }
 }

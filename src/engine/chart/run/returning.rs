@@ -33,7 +33,7 @@ impl<O: Observer> Machine<'_, O> {
                     return self.hand_to_each(Candidate::waiter(call, value, log)).map(|()| false);
                 }
             }
-            if !header.is_link() {
+            if !header.is_tail() {
                 *c = self.resume(Candidate::waiter(call, value, log));
                 return Ok(true);
             }
@@ -70,7 +70,7 @@ impl<O: Observer> Machine<'_, O> {
         let mut waiters = 0;
         while frame != Frame::NONE {
             let (header, result) = (self.frames.get(frame), Candidate::waiter(frame, value, log));
-            if header.is_link() {
+            if header.is_tail() {
                 self.pass_through(result, header, next)?;
             } else if self.can_take(frame, header, next) {
                 self.parse.agenda.make_ready(result);
@@ -87,19 +87,19 @@ impl<O: Observer> Machine<'_, O> {
         self.admits(first, next) || (first.is_nullable() && self.can_follow(header.parent(), next))
     }
 
-    /// On ambiguous input most results pass through a link to a call that has them already.
+    /// On ambiguous input most results pass through a tail frame to a call that has them already.
     #[inline(always)]
-    fn pass_through(&mut self, result: Candidate, link: Header, next: Symbol) -> Result<(), Limit> {
-        let call = link.parent();
+    fn pass_through(&mut self, result: Candidate, tail: Header, next: Symbol) -> Result<(), Limit> {
+        let call = tail.parent();
         let first = self.parse.calls.first_result(call, &self.frames);
         if first.is_none() && !self.may_follow(call, next) {
             return Ok(());
         }
-        let value = self.through(result.frame, link, result.value)?;
+        let value = self.through(result.frame, tail, result.value)?;
         if first.is_some_and(|first| first.value == value && !self.observer.wants_way(first.log)) {
             return Ok(());
         }
-        let log = self.observer.fill(link.log(), result.log);
+        let log = self.observer.fill(tail.log(), result.log);
         if let Some(log) = self.record(call, value, log) {
             self.parse.agenda.make_ready(Candidate { frame: call, value, log, is_for_each: true });
         }
@@ -115,7 +115,7 @@ impl<O: Observer> Machine<'_, O> {
             if !header.has_one_waiter() || self.is_open(call, header) {
                 return Ok(true);
             }
-            if !header.is_link() {
+            if !header.is_tail() {
                 let runs_it = self.program.sites[header.pc()].runs_result;
                 let first = runs_it.then(|| self.solver().first_of(value));
                 return Ok(

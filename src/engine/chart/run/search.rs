@@ -66,7 +66,7 @@ impl<O: Observer> Machine<'_, O> {
                     .inspect_err(|_| self.progress.sample(cursor.pc, self.program))?;
                 self.reach_to(cursor.at);
             } else if self.parse.agenda.has_held() {
-                self.open_gates();
+                self.release_held();
             } else if let Some(at) = self.parse.agenda.next_position() {
                 self.parse.move_to(at, &self.frames);
                 self.parse.agenda.wake();
@@ -115,15 +115,15 @@ impl<O: Observer> Machine<'_, O> {
                     let is_new = !merges || (self.arrive(c) && (self.is_first() || !self.merge(c)));
                     is_new && self.prefix(*slot, *of, starts, after, c)?
                 }
-                Op::Call(call) => match &call.exit {
-                    Some(exit) if !O::PROVES && self.exits(exit, c.at) => {
-                        self.take_exit(exit, c)?
+                Op::Call(call) => match &call.epsilon {
+                    Some(epsilon) if !O::PROVES && self.is_epsilon(epsilon, c.at) => {
+                        self.take_epsilon(epsilon, c)?
                     }
                     _ => self.arrive(c) && self.call(call, c)?,
                 },
                 Op::Run { left, demand, caller } => self.run_answer(left, *demand, caller, c)?,
                 Op::Return(value) => self.arrive(c) && self.complete(value, c)?,
-                Op::Gate => self.arrive(c) && self.gate(c),
+                Op::Delay => self.arrive(c) && self.delay(c),
                 Op::Query { operands, demand } => self.query(operands, *demand, c)?,
                 Op::MatchEach(checks) => self.match_each(checks, c)?,
                 Op::Range { slot, members } => self.range(*slot, members, c)?,

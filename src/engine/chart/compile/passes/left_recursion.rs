@@ -38,14 +38,14 @@ fn make_loop(callees: &mut Callees, callee: CalleeId, mode: Mode) {
     let (mut rounds, mut bases): (Vec<_>, Vec<_>) =
         std::mem::take(&mut callees.rules[callee]).into_iter().partition(is_recursive);
     if let Some(first) = rounds.first() {
-        let exit = Routine { code: vec![Op::Return(Template::Slot(so_far))], ..first.clone() };
+        let epsilon = Routine { code: vec![Op::Return(Template::Slot(so_far))], ..first.clone() };
         rounds.iter_mut().for_each(|routine| _ = routine.code.drain(..start + 2));
         for routine in rounds.iter_mut().chain(&mut bases) {
             let Some(Op::Return(value)) = routine.code.pop() else { continue };
             let arguments = Slot::below(arity).map(Template::Slot).chain([value]).collect();
             routine.end_with(Invocation::new(callees.next_id(), arguments));
         }
-        rounds.push(exit);
+        rounds.push(epsilon);
         let own = callees.signatures[callee];
         callees.add(
             Signature { arity: arity + 1, carries_values: true, is_rest: true, ..own },

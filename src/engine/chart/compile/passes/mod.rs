@@ -4,8 +4,8 @@
 mod chains;
 mod character_sets;
 mod constant_values;
+pub(super) mod epsilon_calls;
 mod escapes;
-pub(super) mod exits;
 mod inline;
 mod left_recursion;
 mod linkage;

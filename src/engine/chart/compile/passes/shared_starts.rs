@@ -101,7 +101,7 @@ fn share(callees: &mut Callees, callee: CalleeId, mode: Mode) {
     }
     for (start, mut group) in groups {
         let is_shared = |(pc, op): &(usize, &Op)| {
-            !matches!(op, Op::Return(_) | Op::Gate)
+            !matches!(op, Op::Return(_) | Op::Delay)
                 && group[1..].iter().all(|other| other.code.get(*pc) == Some(op))
         };
         let mut shared = group[0].code.iter().enumerate().take_while(is_shared).count();

@@ -1,5 +1,5 @@
 //! If a routine ends with a pair, says there how its value depends on that pair's, so that the
-//! machine can leave a link in place of a frame.
+//! machine can leave a tail frame, which holds only that.
 //!
 //! ```text
 //! <Word, &c &rest> -> &c <Word, &rest>       its value is &c around that of the last pair

@@ -1,7 +1,7 @@
-//! Waiters, and the links that stand for waiters in last position.
+//! Waiters, and the tail frames that stand for waiters in last position.
 //!
-//! A *link* is the thesis's unknown: it says what a rule does with the value of its last pair. A
-//! chain of sole links is merged into one as it is made (Leo), so that right recursion takes
+//! A *tail frame* is the thesis's unknown: it says what a rule does with the value of its last pair. A
+//! chain of sole tail frames is merged into one as it is made (Leo), so that right recursion takes
 //! constant room and a result reaches the top of the chain in one step.
 
 use super::frames::{Frame, Header};
@@ -14,12 +14,12 @@ use crate::fast_path::FastPath;
 use crate::limits::Limit;
 
 #[derive(Clone, Copy)]
-pub(super) enum Link {
+pub(super) enum TailFrame {
     Around(Value, Value),
     Constant(Value),
 }
 
-impl Link {
+impl TailFrame {
     pub const IDENTITY: Self = Self::Around(Value::EMPTY, Value::EMPTY);
 }
 
@@ -35,50 +35,50 @@ impl<O: Observer> Machine<'_, O> {
                 let follow = self.follows.of_waiter(pc, above, self.program);
                 Ok(self.suspend(pc, follow, c))
             }
-            _ => self.link_tail(tail, *c),
+            _ => self.make_tail_frame(tail, *c),
         }
     }
 
     #[inline(never)]
-    fn link_tail(&mut self, tail: &Tail, c: Cursor) -> Result<Frame, Limit> {
+    fn make_tail_frame(&mut self, tail: &Tail, c: Cursor) -> Result<Frame, Limit> {
         let store = &mut self.work.store;
-        let link = match tail {
-            Tail::No | Tail::Same => Link::IDENTITY,
-            Tail::Constant(value) => Link::Constant(value.evaluate(&self.slots, store)?),
-            Tail::Around { prefix, suffix } => Link::Around(
+        let tail = match tail {
+            Tail::No | Tail::Same => TailFrame::IDENTITY,
+            Tail::Constant(value) => TailFrame::Constant(value.evaluate(&self.slots, store)?),
+            Tail::Around { prefix, suffix } => TailFrame::Around(
                 prefix.evaluate(&self.slots, store)?,
                 suffix.evaluate(&self.slots, store)?,
             ),
         };
         let log = if O::EXPLAINS { Entry::NOTHING } else { self.instance(&c) };
-        let frame = self.link(link, c.call, log)?;
+        let frame = self.tail_frame(tail, c.call, log)?;
         if self.stays_open(&c) {
             self.note_tail_call(frame, &c);
         }
         Ok(frame)
     }
 
-    /// A frame for `link` that answers `call`, merged with the chain of sole links above it.
+    /// A frame for `tail` that answers `call`, merged with the chain of sole tail frames above it.
     #[inline(always)]
-    pub fn link(
+    pub fn tail_frame(
         &mut self,
-        mut link: Link,
+        mut tail: TailFrame,
         mut call: Frame,
         mut log: Entry,
     ) -> Result<Frame, Limit> {
         let mut above = self.frames.get(call);
-        while above.is_link()
+        while above.is_tail()
             && above.has_one_waiter()
             && !self.is_open(call, above)
-            && self.takes(FastPath::MergeLinks)
+            && self.takes(FastPath::MergeTailFrames)
         {
-            link = match link {
-                Link::Around(prefix, suffix) if above.pc() == Pc::AROUND => Link::Around(
+            tail = match tail {
+                TailFrame::Around(prefix, suffix) if above.pc() == Pc::AROUND => TailFrame::Around(
                     self.work.store.concat(self.frames.value(call, 0), prefix)?,
                     self.work.store.concat(suffix, self.frames.value(call, 1))?,
                 ),
-                Link::Around(value, _) | Link::Constant(value) => {
-                    Link::Constant(self.through(call, above, value)?)
+                TailFrame::Around(value, _) | TailFrame::Constant(value) => {
+                    TailFrame::Constant(self.through(call, above, value)?)
                 }
             };
             log = self.observer.merged(above.log(), log);
@@ -86,13 +86,13 @@ impl<O: Observer> Machine<'_, O> {
             above = self.frames.get(call);
         }
         let header = |pc| Header::new(pc, call, above.follow().inherited(), log);
-        Ok(match link {
-            Link::Around(prefix, suffix) => {
+        Ok(match tail {
+            TailFrame::Around(prefix, suffix) => {
                 let (frame, words) = self.frames.push(header(Pc::AROUND), 2);
                 words.copy_from_slice(&[prefix.to_word(), suffix.to_word()]);
                 frame
             }
-            Link::Constant(value) => {
+            TailFrame::Constant(value) => {
                 let (frame, words) = self.frames.push(header(Pc::CONSTANT), 1);
                 words[0] = value.to_word();
                 frame
@@ -100,7 +100,7 @@ impl<O: Observer> Machine<'_, O> {
         })
     }
 
-    /// What the link `frame` makes of `value`.
+    /// What the tail frame `frame` makes of `value`.
     #[inline(always)]
     pub fn through(&mut self, frame: Frame, header: Header, value: Value) -> Result<Value, Limit> {
         if header.pc() == Pc::CONSTANT {

@@ -47,7 +47,7 @@ pub(super) struct Halted {
 
 /// What the rules of an operator make of one application.
 #[derive(Default)]
-pub(super) struct Trial {
+pub(super) struct Replay {
     pub values: Vec<Value>,
     /// One for each rule that stops somewhere.
     pub halts: Vec<Halted>,
@@ -107,13 +107,13 @@ impl Judge<'_> {
         &mut self,
         (goal, application): (Goal, usize),
         must_fail: bool,
-    ) -> Result<Trial, Limit> {
+    ) -> Result<Replay, Limit> {
         let (definition, plans) = (self.definition, self.evaluator.plans);
-        let mut trial = Trial::default();
+        let mut replay = Replay::default();
         for &rule in definition.rules_of(self.evaluator.work.store.operator(application)) {
             let plan = &plans[rule];
             let Some(value) = &plan.value else {
-                trial.halts.push(Halted { rule, progress: 0, halt: Halt::Nothing });
+                replay.halts.push(Halted { rule, progress: 0, halt: Halt::Nothing });
                 continue;
             };
             let mut slots = self.evaluator.work.store.all_arguments(application).to_vec();
@@ -125,23 +125,23 @@ impl Judge<'_> {
                 if way.action == plan.actions.len() {
                     let store = &mut self.evaluator.work.store;
                     let value = value.evaluate(&way.slots, store)?;
-                    if !trial.values.iter().any(|&other| store.equal(value, other)) {
-                        trial.values.push(value);
+                    if !replay.values.iter().any(|&other| store.equal(value, other)) {
+                        replay.values.push(value);
                     }
-                    self.evaluator.work.spend(trial.values.len() as u64);
+                    self.evaluator.work.spend(replay.values.len() as u64);
                     continue;
                 }
                 let (progress, is_last) = (way.progress, way.action + 1 == plan.actions.len());
                 let step = Step { rule, goal, must_fail: must_fail && is_last };
-                if let Some(halt) = self.step(step, way, (&mut ways, &mut trial.missing))?
+                if let Some(halt) = self.step(step, way, (&mut ways, &mut replay.missing))?
                     && furthest.is_none_or(|furthest| furthest.progress < progress)
                 {
                     furthest = Some(Halted { rule, progress, halt });
                 }
             }
-            trial.halts.extend(furthest);
+            replay.halts.extend(furthest);
         }
-        Ok(trial)
+        Ok(replay)
     }
 
     /// Runs one action, and adds the ways that go on from it.

@@ -6,7 +6,7 @@
 //! ```
 
 use crate::algebra::Store;
-use crate::engine::chart::compile::call::{Exit, Invocation};
+use crate::engine::chart::compile::call::{Epsilon, Invocation};
 use crate::engine::chart::compile::op::Op;
 use crate::engine::chart::compile::routine::Routine;
 use crate::grammar::analysis::{First, Symbol, Symbols};
@@ -14,7 +14,7 @@ use crate::grammar::lexicon::Lexicon;
 use crate::grammar::plan::Forbidden;
 use crate::grammar::template::Template;
 
-/// How many calls deep an exit may lie.
+/// How many calls deep an empty rule may lie.
 const ROUNDS: usize = 3;
 
 /// What it takes to tell what a lookahead looks for.
@@ -37,41 +37,49 @@ pub(in crate::engine::chart::compile) fn run(
         let first = firsts[0].evaluate(|_| Symbols::ANY);
         routine.callee.into_iter().for_each(|callee| rules[callee].push((routine, first)));
     }
-    let mut exits = vec![None; callees];
+    let mut epsilons = vec![None; callees];
     for _ in 0..ROUNDS {
         for (callee, rules) in rules.iter().enumerate().rev() {
-            exits[callee] = exits[callee].take().or_else(|| exit(rules, &exits, starts));
+            epsilons[callee] =
+                epsilons[callee].take().or_else(|| epsilon(rules, &epsilons, starts));
         }
     }
     for op in routines.iter_mut().flat_map(|routine| &mut routine.code) {
         if let Op::Call(call) = op {
-            call.exit = of_call(call, &exits);
+            call.epsilon = of_call(call, &epsilons);
         }
     }
 }
 
-fn of_call(call: &Invocation, exits: &[Option<Exit>]) -> Option<Exit> {
-    let exit = exits[call.callee].as_ref()?;
-    Some(Exit { value: exit.value.substitute(&|slot| call.arguments[slot].clone()), ..*exit })
+fn of_call(call: &Invocation, epsilons: &[Option<Epsilon>]) -> Option<Epsilon> {
+    let epsilon = epsilons[call.callee].as_ref()?;
+    Some(Epsilon {
+        value: epsilon.value.substitute(&|slot| call.arguments[slot].clone()),
+        ..*epsilon
+    })
 }
 
-/// A callee has an exit if just one of its rules can read nothing, and that one has nothing else to do.
-fn exit(rules: &[(&Routine, Symbols)], exits: &[Option<Exit>], starts: Starts) -> Option<Exit> {
+/// A callee has an [`Epsilon`] if just one of its rules can read nothing, and that one has nothing else to do.
+fn epsilon(
+    rules: &[(&Routine, Symbols)],
+    epsilons: &[Option<Epsilon>],
+    starts: Starts,
+) -> Option<Epsilon> {
     let mut nullable = rules.iter().filter(|(_, first)| first.is_nullable());
     let ((routine, _), None) = (nullable.next()?, nullable.next()) else { return None };
-    let mut exit = of_rule(routine, exits, starts)?;
+    let mut epsilon = of_rule(routine, epsilons, starts)?;
     rules
         .iter()
         .filter(|(_, first)| !first.is_nullable())
-        .for_each(|(_, first)| exit.unless |= *first);
-    Some(exit)
+        .for_each(|(_, first)| epsilon.unless |= *first);
+    Some(epsilon)
 }
 
 fn of_rule(
     routine: &Routine,
-    exits: &[Option<Exit>],
+    epsilons: &[Option<Epsilon>],
     Starts { types, lexicon, store }: Starts,
-) -> Option<Exit> {
+) -> Option<Epsilon> {
     let (mut unless, mut received) = (Symbols::NONE, None);
     for (op, next) in routine.code.iter().zip(routine.code.iter().skip(1).map(Some).chain([None])) {
         unless |= match (op, next) {
@@ -85,7 +93,7 @@ fn of_rule(
                 Symbols::of(Symbol::of(store.leaf_atom(text.terminals(store)?, 0)))
             }
             (Op::Call(call), Some(Op::Receive { slot, .. })) if received.is_none() => {
-                let inner = of_call(call, exits)?;
+                let inner = of_call(call, epsilons)?;
                 received = Some((*slot, inner.value));
                 inner.unless
             }
@@ -95,7 +103,7 @@ fn of_rule(
                     Some((own, value)) if *own == slot => value.clone(),
                     _ => Template::Slot(slot),
                 });
-                return Some(Exit { value, unless });
+                return Some(Epsilon { value, unless });
             }
             _ => return None,
         };
