@@ -38,7 +38,7 @@ fn main() {
         _ => {
             let is_named =
                 |name: &str| arguments.len() == 1 || arguments.iter().any(|it| it == name);
-            let sets = [&FIRST, &EVERYDAY]
+            let sets = [&FIRST[..], &EVERYDAY]
                 .map(|set| Vec::from_iter(set.iter().filter(|it| is_named(it.name))));
             let folder = tempfile::tempdir().unwrap();
             sets.iter().filter(|set| !set.is_empty()).for_each(|set| compare(set, folder.path()));

@@ -3,10 +3,9 @@
 //! Only what was made after some [`Floor`] is looked at, so that older values keep their handles.
 //! Sliding keeps the order of things: slices stay whole, and arguments older than their applications.
 
-use super::hash::spread;
 use super::kept::Kept;
-use super::rope::Join;
-use super::store::{APPLICATION, Application, Atom, JOIN, Store, Value};
+use super::store::{Application, Store};
+use super::value::{APPLICATION, Atom, JOIN, Join, Value, spread};
 
 /// How much a store held at some time.
 #[derive(Clone, Copy, Default)]

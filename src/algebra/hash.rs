@@ -3,7 +3,8 @@
 //! The hash is a polynomial in the atoms, which lets that of a join come from its halves and that
 //! of a slice from two prefixes. It may say "different", never "same".
 
-use super::store::{Atom, JOIN, Store, Value};
+use super::store::Store;
+use super::value::{Atom, JOIN, Value};
 
 const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
 /// Set in every hash, so that zero can mean "not yet hashed". The bits below it do not depend on it.
@@ -38,12 +39,6 @@ fn extend(hash: u64, atoms: &[Atom]) -> u64 {
     atoms
         .iter()
         .fold(hash, |hash, atom| hash.wrapping_mul(BASE).wrapping_add(u64::from(atom.0) + 1))
-}
-
-/// A hash that was kept in 32 bits, as a table wants it.
-#[inline]
-pub(crate) fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 /// Stirs `word` into `hash`.

@@ -3,7 +3,8 @@
 use super::Operators;
 use super::quoting::plain_prefix;
 use super::spelling::escape;
-use super::store::{APPLICATION, Atom, JOIN, Store, Value};
+use super::store::Store;
+use super::value::{APPLICATION, Atom, JOIN, Value};
 use crate::limits::{Budget, Limit};
 
 /// The spelling of a value that is not empty: its bytes, and whether each end is a terminal.

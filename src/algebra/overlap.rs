@@ -3,9 +3,7 @@
 //! A grammar that copies its input compares one slice with the text at many later places. If the
 //! text repeats itself, each comparison is long, so all of them are then worked out in one pass.
 
-use super::rope::ATOMS_PER_STEP;
-use super::store::{Atom, Store, Value};
-use crate::fast_path::FastPath;
+use super::value::{ATOMS_PER_STEP, Atom, Value};
 use crate::limits::bytes_of;
 
 /// Comparisons up to this long are not worth counting.
@@ -26,39 +24,48 @@ impl Overlaps {
     pub fn memory(&self) -> usize {
         bytes_of(&self.lengths)
     }
-}
 
-impl Store {
     /// How many atoms `slice` has in common, from its front, with those from `start` to `end`.
     #[inline]
-    pub(super) fn overlap(&mut self, slice: Value, start: u32, end: u32) -> u32 {
-        let (own, other) = (self.slice_atoms(slice), &self.atoms[start as usize..end as usize]);
-        match common_prefix(&own[..own.len().min(LONG)], other) {
-            LONG => self.long_overlap(slice, start, end),
+    pub fn length(
+        &mut self,
+        atoms: &[Atom],
+        slice: Value,
+        (start, end): (u32, u32),
+        work: &mut u64,
+    ) -> u32 {
+        let own = &atoms[slice.at() as usize..][..LONG.min(slice.len() as usize)];
+        match common_prefix(own, &atoms[start as usize..end as usize]) {
+            LONG => self.long_length(atoms, slice, (start, end), work),
             shared => shared as u32,
         }
     }
 
     #[inline(never)]
-    fn long_overlap(&mut self, slice: Value, start: u32, end: u32) -> u32 {
+    fn long_length(
+        &mut self,
+        atoms: &[Atom],
+        slice: Value,
+        (start, end): (u32, u32),
+        work: &mut u64,
+    ) -> u32 {
         let (range, offset) = ((slice.at(), end), start.checked_sub(slice.at()));
-        if let Some(known) = offset
-            .filter(|_| range == self.overlaps.range)
-            .and_then(|offset| self.overlaps.lengths.get(offset as usize))
-        {
-            return slice.len().min(*known);
+        let known =
+            offset.filter(|_| range == self.range).and_then(|it| self.lengths.get(it as usize));
+        if let Some(&known) = known {
+            return slice.len().min(known);
         }
-        let shared =
-            common_prefix(self.slice_atoms(slice), &self.atoms[start as usize..end as usize]);
-        self.work += shared as u64 / u64::from(ATOMS_PER_STEP);
-        if offset.is_some() && self.fast_paths.takes(FastPath::OverlapTable) {
-            if range != self.overlaps.range {
-                self.overlaps = Overlaps { range, ..Overlaps::default() };
+        let own = &atoms[slice.at() as usize..][..slice.len() as usize];
+        let shared = common_prefix(own, &atoms[start as usize..end as usize]);
+        *work += shared as u64 / u64::from(ATOMS_PER_STEP);
+        if offset.is_some() {
+            if range != self.range {
+                *self = Self { range, ..Self::default() };
             }
-            let text = &self.atoms[range.0 as usize..end as usize];
-            self.overlaps.compared += shared;
-            if self.overlaps.compared > MAX_PASSES * text.len() {
-                self.overlaps.lengths = self_overlaps(text);
+            let text = &atoms[range.0 as usize..end as usize];
+            self.compared += shared;
+            if self.compared > MAX_PASSES * text.len() {
+                self.lengths = self_overlaps(text);
             }
         }
         shared as u32
@@ -107,9 +114,8 @@ mod tests {
     #[test]
     fn the_table_agrees_with_comparing_atom_by_atom() {
         let text = ["ab".repeat(200), "ab".repeat(70), "a".repeat(150), "ab".repeat(300)].join("c");
-        let mut store = Store::default();
-        store.text("before").unwrap();
-        let (start, end) = store.text(&text).unwrap().bounds();
+        let atoms = Vec::from_iter("before".chars().chain(text.chars()).map(|c| Atom(c.into())));
+        let (mut overlaps, start, end) = (Overlaps::default(), 6, atoms.len() as u32);
         for (offset, len) in (0..text.len()).flat_map(|offset| [(offset, 100), (offset, 500)]) {
             let shared = text
                 .bytes()
@@ -117,11 +123,10 @@ mod tests {
                 .zip(text[offset..].bytes())
                 .take_while(|(a, b)| a == b)
                 .count();
-            assert_eq!(
-                store.overlap(Value::slice(start, start + len as u32), start + offset as u32, end),
-                shared as u32
-            );
+            let (slice, other) =
+                (Value::slice(start, start + len as u32), (start + offset as u32, end));
+            assert_eq!(overlaps.length(&atoms, slice, other, &mut 0), shared as u32);
         }
-        assert!(!store.overlaps.lengths.is_empty());
+        assert!(!overlaps.lengths.is_empty());
     }
 }

@@ -4,7 +4,8 @@
 //! keeps its place wherever it is passed. They are still the same answer: [`Store::equal`] looks past places,
 //! by comparing the values [without them](Store::unplaced).
 
-use super::store::{APPLICATION, Atom, JOIN, Store, Value};
+use super::store::Store;
+use super::value::{APPLICATION, Atom, JOIN, PLACE, Value};
 use crate::limits::Limit;
 
 /// Positions are among the store's atoms. In a slot or an argument, a place is a [`Value`] that is no answer.
@@ -19,9 +20,6 @@ pub(crate) enum Place {
     /// One that the search cannot tell.
     Unknown,
 }
-
-/// No answer is so long.
-pub(super) const PLACE: u32 = 1 << 31;
 
 impl Place {
     /// Positions leave the two highest bits free.

@@ -6,7 +6,8 @@ use std::convert::Infallible;
 use std::fmt;
 
 use super::spelling::{escape, is_plain};
-use super::store::{APPLICATION, Atom, Store, Value};
+use super::store::Store;
+use super::value::{APPLICATION, Atom, Value};
 use super::walk::{CLOSE, NEXT};
 use super::{Operator, Operators};
 use crate::limits::{Budget, Limit};

@@ -7,34 +7,14 @@ use std::iter::FusedIterator;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::overlap::common_prefix;
-use super::store::{APPLICATION, Atom, JOIN, Side, Store, Value};
+use super::overlap::{Overlaps, common_prefix};
+use super::store::Store;
+use super::value::{APPLICATION, ATOMS_PER_STEP, Atom, JOIN, Join, Side, Value};
+use crate::fast_path::FastPath;
 use crate::limits::Limit;
 
 /// Values up to this length are copied rather than joined: a join would be no smaller.
 const SHORT: u32 = 6;
-/// Atoms that can be copied or compared in the time of one step.
-pub(super) const ATOMS_PER_STEP: u32 = 32;
-
-/// Two values side by side. Once flattened, `front` is a slice and `back` is empty.
-#[derive(Clone, Copy)]
-pub(super) struct Join {
-    pub front: Value,
-    pub back: Value,
-    /// Zero until it is asked for.
-    pub hash: u64,
-}
-
-impl Join {
-    /// The half on `side`, then the other.
-    #[inline]
-    fn halves(self, side: Side) -> (Value, Value) {
-        match side {
-            Side::Back if !self.back.is_empty() => (self.back, self.front),
-            _ => (self.front, self.back),
-        }
-    }
-}
 
 /// `near` and `far` in reading order, where `near` is the one on `side`.
 #[inline]
@@ -334,6 +314,15 @@ impl Store {
         } else {
             (a.len() == 1 && a.is_slice() && b.is_slice()) || self.equal_apart(a, b)
         }
+    }
+
+    /// How many atoms `slice` has in common, from its front, with those from `start` to `end`.
+    #[inline]
+    fn overlap(&mut self, slice: Value, start: u32, end: u32) -> u32 {
+        if !self.fast_paths.takes(FastPath::OverlapTable) {
+            self.overlaps = Overlaps::default();
+        }
+        self.overlaps.length(&self.atoms, slice, (start, end), &mut self.work)
     }
 
     fn equal_apart(&mut self, a: Value, b: Value) -> bool {

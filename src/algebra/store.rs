@@ -1,109 +1,18 @@
 //! The store of values: answers that are shared, never copied.
 //!
-//! A [`Value`] is a slice of the store's atoms, one operator atom held inline, or a join of two
-//! values (see `rope.rs`). Applications of operators are interned, so two atoms are equal exactly
-//! when their numbers are, and comparing values never descends into arguments.
+//! Applications of operators are interned, so two atoms are equal exactly when their numbers are, and
+//! comparing values never descends into arguments.
 
 use hashbrown::HashTable;
 
 use super::Operator;
-use super::hash::spread;
 use super::overlap::Overlaps;
-use super::place::PLACE;
-use super::rope::Join;
+use super::value::{APPLICATION, Atom, Join, Value, spread};
 use crate::fast_path::{FastPath, FastPaths};
 use crate::limits::{Limit, Limits, bytes_of};
 
-/// Marks an atom, and a value's `at`, as an application. Slices start below it.
-pub(super) const APPLICATION: u32 = 1 << 30;
-/// Marks a value's `at` as a join.
-pub(super) const JOIN: u32 = 1 << 31;
 /// How many applications to one atom are kept at hand.
 const LEAVES: usize = 256;
-
-/// A terminal, or an operator applied to answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Atom(pub u32);
-
-impl Atom {
-    #[inline]
-    pub fn terminal(self) -> Option<char> {
-        char::from_u32(self.0)
-    }
-
-    /// The atom's number among the store's applications, unless it is a terminal.
-    #[inline]
-    pub fn application(self) -> Option<usize> {
-        self.0.checked_sub(APPLICATION).map(|index| index as usize)
-    }
-}
-
-/// An answer in a [`Store`]. `==` means the same handle; [`Store::equal`] compares the answers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Value(u64);
-
-impl Value {
-    pub const EMPTY: Self = Self(0);
-
-    #[inline]
-    pub(super) const fn new(at: u32, len: u32) -> Self {
-        Self((len as u64) << 32 | at as u64)
-    }
-
-    /// The store's atoms from `start` up to `end`.
-    #[inline]
-    pub fn slice(start: u32, end: u32) -> Self {
-        if start == end { Self::EMPTY } else { Self::new(start, end - start) }
-    }
-
-    #[inline]
-    pub(super) fn at(self) -> u32 {
-        self.0 as u32
-    }
-
-    #[inline]
-    pub fn len(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    #[inline]
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    /// Where a [flat](Store::flatten) value starts and ends among the store's atoms.
-    #[inline]
-    pub fn bounds(self) -> (u32, u32) {
-        (self.at(), self.at().wrapping_add(self.len()))
-    }
-
-    #[inline]
-    pub fn to_word(self) -> u64 {
-        self.0
-    }
-
-    #[inline]
-    pub fn from_word(word: u64) -> Self {
-        Self(word)
-    }
-
-    #[inline(always)]
-    pub(super) fn is_place(self) -> bool {
-        self.len() >= PLACE
-    }
-
-    #[inline]
-    pub(super) fn is_slice(self) -> bool {
-        self.at() < APPLICATION
-    }
-}
-
-/// An end of a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Side {
-    Front,
-    Back,
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Application {

@@ -1,6 +1,7 @@
 //! Between the two forms of an answer: values in a store, and lists of tokens.
 
-use super::store::{Store, Value};
+use super::store::Store;
+use super::value::Value;
 use super::{Operator, Operators, Speller, Style, Token, reveal, spelling, term};
 use crate::limits::Limit;
 

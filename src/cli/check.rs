@@ -13,7 +13,8 @@ use super::batch;
 use super::console::{Console, Stop};
 use super::fields::WithFields;
 use super::input::{Input, Origin, Sources};
-use super::options::{LimitOptions, Searching};
+use super::limits::LimitOptions;
+use super::options::Searching;
 use super::report::{self, Hint};
 
 /// The most threads that a batch starts.

@@ -11,7 +11,7 @@ use tempfile::NamedTempFile;
 use super::console::{Console, Status, Stop};
 use super::folders::grammar_files;
 use super::input::{name_of, open_bytes};
-use super::options::{LimitOptions, limits_are_for_loading};
+use super::limits::{LimitOptions, limits_are_for_loading};
 use super::report;
 
 /// Far more than a grammar may hold, so that the library is the one to name its limit.

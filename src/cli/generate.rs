@@ -9,7 +9,8 @@ use rag::{Answer, Sentence, Sentences};
 use super::check::json_string;
 use super::console::{Console, Status, Stop, glimpse};
 use super::input::name_of;
-use super::options::{LimitOptions, Loading};
+use super::limits::LimitOptions;
+use super::options::Loading;
 use super::report;
 
 /// How many sentences are printed where nothing else would end the list.

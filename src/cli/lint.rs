@@ -9,7 +9,8 @@ use rag::{Answer, Diagnostic, Grammar, Verdict};
 use super::console::{Console, Status, Stop};
 use super::folders::grammar_files;
 use super::input::name_of;
-use super::options::{LimitOptions, Loading, limits_are_for_loading};
+use super::limits::{LimitOptions, limits_are_for_loading};
+use super::options::Loading;
 use super::report;
 
 /// Report the errors in grammars, and warn of likely slips

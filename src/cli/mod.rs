@@ -11,6 +11,7 @@ mod fmt;
 mod folders;
 mod generate;
 mod input;
+mod limits;
 mod lint;
 mod lsp;
 mod man;

@@ -6,7 +6,7 @@ use rag::{Grammar, Limit, Outcome, Verdict};
 
 use super::console::{Console, Stop};
 use super::input::Input;
-use super::options::LimitOptions;
+use super::limits::LimitOptions;
 
 /// Which limit struck, and how to raise it.
 pub fn limit(limit: Limit, options: &LimitOptions) -> (String, &'static str) {

@@ -6,7 +6,8 @@ use clap::Args;
 use rag::{Answer, Verdict};
 
 use super::console::{self, Console, Status, Stop};
-use super::options::{LimitOptions, Loading};
+use super::limits::LimitOptions;
+use super::options::Loading;
 use super::{input, report};
 
 /// Check a derivation or a flat proof, without using either engine

@@ -123,3 +123,21 @@ fn nodes_keep_their_places_in_a_map_of_thousands_and_the_steps_grow_as_it_does()
         assert!(many <= 5 * few, "{few} steps, then {many}");
     }
 }
+
+#[test]
+fn readings_that_differ_only_in_their_places_do_not_multiply() {
+    // Each of the 2^60 ways of cutting the input hands on the same argument, with other places in it.
+    let grammar = parse(
+        "Start: List[#]
+        <List[&seen], &v> -> <Short, &a> <Long, &b> <List[&seen &a &b], &v>
+        <List[&seen], &v> -> <Long, &a> <Short, &b> <List[&seen &a &b], &v>
+        <List[&seen], &seen> -> '.'
+        <Short, Item> -> 'a'  <Long, Item> -> 'aa'",
+    );
+    let found = spans(&grammar, &("aaa".repeat(60) + "."));
+    assert_eq!(found.len(), 120);
+    for (start, pair) in (0..).step_by(3).zip(found.chunks(2)) {
+        let (first, second) = (&pair[0].1, &pair[1].1);
+        assert_eq!((first.start, first.end, second.end), (start, second.start, start + 3));
+    }
+}

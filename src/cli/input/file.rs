@@ -7,7 +7,6 @@ use rag::TextReader;
 
 use super::{Group, Input, Origin, Sources, name_of, open_bytes};
 use crate::cli::console::Stop;
-use crate::cli::options::is_bytes;
 
 /// The most bytes in one input.
 const MAX_BYTES: usize = 128 << 20;
@@ -150,4 +149,9 @@ impl Iterator for FileInputs {
         let inputs = self.reader.take()?.and_then(|reader| self.read(reader));
         Some(inputs.map_err(|error| self.unreadable(&error)))
     }
+}
+
+/// Whether `encoding` makes each byte of an input a terminal.
+pub fn is_bytes(encoding: Option<&str>) -> bool {
+    encoding.is_some_and(|label| label.eq_ignore_ascii_case("bytes"))
 }

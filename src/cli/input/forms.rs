@@ -6,7 +6,7 @@ use rag::{Limits, Outcome, Verdict};
 
 use super::Input;
 use crate::cli::console::Stop;
-use crate::cli::options::LimitOptions;
+use crate::cli::limits::LimitOptions;
 
 /// A change to a rejected text, which is then tried again.
 #[derive(Clone, Copy)]

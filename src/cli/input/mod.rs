@@ -11,8 +11,8 @@ use clap::Args;
 use rag::TextReader;
 
 use super::console::{Stop, glimpse};
-use super::options::is_bytes;
 use file::FileInputs;
+pub use file::is_bytes;
 use forms::Retry;
 
 const STDIN: &str = "<stdin>";

@@ -18,7 +18,7 @@ use std::{io, thread};
 use clap::Args;
 
 use super::console::{Console, Status, Stop};
-use super::options::LimitOptions;
+use super::limits::LimitOptions;
 use background::Background;
 use documents::Documents;
 use server::{Event, Server};

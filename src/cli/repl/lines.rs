@@ -11,8 +11,8 @@ use rustyline::{Cmd, Config, DefaultEditor, KeyCode, KeyEvent, Modifiers};
 
 use super::command::mistake;
 use crate::cli::console::{Console, Stop};
+use crate::cli::input::is_bytes;
 use crate::cli::input::{Sources, terminals_of};
-use crate::cli::options::is_bytes;
 
 /// How many lines the history keeps.
 const HISTORY: usize = 1000;

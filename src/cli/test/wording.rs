@@ -6,7 +6,7 @@ use rag::{Answer, Coverage, Finding, Outcome, Property, PropertyKind, RuleUse, T
 
 use crate::cli::check::json_string;
 use crate::cli::console::{glimpse, shortened};
-use crate::cli::options::LimitOptions;
+use crate::cli::limits::LimitOptions;
 use crate::cli::report;
 
 /// The characters of values, and of a query, that a report shows.

@@ -3,7 +3,8 @@
 use std::cell::LazyCell;
 use std::cmp::Reverse;
 
-use super::chain::{Chain, Goal, Judge, Level};
+use super::chain::{Chain, Level};
+use super::judge::{Goal, Judge};
 use super::leading::Leading;
 use super::replay::{Failed, matches};
 use crate::algebra::Value;

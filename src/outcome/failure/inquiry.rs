@@ -6,9 +6,10 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::causes::{Causes, Reason};
-use super::chain::{Goal, Judge, Level};
+use super::chain::Level;
 use super::expected::Expectations;
 use super::found::found;
+use super::judge::{Goal, Judge};
 use super::replay::Failed;
 use super::report::{Caret, Point, Report};
 use super::scene::{Open, Scene};

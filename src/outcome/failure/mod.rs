@@ -9,6 +9,7 @@ mod chain;
 mod expected;
 mod found;
 mod inquiry;
+mod judge;
 mod leading;
 mod replay;
 mod report;

@@ -1,6 +1,6 @@
 //! Steps through the rules of a pair on the empty text, to see where each of them stops.
 
-use super::chain::{Goal, Judge};
+use super::judge::{Goal, Judge};
 use crate::algebra::Value;
 use crate::engine::{Misfit, Obstacle};
 use crate::grammar::matcher::{Attempt, Check, Matcher};

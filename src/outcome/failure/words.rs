@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::chain::{Goal, Judge};
+use super::judge::{Goal, Judge};
 use crate::algebra::{Atom, Operator, Token, Value};
 use crate::engine::{Expected, Findings, LONGEST_WORD, Obstacle, Stop, Suspect};
 use crate::grammar::RuleId;

@@ -7,12 +7,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::terms::LONGEST_LIST;
 use crate::algebra::{Store, Value};
 use crate::derivation::Derivation;
 use crate::derivation::proof::{BoundRule, Node};
 use crate::grammar::rule::{Element, Kind, Part};
 use crate::limits::{Budget, Limit, bytes_of};
+
+/// The most atoms that are written as one list, unless they are all terminals.
+pub(super) const LONGEST_LIST: u32 = 16;
 
 struct Recipe {
     whole: Value,

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::recipes::Recipes;
+use super::recipes::{LONGEST_LIST, Recipes};
 use super::table::{Row, Table, write_rows};
 use crate::algebra::{Atom, Operator, Store, Token, Value};
 use crate::derivation::Derivation;
@@ -18,8 +18,6 @@ use crate::outcome::Outcome;
 
 /// The most terminals of a value that are written as one string.
 const LONGEST_TEXT: u32 = 128;
-/// The most atoms of any other slice that are written as one list.
-pub(super) const LONGEST_LIST: u32 = 16;
 /// A pass over this many nodes takes about as long as writing one cut of a slice.
 const NODES_PER_CUT: usize = 4;
 

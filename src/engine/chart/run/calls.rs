@@ -15,6 +15,8 @@ const CALLS_PER_HIT: usize = 64;
 const CALLS_PER_KEPT: usize = 31;
 /// So many that have finished last are kept too, since those are the likeliest to be asked for.
 const RECENT: usize = 1024;
+/// Only a table of more entries is worth stripping of its places, which takes as long as its keys are large.
+const CROWDED: usize = 256;
 
 /// A value that a call has returned at this position.
 #[derive(Clone, Copy)]
@@ -231,19 +233,22 @@ impl Calls {
     }
 
     /// How many of its entries may be there only because values differ: a call's results past the
-    /// first, and candidates that are alike but for their slots.
-    pub fn variants(&self, frames: &Frames, program: &Program) -> usize {
+    /// first, candidates that are alike but for their slots, and calls that are alike but for places.
+    pub fn variants(&self, frames: &Frames, program: &Program, store: &mut Store) -> usize {
+        let callee_of = |tag: u64| &program.callees[CalleeId(tag as u32 & !Tag::SAMPLE)];
         let mut seen = FxHashSet::default();
         let is_variant = |&(tag, number): &(u64, u32)| match (tag >> 32) as u32 {
             0 => {
-                let callee = CalleeId(tag as u32 & !Tag::SAMPLE);
                 let caller = frames.get(Frame(number)).parent();
-                program.callees[callee].carries_values && !seen.insert((tag, caller))
+                callee_of(tag).carries_values && !seen.insert((tag, caller))
             }
             1 => true,
             pc => !program.sites[Pc(pc)].is_textless && !seen.insert((tag, Frame::NONE)),
         };
-        self.table.iter().filter(is_variant).count()
+        let reads = |tag| Tag(tag).is_call() && !callee_of(tag).is_textless;
+        let is_crowded = store.has_places() && self.len() > CROWDED;
+        let twins = if is_crowded { self.table.twins(reads, store) } else { 0 };
+        twins + self.table.iter().filter(is_variant).count()
     }
 
     /// What it costs to renumber it, in words of frames that take as long to make.

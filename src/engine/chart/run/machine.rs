@@ -150,7 +150,8 @@ impl<'p, O: Observer> Machine<'p, O> {
         self.work.enforce_limits(parts.into_iter().fold(0, usize::saturating_add))?;
         let (values, here) = (&self.queries.get(QueryId::ROOT).values, self.parse.agenda.at());
         self.progress.check_values(values.len(), self.work.budget.spent())?;
-        self.progress.check_variants((&self.parse.calls, here), &self.frames, self.program)?;
+        let (calls, store) = (&self.parse.calls, &mut self.work.store);
+        self.progress.check_variants((calls, here), &self.frames, self.program, store)?;
         Ok(call)
     }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Calls;
 use super::frames::Frames;
+use crate::algebra::Store;
 use crate::engine::chart::compile::{Pc, Program};
 use crate::engine::search::Until;
 use crate::grammar::RuleId;
@@ -53,6 +54,7 @@ impl Progress {
         (calls, at): (&Calls, u32),
         frames: &Frames,
         program: &Program,
+        store: &mut Store,
     ) -> Result<(), Limit> {
         let (size, counted_at) = self.counted;
         let is_due = calls.len() > MAX_VARIANTS && (at != counted_at || calls.len() > 2 * size);
@@ -60,6 +62,10 @@ impl Progress {
             return Ok(());
         }
         self.counted = (calls.len(), at);
-        if calls.variants(frames, program) > MAX_VARIANTS { Err(Limit::Values) } else { Ok(()) }
+        if calls.variants(frames, program, store) > MAX_VARIANTS {
+            Err(Limit::Values)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use hashbrown::HashTable;
+use rustc_hash::FxHashSet;
 
 use crate::algebra::{Store, Value, spread};
 
@@ -70,6 +71,17 @@ impl Table {
     /// Each entry's tag and number.
     pub fn iter(&self) -> impl Iterator<Item = (u64, u32)> {
         self.entries.iter().map(|entry| (entry.tag, entry.number))
+    }
+
+    /// How many of the entries whose tags `count` are the same as another but for their places.
+    pub fn twins(&self, count: impl Fn(u64) -> bool, store: &mut Store) -> usize {
+        let mut seen = FxHashSet::default();
+        let is_twin = |&place: &usize| {
+            let key = self.values[self.key(place)].iter().map(|&value| store.unplaced(value));
+            let key = Vec::from_iter(key);
+            !seen.insert(store.hash_key(self.entries[place].tag, &key))
+        };
+        (0..self.len()).filter(|&place| count(self.entries[place].tag)).filter(is_twin).count()
     }
 
     /// Gives each entry another tag and number, or drops it. Different tags must stay different.

@@ -150,8 +150,6 @@ impl Placer<'_> {
             let tests = Op::leading_tests(&routine.code);
             routine.code.insert(tests, locate(Locate::Start, &[], Some(start)));
         }
-        callees.signatures[callee].carries_values |=
-            (0..own.arity).any(|it| self.escapes.argument(callee, it));
         callees.rules[callee] = rules;
     }
 

@@ -84,8 +84,8 @@ pub(super) fn run(Unit { callees, mode, store, .. }: &mut Unit) -> Result<(), Li
         let Signature { is_textless, is_built_in, .. } = callees.signatures[callee];
         if !is_textless {
             skip_shadowed(callees, callee);
-        // A rejection lists the conditions that have failed in the user's rules.
         } else if is_built_in || !mode.keeps_rules() {
+            // The user's rules stay for a rejection, which lists the conditions that failed in them.
             find_first(callees, callee, store);
         }
     }
