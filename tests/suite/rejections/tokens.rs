@@ -29,6 +29,7 @@ fn slips_in_lua_are_named() {
         ("function f()\n  if x then\n    y()\n  end\n", "5:1", "expected `end`, ", Some("1:11")),
         ("repeat\r  x = 1\r)", "3:1", "expected `until`, ", Some("1:1")),
         ("f(1,\n  2 3)", "2:5", "expected `)`, `,`, ", Some("1:2")),
+        ("x )", "1:3", "expected `=`, `,`, ", None),
         ("x = \"abc\ny = 2", "1:5", "String is not closed before the end of the line", None),
         ("x = 'a\\qb'", "1:5", "String cannot go on with 'q'", Some("1:8")),
         ("x = 1 --[[ a]\nb", "2:2", "found the end of input", Some("1:9")),

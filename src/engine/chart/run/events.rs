@@ -213,12 +213,14 @@ impl<O: Observer> Machine<'_, O> {
 
     /// Whether what really comes next would do for `c`, if it went on from `next`.
     fn could_go_on(&mut self, next: Pc, c: &Cursor) -> bool {
-        let wanted = self.next_symbols(&self.program.sites[next].first, c.call);
+        let (first, has_begun) = (&self.program.sites[next].first, c.log.0 != c.at);
+        let wanted = match self.first(first) {
+            // What is left of a rule may be a call of this position, whose waiters stand for the rule's.
+            own if has_begun && own.is_nullable() => own | self.solver().so_far(c.call),
+            _ => self.next_symbols(first, c.call),
+        };
         // A rule that has read nothing, and might start with anything, is just not the one.
-        if wanted.has(Symbol::OPERATOR)
-            && self.program.sites[next].rule.is_some()
-            && c.log.0 == c.at
-        {
+        if wanted.has(Symbol::OPERATOR) && self.program.sites[next].rule.is_some() && !has_begun {
             return false;
         }
         self.has_next(wanted, c.at)

@@ -1,7 +1,7 @@
 //! Follow sets at run time: what the actual waiters of a call can take next.
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::frames::{Follow, Frame, Frames};
 use super::starts::Starts;
@@ -141,6 +141,19 @@ impl FollowSolver<'_> {
             call = header.parent();
         }
         Symbols::OPEN
+    }
+
+    /// What the waiters that `call` has by now can take next. It may yet get more.
+    pub fn so_far(&mut self, call: Frame) -> Symbols {
+        let (mut set, mut pending, mut seen) = (Symbols::NONE, vec![call], FxHashSet::default());
+        while let Some(call) = pending.pop() {
+            if call < self.first_open || self.known(call).is_some() {
+                set |= self.settle(call);
+            } else if seen.insert(call) {
+                set |= self.gather(call, &mut pending);
+            }
+        }
+        set
     }
 
     #[inline(always)]
