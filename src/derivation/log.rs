@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::spans::Landmark;
-use crate::algebra::{Kept, Token, Value};
+use crate::algebra::{Place, Token, Value};
 use crate::grammar::RuleId;
 use crate::id::id;
 use crate::limits::{Budget, Limit, bytes_of};
@@ -46,6 +46,11 @@ pub(super) enum Node {
     Layout(u32, u32),
     /// A pending place, by its place among the slots. The next has what it has turned out to be.
     Resolved(u32),
+    /// The same for a rule that ends with its last pair, so that the next has only its start. If the
+    /// flag is set, an empty stretch will not do.
+    Awaited(u32, bool),
+    /// The log of a tail frame, whose rules have all ended at this position.
+    Ended(Entry, u32),
     /// It stands before the premises of an instance that begins at this position.
     Start(u32),
     /// `way` was made before the choice, so always taking it leads to a finite proof.
@@ -152,20 +157,40 @@ impl Log {
         self.add(node)
     }
 
+    /// The rule that began at `start` and has built operators at the `pending` place runs its last pair.
+    pub fn awaited(&mut self, pending: Value, start: u32, must_read: bool) -> Entry {
+        self.slots.extend([pending, Value::from_word(start.into())]);
+        self.add(Node::Awaited(self.slots.len() as u32 - 2, must_read))
+    }
+
+    pub fn ended(&mut self, tail: Entry, at: u32) -> Entry {
+        self.add(Node::Ended(tail, at))
+    }
+
     /// Those in `entry`, from the first on.
     pub fn landmarks(&self, entry: Entry) -> impl Iterator<Item = Landmark> {
-        // What reads nothing can be in an entry exponentially often.
-        let (mut pending, mut seen) = (vec![entry], Kept::new(0, self.nodes.len()));
+        // Each comes with the end of the nearest tail frame around it. What reads nothing can be in an
+        // entry exponentially often, so it is looked into again only if that differs.
+        let (mut pending, mut seen) = (vec![(entry, 0)], vec![u32::MAX; self.nodes.len()]);
         std::iter::from_fn(move || {
             loop {
-                let entry = pending.pop()?;
+                let (entry, end) = pending.pop()?;
                 match self.nodes[entry] {
-                    _ if !seen.keep(entry.index()) => {}
+                    _ if std::mem::replace(&mut seen[entry], end) == end => {}
                     Node::Layout(start, end) => return Some(Landmark::Layout(start, end)),
                     Node::Resolved(at) => {
                         return Some(Landmark::Resolved(self.value_at(at), self.value_at(at + 1)));
                     }
-                    _ => _ = self.open(entry, &mut pending),
+                    Node::Awaited(at, must_read) => {
+                        let start = self.value_at(at + 1).to_word() as u32;
+                        let is_known = start < end || !must_read;
+                        let place =
+                            if is_known { Place::Stretch { start, end } } else { Place::Unknown };
+                        return Some(Landmark::Resolved(self.value_at(at), place.to_value()));
+                    }
+                    Node::Ended(tail, end) => pending.push((tail, end)),
+                    Node::Then(first, second) => pending.extend([(second, end), (first, end)]),
+                    _ => {}
                 }
             }
         })

@@ -2,7 +2,7 @@
 
 #[path = "../../benches/peers/workloads.rs"]
 #[allow(dead_code, reason = "the benchmark uses the rest")]
-mod workloads;
+pub mod workloads;
 
 mod collection;
 mod environments;

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rag::Grammar;
 
-use crate::support::{limits, parse};
+use crate::growth::workloads;
+use crate::support::{limits, load, parse};
 
 /// Each operator of the one value of `input` with its span, an operator before its arguments.
 fn spans(grammar: &Grammar, input: &str) -> Vec<(String, Range<usize>)> {
@@ -140,4 +141,39 @@ fn readings_that_differ_only_in_their_places_do_not_multiply() {
         let (first, second) = (&pair[0].1, &pair[1].1);
         assert_eq!((first.start, first.end, second.end), (start, second.start, start + 3));
     }
+}
+
+#[test]
+fn a_rule_that_builds_a_node_before_its_last_pair_gives_it_all_that_it_reads() {
+    let grammar = "Start: List[#]
+        <List[&seen], &v> -> 'a' <List[&seen A], &v>    <List[&seen], &v> -> '(' <List[#], &i> ')' <List[&seen G[&i]], &v>
+        <List[&seen], &seen> -> #";
+    let expected = [("A", 0..6), ("G", 1..6), ("A", 2..4), ("A", 3..4), ("A", 5..6)];
+    assert_spans(grammar, "a(aa)a", &expected);
+}
+
+#[test]
+fn spans_take_about_the_steps_of_a_check_on_every_workload() {
+    for workload in workloads::FIRST.iter().chain(&workloads::EVERYDAY) {
+        let (grammar, input) =
+            (load(workload.grammar), workload.case(workload.size.min(2000)).input);
+        let checked = grammar.check(&input, &limits()).unwrap();
+        let located = grammar.locate(&input, &limits()).unwrap();
+        assert_eq!(located.values(), checked.values(), "{}", workload.name);
+        let (own, usual) = (located.steps(), checked.steps());
+        assert!(own <= 3 * usual + 1000, "{}: {own} steps against {usual}", workload.name);
+    }
+}
+
+#[test]
+fn right_recursion_stays_linear_where_lookahead_cannot_tell_its_end() {
+    let grammar =
+        parse("<S, &v> -> <List, &v> 'ab'  <List, #> -> #  <List, A &v> -> 'a' <List, &v>");
+    let steps = |count| {
+        let input = "a".repeat(count) + "ab";
+        let expected = Vec::from_iter((0..count).map(|start| ("A".to_owned(), start..count)));
+        assert_eq!(spans(&grammar, &input), expected);
+        grammar.locate(&input, &limits()).unwrap().steps()
+    };
+    assert!(steps(4000) < 5 * steps(1000));
 }

@@ -223,6 +223,10 @@ impl Op {
         matches!(self, Self::Locate { how: Locate::Start, .. })
     }
 
+    pub fn is_resolution(&self) -> bool {
+        matches!(self, Self::Locate { how: Locate::Resolve(_), .. })
+    }
+
     pub fn is_call(&self) -> bool {
         matches!(self, Self::Call(_) | Self::Run { .. } | Self::Query { .. })
     }

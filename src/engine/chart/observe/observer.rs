@@ -43,6 +43,18 @@ pub(crate) trait Observer {
         before
     }
 
+    /// A rule that began at `start` leaves a tail frame, and the `pending` place will be its stretch. If it
+    /// `must_read`, an empty one will not do.
+    fn awaits(&mut self, before: Entry, pending: Value, start: u32, must_read: bool) -> Entry {
+        before
+    }
+
+    /// The rules that a tail frame with this log stands for have ended at `at`.
+    #[inline(always)]
+    fn ended(&mut self, tail: Entry, at: u32) -> Entry {
+        tail
+    }
+
     /// An answer that is all terminals has been run.
     fn terminals(&mut self, value: Value) -> Entry {
         Entry::NOTHING

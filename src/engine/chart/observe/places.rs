@@ -2,6 +2,7 @@
 //! when they built something, and the stretches of layout.
 
 use super::observer::Observer;
+use crate::algebra::Value;
 use crate::derivation::log::{Entry, Log};
 use crate::derivation::spans::Landmark;
 
@@ -29,6 +30,16 @@ impl Observer for Places {
     fn passed(&mut self, before: Entry, landmark: Landmark) -> Entry {
         let own = self.0.landmark(landmark);
         self.0.then(before, own)
+    }
+
+    fn awaits(&mut self, before: Entry, pending: Value, start: u32, must_read: bool) -> Entry {
+        let own = self.0.awaited(pending, start, must_read);
+        self.0.then(before, own)
+    }
+
+    #[inline(always)]
+    fn ended(&mut self, tail: Entry, at: u32) -> Entry {
+        if tail == Entry::NOTHING { tail } else { self.0.ended(tail, at) }
     }
 
     fn take_log(&mut self) -> Log {

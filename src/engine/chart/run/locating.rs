@@ -2,8 +2,9 @@
 
 use super::machine::{Cursor, Machine};
 use crate::algebra::{Place, Value};
+use crate::derivation::log::Entry;
 use crate::derivation::spans::Landmark;
-use crate::engine::chart::compile::{Builder, Locate};
+use crate::engine::chart::compile::{Builder, Locate, Op};
 use crate::engine::chart::observe::Observer;
 use crate::grammar::template::Slot;
 
@@ -19,10 +20,7 @@ impl<O: Observer> Machine<'_, O> {
         if !O::LOCATES {
             return true;
         }
-        let start = match reads.first().and_then(|&slot| Place::of(self.slots[slot])) {
-            Some(Place::Stretch { start, .. }) => start,
-            _ => c.at,
-        };
+        let start = self.start_in(reads, c);
         let is_known = |builder| builder == Builder::Rule || start < c.at;
         let place = match (self.place_of_query(), how) {
             (Some(place), _) => place,
@@ -47,6 +45,35 @@ impl<O: Observer> Machine<'_, O> {
         };
         sets.into_iter().for_each(|slot| self.slots[slot] = place.to_value());
         true
+    }
+
+    /// Whether a tail frame for the call that `c` makes would have something to record.
+    #[inline(always)]
+    pub fn has_landmarks(&self, c: &Cursor) -> bool {
+        c.log != Entry::NOTHING || self.program.ops[c.pc.plus(2)].is_resolution()
+    }
+
+    /// `c` leaves a tail frame, and so will not come to the places that its rule resolves at its end.
+    #[inline(always)]
+    pub fn await_places(&mut self, mut log: Entry, c: &Cursor) -> Entry {
+        if !O::LOCATES || self.place_of_query().is_some() {
+            return log;
+        }
+        let mut rest = self.program.ops[c.pc.index() + 2..].iter();
+        while let Some(Op::Locate { how: Locate::Resolve(builder), reads, .. }) = rest.next() {
+            let (start, pending) = (self.start_in(reads, c), self.slots[reads[1]]);
+            log = self.observer.awaits(log, pending, start, *builder == Builder::Premise);
+        }
+        log
+    }
+
+    /// The start that the first of `reads` holds, or else the position of `c`.
+    #[inline(always)]
+    fn start_in(&self, reads: &[Slot], c: &Cursor) -> u32 {
+        match reads.first().and_then(|&slot| Place::of(self.slots[slot])) {
+            Some(Place::Stretch { start, .. }) => start,
+            _ => c.at,
+        }
     }
 
     /// `c` has just read layout from `start` on.

@@ -196,7 +196,7 @@ impl<'p, O: Observer> Machine<'p, O> {
         if let Op::Receive { slot, origin, .. } = self.program.ops[c.pc] {
             self.slots[slot] = value;
             c.log = match c.pc.is_tail() {
-                true => self.observer.fill(c.log, log),
+                true => self.fill(c.log, log, c.at),
                 false => self.observer.then(c.log, log),
             };
             self.note_value(origin, c);

@@ -38,7 +38,7 @@ impl<O: Observer> Machine<'_, O> {
                 return Ok(true);
             }
             value = self.through(call, header, value)?;
-            log = self.observer.fill(header.log(), log);
+            log = self.fill(header.log(), log, c.at);
             call = header.parent();
             self.work.spend(1);
             if !self.may_follow(call, next) {
@@ -99,7 +99,7 @@ impl<O: Observer> Machine<'_, O> {
         if first.is_some_and(|first| first.value == value && !self.observer.wants_way(first.log)) {
             return Ok(());
         }
-        let log = self.observer.fill(tail.log(), result.log);
+        let log = self.fill(tail.log(), result.log, self.parse.agenda.at());
         if let Some(log) = self.record(call, value, log) {
             self.parse.agenda.make_ready(Candidate { frame: call, value, log, is_for_each: true });
         }

@@ -27,7 +27,7 @@ impl<O: Observer> Machine<'_, O> {
     /// The frame that waits for the call which `c` makes. It is `c`'s own call if that will do.
     #[inline(always)]
     pub fn waiter(&mut self, tail: &Tail, c: &Cursor) -> Result<Frame, Limit> {
-        let has_record = O::PROVES || self.stays_open(c) || O::LOCATES && c.log != Entry::NOTHING;
+        let has_record = O::PROVES || self.stays_open(c) || O::LOCATES && self.has_landmarks(c);
         match tail {
             Tail::Same if !has_record => Ok(c.call),
             Tail::No => {
@@ -51,6 +51,7 @@ impl<O: Observer> Machine<'_, O> {
             ),
         };
         let log = if O::EXPLAINS { Entry::NOTHING } else { self.instance(&c) };
+        let log = self.await_places(log, &c);
         let frame = self.tail_frame(tail, c.call, log)?;
         if self.stays_open(&c) {
             self.note_tail_call(frame, &c);
@@ -98,6 +99,13 @@ impl<O: Observer> Machine<'_, O> {
                 frame
             }
         })
+    }
+
+    /// The log of a result that has passed, at `at`, a tail frame with the log `outer`.
+    #[inline(always)]
+    pub fn fill(&mut self, outer: Entry, inner: Entry, at: u32) -> Entry {
+        let outer = self.observer.ended(outer, at);
+        self.observer.fill(outer, inner)
     }
 
     /// What the tail frame `frame` makes of `value`.

@@ -109,6 +109,11 @@ impl Placer<'_> {
         for (index, routine) in rules.iter_mut().enumerate() {
             let reads = |pc: &usize| routine.may_read(*pc, &callees.signatures);
             let readers = Vec::from_iter((0..routine.code.len()).filter(reads));
+            // What it puts beside the value of its last pair is built first, so that a tail frame will do.
+            let builds_first = readers.len() > 1
+                && readers.last().is_some_and(|last| last + 3 == routine.code.len())
+                && matches!(&routine.code[..], [.., Op::Receive { slot, .. }, Op::Return(value)]
+                    if value.parts().contains(&Template::Slot(*slot)));
             let (start, mut resolutions) = (routine.new_slot(), Vec::new());
             // Places by how many operations have read before them, and by what they are for.
             let mut places = FxHashMap::default();
@@ -116,20 +121,20 @@ impl Placer<'_> {
                 let read = readers.partition_point(|&reader| reader < pc);
                 *places.entry((read, builder)).or_insert_with(|| {
                     let place = routine.new_slot();
-                    routine.code.push(match own.operator {
+                    let has_ended = read == readers.len();
+                    let op = match own.operator {
                         None => locate(Locate::Whole, &[], Some(place)),
-                        _ if read == readers.len() => {
+                        _ if has_ended && !builds_first => {
                             locate(Locate::Stretch(builder), &[start], Some(place))
                         }
                         _ => {
-                            resolutions.push(locate(
-                                Locate::Resolve(builder),
-                                &[start, place],
-                                None,
-                            ));
+                            let resolution = Locate::Resolve(builder);
+                            resolutions.push(locate(resolution, &[start, place], None));
                             locate(Locate::Pending, &[], Some(place))
                         }
-                    });
+                    };
+                    let early = if has_ended && builds_first { 2 } else { 0 };
+                    routine.code.insert(routine.code.len() - early, op);
                     place
                 })
             });

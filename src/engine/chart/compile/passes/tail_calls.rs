@@ -53,9 +53,10 @@ fn last_callee(routine: &Routine) -> Option<Option<CalleeId>> {
 }
 
 fn mark(routine: &mut Routine) {
-    let [.., call, Op::Receive { slot, .. }, Op::Return(value)] = &mut routine.code[..] else {
-        return;
-    };
+    let Some((Op::Return(value), code)) = routine.code.split_last_mut() else { return };
+    // The tail frame sees to the places that the rule would resolve at its end.
+    let end = code.len() - code.iter().rev().take_while(|op| op.is_resolution()).count();
+    let [.., call, Op::Receive { slot, .. }] = &mut code[..end] else { return };
     let caller = match call {
         Op::Call(call) => &mut call.caller,
         Op::Run { caller, .. } => caller,
