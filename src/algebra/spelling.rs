@@ -268,8 +268,9 @@ pub(crate) struct Revealer {
 
 impl Revealer {
     /// What to show in place of the next character, if it cannot stand for itself.
+    #[inline(always)]
     fn escape(&mut self, c: char) -> Option<String> {
-        self.previous = is_visible(c, self.previous).then_some(c);
+        self.previous = (matches!(c, ' '..='~') || is_visible(c, self.previous)).then_some(c);
         self.previous.is_none().then(|| match c {
             '\n' | '\t' | '\r' => c.escape_default().to_string(),
             _ => c.escape_unicode().to_string(),
