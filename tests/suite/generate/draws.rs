@@ -118,7 +118,10 @@ fn luac_accepts_every_random_program() {
     assert!(share(&programs, |program| program.contains("end")) > 20);
     let folder = Folder::with(&[]);
     for program in programs {
-        std::fs::write(folder.path("it.lua"), &program).unwrap();
+        // A byte-order mark that is drawn as its three bytes must reach the file as those.
+        let rest = program.strip_prefix("\u{ef}\u{bb}\u{bf}");
+        let text = rest.map_or(program.clone(), |rest| format!("\u{feff}{rest}"));
+        std::fs::write(folder.path("it.lua"), text).unwrap();
         let luac =
             std::process::Command::new("luac5.4").arg("-p").arg(folder.path("it.lua")).output();
         assert!(luac.unwrap().status.success(), "{program:?}");
