@@ -61,6 +61,11 @@ pub(crate) enum Check {
         part: Slot,
         rest: Slot,
     },
+    /// These checks, which are about the subject, pass in no way.
+    Not {
+        subject: Slot,
+        checks: Box<[Self]>,
+    },
 }
 
 impl Check {
@@ -72,7 +77,8 @@ impl Check {
         | Self::Open { subject, .. }
         | Self::Strip { subject, .. }
         | Self::Peel { subject, .. }
-        | Self::Cut { subject, .. }) = *self;
+        | Self::Cut { subject, .. }
+        | Self::Not { subject, .. }) = *self;
         subject
     }
 
@@ -91,6 +97,7 @@ impl Check {
             Self::Peel { part, rest, .. } | Self::Cut { part, rest, .. } => {
                 sets.extend([part, rest])
             }
+            Self::Not { ref checks, .. } => checks.iter().for_each(|it| it.slots(reads, sets)),
         }
     }
 
@@ -106,6 +113,10 @@ impl Check {
             }
             Self::Peel { subject, part, rest, .. } | Self::Cut { subject, part, rest, .. } => {
                 &mut [subject, part, rest]
+            }
+            Self::Not { subject, checks } => {
+                checks.iter_mut().for_each(|check| check.rename(place));
+                &mut [subject]
             }
         };
         slots.iter_mut().for_each(|slot| **slot = place(**slot));
@@ -163,8 +174,16 @@ impl Check {
                 (slots[part], slots[rest]) = store.peel(flat, Side::Front, choice)?;
                 true
             }
+            Self::Not { ref checks, .. } => never_pass(checks, slots, work)?,
         })
     }
+}
+
+/// Out of line, since [`Check::passes`] is in every hot loop.
+#[cold]
+#[inline(never)]
+fn never_pass(checks: &[Check], slots: &mut [Value], work: &mut Workspace) -> Result<bool, Limit> {
+    Matcher::passes(checks, slots, work).map(|passes| !passes)
 }
 
 /// How one try of a matcher ended.

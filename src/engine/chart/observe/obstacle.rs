@@ -82,7 +82,7 @@ impl Misfit {
             Check::Member { of, .. } => Needed::Type(of),
             Check::Open { operator, .. } => Needed::Operator(operator),
             Check::Strip { side, value, .. } => Needed::End(side, value),
-            Check::Peel { .. } | Check::Cut { .. } => Needed::Parts,
+            Check::Peel { .. } | Check::Cut { .. } | Check::Not { .. } => Needed::Parts,
         };
         Self { part: slots[check.subject()], needed }
     }
