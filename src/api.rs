@@ -7,6 +7,7 @@ use std::{fmt, io};
 use crate::algebra::{Answer, Operators, Token, reveal};
 use crate::derivation::verify::{Verification, verify};
 use crate::diagnostic::{Diagnostic, Error};
+use crate::editor::format_grammar;
 use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::FastPaths;
 use crate::generate::Sentences;
@@ -153,6 +154,13 @@ impl Grammar {
         Property::all_of(&self.compiled.definition)
     }
 
+    /// The text of a grammar with the same values, in which the plain rules that short forms stand
+    /// for are written out. It needs no file but the built-in libraries.
+    pub fn expand(&self) -> String {
+        let plain = self.loaded.definition.to_plain_text(self.start().as_ref());
+        format_grammar(self.name(), &plain).unwrap_or(plain)
+    }
+
     /// Warnings about likely slips, in the order of their places: operators that are run but have no
     /// rules, rules that are unreachable or can never finish, and the like.
     pub fn lint(&self) -> Vec<Diagnostic> {
@@ -166,7 +174,7 @@ impl Grammar {
     /// The limit that was reached.
     pub fn lint_within(&self, limits: &Limits) -> Result<Vec<Diagnostic>, Limit> {
         lint::warnings(
-            &self.compiled.definition.with_properties_as_tests(),
+            &self.compiled.definition,
             self.start().filter(|_| self.is_restarted).as_ref(),
             &Budget::new(&limits.clone().timeout(limits.time.max(limits.grace()))),
         )

@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod console;
 mod derive;
+mod expand;
 mod fields;
 mod fmt;
 mod folders;
@@ -63,6 +64,7 @@ enum Command {
     Test(test::TestGrammars),
     Lint(lint::Lint),
     Fmt(fmt::Fmt),
+    Expand(expand::Expand),
     Lsp(lsp::Lsp),
     Generate(generate::Generate),
     Repl(repl::Repl),
@@ -130,6 +132,7 @@ fn run(command: Command, console: &mut Console) -> Result<(), Stop> {
         Command::Test(command) => command.run(console),
         Command::Lint(command) => command.run(console),
         Command::Fmt(command) => command.run(console),
+        Command::Expand(command) => command.run(console),
         Command::Lsp(command) => command.run(console),
         Command::Generate(command) => command.run(console),
         Command::Repl(command) => command.run(console),

@@ -4,7 +4,7 @@ use super::log::{self, Log};
 use crate::algebra::{Store, Token, Value};
 use crate::grammar::Workspace;
 use crate::grammar::plan::{Origin, Plan};
-use crate::grammar::rule::{self, Element, Kind, Part, Rule};
+use crate::grammar::rule::{self, Element, Kind, Part, Role, Rule};
 use crate::grammar::{Definition, RuleId};
 use crate::id::id;
 use crate::limits::Limit;
@@ -22,12 +22,21 @@ impl NodeId {
 #[derive(Clone, Default)]
 pub(crate) struct Node {
     pub left: Value,
+    /// If `left` runs a level of precedence, the same with the operator that was written.
+    pub written: Option<Value>,
     pub value: Value,
     pub text: Value,
     /// The number of tokens in `text`.
     pub width: usize,
     /// What the atoms of `left` are rewritten by, in order.
     pub pieces: Vec<Piece>,
+}
+
+impl Node {
+    /// Its left component, as people are shown it.
+    pub fn answer(&self) -> Value {
+        self.written.unwrap_or(self.left)
+    }
 }
 
 #[derive(Clone)]
@@ -111,6 +120,11 @@ impl Proof {
                         vec![NodeId::ROOT; rule.elements().len()],
                         vec![NodeId::ROOT; rule.queries],
                     );
+                    let written = definition.written_operator(rule.operator);
+                    if written != rule.operator && !rule.has_role(Role::Group) {
+                        let arguments = &log.slots(instance)[..rule.arguments.len()];
+                        proof.nodes[building.node].written = Some(store.apply(written, arguments)?);
+                    }
                     let bound = BoundRule { rule: id, variables: Vec::new(), pairs, queries };
                     building.current = Some((bound, log.slots(instance).to_vec(), 0));
                 }

@@ -138,7 +138,7 @@ impl<'a> Steps<'a> {
         let rules = self.proof.nodes[node]
             .bound_rules()
             .filter(|_| axiom == 1)
-            .map(|bound| self.definition.cite(bound.rule));
+            .map(|bound| self.definition.cite_formally(bound.rule));
         let reason = Reason { axiom, rules: rules.collect(), inverted };
         Ok(Some(Step { replaced, ..self.step(Some(reason), written, depth, node) }))
     }

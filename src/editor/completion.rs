@@ -48,13 +48,13 @@ impl Project {
         let mut span = word.start..offset;
         let choices = match (earlier(1), earlier(0), typed.chars().next()) {
             (_, _, Some(quote @ ('\'' | '"' | '`'))) if typed[1..].ends_with(quote) => Vec::new(),
-            ("Import", ":", Some('\'' | '"')) => {
+            ("Import" | "Extend", ":", Some('\'' | '"')) => {
                 let (folder, _) = typed[1..].rsplit_once('/').unwrap_or_default();
                 span.start += typed.rfind('/').unwrap_or(0) + 1;
                 root.neighbours(folder)
             }
             ("Import", ":", _) => libraries(),
-            ("Name", ":", _) => Vec::new(),
+            ("Name" | "Extend", ":", _) => Vec::new(),
             (variable, ":", None | Some('&')) if variable.starts_with('&') => self.types(&word),
             (_, _, Some('&')) => root.variables(&word),
             (_, _, Some('`')) => {

@@ -6,7 +6,7 @@ use super::names::{Mention, Role, Symbol};
 use super::project::{BUILT_IN_TYPES, Document, Project};
 use crate::diagnostic::Span;
 use crate::sorting::Order;
-use crate::syntax::{KEYWORDS, mark};
+use crate::syntax::{KEYWORDS, PREMISE_WORDS, mark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
@@ -116,12 +116,19 @@ impl Project {
 pub(super) fn unnamed(lexeme: &str, rest: &str) -> Option<Class> {
     match (mark(lexeme), lexeme.chars().next()?) {
         (Some("#"), _) | (_, '\'' | '"' | '‘' | '’' | '“' | '”') => Some(Class::String),
-        (Some("->" | "=>" | "::=" | "!=" | "?" | "|" | "*" | "~"), _) => Some(Class::Mark),
+        (Some("->" | "=>" | "::=" | "!=" | "?" | "|" | "*" | "+" | "++" | "~"), _) => {
+            Some(Class::Mark)
+        }
         (Some(_), _) => None,
         (_, '/') if lexeme.len() > 1 => Some(Class::Regex),
         (_, '@') => Some(Class::RuleName),
         (_, '`') => Some(Class::Token),
         _ if KEYWORDS.contains(&lexeme) && mark(rest) == Some(":") => Some(Class::Keyword),
+        _ if PREMISE_WORDS.contains(&lexeme)
+            && rest.trim_start().starts_with(|c: char| c == ';' || c.is_ascii_digit()) =>
+        {
+            Some(Class::Keyword)
+        }
         (_, first) => (first.is_alphabetic() && mark(rest) != Some(":")).then_some(Class::File),
     }
 }

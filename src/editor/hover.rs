@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::names::{Mention, Role, Symbol};
 use super::project::{BUILT_IN_TYPES, Document, Project};
 use crate::diagnostic::Span;
-use crate::syntax::tree::{Item, Premise};
+use crate::syntax::tree::{Item, Level, Premise};
 
 /// The most heads that are listed.
 const MAX_HEADS: usize = 12;
@@ -57,7 +57,13 @@ impl Document {
             match (&mention.role, item) {
                 (Role::Head(head), Item::Rule(rule)) => {
                     let name = rule.name.iter().map(|name| format!("@{} ", name.text));
-                    name.chain([self.on_one_line(head)]).collect()
+                    let rankings = rule.premises.iter().filter_map(|premise| match premise {
+                        Premise::Level(Level { span, .. }) | Premise::Otherwise(span) => {
+                            Some(format!("{}; ", self.on_one_line(span)))
+                        }
+                        _ => None,
+                    });
+                    name.chain(rankings).chain([self.on_one_line(head)]).collect()
                 }
                 (Role::Head(head), _) => self.on_one_line(head),
                 _ => self.on_one_line(whole),
@@ -79,6 +85,7 @@ impl Document {
             let (variable, end) = match premise {
                 Premise::Typed { variable, type_name } => (variable, type_name.span.end),
                 Premise::Differs { variable, span, .. } => (variable, span.end),
+                Premise::Level(_) | Premise::Otherwise(_) => return None,
             };
             (variable.text == name).then(|| self.on_one_line(&(variable.span.start..end)))
         });

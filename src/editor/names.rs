@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::syntax::tree::{Ahead, Element, Expectation, Fragment, Implication, Import, Item, Kind};
-use crate::syntax::tree::{Layout, Name, Pair, Part, Premise, Property, Subject};
+use crate::syntax::tree::{Count, Layout, Left, Name, Pair, Part, Premise, Property, Subject};
 use crate::syntax::{is_token_name, mark, token_name};
 
 /// What a name stands for, as far as its own file can tell.
@@ -124,7 +124,7 @@ impl Walk<'_> {
             Item::Start(answer)
             | Item::Layout(Layout::Answer(answer))
             | Item::Property(Property::Unique(answer)) => self.parts(answer, &Role::Use),
-            Item::Import(Import::Library(name) | Import::Path(name)) => {
+            Item::Import(Import::Library(name) | Import::Path(name) | Import::Base(name)) => {
                 self.add(Symbol::Import { item: self.item }, &name.span, Role::Use);
             }
             Item::Type { name, .. } => {
@@ -183,6 +183,7 @@ impl Walk<'_> {
                 self.variable(&variable.text, &variable.span, Role::Use);
                 self.parts(other, &Role::Use);
             }
+            Premise::Level(_) | Premise::Otherwise(_) => {}
         }
     }
 
@@ -205,6 +206,25 @@ impl Walk<'_> {
         match element {
             Element::Text(part) => self.parts(std::slice::from_ref(part), &Role::Use),
             Element::Pair(pair) => self.pair(pair),
+            Element::Regex(_) => {}
+            Element::Choice { lefts, right, .. } => {
+                for left in lefts {
+                    if let Left::Answer(answer) = left {
+                        self.parts(answer, &Role::Use);
+                    }
+                }
+                self.parts(right, &Role::Binding);
+            }
+            Element::Group { alternatives, .. } => {
+                alternatives.iter().flatten().for_each(|element| self.element(element));
+            }
+            Element::Repetition(repetition) => {
+                self.element(&repetition.item);
+                if let Count::Variable(name) = &repetition.count {
+                    self.variable(&name.text, &name.span, Role::Use);
+                }
+                repetition.separator.iter().for_each(|separator| self.element(separator));
+            }
             Element::Lookahead { ahead, span } => match ahead {
                 Ahead::Terminals(_) | Ahead::Regex(_) => {}
                 Ahead::Variable(name) => self.variable(&name.text, &name.span, Role::Use),

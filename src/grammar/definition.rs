@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::binding;
 use super::citation::Citation;
+use super::expand::Helpers;
 use super::lexicon::{Declarations, Lexicon};
 use super::rule::{self, Rule, RuleId};
 use super::statement::Statement;
@@ -22,6 +23,8 @@ pub(crate) struct File {
     pub label: String,
     /// The files it imports, each with its `Import:` line.
     pub imports: Vec<(usize, Span)>,
+    /// Those of them that it extends.
+    pub bases: Vec<usize>,
     /// The types it defines, each with its name's place.
     pub types: Vec<(TypeId, Span)>,
 }
@@ -49,8 +52,12 @@ pub(crate) struct Definition {
     pub files: Arc<[File]>,
     pub operators: Arc<Operators>,
     pub types: Arc<[Arc<Type>]>,
-    /// Those that are written, and then one for each token.
+    /// Those that are written, those that their short forms stand for, and then one for each token.
     pub rules: Vec<Rule>,
+    /// The operators that short forms have made.
+    pub(super) helpers: Arc<Helpers>,
+    /// The rules before their levels were written out, if any has one.
+    pub(super) unlevelled: Option<Arc<[Rule]>>,
     /// The rule function, by operator.
     pub(super) rules_of: Vec<Vec<RuleId>>,
     pub cases: Vec<Case>,
@@ -107,8 +114,29 @@ impl Definition {
         &self.files[rule.file].source
     }
 
-    /// How derivations cite `rule`.
+    /// The rule in a file that `rule` is, or is made from.
+    pub fn written_rule(&self, rule: RuleId) -> RuleId {
+        self.rules[rule].expanded_from.map_or(rule, |(written, _)| written)
+    }
+
+    /// The operator in a file that `operator` is, or is made for.
+    pub fn written_operator(&self, operator: Operator) -> Operator {
+        self.helpers.get(&operator).map_or(operator, |helper| helper.owner)
+    }
+
+    /// The group that `operator` generates, as it is written, if it is made for one.
+    pub fn written_group(&self, operator: Operator) -> Option<&str> {
+        let (file, span) = self.helpers.get(&operator)?.group.clone()?;
+        Some(&self.files[file].source.text[span])
+    }
+
+    /// How `rule` is cited to people, who know only the rules that they wrote.
     pub fn cite(&self, rule: RuleId) -> Citation {
+        self.cite_formally(self.written_rule(rule))
+    }
+
+    /// How derivations cite `rule`.
+    pub fn cite_formally(&self, rule: RuleId) -> Citation {
         let rule = &self.rules[rule];
         if rule.is_token() {
             return Citation::of_token(self.operators.name(rule.operator));
@@ -119,9 +147,11 @@ impl Definition {
 
     /// `rule`, for a message: its number, its operator and its place.
     pub fn describe(&self, id: RuleId) -> String {
-        let rule = &self.rules[id];
-        let (name, place) =
-            (self.operators.name(rule.operator), self.source(rule).place(rule.span.start));
+        let rule = &self.rules[self.written_rule(id)];
+        let (name, place) = (
+            self.operators.name(self.written_operator(rule.operator)),
+            self.source(rule).place(rule.span.start),
+        );
         match rule.is_token() {
             true => format!("the token {name} ({place})"),
             false => format!("rule {} for {name} ({place})", self.cite(id)),

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::File;
+use super::expand::extend;
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 use crate::encoding::{MAX_GRAMMAR_BYTES, Saved, too_large};
 use crate::limits::{Limits, Meter};
 use crate::sorting::Order;
-use crate::syntax::tree::{Import, Item, Name, Tree};
+use crate::syntax::tree::{Import, Item, Tree};
 
 /// The built-in libraries. Derivations cite their rules by number, so they only grow at the end.
 pub(super) const LIBRARIES: [(&str, &str); 4] = [
@@ -46,6 +47,8 @@ pub(crate) struct Parsed {
     pub items: Vec<(Item, Span)>,
     pub lexemes: Vec<Span>,
     pub comments: Vec<Span>,
+    /// The files that it may change: those that it extends, with all that they import but libraries.
+    pub changes: IndexSet<usize>,
     /// Whether some item or import is missing because of an error.
     pub has_gaps: bool,
 }
@@ -89,6 +92,8 @@ struct Wanted {
     importer: usize,
     path: String,
     line: Span,
+    /// Whether the line is `Extend:`.
+    is_base: bool,
 }
 
 /// Why an import fails.
@@ -122,8 +127,9 @@ impl Root<'_> {
             |cause| Diagnostic::about(&name, format!("cannot read this grammar: {cause}")),
         )?;
         reader.follow_all_imports();
+        let mut files = Vec::from_iter(reader.files.into_iter().map(|entry| entry.parsed));
+        extend::open_bases(&mut files, &reader.meter, &mut reader.errors);
         Diagnostic::unless_stopped(&name, &reader.meter)?;
-        let files = reader.files.into_iter().map(|entry| entry.parsed).collect();
         Ok(Opened { files, errors: reader.errors, meter: reader.meter })
     }
 }
@@ -160,8 +166,9 @@ impl Reader<'_> {
         {
             folders.insert(folder_of(real));
         }
-        let file = File { source, path: own, label, imports: Vec::new(), types: Vec::new() };
-        let parsed = Parsed { file, items, lexemes, comments, has_gaps };
+        let (imports, bases, types, changes) = Default::default();
+        let file = File { source, path: own, label, imports, bases, types };
+        let parsed = Parsed { file, items, lexemes, comments, changes, has_gaps };
         self.files.push(Entry { parsed, folders });
         Ok(self.identities.insert_full(identity).0)
     }
@@ -213,8 +220,9 @@ impl Reader<'_> {
                     let imported = self.library(&name.text);
                     self.record(importer, line.clone(), imported);
                 }
-                Item::Import(Import::Path(Name { text, .. })) => {
-                    self.look_for(Wanted { importer, path: text.clone(), line: line.clone() });
+                Item::Import(import @ (Import::Path(path) | Import::Base(path))) => {
+                    let (path, is_base) = (path.text.clone(), matches!(import, Import::Base(_)));
+                    self.look_for(Wanted { importer, path, line: line.clone(), is_base });
                 }
                 _ => {}
             }
@@ -270,6 +278,8 @@ impl Reader<'_> {
             return self.missing.push(wanted);
         };
         let imported = self.file(&path).map_err(|cause| Refusal::of(&path, &cause));
+        let base = imported.as_ref().ok().filter(|_| wanted.is_base);
+        self.files[wanted.importer].parsed.file.bases.extend(base);
         self.record(wanted.importer, wanted.line, imported);
     }
 

@@ -25,7 +25,7 @@ pub(super) fn advice(source: &Source, element: &Span) -> String {
 
 /// Adds to an `error` in the rule at `span` that the rule may have swallowed the next one.
 pub(super) fn blame(error: &mut Diagnostic, source: &Source, rule: &tree::Rule, span: &Span) {
-    let pairs = rule.body.iter().flatten().filter_map(|element| match element {
+    let pairs = rule.elements().filter_map(|element| match element {
         tree::Element::Pair(pair) => Some(&pair.span),
         _ => None,
     });

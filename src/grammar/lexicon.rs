@@ -36,6 +36,8 @@ pub(super) struct Declarations {
     /// In order. An import counts where its line stands.
     pub kinds: IndexMap<Operator, (TypeId, Place)>,
     pub layout: Option<(Layout, Place)>,
+    /// The regex of each type that has one.
+    pub regexes: FxHashMap<TypeId, String>,
 }
 
 #[derive(Clone, Debug, Default)]

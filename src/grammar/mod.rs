@@ -4,6 +4,7 @@ pub(crate) mod analysis;
 mod binding;
 mod citation;
 mod definition;
+mod expand;
 mod files;
 mod indentation;
 pub(crate) mod lexicon;

@@ -13,6 +13,7 @@ use std::borrow::Cow;
 
 use indexmap::IndexMap;
 
+use super::expand::extend::with_bases;
 use super::lexicon::Declarations;
 use super::resolver::{Resolver, Surroundings, parse_expression};
 use super::rule::{self, Expression, Rule};
@@ -38,11 +39,12 @@ impl Definition {
 
     /// This grammar with each property as a rule that a test runs, which is how the lints see it.
     pub fn with_properties_as_tests(&self) -> Cow<'_, Self> {
-        if self.properties.is_empty() {
+        let own = || self.properties.iter().filter(|it| it.file == 0);
+        if own().next().is_none() {
             return Cow::Borrowed(self);
         }
-        let mut extended = self.with_rules(self.properties.iter().map(|it| it.whole.clone()));
-        extended.cases.extend(self.properties.iter().map(|Statement { line, whole, .. }| {
+        let mut extended = self.with_rules(own().map(|it| it.whole.clone()));
+        extended.cases.extend(own().map(|Statement { line, whole, .. }| {
             let part = |kind| vec![rule::Part { kind, span: whole.span.clone() }];
             let meta = part(rule::Kind::Operator(whole.operator, Vec::new()));
             let query = part(rule::Kind::Query { number: 0, meta, input: Vec::new() });
@@ -52,20 +54,21 @@ impl Definition {
     }
 }
 
-/// The properties of the loaded file.
+/// The properties of the loaded file, and then of those that it extends.
 pub(super) fn statements(
     mut around: Surroundings,
     operators: &mut Operators,
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<Statement> {
     let (files, mut statements) = (around.files, Vec::new());
-    let source = &files[0].file.source;
     let mut name = NAME.to_owned();
     while around.scopes.meter.admit(0) && files.iter().any(|it| it.file.source.text.contains(&name))
     {
         name.push('_');
     }
-    for (item, span) in &files[0].items {
+    let items = |file: usize| files[file].items.iter().map(move |item| (file, item));
+    for (file, (item, span)) in with_bases(files).into_iter().flat_map(items) {
+        let source = &files[file].file.source;
         let Item::Property(property) = item else { continue };
         if errors.len() >= MAX_ERRORS || !around.scopes.meter.admit(0) {
             break;
@@ -87,7 +90,7 @@ pub(super) fn statements(
         let [whole, given, then] = rules_for(&given, body, (&name, span)).map(|written| {
             let mut resolver =
                 (errors.len() == earlier).then(|| Resolver::new(source, operators, errors))?;
-            let rule = resolver.rule(&written, (0, 0), span, &mut around)?;
+            let rule = resolver.plain_rule(&written, (file, span), &mut around)?;
             errors.extend(binding::check(&rule, &around.scopes.types, source, around.scopes.meter));
             Some(rule)
         });
@@ -98,7 +101,7 @@ pub(super) fn statements(
             tree::Property::Never(_) => Claim::Never(conditional),
             tree::Property::Unique(_) => Claim::Unique,
         };
-        statements.push(Statement { line: source.line(span.start), subject, claim, whole });
+        statements.push(Statement { file, line: source.line(span.start), subject, claim, whole });
     }
     statements
 }
@@ -156,6 +159,6 @@ pub(crate) fn read_pattern(
         (&mut Scopes::new(&mut [], meter, &mut errors), &Declarations::default());
     let mut around = Surroundings { files: &[], scopes, declarations };
     let rule =
-        Resolver::new(source, operators, &mut errors).rule(&written, (0, 0), &span, &mut around);
+        Resolver::new(source, operators, &mut errors).plain_rule(&written, (0, &span), &mut around);
     rule.map(|rule| rule.elements()[0].sides().1.to_vec()).ok_or_else(|| Error::new(errors))
 }

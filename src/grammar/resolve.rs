@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::expand::{self, Family, Namer, extend, groups, otherwise, precedence};
 use super::files::{Opened, Parsed, Root, YIELDING};
 use super::lexicon::{Declarations, Layout};
 use super::resolver::{Resolver, Surroundings, parse_expression};
@@ -9,10 +10,11 @@ use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
 use super::tokens::in_reading_order;
 use super::types::Purpose;
-use super::{Case, Definition, binding, indentation, property};
+use super::{Case, Definition, indentation, property};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
 use crate::limits::{Limits, Meter, untimed};
+use crate::sorting::Order;
 use crate::syntax::tree::{self, Expectation, Item, Subject};
 
 impl Definition {
@@ -40,17 +42,23 @@ fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) 
         (Scopes::new(&mut files, meter, errors), Operators::default());
     let mut declarations = Declarations::of_kinds(&files, &mut scopes, &mut operators, errors);
     let around = Surroundings { files: &files, scopes: &mut scopes, declarations: &declarations };
-    let mut rules = rules(around, &mut operators, errors);
+    let mut namer = Namer::new(&files);
+    let mut families = families(around, &mut operators, &mut namer, errors);
     declarations.layout = layout(&files, &mut scopes, &mut operators, errors);
     let root = &files[0];
     let header = Header::read(root, &mut operators, errors);
     let around = Surroundings { files: &files, scopes: &mut scopes, declarations: &declarations };
     let properties = property::statements(around, &mut operators, errors);
-    keep_to_one_file(&mut rules, &operators, &files, errors);
+    extend::replace(&mut families, &files, errors);
+    keep_to_one_file(&mut families, &operators, &files, errors);
+    otherwise::restrict(&mut families, (&files, &scopes), errors);
+    let (rules, levels) = expand::in_order(families, &mut namer);
     let first_head = rules.first().filter(|rule| rule.file == 0).map(Rule::head_term);
     let is_closed =
         |head: &Vec<Token>| !head.iter().any(|token| matches!(token, Token::Unknown(_)));
-    let written_start = header.start.map(|(start, _)| start);
+    let written_start = (header.start.map(|(start, _)| start))
+        .or_else(|| extend::start(&files, &mut operators, errors));
+    declarations.regexes = scopes.regexes;
     let mut definition = Definition {
         name: header.name.map_or_else(|| root.file.label.clone(), |(name, _)| name),
         start: written_start.as_deref().map(rule::open_term).or(first_head.filter(is_closed)),
@@ -59,6 +67,8 @@ fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) 
         operators: Arc::new(operators),
         types: scopes.types.into(),
         rules,
+        helpers: Arc::default(),
+        unlevelled: None,
         rules_of: Vec::new(),
         cases: header.cases,
         properties,
@@ -68,7 +78,9 @@ fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) 
     if meter.admit(0) {
         definition.define_tokens(Vec::new());
         meter.admit(definition.lexicon.lexer.map_or(0, |lexer| definition.types[lexer].memory()));
+        precedence::expand(&mut definition, &levels, (&mut namer, meter), errors);
     }
+    definition.helpers = Arc::new(namer.into_helpers());
     definition
 }
 
@@ -83,12 +95,13 @@ pub(crate) fn closed_expression(
     if errors.is_empty() { Ok(expression) } else { Err(Error::new(errors)) }
 }
 
-fn rules(
+fn families(
     mut around: Surroundings,
     operators: &mut Operators,
+    namer: &mut Namer,
     errors: &mut Vec<Diagnostic>,
-) -> Vec<Rule> {
-    let mut rules = Vec::new();
+) -> Vec<Family> {
+    let mut families = Vec::new();
     for (file, parsed) in around.files.iter().enumerate() {
         let written = parsed.items.iter().filter_map(|(item, span)| match item {
             Item::Rule(rule) => Some((rule, span)),
@@ -101,20 +114,18 @@ fn rules(
             let (source, earlier) = (&parsed.file.source, errors.len());
             let mut resolver = Resolver::new(source, operators, errors);
             if let Some(rule) = resolver.rule(written, (file, index + 1), span, &mut around) {
-                errors.extend(binding::check(
-                    &rule,
-                    &around.scopes.types,
-                    source,
-                    around.scopes.meter,
+                let scopes = &mut *around.scopes;
+                families.extend(groups::expand(
+                    rule,
+                    groups::Setting { source, scopes, operators, namer, errors },
                 ));
-                rules.push(rule);
             }
             if errors.len() > earlier {
                 indentation::blame(&mut errors[earlier], source, written, span);
             }
         }
     }
-    rules
+    families
 }
 
 /// The one `Layout:` of all the files, with its place.
@@ -124,11 +135,13 @@ fn layout(
     operators: &mut Operators,
     errors: &mut Vec<Diagnostic>,
 ) -> Option<(Layout, (usize, Span))> {
-    let mut lines =
-        in_reading_order(files).into_iter().filter_map(|(file, item, span)| match item {
-            Item::Layout(layout) => Some((file, layout, span)),
-            _ => None,
-        });
+    let lines = in_reading_order(files).into_iter().filter_map(|(file, item, span)| match item {
+        Item::Layout(layout) => Some((file, layout, span)),
+        _ => None,
+    });
+    let mut lines = Vec::from_iter(lines);
+    extend::keep_prevailing(&mut lines, |it| it.0, files);
+    let mut lines = lines.into_iter();
     let (file, written, span) = lines.next()?;
     let source = &files[file].file.source;
     errors.extend(lines.take(MAX_ERRORS).map(|(other, _, second)| {
@@ -148,32 +161,45 @@ fn layout(
     Some((layout, (file, span.clone())))
 }
 
-/// All rules of an operator come from one file. Those of a library may give way to the user's.
+/// All rules of an operator come from one file, and those that extend it. Those of a library may give way to the user's.
 fn keep_to_one_file(
-    rules: &mut Vec<Rule>,
+    families: &mut Vec<Family>,
     operators: &Operators,
     files: &[Parsed],
     errors: &mut Vec<Diagnostic>,
 ) {
     let is_built_in = |rule: &Rule| files[rule.file].file.path.is_none();
     let mut is_own = vec![false; operators.len()];
-    rules.iter().for_each(|rule| is_own[rule.operator.index()] |= !is_built_in(rule));
+    families
+        .iter()
+        .map(Family::rule)
+        .for_each(|rule| is_own[rule.operator.index()] |= !is_built_in(rule));
     let yields =
         |rule: &Rule| is_built_in(rule) && YIELDING.contains(&operators.name(rule.operator));
-    rules.retain(|rule| !(is_own[rule.operator.index()] && yields(rule)));
+    families.retain(|it| !(is_own[it.rule().operator.index()] && yields(it.rule())));
+    let mut rules = Vec::from_iter(families.iter().map(Family::rule));
+    rules.order_by_key(|rule| files[rule.file].changes.len());
     // Each operator's first rule, and the file of its latest.
     let mut met: Vec<Option<(&Rule, usize)>> = vec![None; operators.len()];
-    for rule in rules.iter() {
+    for rule in rules {
         let (first, latest) = met[rule.operator.index()].get_or_insert((rule, rule.file));
-        if std::mem::replace(latest, rule.file) != rule.file {
+        if std::mem::replace(latest, rule.file) != rule.file
+            && !files[rule.file].changes.contains(&first.file)
+        {
             let (here, there) = (&files[first.file].file.source, &files[rule.file].file.source);
             let operator = operators.outline(rule.operator);
             let message = format!("{operator} has rules in both {} and {}", here.name, there.name);
-            errors.push(
-                Diagnostic::error(here, &first.head_span, message)
-                    .help("all rules of an operator come from one file; rename one of the two")
-                    .note(there, &rule.head_span, "the other rules start here"),
-            );
+            let help = match is_built_in(first) || is_built_in(rule) {
+                true => "all rules of an operator come from one file; rename one of the two",
+                false => {
+                    "rename one of the two; to add rules to a file's operator, write `Extend:` for `Import:`"
+                }
+            };
+            errors.push(Diagnostic::error(here, &first.head_span, message).help(help).note(
+                there,
+                &rule.head_span,
+                "the other rules start here",
+            ));
         }
     }
 }

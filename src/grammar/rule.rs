@@ -2,6 +2,7 @@
 
 use crate::id::id;
 use std::convert::Infallible;
+use std::sync::Arc;
 
 use super::types::TypeId;
 use crate::algebra::{Operator, Token, term};
@@ -133,6 +134,27 @@ pub(crate) struct Condition {
     pub variable: usize,
     pub other: Expression,
     pub span: Span,
+    /// If it comes from `otherwise`, the rule above whose arguments it keeps out.
+    pub rival: Option<RuleId>,
+}
+
+/// What a rule that a short form stands for does for the written rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// It is that rule again: for another alternative, or between other bounds of precedence.
+    Version,
+    /// It generates one of that rule's groups, so its premises are that rule's.
+    Group,
+    /// It only passes from one level of precedence to the next.
+    Link,
+}
+
+/// Arguments that a rule with `otherwise` does not take: those that `head` does.
+#[derive(Clone, Debug)]
+pub(crate) struct Exclusion {
+    pub rival: RuleId,
+    /// The rival's head, with the types and conditions that are about that alone, and an empty body.
+    pub head: Arc<Rule>,
 }
 
 #[derive(Clone, Debug)]
@@ -144,6 +166,8 @@ pub(crate) struct Rule {
     /// What follows its `@`.
     pub name: Option<String>,
     pub maker: Maker,
+    /// The written rule that it is made from, unless it has that rule's own number.
+    pub expanded_from: Option<(RuleId, Role)>,
     pub span: Span,
     pub head_span: Span,
     pub operator: Operator,
@@ -153,6 +177,8 @@ pub(crate) struct Rule {
     pub body: Option<Vec<Element>>,
     pub variables: Vec<Variable>,
     pub conditions: Vec<Condition>,
+    /// Where conditions are numbered, these follow them.
+    pub exclusions: Vec<Exclusion>,
     /// In order.
     pub lookaheads: Vec<Lookahead>,
     pub queries: usize,
@@ -165,6 +191,19 @@ impl Rule {
 
     pub fn is_token(&self) -> bool {
         self.maker != Maker::Written
+    }
+
+    /// Whether it is made from a short form, and does this for the written rule.
+    pub fn has_role(&self, role: Role) -> bool {
+        self.expanded_from.is_some_and(|(_, own)| own == role)
+    }
+
+    /// The rule that its condition or exclusion at `place` leaves some arguments to, if it does.
+    pub fn rival(&self, place: usize) -> Option<RuleId> {
+        match self.conditions.get(place) {
+            Some(condition) => condition.rival,
+            None => Some(self.exclusions[place - self.conditions.len()].rival),
+        }
     }
 
     /// Its head's arguments, both sides of each element, its value and the right of each condition.
@@ -209,6 +248,16 @@ pub(crate) fn for_each_part<'a>(expression: &'a [Part], visit: &mut impl FnMut(&
                 for_each_part(input, visit);
             }
             Kind::Terminals(_) | Kind::Variable(_) | Kind::Wildcard => {}
+        }
+    }
+}
+
+/// Gives every part of `expression` one span. All the spans of a rule lie in its own file.
+pub(crate) fn move_to(expression: &mut [Part], span: &Span) {
+    for part in expression {
+        part.span = span.clone();
+        if let Kind::Operator(_, arguments) = &mut part.kind {
+            arguments.iter_mut().for_each(|argument| move_to(argument, span));
         }
     }
 }

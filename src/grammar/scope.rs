@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
 
+use super::expand::extend::{bases_first, keep_prevailing};
 use super::files::Parsed;
 use super::types::{Purpose, Type, TypeId};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
@@ -29,6 +31,10 @@ pub(super) enum Meaning {
 pub(super) struct Scopes<'m> {
     pub meter: &'m Meter,
     pub types: Vec<Arc<Type>>,
+    /// The regex of each type that was read from one.
+    pub regexes: FxHashMap<TypeId, String>,
+    /// The types of the regexes that stand in rules, by their text.
+    inline: FxHashMap<String, TypeId>,
     /// Each file's own definitions.
     defined: Vec<IndexMap<String, (Meaning, Span)>>,
     /// Each file, then all that it imports, directly or not.
@@ -47,12 +53,14 @@ impl<'m> Scopes<'m> {
         let mut scopes = Self {
             meter,
             types: built_in.map(Arc::new).collect(),
+            regexes: FxHashMap::default(),
+            inline: FxHashMap::default(),
             defined: Vec::new(),
             visible: (0..files.len()).map(|file| visible_from(file, files, meter)).collect(),
             has_gaps: files.iter().any(|parsed| parsed.has_gaps),
             parts: 0,
         };
-        for Parsed { file, items, .. } in files {
+        for Parsed { file, items, .. } in files.iter_mut() {
             let mut defined: IndexMap<String, (Meaning, Span)> = IndexMap::new();
             for (item, _) in items.iter() {
                 let Item::Type { name, regex } = item else { continue };
@@ -74,7 +82,33 @@ impl<'m> Scopes<'m> {
             }
             scopes.defined.push(defined);
         }
+        for file in bases_first(files) {
+            for &base in files[file].changes.iter().take_while(|_| meter.admit(0)) {
+                let Ok([own, theirs]) = scopes.defined.get_disjoint_mut([file, base]) else {
+                    continue;
+                };
+                for (name, (meaning, _)) in theirs {
+                    *meaning = own.get(name).map_or(*meaning, |(again, _)| *again);
+                }
+            }
+        }
         scopes
+    }
+
+    /// The type of a regex that stands in a rule. Equal ones share it.
+    pub fn inline(
+        &mut self,
+        regex: &Name,
+        source: &Source,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Option<TypeId> {
+        if let Some(&known) = self.inline.get(&regex.text) {
+            return Some(known);
+        }
+        let name = format!("/{}/", regex.text);
+        let id = self.add(&name, (regex, Purpose::Membership), source, errors)?;
+        self.inline.insert(regex.text.clone(), id);
+        Some(id)
     }
 
     /// Reads `regex` as a type that messages call `name`. There is no second error about the total size.
@@ -101,7 +135,9 @@ impl<'m> Scopes<'m> {
             errors.push(Diagnostic::error(source, &regex.span, message));
             return None;
         }
-        Some(self.push(read))
+        let id = self.push(read);
+        self.regexes.insert(id, regex.text.clone());
+        Some(id)
     }
 
     pub fn push(&mut self, new: Type) -> TypeId {
@@ -112,8 +148,11 @@ impl<'m> Scopes<'m> {
 
     pub fn find(&self, name: &Name, file: usize, files: &[Parsed]) -> Result<Meaning, Diagnostic> {
         let source = |file: usize| &files[file].file.source;
-        let mut definitions = (self.visible[file].iter())
-            .filter_map(|&other| Some((other, self.defined[other].get(&name.text)?)));
+        let mut definitions: Vec<_> = (self.visible[file].iter())
+            .filter_map(|&other| Some((other, self.defined[other].get(&name.text)?)))
+            .collect();
+        keep_prevailing(&mut definitions, |it| it.0, files);
+        let mut definitions = definitions.into_iter();
         let error = |message: String| Diagnostic::error(source(file), &name.span, message);
         match (definitions.next(), definitions.next()) {
             (Some((first, (_, here))), Some((second, (_, there)))) if first != file => {
@@ -151,7 +190,8 @@ impl<'m> Scopes<'m> {
     }
 }
 
-fn visible_from(file: usize, files: &[Parsed], meter: &Meter) -> IndexSet<usize> {
+/// `file`, and then all that it imports, directly or not.
+pub(super) fn visible_from(file: usize, files: &[Parsed], meter: &Meter) -> IndexSet<usize> {
     let mut visible = IndexSet::from([file]);
     let mut next = 0;
     while let Some(&importer) = visible.get_index(next)

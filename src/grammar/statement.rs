@@ -5,6 +5,8 @@ use super::rule::{Expression, Rule};
 /// A property, with every name resolved.
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
+    /// The loaded file, or one that it extends.
+    pub file: usize,
     pub line: usize,
     /// The answer whose sentences it is about.
     pub subject: Expression,

@@ -8,9 +8,10 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Definition;
 use super::analysis::TokenClass;
+use super::expand::extend::keep_prevailing;
 use super::files::Parsed;
 use super::lexicon::{Declarations, Layout, Lexicon, Place, Spelling, TokenId};
-use super::rule::{Ahead, Element, Kind, Maker, Part, Rule, Variable, for_each_part};
+use super::rule::{Ahead, Element, Kind, Maker, Part, Rule, Variable, for_each_part, move_to};
 use super::scope::Scopes;
 use super::types::{Purpose, Type, TypeId};
 use crate::algebra::{Operator, Operators, Token};
@@ -47,8 +48,14 @@ impl Declarations {
         errors: &mut Vec<Diagnostic>,
     ) -> Self {
         let mut declared = Self::default();
+        let mut by_name = IndexMap::<&str, Vec<_>>::new();
         for (file, item, _) in in_reading_order(files) {
-            let Item::TokenKind { name, regex } = item else { continue };
+            if let Item::TokenKind { name, regex } = item {
+                by_name.entry(&name.text).or_default().push((file, name, regex));
+            }
+        }
+        by_name.values_mut().for_each(|all| keep_prevailing(all, |it| it.0, files));
+        for (file, name, regex) in by_name.into_values().flatten() {
             let (source, operator) = (&files[file].file.source, operators.intern(&name.text, 0));
             if let Some((_, (other, first))) = declared.kinds.get(&operator) {
                 let message = format!("the kind of token {} is declared twice", name.text);
@@ -110,7 +117,7 @@ impl Definition {
     pub(super) fn define_tokens(&mut self, others: Vec<Operator>) {
         let mut places = self.fixed_tokens();
         places.extend(others.into_iter().map(|other| (other, (0, 0..0))));
-        let Declarations { kinds, layout } = self.declarations.clone();
+        let Declarations { kinds, layout, .. } = self.declarations.clone();
         let opening = layout.as_ref().map(|(_, place)| {
             let empty = Arc::make_mut(&mut self.operators).intern(&token_name(""), 0);
             places.insert(empty, place.clone());
@@ -215,6 +222,8 @@ fn rule_of(
         number: 0,
         name: None,
         maker,
+        expanded_from: None,
+        exclusions: Vec::new(),
         head_span: span.clone(),
         operator,
         arguments: Vec::new(),
@@ -225,15 +234,5 @@ fn rule_of(
         conditions: Vec::new(),
         lookaheads: Vec::new(),
         queries: 0,
-    }
-}
-
-/// Every span of a rule lies in its own file, which need not be that of the `Layout:` line.
-fn move_to(answer: &mut [Part], span: &Span) {
-    for part in answer {
-        part.span = span.clone();
-        if let Kind::Operator(_, arguments) = &mut part.kind {
-            arguments.iter_mut().for_each(|argument| move_to(argument, span));
-        }
     }
 }

@@ -23,7 +23,7 @@ pub(super) fn advice(rule: &Rule, plan: &Plan, textless: &Textless) -> Option<&'
     } else if rule.queries > 0 && !is_judgment {
         "its query may parse the same text again and again; compute with arguments and pairs that read no text"
     } else if recursions > 1 && !is_judgment {
-        "it recurs twice, so a text may be read in very many ways; give each level of precedence its own operator"
+        "it recurs twice, so a text may be read in very many ways; give it a level of precedence, as in `left 1;`"
     } else if ends_with_itself && builds_term && !is_judgment {
         "it builds its term again wherever the list could end; build a sequence, Item[&head] &tail, or recurse on the left"
     } else if recursions == 1 && is_judgment && !rule.conditions.is_empty() {

@@ -157,9 +157,14 @@ impl Runner {
         let (definition, mut lines) = (&self.compiled.definition, Vec::new());
         let (plans, textless) = (self.compiled.known_plans(), Textless::new(definition));
         for &(&id, _) in busiest {
-            lines.push(format!("busiest: {}", definition.describe(id)));
-            let rule =
-                Some(&definition.rules[id]).filter(|it| definition.files[it.file].path.is_some());
+            let line = format!("busiest: {}", definition.describe(id));
+            if lines.contains(&line) {
+                continue;
+            }
+            lines.push(line);
+            let rule = Some(&definition.rules[id])
+                .filter(|it| definition.files[it.file].path.is_some())
+                .filter(|it| definition.written_operator(it.operator) == it.operator);
             let advice =
                 rule.zip(plans).and_then(|(rule, plans)| advice(rule, &plans[id], &textless));
             lines.extend(advice.map(|advice| format!("  {advice}")));

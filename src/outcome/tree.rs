@@ -38,7 +38,7 @@ impl<'a> ProofNode<'a> {
 
     /// The answer that is run.
     pub fn answer(self) -> Term<'a> {
-        self.term(self.node().left)
+        self.term(self.node().answer())
     }
 
     /// Its value.
@@ -63,15 +63,18 @@ impl<'a> ProofNode<'a> {
 
     /// The rules that it is proved by: one for each operator among the atoms of its answer.
     pub fn rules(self) -> impl Iterator<Item = Citation> {
-        let definition = &self.derivation.context.definition;
-        self.node().bound_rules().map(|bound| definition.cite(bound.rule))
+        let (definition, nodes) =
+            (&self.derivation.context.definition, &self.derivation.proof.nodes);
+        let written =
+            self.node().bound_rules().map(|it| premises::past_links(definition, nodes, it));
+        written.map(|bound| definition.cite(bound.rule))
     }
 
     /// The pairs and queries of those rules, in the order in which they are written, with a query
     /// before the pair that holds it and those of a rule's value last.
     pub fn premises(self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator {
         let Derivation { proof, context, .. } = self.derivation;
-        let premises = premises::of_node(&context.definition, &proof.nodes, self.id, self.start);
+        let premises = premises::as_written(&context.definition, &proof.nodes, self.id, self.start);
         premises.into_iter().map(move |premise| match premise {
             Premise::Pair { node, start } => Self { id: node, start, is_query: false, ..self },
             Premise::Query { node, .. } => Self { id: node, start: 0, is_query: true, ..self },

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::algebra::{Operator, Token};
 use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::FastPaths;
-use crate::grammar::rule::{Kind, Maker, Part, for_each_part};
+use crate::grammar::rule::{Kind, Maker, Part, Role, for_each_part};
 use crate::grammar::statement::{Claim, Statement};
 use crate::grammar::{Citation, Definition, Rule, RuleId};
 use crate::limits::Limits;
@@ -50,7 +50,8 @@ impl Coverage {
     pub(crate) fn of(definition: &Arc<Definition>, is_wanted: impl Fn(Operator) -> bool) -> Self {
         let counts = |rule: &Rule| {
             let is_own = rule.file == 0 || definition.files[rule.file].path.is_some();
-            is_own && !rule.is_token() && rule.body.is_some() && is_wanted(rule.operator)
+            let is_written = !rule.is_token() && rule.expanded_from.is_none();
+            is_own && is_written && rule.body.is_some() && is_wanted(rule.operator)
         };
         let uses = definition.rules.iter().map(|rule| counts(rule).then_some(0)).collect();
         Self { definition: Arc::clone(definition), uses }
@@ -92,7 +93,13 @@ impl Coverage {
     pub(crate) fn add_proofs(&mut self, outcome: &Outcome) {
         let nodes = outcome.derivations().iter().flat_map(|it| &it.proof.nodes);
         for bound in nodes.flat_map(|node| node.bound_rules()) {
-            self.uses.get_mut(bound.rule.index()).into_iter().flatten().for_each(|uses| *uses += 1);
+            let rule =
+                match self.definition.rules.get(bound.rule.index()).and_then(|it| it.expanded_from)
+                {
+                    Some((written, Role::Version)) => written,
+                    _ => bound.rule,
+                };
+            self.uses.get_mut(rule.index()).into_iter().flatten().for_each(|uses| *uses += 1);
         }
     }
 
@@ -135,6 +142,8 @@ fn evaluator(definition: &Definition, expression: &[Part]) -> Runner {
         number: 0,
         name: None,
         maker: Maker::Written,
+        expanded_from: None,
+        exclusions: Vec::new(),
         head_span: span.clone(),
         span,
         operator,

@@ -10,6 +10,7 @@ mod search;
 mod shrink;
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 pub use coverage::{Coverage, RuleUse};
@@ -74,6 +75,12 @@ impl Property {
     /// The line that it starts on, from 1.
     pub fn line(&self) -> usize {
         self.statement().line
+    }
+
+    /// The file that it stands in, if that is one which the grammar extends.
+    pub fn inherited_from(&self) -> Option<&Path> {
+        let file = self.statement().file;
+        self.definition.files[file].path.as_deref().filter(|_| file != 0)
     }
 
     /// What it claims.

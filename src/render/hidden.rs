@@ -42,5 +42,6 @@ fn names_of<'a>(
     definition: &'a Definition,
 ) -> impl Iterator<Item = &'a str> + use<'a> {
     let import = (rule.file != 0).then(|| definition.files[rule.file].label.as_str());
-    std::iter::once(definition.operators.name(rule.operator)).chain(import)
+    std::iter::once(definition.operators.name(definition.written_operator(rule.operator)))
+        .chain(import)
 }

@@ -78,7 +78,7 @@ impl<'a> ProofView<'a> {
         while let Some(mut entry) = pending.pop() {
             let (parent, depth) = (view.entries.len(), entry.depth + 1);
             let mut premises =
-                premises::of_node(view.definition, view.nodes, entry.node, entry.span.start);
+                premises::as_written(view.definition, view.nodes, entry.node, entry.span.start);
             let layouts: Vec<NodeId> =
                 nodes[entry.node].bound_rules().filter_map(layout_of).collect();
             if view.skipped(&entry) > 0 && !layouts.is_empty() {
@@ -121,20 +121,14 @@ impl<'a> ProofView<'a> {
         usize::from(self.hides_opening && entry.node == NodeId::ROOT)
     }
 
-    /// For each node, the place of its entry, or else of the folded entry that hides it. The layout
-    /// that the input begins with is the root's.
+    /// For each node, the place of its entry, or else of the nearest node above it that has one.
     pub fn places(&self) -> Vec<usize> {
         let mut places = vec![0; self.nodes.len()];
-        for (place, entry) in self.entries.iter().enumerate() {
-            let mut pending = vec![entry.node];
-            while let Some(node) = pending.pop() {
-                places[node] = place;
-                if entry.is_folded {
-                    pending.extend(
-                        premises::of_node(self.definition, self.nodes, node, 0)
-                            .into_iter()
-                            .map(|(Premise::Pair { node, .. } | Premise::Query { node, .. })| node),
-                    );
+        self.entries.iter().enumerate().for_each(|(place, entry)| places[entry.node] = place);
+        for node in NodeId::below(self.nodes.len()) {
+            for premise in premises::of_node(self.definition, self.nodes, node, 0) {
+                if places[premise.node()] == 0 {
+                    places[premise.node()] = places[node];
                 }
             }
         }
@@ -143,7 +137,8 @@ impl<'a> ProofView<'a> {
 
     /// `<a, v>` for a pair, and `(a?s) => v` for a query.
     pub fn label(&self, entry: &Entry) -> Line {
-        let (Node { left, value, text, .. }, style) = (&self.nodes[entry.node], self.style);
+        let (node @ Node { value, text, .. }, style) = (&self.nodes[entry.node], self.style);
+        let left = &node.answer();
         let parts: &[(&str, Value)] = match (entry.is_query, style.unicode) {
             (false, unicode) => &[(if unicode { "⟨" } else { "<" }, *left), (", ", *value)],
             (true, unicode) => &[
@@ -173,7 +168,9 @@ impl<'a> ProofView<'a> {
     }
 
     pub fn bound_rules(&self, entry: &Entry) -> impl Iterator<Item = &'a BoundRule> + use<'a> {
-        self.nodes[entry.node].bound_rules().skip(self.skipped(entry))
+        let Self { definition, nodes, .. } = *self;
+        let all = nodes[entry.node].bound_rules().skip(self.skipped(entry));
+        all.map(move |bound| premises::past_links(definition, nodes, bound))
     }
 
     /// The first rules of `entry`, which are more than a line can show.

@@ -1,10 +1,17 @@
 //! What to do about a syntax error. Most come from the habits of other notations, such as BNF.
 
-use super::lexer::Lexeme::{self, Mark, Name, Regex, RuleName, Token, Variable};
+use super::lexer::Lexeme::{self, Mark, Name, Number, Regex, RuleName, Token, Variable};
 
-pub(crate) const KEYWORDS: [&str; 9] =
-    ["Name", "Start", "Import", "Layout", "Accept", "Reject", "Always", "Never", "Unique"];
+pub(crate) const KEYWORDS: [&str; 10] = [
+    "Name", "Start", "Import", "Extend", "Layout", "Accept", "Reject", "Always", "Never", "Unique",
+];
 
+/// The words that may stand among a rule's types and conditions. Anywhere else they are names.
+pub(crate) const PREMISE_WORDS: [&str; 4] = ["left", "right", "none", "otherwise"];
+
+const LEVEL: &str = "a level is a side, a number and `;`, as in `left 1; <E, #> -> <E> '+' <E>`";
+const COUNT: &str =
+    "a count follows an item, as in 'a'{3}, 'a'{2,4}, 'a'{2,} or 'a'{&n}; `{}` is a whole body";
 const RULE: &str = "a rule starts with a pair, as in <S, #> -> 'text'";
 const PAIR: &str = "a pair has two components, what is run and its value, as in <A, &value>";
 const HEAD: &str = "a rule's head has two components, an operator and its value, as in <A, &value>";
@@ -29,11 +36,15 @@ pub(super) fn on_lexeme(
         _ => "",
     };
     Some(match (before, from) {
+        ([.., Name("left" | "right" | "none")], [Mark(";" | ":"), ..])
+        | ([.., Name(_), Number(_)], _)
+        | ([], [Name("left" | "right" | "none"), ..]) => LEVEL,
+        ([], [Name("otherwise"), ..]) => "it ends in `;`, as in `otherwise; <F[*], #> -> #`",
         (_, [Mark(";"), ..]) if expected.is_empty() => {
             "`;` is only for types and conditions before a rule"
         }
         ([.., Mark("~")], [Mark("<" | "("), ..]) => {
-            "a lookahead sees only text: a pair or a query cannot be negated"
+            "a lookahead sees only text: a pair, a group or a query cannot be negated"
         }
         ([.., Mark("~")], _) => "`~` says what must not come next, as in ~'text' or ~/[a-z]/",
         ([.., Mark("~"), Name(_)], [Mark("["), ..]) => {
@@ -61,13 +72,16 @@ pub(super) fn on_lexeme(
         _ if keyword == "Import" => {
             "each import has its own line, as in `Import: Lists` or `Import: 'file.rag'`"
         }
+        _ if keyword == "Extend" => {
+            "it takes a file's path, as in `Extend: 'base.rag'`; a library can only be imported"
+        }
         (_, [Mark("=>"), ..]) if keyword == "Reject" => "a rejected input has no values",
         (_, [Mark("->"), ..]) if keyword == "Accept" => "a test's values follow `=>`",
         ([Name("Accept" | "Reject"), Mark(":")], _) => {
             "a test's input goes in quotes, and a query is written as in (A ? 'text')"
         }
         ([], [Name(_), Mark(":"), ..]) => {
-            "the keywords are Name, Start, Import, Layout, Accept, Reject, Always, Never and Unique"
+            "the keywords are Name, Start, Import, Extend, Layout, Accept, Reject, Always, Never and Unique"
         }
         ([], [Mark("::="), Regex(_), ..]) => TYPE,
         ([Token(_)], [Mark("::="), ..]) | ([], [Token(_), Mark("::="), ..]) => KIND,
@@ -77,19 +91,38 @@ pub(super) fn on_lexeme(
         ([], [Name(_), Mark("->"), ..]) | ([Name(_)], [Mark("->"), ..]) => RULE,
         ([], [Mark("#"), ..]) => "a comment starts with `//`",
         ([.., Mark("::=")], _) => TYPE,
-        (_, [Mark("|"), ..]) => "write one rule for each alternative",
+        (_, [Mark("|"), ..]) => {
+            "`|` divides a rule's body, a group, or the left component of a pair in a body"
+        }
+        ([.., Mark("?" | "*" | "+")], [Mark("?" | "+" | "{"), ..]) => {
+            "nothing is greedy or lazy; to repeat a repetition, put it in parentheses, as in ('a'+)?"
+        }
+        _ if expected == ["a separator"] => {
+            "`**` and `++` stand between an item and its separator, as in <A, &a> ** ','"
+        }
+        (_, [Mark("+" | "++"), ..]) => {
+            "`+` repeats the item of a body that it follows, as in <A, &a>+; terminals go in quotes"
+        }
+        (_, [Regex(_), ..]) | ([.., Mark("<"), Regex(_)], _) => {
+            "a regex stands alone in a body, or as all of a left component, as in </[a-z]+/, &word>"
+        }
         (_, [Mark("?"), ..]) => "a query goes in parentheses, as in (A ? 'text')",
         (_, [Mark("=>" | "::=" | ":"), ..]) if expects("->") => "a rule's arrow is `->`",
         _ if expects("?") => {
             "parentheses are for queries, as in (A ? 'text'); arguments go in square brackets"
         }
+        ([.., before, Mark("{")], _) if **before != Mark("->") => COUNT,
+        ([.., Number(_)] | [.., Number(_), Mark(",")] | [.., Mark("{"), Variable(_)], _)
+        | (_, [Mark("{"), ..]) => COUNT,
         (_, [Mark(">"), ..]) if expects(",") && !expects("]") => HEAD,
         (_, [Mark(","), ..]) if expects(">") => PAIR,
         _ if expects(";") => PREMISE,
         ([.., Variable(_), Mark(":")], _) | ([Variable(_)], _) => PREMISE,
-        ([.., Mark("{" | "}")], _) => "`{}` is a whole body, the one that generates nothing",
+        ([.., Mark("->"), Mark("{")] | [.., Mark("{"), Mark("}")], _) => {
+            "`{}` is a whole body, the one that generates nothing; to repeat, write ('a' 'b')*"
+        }
         (_, [Mark("["), ..]) => {
-            "square brackets follow an operator's name; a class such as [a-z] goes in a type"
+            "square brackets follow an operator's name; a class goes in a regex, as in /[a-z]/, and what is optional has `?` after it"
         }
         (_, [Mark(","), ..]) if expected.is_empty() => {
             "the parts of a body stand side by side, without commas"
@@ -106,12 +139,7 @@ pub(super) fn on_character(c: char, before: &str) -> &'static str {
         }
         '-' | '–' | '—' | '−' => "a rule's arrow is `->`; terminals go in quotes",
         '=' => "a rule has `->`, a type has `::=` and a condition has `!=`; terminals go in quotes",
-        '/' => {
-            "a comment starts with `//`, and a regex goes in a type, as in &NAME ::= /[a-z]+/, or a kind of token, as in Name ::= /[a-z]+/"
-        }
-        '+' => {
-            "terminals go in quotes; to repeat A, run Star[A] or Plus[A] from `Import: Combinators`"
-        }
+        '/' => "a comment starts with `//`, and ends with its line",
         '$' => "a variable starts with `&`; terminals go in quotes",
         '.' => "terminals and the paths of files go in quotes",
         _ => "terminals go in quotes, as in '+'",

@@ -3,6 +3,7 @@
 use chumsky::Parser;
 
 use super::Mistake;
+use super::advice::PREMISE_WORDS;
 use super::explain::{explain, has_line_end};
 use super::lexer::{Lexeme, Lexer};
 use super::parser::{self, Spanned, input};
@@ -51,7 +52,7 @@ struct Lexed<'a> {
 
 fn lex<'a>(text: &'a str, meter: &Meter) -> Lexed<'a> {
     let Lexed { mut lexemes, mut comments, mut mistakes } = Lexed::default();
-    let (mut depth, mut length) = (0usize, 0);
+    let (mut depth, mut length, mut is_in_body) = (0usize, 0, false);
     let mut lexer = Lexer::new(text);
     loop {
         comments.extend(std::iter::from_fn(|| lexer.comment()));
@@ -65,8 +66,9 @@ fn lex<'a>(text: &'a str, meter: &Meter) -> Lexed<'a> {
         match lexeme {
             Lexeme::Mark("[" | "(") => depth += 1,
             Lexeme::Mark("]" | ")") => depth = depth.saturating_sub(1),
-            Lexeme::Mark("->") => (depth, length) = (0, 0),
-            Lexeme::Mark("::=" | "=>" | "|") => length = 0,
+            Lexeme::Mark("->") => (depth, length, is_in_body) = (0, 0, true),
+            Lexeme::Mark("::=" | "=>") => (length, is_in_body) = (0, false),
+            Lexeme::Mark("|") if !is_in_body => length = 0,
             Lexeme::Name("Accept" | "Reject") if text[span.end..].starts_with(':') => length = 0,
             _ => {}
         }
@@ -87,8 +89,10 @@ fn lex<'a>(text: &'a str, meter: &Meter) -> Lexed<'a> {
 /// Counts a rule as broken if its types or conditions are: without them it would seem to have
 /// errors of its own.
 fn with_whole_rules(text: &str, items: Vec<(Item, Span)>) -> Vec<(Item, Span)> {
-    let is_premises =
-        |written: &str| written.starts_with(['&', '@']) && !written.contains(['>', '→', '/']);
+    let is_premises = |written: &str| {
+        let mut openings = ["&", "@"].iter().chain(&PREMISE_WORDS);
+        openings.any(|it| written.starts_with(it)) && !written.contains(['>', '→', '/'])
+    };
     let mut whole: Vec<(Item, Span)> = Vec::with_capacity(items.len());
     for (item, span) in items {
         match (whole.last_mut(), &item) {

@@ -14,6 +14,8 @@ pub(super) enum Lexeme<'a> {
     /// A fixed token, by its text.
     Token(String),
     Regex(&'a str),
+    /// The digits of a level or a count.
+    Number(&'a str),
     /// What follows `@`.
     RuleName(&'a str),
     /// Punctuation, in its ASCII form.
@@ -31,6 +33,7 @@ impl fmt::Display for Lexeme<'_> {
             Self::Token(_) => f.write_str("a token"),
             Self::RuleName(name) => write!(f, "`@{}`", abridge(name, 40)),
             Self::Regex(_) => f.write_str("a regex"),
+            Self::Number(_) => f.write_str("a number"),
             Self::Mark(mark) => write!(f, "`{mark}`"),
             Self::Invalid => f.write_str("something unreadable"),
         }
@@ -38,9 +41,9 @@ impl fmt::Display for Lexeme<'_> {
 }
 
 /// Each mark comes before any that it starts with.
-const MARKS: [&str; 21] = [
+const MARKS: [&str; 23] = [
     "<", ">", ",", "[", "]", "(", ")", "#", "?", "->", "=>", "::=", ":", "!=", "!", ";", "|", "{",
-    "}", "*", "~",
+    "}", "*", "~", "++", "+",
 ];
 
 const BACKQUOTE: char = '`';
@@ -54,11 +57,11 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }
 
-/// What the last lexemes were, as far as it decides whether `/` opens a regex.
+/// What the last lexemes were, as far as it decides whether digits are a number.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum After {
-    LayoutKeyword,
-    RegexIntroduction,
+    NumberIntroduction,
+    Number,
     Other,
 }
 
@@ -124,7 +127,7 @@ impl<'a> Lexer<'a> {
                 )),
                 name => Ok(Lexeme::RuleName(name)),
             },
-            '/' if self.after == After::RegexIntroduction => self.regex(start),
+            '/' if !self.rest().starts_with('*') => self.regex(start),
             '&' => match self.take_while(in_name) {
                 name if name.is_empty() || name == "λ" || name.starts_with(char::is_numeric) => {
                     Err(Mistake::new(start..self.at, "expected a name after `&`")
@@ -136,6 +139,12 @@ impl<'a> Lexer<'a> {
                 self.take_while(in_name);
                 match &self.text[start..self.at] {
                     "λ" => Ok(Lexeme::Mark("#")),
+                    digits
+                        if self.after == After::NumberIntroduction
+                            && digits.bytes().all(|byte| byte.is_ascii_digit()) =>
+                    {
+                        Ok(Lexeme::Number(digits))
+                    }
                     _ if first.is_numeric() => {
                         Err(Mistake::new(start..self.at, "a name cannot start with a digit")
                             .help("terminals go in quotes, as in '0'"))
@@ -187,6 +196,12 @@ impl<'a> Lexer<'a> {
             Some('r') => Some('\r'),
             Some(c @ ('\\' | '\'' | '"')) => Some(c),
             Some(BACKQUOTE) if closing == BACKQUOTE => Some(BACKQUOTE),
+            Some('x') => {
+                let is_hex = |digits: &&str| digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+                let digits = self.rest().get(..2).filter(is_hex);
+                self.at += digits.map_or(0, str::len);
+                digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()).map(char::from)
+            }
             Some('u') if self.rest().starts_with('{') => {
                 self.at += 1;
                 let digits = self.take_while(|c| c.is_ascii_hexdigit());
@@ -199,7 +214,7 @@ impl<'a> Lexer<'a> {
         escaped.ok_or_else(|| {
             let escape = abridge(&self.text[start..self.at], 16);
             Mistake::new(start..self.at, format!("`{escape}` is not an escape"))
-                .help(r#"the escapes are \n \t \r \\ \' \" and \u{…} with a Unicode scalar in hex"#)
+                .help(r#"the escapes are \n \t \r \\ \' \", \x41 with two hex digits, and \u{…} with a Unicode scalar in hex"#)
         })
     }
 
@@ -211,7 +226,8 @@ impl<'a> Lexer<'a> {
                 _ => {}
             }
         }
-        Err(Mistake::new(start..self.at, "this regex has no closing /"))
+        Err(Mistake::new(start..self.at, "this regex has no closing /")
+            .help(r"in a regex, a slash is \/; a comment starts with `//`; terminals go in quotes"))
     }
 }
 
@@ -223,10 +239,9 @@ impl<'a> Iterator for Lexer<'a> {
         let start = self.at;
         let lexeme = self.lexeme()?;
         self.after = match (self.after, &lexeme) {
-            (_, Ok(Lexeme::Name("Layout"))) => After::LayoutKeyword,
-            (_, Ok(Lexeme::Mark("::=" | "~"))) | (After::LayoutKeyword, Ok(Lexeme::Mark(":"))) => {
-                After::RegexIntroduction
-            }
+            (_, Ok(Lexeme::Name("left" | "right" | "none") | Lexeme::Mark("{")))
+            | (After::Number, Ok(Lexeme::Mark(","))) => After::NumberIntroduction,
+            (_, Ok(Lexeme::Number(_))) => After::Number,
             _ => After::Other,
         };
         Some(lexeme.map(|lexeme| (lexeme, start..self.at)))

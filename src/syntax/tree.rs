@@ -60,20 +60,81 @@ pub(crate) enum Ahead {
     Kind(Name),
 }
 
+/// One alternative in the left component of a pair.
+#[derive(Clone, Debug)]
+pub(crate) enum Left {
+    Answer(Expression),
+    Regex(Name),
+}
+
+/// How often an item is repeated. A number that is too large to hold is `u64::MAX`.
+#[derive(Clone, Debug)]
+pub(crate) enum Count {
+    Between(u64, Option<u64>),
+    Variable(Name),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Repetition {
+    pub item: Element,
+    pub count: Count,
+    /// That of `*`, `**`, `{2,4}` or the like.
+    pub mark: Span,
+    pub separator: Option<Element>,
+    pub span: Span,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Element {
     Text(Part),
     Pair(Pair),
-    Lookahead { ahead: Ahead, span: Span },
+    Lookahead {
+        ahead: Ahead,
+        span: Span,
+    },
+    Regex(Name),
+    /// A pair with alternatives or a regex on its left.
+    Choice {
+        lefts: Vec<Left>,
+        right: Expression,
+        span: Span,
+    },
+    /// What stands in parentheses, or a whole body that `|` divides.
+    Group {
+        alternatives: Vec<Vec<Element>>,
+        span: Span,
+    },
+    Repetition(Box<Repetition>),
 }
 
 impl Element {
     pub fn span(&self) -> &Span {
-        let (Self::Text(Part { span, .. })
-        | Self::Pair(Pair { span, .. })
-        | Self::Lookahead { span, .. }) = self;
-        span
+        match self {
+            Self::Text(Part { span, .. })
+            | Self::Pair(Pair { span, .. })
+            | Self::Lookahead { span, .. }
+            | Self::Regex(Name { span, .. })
+            | Self::Choice { span, .. }
+            | Self::Group { span, .. } => span,
+            Self::Repetition(repetition) => &repetition.span,
+        }
     }
+}
+
+/// How the rules of one level group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Associativity {
+    Left,
+    Right,
+    None,
+}
+
+/// `left 3`, or the like. A number that is too large to hold is `u64::MAX`.
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    pub associativity: Associativity,
+    pub number: u64,
+    pub span: Span,
 }
 
 /// What stands before a rule's head.
@@ -81,6 +142,8 @@ impl Element {
 pub(crate) enum Premise {
     Typed { variable: Name, type_name: Name },
     Differs { variable: Name, other: Expression, span: Span },
+    Level(Level),
+    Otherwise(Span),
 }
 
 #[derive(Clone, Debug)]
@@ -93,10 +156,23 @@ pub(crate) struct Rule {
     pub body: Option<Vec<Element>>,
 }
 
+impl Rule {
+    /// The elements of its body, or of each alternative if that is all one group.
+    pub fn elements(&self) -> impl Iterator<Item = &Element> {
+        let sequences = match self.body.as_deref() {
+            Some([Element::Group { alternatives, .. }]) => alternatives,
+            _ => self.body.as_slice(),
+        };
+        sequences.iter().flatten()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Import {
     Library(Name),
     Path(Name),
+    /// The path after `Extend:`.
+    Base(Name),
 }
 
 #[derive(Clone, Debug)]

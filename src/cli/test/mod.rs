@@ -139,17 +139,21 @@ impl TestGrammars {
         let mut run =
             FileRun { options: self, grammar, name, console, totals, tally, coverage, details };
         let (tests, properties) = (grammar.tests(), grammar.properties());
+        let is_own = |property: &Property| property.inherited_from().is_none();
         // A `Never:` whose pair is misspelt would pass without a word.
         let lint = || grammar.lint_within(&self.searching.limits.limits()).unwrap_or_default();
         for warning in if properties.is_empty() { Vec::new() } else { lint() } {
             let is_at = |line| warning.position().is_some_and(|(own, _)| own == line);
-            if warning.file() == name && properties.iter().any(|it| is_at(it.line())) {
+            if warning.file() == name && properties.iter().any(|it| is_own(it) && is_at(it.line()))
+            {
                 run.console.report(&warning.to_string());
             }
         }
         let mut properties = properties.iter().peekable();
         for test in &tests {
-            while let Some(property) = properties.next_if(|it| it.line() < test.line()) {
+            while let Some(property) =
+                properties.next_if(|it| is_own(it) && it.line() < test.line())
+            {
                 run.property(property)?;
             }
             run.test(test)?;
@@ -198,7 +202,8 @@ impl FileRun<'_> {
         let finding = property.run_with_progress(&trials, &searching.limits.limits(), progress);
         self.totals.cases += finding.cases();
         self.coverage.iter_mut().for_each(|coverage| coverage.add(finding.coverage()));
-        let place = Place { file: self.name, line: property.line() };
+        let base = property.inherited_from().map(name_of);
+        let place = Place { file: base.as_deref().unwrap_or(self.name), line: property.line() };
         let report = match finding.passed() {
             Some(true) => None,
             Some(false) => Some(wording::failed_property(place, property, &finding, seed)),

@@ -6,6 +6,7 @@ use rag::{Answer, Coverage, Finding, Outcome, Property, PropertyKind, RuleUse, T
 
 use crate::cli::check::json_string;
 use crate::cli::console::{glimpse, shortened};
+use crate::cli::input::name_of;
 use crate::cli::options::LimitOptions;
 use crate::cli::report;
 
@@ -94,7 +95,9 @@ pub fn open_property(place: Place, finding: &Finding, options: &LimitOptions) ->
 
 pub fn passed_property(property: &Property, finding: &Finding) -> String {
     let held = counted(finding.cases() - finding.undecided(), "sentence");
-    let mut line = format!("     line {}: holds for {held}", property.line());
+    let base = property.inherited_from().map(|base| format!(" of {}", name_of(base)));
+    let (number, base) = (property.line(), base.unwrap_or_default());
+    let mut line = format!("     line {number}{base}: holds for {held}");
     if finding.undecided() > 0 {
         _ = write!(line, ", and {} more took too long to decide", finding.undecided());
     }

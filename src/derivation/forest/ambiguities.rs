@@ -1,7 +1,7 @@
 //! Finds the innermost stretches of the input that one answer derives in more than one way.
 //!
-//! A state of a rule, a concatenation and all that is inside a query derive no stretch of their
-//! own. Where one of those has several ways, the rule around it has several readings.
+//! A state of a rule, a concatenation, a group and all that is inside a query derive no stretch of
+//! their own. Where one of those has several ways, the rule around it has several readings.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -12,7 +12,7 @@ use smallvec::{SmallVec, smallvec};
 use super::ways::{Child, Forest, Head, Role, Way};
 use crate::algebra::Value;
 use crate::derivation::log::{Entry, Packing};
-use crate::grammar::{Definition, RuleId};
+use crate::grammar::{Definition, RuleId, rule};
 use crate::limits::{Limit, bytes_of};
 use crate::sorting::Order;
 
@@ -223,6 +223,7 @@ impl Finder<'_, '_> {
             Head::Instance(instance) => self.forest.log.rule(instance),
             _ => None,
         };
+        let own = own.filter(|&rule| !self.definition.rules[rule].has_role(rule::Role::Link));
         let rule = own.or_else(|| readings.iter().find_map(|reading| reading.rule));
         let given = way.children.iter().zip(&readings).map(|(child, it)| (child.role, it.value));
         let is_state = self.forest.packing(node) == Packing::State;
@@ -242,8 +243,15 @@ impl Finder<'_, '_> {
         };
         let Some(rule) = self.forest.log.rule(instance) else { return Ok(None) };
         let rule = &self.definition.rules[rule];
+        if rule.has_role(rule::Role::Group) {
+            return Ok(None);
+        }
         let arguments = &self.forest.log.slots(instance)[..rule.arguments.len()];
-        self.forest.work.store.apply(rule.operator, arguments).map(Some)
+        self.forest
+            .work
+            .store
+            .apply(self.definition.written_operator(rule.operator), arguments)
+            .map(Some)
     }
 
     fn judge(&mut self, node: Entry, is_in_query: bool) -> Result<(), Limit> {

@@ -11,7 +11,7 @@ use super::parses::Scene;
 use super::terms::{Matching, Term, Terms};
 use crate::algebra::{Token, term};
 use crate::grammar::rule::{
-    Ahead, Condition, Kind, Rule, has_wildcard, variables, write_elements, write_term,
+    Ahead, Condition, Kind, Rule, RuleId, has_wildcard, variables, write_elements, write_term,
 };
 use crate::limits::Limit;
 
@@ -120,8 +120,16 @@ impl Verifier<'_> {
         Ok(None)
     }
 
+    /// How `otherwise` fails, for arguments that fit `rival`.
+    pub(super) fn overruled(&self, rival: RuleId) -> String {
+        format!("`otherwise` fails: the arguments fit rule {}", self.definition.cite(rival))
+    }
+
     /// How `condition` fails if its variable is `subject`.
     pub(super) fn failure(&self, rule: &Rule, condition: &Condition, subject: &str) -> String {
+        if let Some(rival) = condition.rival {
+            return self.overruled(rival);
+        }
         let name = &rule.variables[condition.variable].name;
         if !has_wildcard(&condition.other) {
             return format!("condition on &{name} fails with {subject} on both sides");

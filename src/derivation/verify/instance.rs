@@ -9,7 +9,7 @@ use super::breach::{Bindings, Setting};
 use super::parses::Scene;
 use super::{Finding, Verifier, agrees};
 use crate::algebra::{Atom, Token, term};
-use crate::grammar::rule::{Rule, open_term};
+use crate::grammar::rule::{Exclusion, Rule, open_term};
 use crate::grammar::types::TypeId;
 use crate::grammar::{Citation, RuleId};
 use crate::limits::Limit;
@@ -77,16 +77,30 @@ impl Verifier<'_> {
                 };
                 let is_claimed = |&&rule: &&RuleId| {
                     claimed.is_none_or(|claimed| {
-                        claimed.get(operators).is_some_and(|it| agrees(it, &definition.cite(rule)))
+                        claimed
+                            .get(operators)
+                            .is_some_and(|it| agrees(it, &definition.cite_formally(rule)))
                     })
                 };
                 for &rule in definition.rules_of(operator).iter().filter(is_claimed) {
                     let subject = [atom, &body[in_body..], &value[in_value..]];
                     let setting =
                         scene.as_deref_mut().map(|scene| Setting { scene, start: in_body });
-                    for (more_body, more_value) in
-                        self.instances(rule, subject, start == left.len(), setting, &mut near_miss)?
+                    let (written, mut breach) = (&definition.rules[rule], None);
+                    let mut found = self.instances(
+                        written,
+                        subject,
+                        start == left.len(),
+                        setting,
+                        &mut breach,
+                    )?;
+                    if !found.is_empty()
+                        && let Some(exclusion) = self.broken_exclusion(written, atom)?
                     {
+                        (found, breach) = (Vec::new(), Some(exclusion));
+                    }
+                    near_miss = breach.map(|it| self.inapplicable(rule, &it)).or(near_miss);
+                    for (more_body, more_value) in found {
                         next.entry((in_body + more_body, in_value + more_value))
                             .or_insert(Some(used.len()));
                         used.push((rule, last));
@@ -107,17 +121,34 @@ impl Verifier<'_> {
         Ok(Ok(rules))
     }
 
+    /// Why `otherwise` keeps `rule` from `application`, if one of its exclusions does.
+    pub(super) fn broken_exclusion(
+        &mut self,
+        rule: &Rule,
+        application: &[Token],
+    ) -> Result<Option<String>, Limit> {
+        for Exclusion { rival, head } in &rule.exclusions {
+            // A level of precedence has an operator of its own.
+            let own = Token::applying(head.operator, head.arguments.len());
+            let subject = [&[own], &application[1..]].concat();
+            self.draw(subject.len())?;
+            if !self.instances(head, [&subject, &[], &[]], true, None, &mut None)?.is_empty() {
+                return Ok(Some(format!("its {}", self.overruled(*rival))));
+            }
+        }
+        Ok(None)
+    }
+
     /// How much of the subject's body and value each instance of a rule takes. If `whole`, it has to take all.
     fn instances(
         &mut self,
-        id: RuleId,
+        rule: &Rule,
         subject: Sides,
         whole: bool,
         mut setting: Option<Setting>,
         near_miss: &mut Option<String>,
     ) -> Result<Vec<Progress>, Limit> {
-        let definition = Arc::clone(&self.definition);
-        let (rule, mut found) = (&definition.rules[id], Vec::new());
+        let mut found = Vec::new();
         if rule.body.is_none() {
             return Ok(found);
         }
@@ -134,7 +165,7 @@ impl Verifier<'_> {
                     if side < 2 {
                         (side, place, goes_on) = (side + 1, (0, 0), true);
                     } else if let Some(breach) = self.breach(rule, &bindings, setting.as_mut())? {
-                        *near_miss = Some(self.inapplicable(id, &breach));
+                        *near_miss = Some(breach);
                     } else if whole {
                         return Ok(vec![(taken[1], taken[2])]);
                     } else if !found.contains(&(taken[1], taken[2])) {

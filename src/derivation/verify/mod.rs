@@ -277,7 +277,7 @@ impl Verifier<'_> {
 
     /// The fault of an instance of `rule` that has the right shape.
     fn inapplicable(&self, rule: RuleId, cause: &str) -> String {
-        let rule = abridge(&list_rules(&[self.definition.cite(rule)]), WIDTH);
+        let rule = abridge(&list_rules(&[self.definition.cite_formally(rule)]), WIDTH);
         format!("{rule} does not apply, since {cause}")
     }
 

@@ -57,7 +57,7 @@ impl Verifier<'_> {
         let mut objection = None;
         let why = match self.justify(before, after, &Annotation::default(), &mut objection)? {
             Some(Rewrite { holder, range, rules, inverted, .. }) => {
-                let rules = rules.iter().map(|&rule| self.definition.cite(rule)).collect();
+                let rules = rules.iter().map(|&rule| self.definition.cite_formally(rule)).collect();
                 let reason = Reason { axiom: axiom_for(&holder[range]), rules, inverted };
                 format!("its annotation is false; it follows by {reason}")
             }

@@ -1,4 +1,4 @@
-//! Lines up neighbouring one-line items: what follows their names, their arrows, and their `::=`.
+//! Lines up neighbouring one-line items: what follows their names and levels, their arrows, and their `::=`.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -12,6 +12,7 @@ const MAX_PADDING: usize = 20;
 #[derive(Default)]
 pub(super) struct Columns {
     after_name: Option<usize>,
+    after_level: Option<usize>,
     arrow: Option<usize>,
     definition: Option<usize>,
 }
@@ -21,13 +22,20 @@ impl Columns {
         let from = |index: usize| spell(&words[index..]).len();
         let at = |mark: &str| words.iter().position(|word| word.mark == mark).map(from);
         let after_name = words[0].text.starts_with('@').then(|| from(1));
-        Self { after_name, arrow: at("->"), definition: at("::=") }
+        let is_level =
+            |it: &[Word]| it[0].text.starts_with(|c: char| c.is_ascii_digit()) && it[1].mark == ";";
+        let after_level = words.windows(3).position(is_level).map(|number| from(number + 2));
+        Self { after_name, after_level, arrow: at("->"), definition: at("::=") }
     }
 }
 
 pub(super) fn align(lines: &mut [Line]) {
-    let columns: [fn(&Line) -> Option<usize>; 3] =
-        [|line| line.columns.after_name, |line| line.columns.arrow, |line| line.columns.definition];
+    let columns: [fn(&Line) -> Option<usize>; 4] = [
+        |line| line.columns.after_name,
+        |line| line.columns.after_level,
+        |line| line.columns.arrow,
+        |line| line.columns.definition,
+    ];
     for column in columns {
         for neighbours in lines.split_mut(|line| column(line).is_none()) {
             line_up(neighbours, |line| line.code.len() - column(line).unwrap_or_default());

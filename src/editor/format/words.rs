@@ -4,7 +4,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Comment, within};
 use crate::diagnostic::{Source, Span};
-use crate::syntax::tree::{Element, Item, Tree};
+use crate::sorting::Order;
+use crate::syntax::tree::{Element, Item, Property, Repetition, Tree};
 use crate::syntax::{KEYWORDS, mark};
 
 /// What a line break before a word would part. A long item breaks at the least joints that it has.
@@ -54,23 +55,36 @@ pub(super) fn of<'a>(item: &Item, span: &Span, source: &'a Source, tree: &Tree) 
     let (head, strays) = match item {
         Item::Rule(rule) => {
             // After a dangling arrow, a line is surely meant as the body.
-            let later = rule.body.iter().flatten().skip(1);
+            let later = rule.elements().skip(1);
             let strays = later.filter(|element| is_stray(element, span, source));
             (Some(rule.head.span.start), strays.map(|element| element.span().start).collect())
         }
         _ => (None, Vec::new()),
     };
     let mut words: Vec<Word> = Vec::new();
-    let (mut depth, mut end) = (0, span.start);
+    let repetitions = repetitions(item);
+    let (mut depth, mut end, mut follows_infix, mut follows_suffix) = (0, span.start, false, false);
     for lexeme in within(&tree.lexemes, span) {
+        let begun = repetitions.partition_point(|it| it.mark.start <= lexeme.start);
+        let repetition = repetitions[..begun].last().filter(|it| lexeme.start < it.mark.end);
+        let infix = repetition.filter(|it| it.separator.is_some());
+        let is_suffix = repetition.is_some() && infix.is_none();
+        // `**` is two lexemes, and one word.
+        let lexeme = infix.map_or(lexeme, |it| &it.mark);
+        if lexeme.start < end {
+            continue;
+        }
         let text = &source.text[lexeme.clone()];
         let mark = mark(text).unwrap_or_default();
         let last = words.last().map_or("", |word| word.mark);
         let before = match words.as_slice() {
             _ if strays.binary_search(&lexeme.start).is_ok() => Before::Stray,
             _ if Some(lexeme.start) == head => Before::Head,
+            _ if repetition.is_some() || follows_infix => Before::Inseparable,
+            _ if text.starts_with(|c: char| c.is_ascii_digit()) => Before::Inseparable,
             [name] if name.text.starts_with('@') => Before::Premise,
-            _ => between(last, mark),
+            // The `?` of a repetition is not that of a query.
+            _ => between(if follows_suffix { "" } else { last }, mark),
         };
         let ends_keyword = mark == ":" && head.is_none();
         let comments = within(&tree.comments, &(end..lexeme.start)).iter();
@@ -79,14 +93,36 @@ pub(super) fn of<'a>(item: &Item, span: &Span, source: &'a Source, tree: &Tree) 
             width: text.width(),
             mark,
             joint: Joint { depth, before },
-            is_spaced: !ends_keyword && !is_glued(last, mark),
+            is_spaced: !ends_keyword && !is_suffix && !is_glued(last, mark),
             began_line: source.line(end) < source.line(lexeme.start),
             comments: comments.map(|span| Comment::new(source, span, Some(end))).collect(),
         });
         depth = depth + usize::from(opens(mark)) - usize::from(closes(mark));
-        end = lexeme.end;
+        (end, follows_infix, follows_suffix) = (lexeme.end, infix.is_some(), is_suffix);
     }
     words
+}
+
+/// Those anywhere in `item`, in the order of their marks.
+fn repetitions(item: &Item) -> Vec<&Repetition> {
+    let mut pending = Vec::from_iter(match item {
+        Item::Rule(rule) => rule.body.as_deref().unwrap_or_default(),
+        Item::Property(Property::Always(it) | Property::Never(it)) => &it.body,
+        _ => &[],
+    });
+    let mut found: Vec<&Repetition> = Vec::new();
+    while let Some(element) = pending.pop() {
+        match element {
+            Element::Group { alternatives, .. } => pending.extend(alternatives.iter().flatten()),
+            Element::Repetition(repetition) => {
+                pending.extend(repetition.separator.iter().chain([&repetition.item]));
+                found.push(repetition);
+            }
+            _ => {}
+        }
+    }
+    found.order_by_key(|repetition| repetition.mark.start);
+    found
 }
 
 fn is_stray(element: &Element, rule: &Span, source: &Source) -> bool {

@@ -46,6 +46,11 @@ impl Textless {
         parts.map(Part::operator).chain(is_text.then_some(None))
     }
 
+    /// Whether `element` surely reads no text.
+    pub fn element(&self, element: &Element) -> bool {
+        self.runs(element).all(|run| run.is_some_and(|operator| self.operator(operator)))
+    }
+
     /// Whether `part` is a query whose value can only be `#`.
     pub fn is_guard(&self, part: &Part) -> bool {
         let Kind::Query { meta, .. } = &part.kind else { return false };

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::hash::Hash;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Warnings;
 use super::survey::Survey;
@@ -61,8 +61,8 @@ fn repeats<'a, K: Hash + Eq>(
     key: impl Fn(&'a Rule) -> Option<K>,
 ) -> impl Iterator<Item = [RuleId; 2]> {
     let mut firsts = FxHashMap::default();
-    let own =
-        RuleId::each(&definition.rules).filter(|(_, rule)| rule.file == 0 && !rule.is_token());
+    let own = RuleId::each(&definition.rules)
+        .filter(|(_, rule)| rule.file == 0 && !rule.is_token() && rule.expanded_from.is_none());
     own.filter_map(move |(id, rule)| {
         let first = *firsts.entry(key(rule)?).or_insert(id);
         (first != id).then_some([id, first])
@@ -71,7 +71,15 @@ fn repeats<'a, K: Hash + Eq>(
 
 pub(super) fn rules<'a>(survey: &'a Survey) -> Warnings<'a> {
     let (definition, source) = (survey.definition, &survey.definition.files[0].source);
-    Box::new(repeats(definition, |rule| Some(Shape::of(rule, definition))).map(move |ids| {
+    // A rule with alternatives is more than the first of them.
+    let expanded = definition.rules.iter().filter_map(|rule| rule.expanded_from);
+    let expanded = FxHashSet::from_iter(
+        expanded.map(|(id, _)| &definition.rules[id]).map(|it| (it.file, it.number)),
+    );
+    let shape = move |rule: &Rule| {
+        (!expanded.contains(&(rule.file, rule.number))).then(|| Shape::of(rule, definition))
+    };
+    Box::new(repeats(definition, shape).map(move |ids| {
         let [here, there] = ids.map(|id| &definition.rules[id].head_span);
         let [rule, first] = ids.map(|id| definition.cite(id));
         Diagnostic::warning(source, here, format!("rule {rule} is a duplicate of rule {first}"))

@@ -54,6 +54,9 @@ impl<'a> Roles<'a> {
             let compared = numbers(&condition.other).chain([condition.variable]);
             compared.for_each(|variable| tested[variable] = true);
         }
+        for argument in rule.arguments.iter().filter(|_| !rule.exclusions.is_empty()) {
+            numbers(argument).for_each(|variable| tested[variable] = true);
+        }
         for lookahead in &rule.lookaheads {
             if let Ahead::Text(text) = &lookahead.ahead {
                 numbers(text).for_each(|variable| tested[variable] = true);

@@ -6,6 +6,7 @@ mod fit;
 mod flow;
 mod keywords;
 mod layout;
+mod repetition;
 mod survey;
 mod tokens;
 mod undefined;
@@ -13,6 +14,8 @@ mod unfinished;
 mod unmatched;
 mod unused;
 mod wildcards;
+
+use rustc_hash::FxHashSet;
 
 use super::rule::Element;
 use super::{Definition, indentation};
@@ -41,7 +44,8 @@ const HARMFUL: [Lint; 12] = [
     unmatched::pairs,
     unfinished::operators,
 ];
-const HARMLESS: [Lint; 7] = [
+const HARMLESS: [Lint; 8] = [
+    repetition::empty_rounds,
     keywords::beside_names,
     unused::operators,
     unused::types,
@@ -59,6 +63,8 @@ pub(crate) fn warnings(
     start: Option<&Answer>,
     budget: &Budget,
 ) -> Result<Vec<Diagnostic>, Limit> {
+    let definition = definition.without_levels();
+    let definition = &*definition.with_properties_as_tests();
     let survey = Survey::new(definition, start, Scope::File);
     let line = |warning: &Diagnostic| (warning.file().to_owned(), warning.position().unzip().0);
     let (mut warnings, mut misread) = (Vec::new(), Vec::new());
@@ -74,11 +80,15 @@ pub(crate) fn warnings(
         budget.check_clock()?;
     }
     warnings.order_by(|a, b| (a.file(), a.position()).cmp(&(b.file(), b.position())));
+    // The rules that one group stands for have its items in common.
+    let mut said = FxHashSet::default();
+    warnings.retain(|it| said.insert((line(it), it.position(), it.message().to_owned())));
     Ok(warnings)
 }
 
 /// The warning that is likeliest to be why an input was rejected.
 pub(crate) fn suspect(definition: &Definition, start: Option<&Answer>) -> Option<Diagnostic> {
+    let definition = &*definition.without_levels();
     let survey = Survey::new(definition, start, Scope::Start);
     HARMFUL.iter().find_map(|lint| lint(&survey).next())
 }

@@ -132,7 +132,10 @@ impl<'a> Survey<'a> {
     pub fn meant(&self, slip: Operator, eligible: impl Fn(Operator) -> bool) -> Option<Operator> {
         let operators = &self.operators;
         let (name, arity) = (operators.name(slip), operators.arity(slip));
-        let others = || operators.iter().filter(|&other| other != slip && eligible(other));
+        let is_written = |other| self.definition.written_operator(other) == other;
+        let others = || {
+            operators.iter().filter(|&other| other != slip && is_written(other) && eligible(other))
+        };
         let alike = || others().filter(|&other| operators.arity(other) == arity);
         let namesakes = others().filter(|&other| operators.name(other) == name);
         namesakes.min_by_key(|&other| operators.arity(other).abs_diff(arity)).or_else(|| {

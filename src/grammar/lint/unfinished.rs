@@ -35,8 +35,9 @@ pub(super) fn operators<'a>(survey: &'a Survey) -> Warnings<'a> {
     }
     Box::new(knots.into_iter().map(|(rule, needed, part)| {
         let source = survey.definition.source(rule);
-        let [name, other] = [rule.operator, needed].map(|named| survey.operators.outline(named));
-        let again = match needed == rule.operator {
+        let written = [rule.operator, needed].map(|it| survey.definition.written_operator(it));
+        let [name, other] = written.map(|named| survey.operators.outline(named));
+        let again = match written[0] == written[1] {
             true => format!("{name} is run again here"),
             false => format!("{other} is run here, and leads back to {name}"),
         };

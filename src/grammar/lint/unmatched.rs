@@ -112,7 +112,7 @@ pub(super) fn pairs<'a>(survey: &'a Survey) -> Warnings<'a> {
     let pairs = own.flat_map(|(id, rule)| survey::pairs(rule).map(move |pair| (id, pair)));
     Box::new(pairs.filter_map(move |(id, (left, right))| {
         let [call] = left else { return None };
-        let operator = call.operator()?;
+        let operator = call.operator().filter(|&it| definition.written_group(it).is_none())?;
         // What text a token is asked for has a lint of its own.
         let is_text = matches!(right, [] | [Part { kind: Kind::Terminals(_), .. }]);
         if is_text && definition.lexicon.id_of(operator).is_some() {

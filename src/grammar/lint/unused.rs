@@ -15,16 +15,17 @@ pub(super) fn operators<'a>(survey: &'a Survey) -> Warnings<'a> {
     }
     let (definition, is_reached) = (survey.definition, survey.reach(survey.tried(), built_by));
     let mut seen = FxHashSet::default();
-    let own = definition
-        .rules
-        .iter()
-        .filter(|rule| rule.file == 0 && rule.body.is_some() && !rule.is_token());
+    let own = definition.rules.iter().filter(|rule| {
+        rule.file == 0 && rule.body.is_some() && !rule.is_token() && rule.expanded_from.is_none()
+    });
     let unreached: Vec<&Rule> = own
         .filter(|rule| !is_reached[rule.operator.index()] && seen.insert(rule.operator))
         .collect();
     Box::new(unreached.into_iter().map(move |rule| {
         let outline = survey.operators.outline(rule.operator);
-        let (subject, object) = match definition.rules_of(rule.operator).len() {
+        let rules = definition.rules_of(rule.operator).iter();
+        let (subject, object) = match rules.filter(|&&id| definition.written_rule(id) == id).count()
+        {
             1 => ("the rule".to_owned(), "it"),
             count => (format!("the {count} rules"), "them"),
         };
@@ -94,6 +95,7 @@ pub(super) fn imports<'a>(survey: &'a Survey) -> Warnings<'a> {
         let message = if !seen.insert(index) {
             "this file is imported already"
         } else if is_bundle
+            || file.bases.contains(index)
             || is_needed[*index]
             || visit(*index, &mut is_loaded, imported).iter().any(|&found| is_needed[found])
         {

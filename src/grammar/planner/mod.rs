@@ -84,11 +84,11 @@ fn plan(
 impl<'a> Planner<'a> {
     fn run(mut self, body: &'a [Element], moves: &[Move]) -> Result<Plan, Limit> {
         let rule = self.rule;
-        self.patterns(
-            Slot::below(rule.arguments.len())
-                .zip(rule.arguments.iter().map(Vec::as_slice))
-                .collect(),
-        )?;
+        self.patterns(head_goals(rule))?;
+        for (place, exclusion) in rule.exclusions.iter().enumerate() {
+            let checks = self.fitting(&exclusion.head)?;
+            self.act(Action::Exclude { checks, condition: rule.conditions.len() + place });
+        }
         if self.setting.timing == Timing::Eager {
             binding::free_in_conditions(rule).try_for_each(|free| self.variable(free).map(drop))?;
         }
@@ -130,6 +130,20 @@ impl<'a> Planner<'a> {
         mark_usage(&mut self.plan);
         ask_the_lexer(&mut self.plan, rule.maker, self.setting.definition);
         Ok(self.plan)
+    }
+
+    /// The checks that pass if the arguments fit `head`, which has nothing but its head's variables.
+    fn fitting(&mut self, head: &'a Rule) -> Result<Vec<Check>, Limit> {
+        let rule = std::mem::replace(&mut self.rule, head);
+        let variables = std::mem::replace(&mut self.variables, vec![None; head.variables.len()]);
+        let mut checks = self.checks(head_goals(head))?;
+        for condition in &head.conditions {
+            let subject = self.variable(condition.variable)?;
+            let equal = self.checks(vec![(subject, &condition.other)])?;
+            checks.push(Check::Not { subject, checks: equal.into() });
+        }
+        (self.rule, self.variables) = (rule, variables);
+        Ok(checks)
     }
 
     fn look(&mut self, lookahead: usize) -> Result<(), Limit> {
@@ -326,6 +340,10 @@ fn ask_the_lexer(plan: &mut Plan, maker: Maker, definition: &Definition) {
     {
         *layout = Action::Layout { slot };
     }
+}
+
+fn head_goals(rule: &Rule) -> Vec<(Slot, &[Part])> {
+    Slot::below(rule.arguments.len()).zip(rule.arguments.iter().map(Vec::as_slice)).collect()
 }
 
 fn known(template: &Template) -> Option<Value> {

@@ -8,8 +8,8 @@ use super::leading::Leading;
 use super::replay::{Failed, matches};
 use crate::algebra::Value;
 use crate::engine::{Findings, Misfit, Obstacle, Pair, Stop, Suspect};
-use crate::grammar::RuleId;
 use crate::grammar::plan::Origin;
+use crate::grammar::{Definition, RuleId};
 use crate::limits::Limit;
 use crate::sorting::Order;
 
@@ -61,7 +61,9 @@ impl Judge<'_> {
                 self.examine(reader, following, &mut causes);
             }
         }
-        for &(rule, obstacle) in findings.inner.iter().take(MAX_CAUSES) {
+        let definition = self.definition;
+        let inner = findings.inner.iter().filter(|it| !is_overruled(it.0, it.1, definition));
+        for &(rule, obstacle) in inner.take(MAX_CAUSES) {
             let reason = self.reason(rule, obstacle, &mut causes.limit);
             causes.inner.push(reason);
         }
@@ -94,7 +96,9 @@ impl Judge<'_> {
     fn examine(&mut self, suspect: &Suspect, following: Value, causes: &mut Causes) {
         let Suspect { rule, start, could_go_on, .. } = *suspect;
         let reason = match (&suspect.stop, rule) {
-            (Stop::Obstacle(obstacle), Some(rule)) => {
+            (Stop::Obstacle(obstacle), Some(rule))
+                if !is_overruled(rule, *obstacle, self.definition) =>
+            {
                 self.reason(rule, *obstacle, &mut causes.limit)
             }
             (Stop::Pair(pair, origin), _) if causes.limit.is_none() => {
@@ -145,6 +149,11 @@ impl Judge<'_> {
         }
         Ok(Some(Failed { goal, origin, unfit }))
     }
+}
+
+/// Whether `obstacle` is an `otherwise`, which is no more to blame than a head that does not match.
+pub(super) fn is_overruled(rule: RuleId, obstacle: Obstacle, definition: &Definition) -> bool {
+    matches!(obstacle, Obstacle::Condition(place, _) if definition.rules[rule].rival(place).is_some())
 }
 
 /// Whether `suspect` is one value of a judgment that is among `all`, which speaks for all its values.

@@ -149,6 +149,15 @@ impl<'a> Judge<'a> {
 
     /// The chain from `first` down, as far as the limits let it be followed.
     pub fn follow(&mut self, first: Level) -> (Chain, Option<Limit>) {
+        let (mut chain, limit) = self.descend(first);
+        // What fails in a group is a premise of the group's own rule.
+        let (store, last) = (&self.evaluator.work.store, chain.levels.pop());
+        chain.levels.retain(|level| level.failed.group(self.definition, store).is_none());
+        chain.levels.extend(last);
+        (chain, limit)
+    }
+
+    fn descend(&mut self, first: Level) -> (Chain, Option<Limit>) {
         let mut chain = Chain { levels: vec![first], halts: Vec::new(), rivals: Vec::new() };
         let (mut last, mut on_chain) = (first.failed, FxHashSet::default());
         while let Some(key) = self.own_key(last.goal).filter(|_| last.unfit.is_none()) {

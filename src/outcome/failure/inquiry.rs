@@ -17,9 +17,10 @@ use super::wording::Wording;
 use super::{Failure, Guard, OpenRule};
 use crate::algebra::{Atom, Store, Value};
 use crate::engine::{Expected, Probe, Question, Runner, Wants};
-use crate::grammar::Timing;
 use crate::grammar::analysis::Textless;
 use crate::grammar::plan::Origin;
+use crate::grammar::rule::Role;
+use crate::grammar::{Definition, RuleId, Timing};
 use crate::limits::{Budget, Limit, Limits};
 use crate::sorting::Order;
 
@@ -160,7 +161,7 @@ impl<'a> Inquiry<'a> {
         if is_in_layout {
             (wants, expected) = (&findings.layout, expectations(&findings.layout, &judge));
         }
-        let open = open_rules(wants, origin, input);
+        let open = open_rules(wants, (origin, input), definition);
         let work = &mut judge.evaluator.work;
         let is_token =
             |it: &Expected| matches!(it, Expected::Token(_) | Expected::Literal(_) | Expected::End);
@@ -198,8 +199,19 @@ fn unexplained(limit: Limit) -> Failure {
 }
 
 /// Innermost first. The input starts at `origin` among the store's atoms.
-fn open_rules(wants: &Wants, origin: u32, input: &str) -> Vec<Open> {
-    let mut all = Vec::from_iter(&wants.open);
+fn open_rules(wants: &Wants, (origin, input): (u32, &str), definition: &Definition) -> Vec<Open> {
+    let has_role = |rule: RuleId, role| definition.rules[rule].has_role(role);
+    let mut all =
+        Vec::from_iter(wants.open.iter().filter(|((it, _), _)| !has_role(*it, Role::Link)));
+    all.order_by_key(|((_, start), _)| *start);
+    // A group is left to the rule around it, unless that lies too far out to be known.
+    let wholes = all.iter().map(|((rule, _), _)| *rule).filter(|&it| !has_role(it, Role::Group));
+    let mut met = FxHashSet::from_iter(wholes.map(|rule| definition.written_rule(rule)));
+    all.retain(|&(&(it, _), _)| {
+        !has_role(it, Role::Group) || met.insert(definition.written_rule(it))
+    });
+    let mut seen = FxHashSet::default();
+    all.retain(|&(&(rule, start), _)| seen.insert((definition.written_rule(rule), start)));
     all.order_by_key(|((_, start), _)| Reverse(*start));
     let mut point = Point::START;
     let outermost_first = all.into_iter().take(MAX_OPEN).rev().map(|(&(rule, start), &repeats)| {

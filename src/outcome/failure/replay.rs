@@ -1,13 +1,13 @@
 //! Steps through the rules of a pair on the empty text, to see where each of them stops.
 
 use super::chain::{Goal, Judge};
-use crate::algebra::Value;
+use crate::algebra::{Store, Value};
 use crate::engine::{Misfit, Obstacle};
 use crate::grammar::matcher::{Attempt, Check, Matcher};
 use crate::grammar::plan::{Action, Origin};
 use crate::grammar::template::Slot;
 use crate::grammar::types::Type;
-use crate::grammar::{RuleId, Workspace};
+use crate::grammar::{Definition, RuleId, Workspace};
 use crate::limits::Limit;
 
 /// Why a rule does not apply.
@@ -34,6 +34,13 @@ pub(super) struct Failed {
     pub origin: Origin,
     /// A value that it has, and why that does not fit.
     pub unfit: Option<(Value, Misfit)>,
+}
+
+impl Failed {
+    /// The group that it is, as that is written.
+    pub fn group<'a>(&self, definition: &'a Definition, store: &Store) -> Option<&'a str> {
+        definition.written_group(store.operator(store.sole_application(self.goal.meta)?))
+    }
 }
 
 /// The furthest that one rule gets.

@@ -126,8 +126,9 @@ impl Scene<'_> {
 
     /// A caret where `open` began, unless that is on the line of the failure.
     fn began(&self, open: &Open) -> Option<(Caret, String)> {
-        let name =
-            self.runner.operators.name(self.runner.compiled.definition.rules[open.rule].operator);
+        let definition = &self.runner.compiled.definition;
+        let operator = definition.written_operator(definition.rules[open.rule].operator);
+        let name = self.runner.operators.name(operator);
         let note = format!("the unfinished {name} begins here");
         (open.point.line != self.point.line).then(|| (Caret::new(self.input, open.point), note))
     }

@@ -1,6 +1,6 @@
 //! Causes in words: as guards for JSON, and as the lines of a report.
 
-use super::causes::Reason;
+use super::causes::{Reason, is_overruled};
 use super::chain::{Chain, Level};
 use super::replay::{Failed, Halt, Halted};
 use super::sketch::Sketcher;
@@ -37,6 +37,10 @@ fn span_of(expression: &[Part]) -> Option<Span> {
     Some(expression.first()?.span.start..expression.last()?.span.end)
 }
 
+fn on_one_line(text: &str, width: usize) -> String {
+    abridge(&Vec::from_iter(text.lines().map(str::trim)).join(" "), width)
+}
+
 impl Wording<'_> {
     /// The guard that `reason` is, if it is one.
     pub fn guard(&self, reason: &Reason) -> Option<Guard> {
@@ -68,9 +72,12 @@ impl Wording<'_> {
                         (level.failed.goal, because.is_empty() || at + 1 == levels.len());
                     let spell =
                         |value| spell_up_to(value, if is_end { GUARD_WIDTH } else { LEVEL_WIDTH });
-                    let text = match is_query(level.failed) {
-                        true => format!("({} ? {})", spell(goal.meta), spell(goal.input)),
-                        false => spell(goal.meta),
+                    let text = match level.failed.group(self.definition, self.values.store) {
+                        Some(group) => on_one_line(group, LEVEL_WIDTH),
+                        None if is_query(level.failed) => {
+                            format!("({} ? {})", spell(goal.meta), spell(goal.input))
+                        }
+                        None => spell(goal.meta),
                     };
                     because.push(Premise {
                         rule,
@@ -103,7 +110,10 @@ impl Wording<'_> {
         };
         let Level { rule, failed } = levels[levels.len() - 1];
         let user = rule.map_or_else(|| "the pair".to_owned(), |rule| self.name(rule));
-        let mut tried = halts.iter().filter(|it| !matches!(it.halt, Halt::Head { .. }));
+        let mut tried = halts.iter().filter(|it| match it.halt {
+            Halt::Obstacle(obstacle) => !is_overruled(it.rule, obstacle, self.definition),
+            halt => !matches!(halt, Halt::Head { .. }),
+        });
         let why = match (tried.next(), tried.next()) {
             (None, _) if !halts.is_empty() => ", since it matches the head of no rule".to_owned(),
             (Some(&Halted { rule, halt: Halt::Obstacle(obstacle), .. }), None) => {
@@ -176,7 +186,10 @@ impl Wording<'_> {
     }
 
     fn fold(&self, levels: &[Level]) -> String {
-        let mut rules: Vec<RuleId> = levels.iter().filter_map(|level| level.rule).collect();
+        let mut rules: Vec<RuleId> = levels
+            .iter()
+            .filter_map(|level| Some(self.definition.written_rule(level.rule?)))
+            .collect();
         rules.order();
         rules.dedup();
         let mut cited: Vec<_> = rules
@@ -232,6 +245,9 @@ impl Wording<'_> {
     }
 
     fn premise(&mut self, failed: Failed) -> String {
+        if let Some(group) = failed.group(self.definition, self.values.store) {
+            return on_one_line(group, PREMISE_WIDTH);
+        }
         let meta = self.values.sketch(failed.goal.meta, PREMISE_WIDTH);
         match is_query(failed) {
             true => format!("({meta} ? {})", self.values.sketch(failed.goal.input, WIDTH)),
@@ -299,6 +315,11 @@ impl Wording<'_> {
 
     fn obstacle(&mut self, id: RuleId, obstacle: Obstacle, user: &str) -> String {
         let rule = &self.definition.rules[id];
+        if let Obstacle::Condition(place, _) = obstacle
+            && let Some(rival) = rule.rival(place)
+        {
+            return format!("it has `otherwise`, and the arguments fit {}", self.name(rival));
+        }
         let written = self.written(id, Some(self.span(id, obstacle)));
         match obstacle {
             Obstacle::Lookahead(_) => format!("{written} does not hold"),
@@ -335,7 +356,9 @@ impl Wording<'_> {
                 origin.span(rule)
             }
             Obstacle::Mismatch { .. } => rule.span.clone(),
-            Obstacle::Condition(place, _) => rule.conditions[place].span.clone(),
+            Obstacle::Condition(place, _) => {
+                rule.conditions.get(place).map_or(&rule.head_span, |it| &it.span).clone()
+            }
             Obstacle::Lookahead(place) => rule.lookaheads[place].span.clone(),
         }
     }
@@ -343,9 +366,7 @@ impl Wording<'_> {
     /// A part of `rule` as it is written. What has no span is `#`.
     fn written(&self, rule: RuleId, span: Option<Span>) -> String {
         let source = self.definition.source(&self.definition.rules[rule]);
-        let lines: Vec<_> =
-            span.map_or("#", |span| &source.text[span]).lines().map(str::trim).collect();
-        abridge(&lines.join(" "), WIDTH)
+        on_one_line(span.map_or("#", |span| &source.text[span]), WIDTH)
     }
 
     fn name(&self, rule: RuleId) -> String {

@@ -14,7 +14,7 @@ use crate::engine::{Expected, Findings, LONGEST_WORD, Obstacle, Stop, Suspect};
 use crate::grammar::RuleId;
 use crate::grammar::lexicon::Spelling;
 use crate::grammar::plan::Origin;
-use crate::grammar::rule::{for_each_part, variables};
+use crate::grammar::rule::{Part, for_each_part, variables};
 
 /// The tokens of an environment that are looked at for its operators.
 const MAX_LOOKED_AT: usize = 4096;
@@ -109,7 +109,8 @@ impl Judge<'_> {
             return None;
         };
         let (written, _) = self.definition.rules[rule].elements().get(*element)?.sides();
-        if variables(written).is_empty() {
+        let is_made = |operator| self.definition.written_operator(operator) != operator;
+        if variables(written).is_empty() || written.iter().filter_map(Part::operator).any(is_made) {
             return None;
         }
         let (mut pending, mut count) = (Vec::new(), 0);

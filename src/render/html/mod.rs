@@ -126,7 +126,10 @@ fn describe_node(view: &ProofView, entry: &Entry, rules: &mut IndexSet<RuleId>) 
         let bindings = named.map(|(variable, &value)| {
             json!([variable.name, encode(&view.glimpses.spell(value, view.style).0)])
         });
-        json!([rules.insert_full(bound.rule).0, bindings.collect::<Json>()])
+        json!([
+            rules.insert_full(view.definition.written_rule(bound.rule)).0,
+            bindings.collect::<Json>()
+        ])
     });
     json!({
         "parent": entry.parent,

@@ -185,7 +185,7 @@ impl<'a> Nodes<'a> {
         let row = self.table.add(|out| {
             out.push('{');
             if let Some(&BoundRule { rule, .. }) = node.bound {
-                let cite = || citation(&self.definition.cite(rule)).to_string();
+                let cite = || citation(&self.definition.cite_formally(rule)).to_string();
                 out.push_str(r#""rule":"#);
                 out.push_str(self.citations[rule].get_or_insert_with(cite));
                 out.push(',');

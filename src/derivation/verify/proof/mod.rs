@@ -93,7 +93,7 @@ impl<'a> Checker<'a, '_> {
         self.verifier.start_with(self.terms.constants(start))?;
         let Verifier { definition, cited, .. } = &mut *self.verifier;
         if cited.is_empty() {
-            let cite = |rule| (citation(&definition.cite(rule)).to_string(), rule);
+            let cite = |rule| (citation(&definition.cite_formally(rule)).to_string(), rule);
             *cited = RuleId::below(definition.rules.len()).map(cite).collect();
         }
         Ok(())

@@ -16,6 +16,7 @@ use crate::derivation::verify::lexer::Text;
 use crate::derivation::verify::terms::{Finger, Matching, Term};
 use crate::grammar::rule::{Element, Expression, Kind, Part, has_wildcard};
 use crate::grammar::{Rule, RuleId};
+use crate::limits::Limit;
 
 /// A node that has passed.
 #[derive(Clone)]
@@ -157,6 +158,15 @@ impl Checker<'_, '_> {
             if is_broken {
                 let failure = self.verifier.failure(rule, condition, &self.show(subject));
                 return fault(format!("the {failure}"));
+            }
+        }
+        if !rule.exclusions.is_empty() {
+            if self.terms.size(head) > (self.verifier.max_tokens() / 4) as u64 {
+                return Err(Limit::Memory.into());
+            }
+            let application = Vec::from_iter(self.terms.tokens(head));
+            if let Some(cause) = self.verifier.broken_exclusion(rule, &application)? {
+                return fault(cause);
             }
         }
         for element in body {

@@ -1,24 +1,24 @@
 //! Resolves the names in one item, and checks that each thing stands where it may.
 
+mod body;
+
 use indexmap::IndexMap;
 
+use super::expand::Written;
 use super::files::Parsed;
 use super::lexicon::Declarations;
-use super::rule::{
-    self, Ahead, Condition, Element, Expression, Kind, Lookahead, Maker, Part, Rule, Variable,
-};
+use super::rule::{self, Condition, Expression, Kind, Maker, Part, Rule, Variable};
 use super::scope::{Meaning, Scopes};
-use super::types::Purpose;
 use crate::algebra::{Operator, Operators};
-use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span, nearest};
+use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
 use crate::syntax::is_token_name;
 use crate::syntax::token_name;
 use crate::syntax::tree::{self, Premise};
 
-const WILDCARD: &str = "`*` matches any answer in a pattern; terminals go in quotes, and to repeat A, run Star[A] or Plus[A] from `Import: Combinators`";
+const WILDCARD: &str = "`*` matches any answer in a pattern, and repeats the item of a body that it follows, as in <A, &a>*; terminals go in quotes";
 
-const AHEAD: &str =
-    "`~` takes a string, a variable, a /regex/ or a token; a pair cannot be negated";
+/// The highest level of precedence.
+const MAX_LEVEL: u64 = 1_000_000_000;
 
 /// Parses all of `source` as one expression.
 pub(super) fn parse_expression(source: &Source) -> Result<tree::Expression, Error> {
@@ -182,8 +182,8 @@ impl<'a> Resolver<'a> {
         (file, number): (usize, usize),
         span: &Span,
         around: &mut Surroundings,
-    ) -> Option<Rule> {
-        let mut conditions = Vec::new();
+    ) -> Option<Written> {
+        let (mut conditions, mut level, mut otherwise) = (Vec::new(), None, None);
         for premise in &written.premises {
             match premise {
                 Premise::Typed { variable, type_name } => {
@@ -202,30 +202,22 @@ impl<'a> Resolver<'a> {
                     self.is_in_condition = true;
                     let other = self.pattern(other, "a condition");
                     self.is_in_condition = false;
-                    conditions.push(Condition { variable, other, span: span.clone() });
+                    conditions.push(Condition { variable, other, span: span.clone(), rival: None });
                 }
+                Premise::Level(own) => {
+                    if own.number > MAX_LEVEL {
+                        let message = format!("this level is higher than the limit of {MAX_LEVEL}");
+                        self.error(&own.span, message, "only the order of the levels matters");
+                    }
+                    self.set_once(&mut level, "level for this rule", own.clone(), &own.span);
+                }
+                Premise::Otherwise(span) => self.set_once(&mut otherwise, "`otherwise`", (), span),
             }
         }
         let head = self.pattern(&written.head.left, "the left of a rule's head");
         self.refuse_wildcards(&written.head.right, "a rule's value");
         let value = self.expression(&written.head.right);
-        let (mut elements, mut lookaheads) = (Vec::new(), Vec::new());
-        for element in written.body.iter().flatten() {
-            match element {
-                tree::Element::Text(part) => elements.extend(self.text(part)),
-                tree::Element::Pair(pair) => elements.push(self.pair(pair)),
-                tree::Element::Lookahead { ahead, span } => {
-                    let (ahead, before) = (self.ahead(ahead, span, around), elements.len());
-                    self.is_broken |= ahead.is_none();
-                    lookaheads.extend(ahead.map(|ahead| Lookahead {
-                        before,
-                        ahead,
-                        span: span.clone(),
-                    }));
-                }
-            }
-        }
-        let body = written.body.as_ref().map(|_| elements);
+        let body = self.items(written.body.as_deref().unwrap_or_default(), around);
         let Ok([Part { kind: Kind::Operator(operator, arguments), .. }]) =
             <[Part; 1]>::try_from(head)
         else {
@@ -244,89 +236,45 @@ impl<'a> Resolver<'a> {
                 "a token reads its text and then the layout; give this operator another name";
             self.error(&written.head.span, message, help);
         }
-        (!self.is_broken).then(|| Rule {
+        let rule = Rule {
             file,
             number,
             name: written.name.as_ref().map(|name| name.text.clone()),
             maker: Maker::Written,
-            lookaheads,
+            expanded_from: None,
+            lookaheads: Vec::new(),
             span: span.clone(),
             head_span: written.head.span.clone(),
             operator,
             arguments,
             value,
-            body,
+            body: written.body.as_ref().map(|_| Vec::new()),
             variables: self.variables.values().cloned().collect(),
             conditions,
+            exclusions: Vec::new(),
             queries: self.queries,
-        })
-    }
-
-    /// A fixed token that stands bare is short for its pair.
-    fn text(&mut self, written: &tree::Part) -> Option<Element> {
-        let (text, place) = (std::slice::from_ref(written), "a body's text");
-        self.refuse_wildcards(text, place);
-        let part = self.pattern(text, place).pop()?;
-        let (tree::Kind::Token(_), span) = (&written.kind, written.span.clone()) else {
-            return Some(Element::Text(part));
         };
-        let nowhere = span.end..span.end;
-        let right = vec![Part { kind: self.anonymous(&nowhere), span: nowhere }];
-        Some(Element::Pair { left: vec![part], right, span })
+        let (level, otherwise) = (level.map(|(it, _)| it), otherwise.map(|((), span)| span));
+        (!self.is_broken).then_some(Written { rule, body, level, otherwise })
     }
 
-    fn pair(&mut self, written: &tree::Pair) -> Element {
-        self.refuse_wildcards(&written.left, "a pair's left component");
-        Element::Pair {
-            left: self.expression(&written.left),
-            right: self.pattern(&written.right, "a pair's right component"),
-            span: written.span.clone(),
-        }
-    }
-
-    /// `None` if an error was reported about it.
-    fn ahead(
+    /// As [`Self::rule`], for one that is made of a property, and so may have no short form.
+    pub fn plain_rule(
         &mut self,
-        written: &tree::Ahead,
-        span: &Span,
+        written: &tree::Rule,
+        (file, span): (usize, &Span),
         around: &mut Surroundings,
-    ) -> Option<Ahead> {
-        let mut text = |kind, span: &Span| {
-            Some(Ahead::Text(self.expression(&[tree::Part { kind, span: span.clone() }])))
-        };
-        match written {
-            tree::Ahead::Terminals(terminals) => {
-                text(tree::Kind::Terminals(terminals.clone()), span)
-            }
-            tree::Ahead::Variable(name) => {
-                text(tree::Kind::Variable(name.text.clone()), &name.span)
-            }
-            tree::Ahead::Regex(regex) => {
-                let name = format!("/{}/", regex.text);
-                around
-                    .scopes
-                    .add(&name, (regex, Purpose::Membership), self.source, self.errors)
-                    .map(Ahead::Type)
-            }
-            tree::Ahead::Token(text) if text.is_empty() => {
-                let help = "to rule out layout here, look ahead at what it starts with";
-                self.error(span, "the lexer never reads the empty token".to_owned(), help);
-                None
-            }
-            tree::Ahead::Token(text) => Some(Ahead::Token(self.token(text))),
-            tree::Ahead::Kind(name) => {
-                let operator = self.operators.intern(&name.text, 0);
-                let is_kind = around.declarations.kinds.contains_key(&operator);
-                if !is_kind && !around.scopes.has_gaps {
-                    let kinds = around.declarations.kinds.keys().map(|&it| self.operators.name(it));
-                    let help = match nearest(&name.text, kinds) {
-                        Some(near) => format!("did you mean {near}?"),
-                        None => AHEAD.to_owned(),
-                    };
-                    self.error(&name.span, format!("{} is not a kind of token", name.text), &help);
-                }
-                is_kind.then_some(Ahead::Token(operator))
-            }
+    ) -> Option<Rule> {
+        use tree::Element::{Lookahead, Pair, Text};
+        let body = written.body.iter().flatten();
+        for short in body.filter(|it| !matches!(it, Text(_) | Pair(_) | Lookahead { .. })) {
+            let message = "a property cannot hold a group, a repetition or a regex".to_owned();
+            self.error(
+                short.span(),
+                message,
+                "put it in a rule, and run that rule's operator here",
+            );
         }
+        self.rule(written, (file, 0), span, around).map(Written::into_plain)
     }
 }

@@ -7,7 +7,9 @@ use chumsky::input::{InputRef, MapExtra, MappedInput};
 use chumsky::prelude::*;
 
 use super::lexer::Lexeme;
-use super::tree::{Ahead, Element, Expectation, Expression, Fragment, Implication, Import, Item};
+use super::tree::{
+    Associativity, Expectation, Expression, Fragment, Implication, Import, Item, Level,
+};
 use super::tree::{Kind, Layout, Name, Pair, Part, Premise, Property, Rule, Subject};
 use crate::diagnostic::Span;
 use crate::limits::Meter;
@@ -58,6 +60,9 @@ macro_rules! lexeme {
     };
 }
 
+// After the macro, which it uses.
+mod body;
+
 fn labelled<'a, T: 'a>(parser: Reads<'a, T>, label: &'static str) -> Reads<'a, T> {
     parser.labelled(label).boxed()
 }
@@ -89,6 +94,39 @@ fn regex<'a>() -> Reads<'a, Name> {
 
 fn rule_name<'a>() -> Reads<'a, Name> {
     lexeme!(Lexeme::RuleName(name) => name)
+}
+
+/// A mark that no error lists as expected. It gives the mark's span.
+fn quiet<'a>(mark: &'static str) -> Reads<'a, Span> {
+    let read = move |lexeme: Lexeme<'a>, extra: &mut MapExtra<'a, '_, _, _>| {
+        (lexeme == Lexeme::Mark(mark)).then(|| span(extra))
+    };
+    chumsky::primitive::select(read).boxed()
+}
+
+fn number<'a>() -> Reads<'a, u64> {
+    let digits = lexeme!(Lexeme::Number(digits) => digits);
+    labelled(digits.map(|digits| digits.text.parse().unwrap_or(u64::MAX)).boxed(), "a number")
+}
+
+/// A level or `otherwise`, up to its `;`. Only what follows tells their words from names.
+fn ranking<'a>() -> Reads<'a, Premise> {
+    let word = lexeme!(Lexeme::Name(word @ ("left" | "right" | "none")) => word);
+    let level = word.then(number()).map_with(|(word, number), extra| {
+        let associativity = match word.text.as_str() {
+            "left" => Associativity::Left,
+            "right" => Associativity::Right,
+            _ => Associativity::None,
+        };
+        Premise::Level(Level { associativity, number, span: span(extra) })
+    });
+    let otherwise = lexeme!(Lexeme::Name("otherwise") => "").then_ignore(quiet(";").rewind());
+    level.or(otherwise.map(|word| Premise::Otherwise(word.span))).boxed()
+}
+
+/// Holds before a [`ranking`]. Elsewhere it fails at once.
+fn at_ranking<'a>() -> Reads<'a, ()> {
+    not(not(ranking().ignored().boxed()))
 }
 
 /// Holds before `Name ::=`. Elsewhere it fails at once, so that the name is what gets the blame.
@@ -149,6 +187,11 @@ fn part<'a>(closing: Closing) -> Reads<'a, Part> {
     part.boxed()
 }
 
+/// The right component of the pair at `span`, which lacks one.
+fn any_value(span: &Span) -> Expression {
+    vec![Part { kind: Kind::Wildcard, span: span.end..span.end }]
+}
+
 /// The parsers that nest, built once and shared.
 struct Notation<'a> {
     part: Reads<'a, Part>,
@@ -165,8 +208,7 @@ impl<'a> Notation<'a> {
         (expression(&self.part).then(value).delimited_by(mark("<"), self.closing.by(">")))
             .map_with(|(left, right), extra| {
                 let span = span(extra);
-                let wildcard = || vec![Part { kind: Kind::Wildcard, span: span.end..span.end }];
-                Pair { left, right: right.unwrap_or_else(wildcard), span }
+                Pair { left, right: right.unwrap_or_else(|| any_value(&span)), span }
             })
             .boxed()
     }
@@ -191,6 +233,7 @@ impl<'a> Notation<'a> {
             self.pair().ignore_then(mark("->")).boxed(),
             rule_name().ignored().boxed(),
             at_token_kind(),
+            at_ranking(),
             end().boxed(),
         ];
         choice(starts).boxed()
@@ -224,28 +267,9 @@ impl<'a> Notation<'a> {
         let differs = (variable().then_ignore(mark("!=")).then(expression(&self.part))).map_with(
             |(variable, other), extra| Premise::Differs { variable, other, span: span(extra) },
         );
-        typed.or(differs).then_ignore(self.closing.by(";")).boxed()
-    }
-
-    fn element(&self) -> Reads<'a, Element> {
-        let aheads = [
-            string().map(|string| Ahead::Terminals(string.text)).boxed(),
-            token().map(|token| Ahead::Token(token.text)).boxed(),
-            variable().map(Ahead::Variable).boxed(),
-            regex().map(Ahead::Regex).boxed(),
-            name().map(Ahead::Kind).boxed(),
-        ];
-        let ahead = self.within_item().ignore_then(choice(aheads)).boxed();
-        let lookahead = lexeme!(Lexeme::Mark("~") => "")
-            .ignore_then(labelled(ahead, "a string, a variable, a regex or a token"))
-            .map_with(|ahead, extra| Element::Lookahead { ahead, span: span(extra) });
-        let text = self.part.clone().map(Element::Text);
-        choice([text.boxed(), self.pair().map(Element::Pair).boxed(), lookahead.boxed()]).boxed()
-    }
-
-    /// At least `least` elements, up to the next item.
-    fn body(&self, least: usize) -> Reads<'a, Vec<Element>> {
-        self.within_item().ignore_then(self.element()).repeated().at_least(least).collect().boxed()
+        (typed.or(differs).or(at_ranking().ignore_then(ranking())))
+            .then_ignore(self.closing.by(";"))
+            .boxed()
     }
 
     /// Parts, up to the next item.
@@ -255,7 +279,7 @@ impl<'a> Notation<'a> {
     }
 
     fn rule(&self) -> Reads<'a, Item> {
-        let body = mark("{").then(mark("}")).map(|_| None).or(self.body(0).map(Some));
+        let body = mark("{").then(mark("}")).map(|_| None).or(self.body().map(Some));
         (rule_name().or_not().then(self.premise().repeated().collect()))
             .then(self.head().then_ignore(mark("->")))
             .then(body)
@@ -282,7 +306,7 @@ impl<'a> Notation<'a> {
 
     fn property(&self) -> Reads<'a, Item> {
         let implication = (self.pair().then_ignore(mark("=>")))
-            .then(labelled(self.body(1), "a pair"))
+            .then(labelled(self.claims(), "a pair"))
             .map(|(given, body)| Implication { given, body })
             .boxed();
         let properties = [
@@ -301,6 +325,7 @@ impl<'a> Notation<'a> {
             keyword("Name").ignore_then(name()).map(Item::Name).boxed(),
             keyword("Start").ignore_then(self.answer()).map(Item::Start).boxed(),
             keyword("Import").ignore_then(import).map(Item::Import).boxed(),
+            keyword("Extend").ignore_then(string()).map(Import::Base).map(Item::Import).boxed(),
             keyword("Layout").ignore_then(layout).map(Item::Layout).boxed(),
             self.test(),
             self.property(),
@@ -322,7 +347,8 @@ impl<'a> Notation<'a> {
         let one = any().ignored().boxed();
         let until = |end: Reads<'a, ()>| not(end).then(one.clone()).repeated().boxed();
         // Each of these is a boundary itself, and so is the head after them.
-        let premise = variable().then(until(mark(";").or(restart.clone()).boxed())).then(mark(";"));
+        let begun = variable().ignored().or(at_ranking().ignore_then(one.clone()));
+        let premise = begun.then(until(mark(";").or(restart.clone()).boxed())).then(mark(";"));
         let opening = rule_name().ignored().or(premise.ignored()).repeated().at_least(1);
         let first = opening.then_ignore(one.clone().or_not()).or(one.clone());
         first.then_ignore(until(restart)).boxed()
