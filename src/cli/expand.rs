@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::{Console, Stop};
-use super::options::{LimitOptions, Loading, limits_are_for_loading};
+use super::limits::{LimitOptions, limits_are_for_loading};
+use super::options::Loading;
 
 /// Print a grammar with its short forms written out as plain rules
 ///

@@ -12,6 +12,7 @@ mod fmt;
 mod folders;
 mod generate;
 mod input;
+mod limits;
 mod lint;
 mod lsp;
 mod man;

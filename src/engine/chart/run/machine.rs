@@ -150,7 +150,8 @@ impl<'p, O: Observer> Machine<'p, O> {
         self.work.enforce_limits(parts.into_iter().fold(0, usize::saturating_add))?;
         let (values, here) = (&self.queries.get(QueryId::ROOT).values, self.parse.agenda.at());
         self.progress.check_values(values.len(), self.work.budget.spent())?;
-        self.progress.check_variants((&self.parse.calls, here), &self.frames, self.program)?;
+        let (calls, store) = (&self.parse.calls, &mut self.work.store);
+        self.progress.check_variants((calls, here), &self.frames, self.program, store)?;
         Ok(call)
     }
 
@@ -195,7 +196,7 @@ impl<'p, O: Observer> Machine<'p, O> {
         if let Op::Receive { slot, origin, .. } = self.program.ops[c.pc] {
             self.slots[slot] = value;
             c.log = match c.pc.is_tail() {
-                true => self.observer.fill(c.log, log),
+                true => self.fill(c.log, log, c.at),
                 false => self.observer.then(c.log, log),
             };
             self.note_value(origin, c);
