@@ -17,6 +17,7 @@ pub(super) fn advice(source: &Source, element: &Span) -> String {
     let (line, text) = (source.line(element.start), &source.text[element.clone()]);
     let cure = match text {
         _ if KEYWORDS.contains(&text) => format!("put `:` after {text}"),
+        "otherwise" => "put `;` after it".to_owned(),
         _ if text.ends_with(['>', '⟩']) => "put `->` after its head".to_owned(),
         _ => "give it a head, as in <A, #> ->".to_owned(),
     };

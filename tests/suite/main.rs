@@ -1,5 +1,6 @@
 //! The tests of the library and the command, as one program so that they link once.
 
+mod abnf;
 mod all_derivations;
 mod allowance;
 mod ambiguities;
@@ -29,6 +30,7 @@ mod render;
 mod render_tools;
 mod repl;
 mod samples;
+mod short;
 mod snobol4;
 mod spans;
 mod standard_library;

@@ -52,6 +52,15 @@ fn the_samples_with_tokens_still_open_and_verify() {
     }
 }
 
+#[test]
+fn the_samples_with_short_forms_still_open_and_verify() {
+    let sample = |name| format!("tests/samples/short-1/{name}");
+    for stored in ["exported.json", "exported.txt", "proof.jsonl"] {
+        let value = "Sub[Sub['a', Neg[Call['f', 'b' Zero]]], Pow['c', Text['xy']]]";
+        assert_still_opens(&sample("short.rag"), &sample(stored), value);
+    }
+}
+
 /// `pieces` with one dropped, doubled, replaced, or put after a new one.
 fn mutant(rng: &mut Rng, pieces: &[&str], spares: &[&str]) -> String {
     let mut pieces = [pieces, &[""]].concat();

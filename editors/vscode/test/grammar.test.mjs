@@ -96,6 +96,17 @@ test("a string has escapes, holds no comment, and ends with its line", () => {
   });
 });
 
+test("the short forms are known, and their words are names elsewhere", () => {
+  assertScopes("Extend: 'a.rag'\nleft 12; otherwise; <E, left> -> (/a'/ | '\\x41'{2,3})+ </b/, otherwise> ++ right", {
+    "keyword.control": ["Extend", "left", "otherwise"],
+    "constant.numeric": ["12", "2", "3"],
+    "string.regexp": ["/a'/", "/b/"],
+    "constant.character.escape": ["\\x41"],
+    "keyword.operator": ["->", "|", "+", "++"],
+    "variable.other.enummember": ["left", "otherwise", "right"],
+  });
+});
+
 test("the signs of the papers are known", () => {
   assertScopes("&x ≠ λ; ⟨S, λx⟩ → ‘a’ ⟨λ, &x⟩", {
     "keyword.operator": ["≠", "→"],

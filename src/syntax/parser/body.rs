@@ -92,7 +92,8 @@ impl<'a> Notation<'a> {
         let operator = name().rewind().ignore_then(self.part.clone());
         let query = quiet("(").ignore_then(operator.then(quiet("?")).filter(is_query));
         let group = quiet("(").rewind().then(not(query.ignored().boxed())).ignored();
-        not(group.boxed()).ignore_then(self.part.clone()).map(Element::Text).boxed()
+        let other = group.or(double_star().ignored()).boxed();
+        not(other).ignore_then(self.part.clone()).map(Element::Text).boxed()
     }
 
     /// Sequences of `element` with `|` between them, up to the next item.
