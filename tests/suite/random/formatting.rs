@@ -15,8 +15,11 @@ fn pieces(text: &str) -> Vec<&str> {
     static PIECE: LazyLock<Regex> = LazyLock::new(|| {
         let quoted =
             ['\'', '"', '`', '/'].map(|quote| format!(r"{quote}(\\.|[^\\{quote}])*{quote}"));
-        Regex::new(&format!(r"//[^\r\n]*|{}|@[\w-]+|&?\w+|->|=>|::=|!=|\S", quoted.join("|")))
-            .unwrap()
+        Regex::new(&format!(
+            r"//[^\r\n]*|{}|@[\w-]+|&?\w+|->|=>|::=|!=|\+\+|\*\*|\S",
+            quoted.join("|")
+        ))
+        .unwrap()
     });
     PIECE.find_iter(text).map(|piece| piece.as_str().trim_end()).collect()
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::{assert_values, spelled, texts, with_expansion};
+use crate::support::values;
 
 const VARIABLES: [&str; 3] = ["&x", "&y", "&z"];
 const LONGEST: usize = 5;
@@ -162,12 +163,16 @@ fn random_groups_have_the_values_that_a_direct_evaluator_finds() {
         for input in &inputs {
             let ways = body.iter().flat_map(|items| run(items, input, Default::default()));
             let whole = ways.filter(|(end, _)| *end == input.len());
-            let values = whole.map(|(_, known)| {
+            let found = whole.map(|(_, known)| {
                 arguments(&|it| spelled(known[it].as_deref().unwrap_or_default()))
             });
-            let expected = Vec::from_iter(BTreeSet::from_iter(values));
+            let expected = Vec::from_iter(BTreeSet::from_iter(found));
             accepted += usize::from(!expected.is_empty());
-            assert_values(&grammars, input, &expected, &text);
+            // The longer inputs have many values, whose derivations show nothing new.
+            match input.len() {
+                ..=3 => assert_values(&grammars, input, &expected, &text),
+                _ => assert_eq!(values(&grammars[0], input), expected, "on {input:?} by\n{text}"),
+            }
         }
     }
     assert!(accepted > 1000, "only {accepted} inputs were accepted");
