@@ -118,6 +118,8 @@ fn luac_accepts_every_random_program() {
     assert!(share(&programs, |program| program.contains("end")) > 20);
     let folder = Folder::with(&[]);
     for program in programs {
+        // The grammar also takes a byte-order mark as its three bytes, which are not to be encoded again.
+        let program = program.replacen("\u{ef}\u{bb}\u{bf}", "\u{feff}", 1);
         std::fs::write(folder.path("it.lua"), &program).unwrap();
         let luac =
             std::process::Command::new("luac5.4").arg("-p").arg(folder.path("it.lua")).output();
