@@ -17,6 +17,7 @@ pub(super) fn advice(source: &Source, element: &Span) -> String {
     let (line, text) = (source.line(element.start), &source.text[element.clone()]);
     let cure = match text {
         _ if KEYWORDS.contains(&text) => format!("put `:` after {text}"),
+        "otherwise" => "put `;` after it".to_owned(),
         _ if text.ends_with(['>', '⟩']) => "put `->` after its head".to_owned(),
         _ => "give it a head, as in <A, #> ->".to_owned(),
     };
@@ -25,7 +26,7 @@ pub(super) fn advice(source: &Source, element: &Span) -> String {
 
 /// Adds to an `error` in the rule at `span` that the rule may have swallowed the next one.
 pub(super) fn blame(error: &mut Diagnostic, source: &Source, rule: &tree::Rule, span: &Span) {
-    let pairs = rule.body.iter().flatten().filter_map(|element| match element {
+    let pairs = rule.elements().filter_map(|element| match element {
         tree::Element::Pair(pair) => Some(&pair.span),
         _ => None,
     });
