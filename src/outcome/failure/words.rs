@@ -18,6 +18,8 @@ use crate::grammar::rule::{Part, for_each_part, variables};
 
 /// The tokens of an environment that are looked at for its operators.
 const MAX_LOOKED_AT: usize = 4096;
+/// The environments at one position that are asked for a word.
+const MAX_ASKED: usize = 8;
 
 /// A token that a pair of computed syntax does not generate.
 pub(super) struct Unknown {
@@ -89,16 +91,17 @@ impl Judge<'_> {
         if findings.text.expected.keys().filter_map(first_wanted).any(char::is_whitespace) {
             return None;
         }
-        let unknown =
-            findings.readers.iter().rev().find_map(|reader| self.as_environment(reader))?;
-        let after = Value::slice(word.bounds().1, following.bounds().1);
-        let goals = [(Value::EMPTY, following), (word, after)];
-        let mut goals = goals.into_iter().map(|(input, following)| Goal {
-            meta: unknown.left,
-            input,
-            following,
-        });
-        goals.all(|goal| self.ask(goal).is_ok_and(|values| values.is_empty())).then_some(unknown)
+        let readers = findings.readers.iter().rev();
+        let mut all = Vec::from_iter(readers.filter_map(|reader| self.as_environment(reader)));
+        let (outermost, after) =
+            (all.first()?.left, Value::slice(word.bounds().1, following.bounds().1));
+        let mut lacks = |meta, input, following| {
+            self.ask(Goal { meta, input, following }).is_ok_and(|values| values.is_empty())
+        };
+        // A word that another of them generates is known.
+        let is_unknown = lacks(outermost, Value::EMPTY, following)
+            && all.iter().take(MAX_ASKED).all(|other| lacks(other.left, word, after));
+        is_unknown.then(|| all.swap_remove(0))
     }
 
     /// The pair of `reader`, if its syntax is computed and has no tokens.

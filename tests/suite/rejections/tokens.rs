@@ -114,3 +114,17 @@ fn plain_text_before_layout_gets_a_hint_to_write_a_token() {
         assert_eq!([hint("a +=!"), hint("\n a"), hint("\na= !")], [None, None, None]);
     }
 }
+
+#[test]
+fn a_word_that_another_environment_generates_is_not_unknown() {
+    let grammar = crate::support::parse(
+        "Start: S  CHARACTER ::= /(?s:.)/
+        <S, #> -> <Many[Or['b', Many[Or['a', '(' Nested]]]]> `!`
+        <Many[*], #> -> #      <Many[&a], #> -> <Many[&a]> <&a>
+        <Or[&a, *], #> -> <&a>
+        <Or[*, &b], #> -> <&b>
+        <Nested, #> -> ')'     <Nested, #> -> '(' <Nested> ')'",
+    );
+    let (_, report) = rejected(&grammar, "bab");
+    assert!(report.starts_with("input:1:4: rejected: expected "), "{report}");
+}
