@@ -118,12 +118,17 @@ fn plain_text_before_layout_gets_a_hint_to_write_a_token() {
 #[test]
 fn a_word_that_another_environment_generates_is_not_unknown() {
     let grammar = crate::support::parse(
-        "Start: S  CHARACTER ::= /(?s:.)/
-        <S, #> -> <Many[Or['b', Many[Or['a', '(' Nested]]]]> `!`
-        <Many[*], #> -> #      <Many[&a], #> -> <Many[&a]> <&a>
-        <Or[&a, *], #> -> <&a>
-        <Or[*, &b], #> -> <&b>
-        <Nested, #> -> ')'     <Nested, #> -> '(' <Nested> ')'",
+        "Start: S  Layout: / */  CHARACTER ::= /(?s:.)/  PAIRS ::= /(ab)+/
+        <S, &v> -> <Main, &v> `a`
+        <Main, &v> -> <Star[Either[Star[Either[Skip[Plus['b']], Star[Either['a', 'a']]]], Star[Skip[Plus[`a`]]]]], &v>
+        <Star[*], #> -> #
+        <Star[&a], &v &w> -> <Star[&a], &v> <&a, &w>
+        <Plus[&a], &v> -> <&a, &v>
+        <Plus[&a], &v &w> -> <Plus[&a], &v> <&a, &w>
+        <Either[&a, *], &v> -> <&a, &v>
+        <Either[*, &b], &v> -> <&b, &v>
+        <Skip[&a], #> -> <&a>
+        <Skip[&a], #> -> '(' <Skip[&a]> ')'",
     );
     let (_, report) = rejected(&grammar, "bab");
     assert!(report.starts_with("input:1:4: rejected: expected "), "{report}");
