@@ -25,6 +25,12 @@ impl Place {
     /// Positions leave the two highest bits free.
     const NUMBER: u32 = APPLICATION - 1;
 
+    /// That of a rule which has read from `start` to `end`. If it `must_read`, an empty stretch tells nothing.
+    #[inline]
+    pub fn of_rule(start: u32, end: u32, must_read: bool) -> Self {
+        if start < end || !must_read { Self::Stretch { start, end } } else { Self::Unknown }
+    }
+
     #[inline]
     pub fn to_value(self) -> Value {
         let (kind, first, second) = match self {

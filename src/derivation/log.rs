@@ -183,9 +183,7 @@ impl Log {
                     }
                     Node::Awaited(at, must_read) => {
                         let start = self.value_at(at + 1).to_word() as u32;
-                        let is_known = start < end || !must_read;
-                        let place =
-                            if is_known { Place::Stretch { start, end } } else { Place::Unknown };
+                        let place = Place::of_rule(start, end, must_read);
                         return Some(Landmark::Resolved(self.value_at(at), place.to_value()));
                     }
                     Node::Ended(tail, end) => pending.push((tail, end)),

@@ -21,18 +21,15 @@ impl<O: Observer> Machine<'_, O> {
             return true;
         }
         let start = self.start_in(reads, c);
-        let is_known = |builder| builder == Builder::Rule || start < c.at;
+        let stretch = |builder| Place::of_rule(start, c.at, builder == Builder::Premise);
         let place = match (self.place_of_query(), how) {
             (Some(place), _) => place,
             (_, Locate::Start) => Place::Stretch { start, end: start },
-            (_, Locate::Stretch(builder)) if is_known(builder) => {
-                Place::Stretch { start, end: c.at }
-            }
+            (_, Locate::Stretch(builder)) => stretch(builder),
             (_, Locate::Pending) => Place::Pending { site: c.pc.0, at: c.at },
             (_, Locate::Whole) => Place::Whole,
             (_, Locate::Resolve(builder)) => {
-                let stretch = Place::Stretch { start, end: c.at };
-                let place = if is_known(builder) { stretch } else { Place::Unknown };
+                let place = stretch(builder);
                 let landmark = Landmark::Resolved(self.slots[reads[1]], place.to_value());
                 c.log = self.observer.passed(c.log, landmark);
                 place
@@ -41,7 +38,7 @@ impl<O: Observer> Machine<'_, O> {
                 self.note_layout(start, c);
                 Place::Unknown
             }
-            _ => Place::Unknown,
+            (_, Locate::Rebuild) => Place::Unknown,
         };
         sets.into_iter().for_each(|slot| self.slots[slot] = place.to_value());
         true
