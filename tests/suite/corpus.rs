@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use rag::{Engine, Format, Limit, Rendering, Verdict};
 
-use crate::support::{assert_verifies, grammars_in, json_lines, limits, load, render};
+use crate::support::{
+    assert_tests_pass, assert_verifies, grammars_in, json_lines, limits, load, render,
+};
 
 fn corpus() -> Vec<PathBuf> {
     ["grammars", "benches/grammars", "tests/cases"].into_iter().flat_map(grammars_in).collect()
@@ -13,16 +15,7 @@ fn corpus() -> Vec<PathBuf> {
 #[test]
 fn every_grammar_passes_its_own_tests() {
     for path in corpus() {
-        let grammar = load(&path);
-        for test in grammar.tests() {
-            let outcome = test.run(&grammar, &limits()).unwrap();
-            assert_eq!(
-                test.is_met_by(&outcome),
-                Some(true),
-                "{}:{}: {outcome:?}",
-                path.display(),
-                test.line()
-            );
+        for outcome in assert_tests_pass(&load(&path), &path) {
             assert!(outcome.is_complete());
         }
     }

@@ -9,7 +9,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::{Folder, limits, parse};
+use crate::support::{Folder, assert_tests_pass, parse};
 
 const FENCE: &str = "\n```";
 const PROMPT: &str = "\n$ ";
@@ -153,18 +153,7 @@ fn every_grammar_with_tests_passes_them() {
         for (_, block) in blocks(&text)
             .filter(|(language, block)| *language == "rag" && block.contains("\nAccept:"))
         {
-            let grammar = parse(block);
-            for test in grammar.tests() {
-                let outcome = test.run(&grammar, &limits()).unwrap();
-                assert_eq!(
-                    test.is_met_by(&outcome),
-                    Some(true),
-                    "{}: {:?}",
-                    page.display(),
-                    test.input()
-                );
-                count += 1;
-            }
+            count += assert_tests_pass(&parse(block), &page).len();
         }
     }
     assert!(count > 10, "only {count} tests were found");

@@ -107,3 +107,16 @@ impl Folder {
         (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
     }
 }
+
+/// Runs the tests that `grammar` holds, which stands at `place`, and gives their outcomes.
+#[track_caller]
+pub fn assert_tests_pass(grammar: &Grammar, place: &Path) -> Vec<rag::Outcome> {
+    let mut outcomes = Vec::new();
+    for test in grammar.tests() {
+        let outcome = test.run(grammar, &limits()).unwrap();
+        let (place, line, input) = (place.display(), test.line(), test.input());
+        assert_eq!(test.is_met_by(&outcome), Some(true), "{place}:{line}: {input:?}: {outcome:?}");
+        outcomes.push(outcome);
+    }
+    outcomes
+}

@@ -8,7 +8,9 @@ mod shown;
 
 use rag::{Format, Grammar, Rendering, format_grammar};
 
-use crate::support::{Folder, assert_verifies, grammars_in, limits, load, parse, render, values};
+use crate::support::{
+    Folder, assert_tests_pass, assert_verifies, grammars_in, limits, load, parse, render, values,
+};
 
 /// Asserts that `input` has just the `expected` values, by the grammar and by its expansion, and that
 /// their derivations verify in every form.
@@ -72,16 +74,7 @@ fn the_expansion_of_each_grammar_passes_its_tests_and_is_plain() {
         let expanded = parse(&grammar.expand());
         assert_eq!(expanded.tests().len(), grammar.tests().len());
         assert_eq!(expanded.properties().len(), grammar.properties().len());
-        for test in expanded.tests() {
-            let outcome = test.run(&expanded, &limits()).unwrap();
-            assert_eq!(
-                test.is_met_by(&outcome),
-                Some(true),
-                "{}: {}",
-                path.display(),
-                test.input()
-            );
-        }
+        assert_tests_pass(&expanded, &path);
     }
 }
 
