@@ -116,7 +116,7 @@ impl Project {
 pub(super) fn unnamed(lexeme: &str, rest: &str) -> Option<Class> {
     match (mark(lexeme), lexeme.chars().next()?) {
         (Some("#"), _) | (_, '\'' | '"' | '‘' | '’' | '“' | '”') => Some(Class::String),
-        (Some("->" | "=>" | "::=" | "!=" | "?" | "|" | "*" | "+" | "++" | "~"), _) => {
+        (Some("->" | "=>" | "::=" | "!=" | "?" | "|" | "*" | "+" | "++" | "~" | "!" | "@"), _) => {
             Some(Class::Mark)
         }
         (Some(_), _) => None,

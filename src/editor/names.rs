@@ -2,7 +2,9 @@
 
 use crate::diagnostic::Span;
 use crate::syntax::tree::{Ahead, Element, Expectation, Fragment, Implication, Import, Item, Kind};
-use crate::syntax::tree::{Count, Layout, Left, Name, Pair, Part, Premise, Property, Subject};
+use crate::syntax::tree::{
+    Count, Layout, Left, Message, Name, Pair, Part, Premise, Property, Subject,
+};
 use crate::syntax::{is_token_name, mark, token_name};
 
 /// What a name stands for, as far as its own file can tell.
@@ -92,7 +94,22 @@ pub(super) fn mentions(text: &str, items: &[(Item, Span)]) -> Vec<Mention> {
         walk.item = index;
         walk.item(item);
     }
-    walk.found
+    // A description has no arguments to tell its operator's arity by.
+    let mut found = walk.found;
+    for own in 0..found.len() {
+        if let (Item::Description { name, .. }, _) = &items[found[own].item] {
+            let is_it = |it: &&Mention| {
+                it.symbol.name() == name.text
+                    && it.symbol.sigil().is_empty()
+                    && it.item != found[own].item
+            };
+            let others = found.iter().filter(is_it);
+            if let Some(other) = others.min_by_key(|it| !it.defines()) {
+                found[own].symbol = other.symbol.clone();
+            }
+        }
+    }
+    found
 }
 
 struct Walk<'a> {
@@ -131,6 +148,7 @@ impl Walk<'_> {
                 self.add(Symbol::Type(name.text.clone()), &name.span, Role::Declaration);
             }
             Item::TokenKind { name, .. } => self.operator(name, 0, Role::Declaration),
+            Item::Description { name, .. } => self.operator(name, 0, Role::Use),
             Item::Rule(rule) => {
                 rule.premises.iter().for_each(|premise| self.premise(premise));
                 self.head(&rule.head);
@@ -179,9 +197,10 @@ impl Walk<'_> {
                 self.variable(&variable.text, &variable.span, Role::Binding);
                 self.add(Symbol::Type(type_name.text.clone()), &type_name.span, Role::Use);
             }
-            Premise::Differs { variable, other, .. } => {
+            Premise::Differs { variable, other, message, .. } => {
                 self.variable(&variable.text, &variable.span, Role::Use);
                 self.parts(other, &Role::Use);
+                self.message(message.as_deref());
             }
             Premise::Level(_) | Premise::Otherwise(_) => {}
         }
@@ -200,6 +219,13 @@ impl Walk<'_> {
     fn pair(&mut self, pair: &Pair) {
         self.parts(&pair.left, &Role::Use);
         self.parts(&pair.right, &Role::Binding);
+        self.message(pair.message.as_deref());
+    }
+
+    fn message(&mut self, message: Option<&Message>) {
+        let Some(Message { text, subject }) = message else { return };
+        self.parts(text, &Role::Use);
+        subject.iter().for_each(|it| self.variable(&it.text, &it.span, Role::Use));
     }
 
     fn element(&mut self, element: &Element) {
@@ -207,13 +233,14 @@ impl Walk<'_> {
             Element::Text(part) => self.parts(std::slice::from_ref(part), &Role::Use),
             Element::Pair(pair) => self.pair(pair),
             Element::Regex(_) => {}
-            Element::Choice { lefts, right, .. } => {
+            Element::Choice { lefts, right, message, .. } => {
                 for left in lefts {
                     if let Left::Answer(answer) = left {
                         self.parts(answer, &Role::Use);
                     }
                 }
                 self.parts(right, &Role::Binding);
+                self.message(message.as_deref());
             }
             Element::Group { alternatives, .. } => {
                 alternatives.iter().flatten().for_each(|element| self.element(element));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::rule::{Ahead, Element, Kind, Part, Rule, variables};
+use super::rule::{Ahead, Element, Kind, Message, Part, Rule, variables};
 use super::types::{MAX_MEMBERS, Type};
 use crate::diagnostic::{Diagnostic, Source, Span, nearest};
 use crate::limits::Meter;
@@ -141,6 +141,34 @@ fn circle<'a>(rule: &Rule, deferred: &[(usize, (usize, &'a Span))]) -> Vec<(usiz
     path.iter().skip_while(|&&step| step != at).map(|&step| deferred[step].1).collect()
 }
 
+/// The first variable in a message of `rule` that is not known when that is due.
+fn said_too_early<'a>(rule: &'a Rule, moves: &[Move]) -> Option<(usize, &'a Span)> {
+    rule.messages().next()?;
+    // How many moves it takes to know each variable, and to get to each element.
+    let mut known =
+        Vec::from_iter(free_variables(rule).iter().map(|&is_free| is_free.then_some(0)));
+    let mut learn = |expression, time| {
+        variables(expression).into_iter().for_each(|(it, _)| _ = known[it].get_or_insert(time));
+    };
+    rule.arguments.iter().for_each(|argument| learn(argument, 0));
+    let mut reached = vec![0; rule.elements().len()];
+    for (time, &next) in moves.iter().enumerate() {
+        if let Move::Run(element) | Move::Take { element, .. } | Move::Resume(element) = next {
+            reached[element] = time;
+            let (read, pattern) = rule.elements()[element].sides();
+            [read, pattern].into_iter().for_each(|side| learn(side, time + 1));
+        }
+    }
+    let conditions = rule.conditions.iter().map(|it| {
+        let operands = variables(&it.other).into_iter().map(|(operand, _)| known[operand]);
+        (it.message.as_deref(), operands.fold(known[it.variable], Ord::max))
+    });
+    let pairs = rule.elements().iter().map(Element::message).zip(reached.into_iter().map(Some));
+    conditions.chain(pairs).find_map(|(message, due)| {
+        message.into_iter().flat_map(Message::variables).find(|(it, _)| known[*it] > due)
+    })
+}
+
 /// Everything that is wrong with how `rule` binds its variables.
 pub(super) fn check(
     rule: &Rule,
@@ -193,7 +221,11 @@ pub(super) fn check(
         errors.push(Diagnostic::error(source, span, message).help(help));
     }
     match order(rule) {
-        Ok(_) => {}
+        Ok(moves) => errors.extend(said_too_early(rule, &moves).map(|(variable, span)| {
+            let message = format!("this message needs {}, which is not known yet", name(variable));
+            let help = "a message has the variables that are bound before its pair or its condition is tried";
+            Diagnostic::error(source, span, message).help(help)
+        })),
         Err(Stuck::TextTooEarly(variable, span)) => {
             let name = name(variable);
             let message = format!("this text needs {name}, which is not known until later");

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::binding;
 use super::citation::Citation;
+use super::descriptions::Descriptions;
 use super::expand::Helpers;
 use super::lexicon::{Declarations, Lexicon};
 use super::rule::{self, Rule, RuleId};
@@ -63,6 +64,7 @@ pub(crate) struct Definition {
     pub cases: Vec<Case>,
     pub properties: Vec<Statement>,
     pub(super) declarations: Declarations,
+    pub(super) descriptions: Descriptions,
     pub lexicon: Arc<Lexicon>,
 }
 
@@ -128,6 +130,14 @@ impl Definition {
     pub fn written_group(&self, operator: Operator) -> Option<&str> {
         let (file, span) = self.helpers.get(&operator)?.group.clone()?;
         Some(&self.files[file].source.text[span])
+    }
+
+    /// What `Describe:` calls `operator`, or the one that it is a level of.
+    pub fn description(&self, operator: Operator) -> Option<&str> {
+        let is_whole =
+            operator.index() < self.operators.len() && self.written_group(operator).is_none();
+        let name = is_whole.then(|| self.operators.name(self.written_operator(operator)))?;
+        self.descriptions.get(name).map(String::as_str)
     }
 
     /// How `rule` is cited to people, who know only the rules that they wrote.

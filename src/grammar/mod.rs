@@ -4,6 +4,7 @@ pub(crate) mod analysis;
 mod binding;
 mod citation;
 mod definition;
+mod descriptions;
 mod expand;
 mod files;
 mod indentation;

@@ -80,7 +80,7 @@ pub(super) fn statements(
             tree::Property::Unique(left) => {
                 let right = vec![Part { kind: Kind::Wildcard, span: span.end..span.end }];
                 let start = left.first().map_or(span.end, |part| part.span.start);
-                (Pair { left: left.clone(), right, span: start..span.end }, &[][..])
+                (Pair { left: left.clone(), right, message: None, span: start..span.end }, &[][..])
             }
         };
         let earlier = errors.len();
@@ -114,7 +114,7 @@ fn rules_for(given: &Pair, body: &[tree::Element], (name, span): (&str, &Span)) 
     let rule = |left, right, body| tree::Rule {
         name: None,
         premises: Vec::new(),
-        head: Pair { left, right, span: given.span.clone() },
+        head: Pair { left, right, message: None, span: given.span.clone() },
         body: Some(body),
     };
     let whole = apply(&format!("{name}_{}", span.start), Vec::new(), span);
@@ -150,7 +150,7 @@ pub(crate) fn read_pattern(
 ) -> Result<Expression, Error> {
     let right = parse_expression(source)?;
     let (span, mut errors) = (0..source.text.len(), Vec::new());
-    let pair = |left, right| Pair { left, right, span: span.clone() };
+    let pair = |left, right| Pair { left, right, message: None, span: span.clone() };
     let body = Some(vec![tree::Element::Pair(pair(Vec::new(), right))]);
     let head = pair(apply(NAME, Vec::new(), &span), Vec::new());
     let written = tree::Rule { name: None, premises: Vec::new(), head, body };

@@ -10,7 +10,7 @@ use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
 use super::tokens::in_reading_order;
 use super::types::Purpose;
-use super::{Case, Definition, indentation, property};
+use super::{Case, Definition, descriptions, indentation, property};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
 use crate::limits::{Limits, Meter, untimed};
@@ -58,6 +58,7 @@ fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) 
         |head: &Vec<Token>| !head.iter().any(|token| matches!(token, Token::Unknown(_)));
     let written_start = (header.start.map(|(start, _)| start))
         .or_else(|| extend::start(&files, &mut operators, errors));
+    let descriptions = descriptions::read(&files, errors);
     declarations.regexes = scopes.regexes;
     let mut definition = Definition {
         name: header.name.map_or_else(|| root.file.label.clone(), |(name, _)| name),
@@ -73,6 +74,7 @@ fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) 
         cases: header.cases,
         properties,
         declarations,
+        descriptions,
         lexicon: Arc::default(),
     };
     if meter.admit(0) {

@@ -65,10 +65,37 @@ pub(crate) enum Kind {
 #[derive(Clone, Debug)]
 pub(crate) enum Element {
     Text(Part),
-    Pair { left: Expression, right: Expression, span: Span },
+    Pair { left: Expression, right: Expression, message: Option<Box<Message>>, span: Span },
+}
+
+/// What to report if a pair or a condition is to blame. No engine looks at it.
+#[derive(Clone, Debug)]
+pub(crate) struct Message {
+    pub text: Expression,
+    /// The variable after `@`, if there is one.
+    pub subject: Expression,
+}
+
+impl Message {
+    /// Each occurrence of a variable in it.
+    pub fn variables(&self) -> impl Iterator<Item = (usize, &Span)> {
+        [&self.text, &self.subject].into_iter().flat_map(|expression| variables(expression))
+    }
 }
 
 impl Element {
+    /// A pair without a message.
+    pub fn pair(left: Expression, right: Expression, span: &Span) -> Self {
+        Self::Pair { left, right, message: None, span: span.clone() }
+    }
+
+    pub fn message(&self) -> Option<&Message> {
+        match self {
+            Self::Text(_) => None,
+            Self::Pair { message, .. } => message.as_deref(),
+        }
+    }
+
     /// What it reads, and the pattern that it matches.
     pub fn sides(&self) -> (&[Part], &[Part]) {
         match self {
@@ -133,6 +160,7 @@ pub(crate) enum Maker {
 pub(crate) struct Condition {
     pub variable: usize,
     pub other: Expression,
+    pub message: Option<Box<Message>>,
     pub span: Span,
     /// If it comes from `otherwise`, the rule above whose arguments it keeps out.
     pub rival: Option<RuleId>,
@@ -212,6 +240,12 @@ impl Rule {
         let conditions = self.conditions.iter().map(|condition| &condition.other);
         let others = self.arguments.iter().chain([&self.value]).chain(conditions);
         sides.chain(others.map(Vec::as_slice))
+    }
+
+    /// Those of its conditions, and then those of its pairs.
+    pub fn messages(&self) -> impl Iterator<Item = &Message> {
+        let conditions = self.conditions.iter().filter_map(|it| it.message.as_deref());
+        conditions.chain(self.elements().iter().filter_map(Element::message))
     }
 
     /// Its expressions that build answers: each pair's left component, and its value.

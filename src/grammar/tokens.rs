@@ -214,7 +214,7 @@ fn rule_of(
             if maker != Maker::EmptyToken {
                 move_to(&mut left, &span);
             }
-            Element::Pair { left, right, span: span.clone() }
+            Element::pair(left, right, &span)
         }
     });
     Rule {

@@ -2,8 +2,9 @@
 
 use super::lexer::Lexeme::{self, Mark, Name, Number, Regex, RuleName, Token, Variable};
 
-pub(crate) const KEYWORDS: [&str; 10] = [
-    "Name", "Start", "Import", "Extend", "Layout", "Accept", "Reject", "Always", "Never", "Unique",
+pub(crate) const KEYWORDS: [&str; 11] = [
+    "Name", "Start", "Import", "Extend", "Layout", "Describe", "Accept", "Reject", "Always",
+    "Never", "Unique",
 ];
 
 /// The words that may stand among a rule's types and conditions. Anywhere else they are names.
@@ -22,6 +23,8 @@ const RULE_NAME: &str = "a rule's name is one word before its types and conditio
 const LAYOUT: &str =
     "the layout is a regex, as in `Layout: /\\s+/`, or an answer, as in `Layout: Blank`";
 const PROPERTY: &str = "a property is written as in `Always: <Program, &value> => <Check[&value]>`";
+const MESSAGE: &str =
+    "a message ends a pair of a body or a condition, as in <Known[&x] ! &x ' is unknown' @ &x>";
 const PREMISE: &str = "each type or condition stands before its rule and ends in `;`, as in `&x : &LETTER; &x != 'a';`";
 
 /// Advice on an unexpected lexeme. `before` is its line up to it, and `from` the line from it on.
@@ -54,6 +57,12 @@ pub(super) fn on_lexeme(
         ([.., Mark(";")], [RuleName(_), ..]) | ([.., RuleName(_)] | [RuleName(_), Name(_)], _) => {
             RULE_NAME
         }
+        ([] | [.., Mark(";")], [Mark("@"), ..]) => RULE_NAME,
+        (_, [Mark("@"), ..]) | ([.., Mark("@"), Variable(_)], _) => MESSAGE,
+        _ if expected == ["a message"] => MESSAGE,
+        _ if keyword == "Describe" => {
+            "it takes a name without arguments and a string, as in `Describe: Exp 'an expression'`"
+        }
         (_, [RuleName(_), ..]) => {
             "a variable starts with `&`; `@` names a rule, and stands before it"
         }
@@ -67,6 +76,7 @@ pub(super) fn on_lexeme(
             PROPERTY
         }
         _ if keyword == "Unique" => "it takes the answer to try, as in `Unique: Program`",
+        (_, [Mark("!"), ..]) if expects(">") || expects(";") => MESSAGE,
         (_, [Mark("!"), ..]) => "to say what must not come next, write `~`, as in ~'text'",
         _ if keyword == "Name" => "a grammar's name is one word, without quotes",
         _ if keyword == "Import" => {
@@ -81,7 +91,7 @@ pub(super) fn on_lexeme(
             "a test's input goes in quotes, and a query is written as in (A ? 'text')"
         }
         ([], [Name(_), Mark(":"), ..]) => {
-            "the keywords are Name, Start, Import, Extend, Layout, Accept, Reject, Always, Never and Unique"
+            "the keywords are Name, Start, Import, Extend, Layout, Describe, Accept, Reject, Always, Never and Unique"
         }
         ([], [Mark("::="), Regex(_), ..]) => TYPE,
         ([Token(_)], [Mark("::="), ..]) | ([], [Token(_), Mark("::="), ..]) => KIND,

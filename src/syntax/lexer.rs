@@ -121,6 +121,9 @@ impl<'a> Lexer<'a> {
             '‘' | '’' => self.quoted(start, '’').map(Lexeme::String),
             '“' | '”' => self.quoted(start, '”').map(Lexeme::String),
             BACKQUOTE => self.quoted(start, BACKQUOTE).map(Lexeme::Token),
+            '@' if self.rest().trim_start_matches(is_blank).starts_with('&') => {
+                Ok(Lexeme::Mark("@"))
+            }
             '@' => match self.take_while(|c| in_name(c) || c == '-') {
                 "" => Err(Mistake::new(start..self.at, "expected a rule's name after `@`").help(
                     "it is letters, digits, `_` and `-`, as in @T-App; terminals go in quotes",
@@ -250,6 +253,10 @@ impl<'a> Iterator for Lexer<'a> {
 
 /// The ASCII form of the punctuation that `text` starts with, if it does.
 pub(crate) fn mark(text: &str) -> Option<&'static str> {
+    // It is a mark only before a variable, which `text` may have been cut off from.
+    if text == "@" {
+        return Some("@");
+    }
     match Lexer::new(text).next()? {
         Ok((Lexeme::Mark(mark), _)) => Some(mark),
         _ => None,

@@ -45,7 +45,15 @@ pub(crate) struct Pair {
     pub left: Expression,
     /// In `<a>` it is a wildcard, with an empty span.
     pub right: Expression,
+    pub message: Option<Box<Message>>,
     pub span: Span,
+}
+
+/// `! text`, or `! text @ &subject`.
+#[derive(Clone, Debug)]
+pub(crate) struct Message {
+    pub text: Expression,
+    pub subject: Option<Name>,
 }
 
 /// What follows `~`.
@@ -97,6 +105,7 @@ pub(crate) enum Element {
     Choice {
         lefts: Vec<Left>,
         right: Expression,
+        message: Option<Box<Message>>,
         span: Span,
     },
     /// What stands in parentheses, or a whole body that `|` divides.
@@ -141,7 +150,7 @@ pub(crate) struct Level {
 #[derive(Clone, Debug)]
 pub(crate) enum Premise {
     Typed { variable: Name, type_name: Name },
-    Differs { variable: Name, other: Expression, span: Span },
+    Differs { variable: Name, other: Expression, message: Option<Box<Message>>, span: Span },
     Level(Level),
     Otherwise(Span),
 }
@@ -231,6 +240,10 @@ pub(crate) enum Item {
     TokenKind {
         name: Name,
         regex: Name,
+    },
+    Description {
+        name: Name,
+        text: Name,
     },
     Rule(Rule),
     Test {

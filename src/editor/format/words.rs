@@ -25,6 +25,7 @@ pub(super) enum Before {
     Premise,
     /// A body, or `=>`.
     Consequence,
+    Message,
     /// An argument, a query's `?` or a test's `|`.
     Operand,
     Part,
@@ -149,6 +150,8 @@ fn between(last: &str, next: &str) -> Before {
         _ if is_glued(last, next) => Before::Inseparable,
         (";", _) => Before::Premise,
         ("->", _) | (_, "=>") => Before::Consequence,
+        (_, "!") => Before::Message,
+        ("!" | "@", _) => Before::Inseparable,
         (",", _) | (_, "?" | "|") => Before::Operand,
         (":" | "::=" | "!=" | "=>" | "|" | "?", _) | (_, ":" | "::=" | "!=" | "->") => {
             Before::Inseparable

@@ -76,7 +76,7 @@ pub(super) fn decrement(less: Operator, written: &Rule, span: &Span) -> Vec<Rule
         } else {
             let (left, right) = (lone(Kind::Operator(less, vec![tens]), span), variable("fewer"));
             rule.value = ending(&right, 9);
-            rule.body = Some(vec![Element::Pair { left, right, span: span.clone() }]);
+            rule.body = Some(vec![Element::pair(left, right, span)]);
         }
         Rule { variables, ..rule }
     };

@@ -23,7 +23,7 @@ use crate::algebra::{Operator, Operators};
 use crate::diagnostic::{Diagnostic, MAX_ERRORS, Source, Span};
 use crate::grammar::binding;
 use crate::grammar::rule::{Ahead, Element, Expression, Kind, Lookahead, Part, Rule};
-use crate::grammar::rule::{Variable, variables};
+use crate::grammar::rule::{Message, Variable, variables};
 use crate::grammar::scope::Scopes;
 use crate::syntax::tree::Name;
 
@@ -102,7 +102,7 @@ fn split<'a>(
 ) -> Option<(Vec<Rule>, Vec<Rule>)> {
     let (mut mentions, mut is_bound) =
         (vec![0; rule.variables.len()], vec![false; rule.variables.len()]);
-    let outside = rule.expressions().flat_map(numbers);
+    let outside = rule.expressions().flat_map(numbers).chain(in_messages(rule));
     outside.chain(rule.conditions.iter().map(|it| it.variable)).for_each(|it| mentions[it] += 1);
     for_each_mention(body, &rule.variables, &mut |variable, _, binds| {
         mentions[variable] += 1;
@@ -127,6 +127,10 @@ fn numbers(expression: &[Part]) -> impl Iterator<Item = usize> {
     variables(expression).into_iter().map(|(variable, _)| variable)
 }
 
+fn in_messages(rule: &Rule) -> impl Iterator<Item = usize> {
+    rule.messages().flat_map(Message::variables).map(|(variable, _)| variable)
+}
+
 /// Whether `read` is a typed variable alone, which takes its value from the input if it has none.
 fn takes_text(read: &[Part], all: &[Variable]) -> bool {
     matches!(read, [Part { kind: Kind::Variable(it), .. }] if !all[*it].types.is_empty())
@@ -143,6 +147,8 @@ fn for_each_mention(items: &[Item], all: &[Variable], visit: &mut impl FnMut(usi
                 let (read, pattern) = element.sides();
                 each(read, takes_text(read, all));
                 each(pattern, true);
+                let said = element.message().into_iter().flat_map(Message::variables);
+                said.for_each(|(it, span)| visit(it, span, false));
             }
             Item::Lookahead(Ahead::Text(text), _) => each(text, false),
             Item::Lookahead(..) => {}
@@ -197,7 +203,7 @@ impl Frame<'_> {
 
     fn pair(&self, operator: Operator, arguments: Vec<Expression>, right: Expression) -> Element {
         let left = lone(Kind::Operator(operator, arguments), self.span);
-        Element::Pair { left, right, span: self.span.clone() }
+        Element::pair(left, right, self.span)
     }
 }
 
@@ -234,12 +240,13 @@ impl Expander<'_, '_> {
         let is_missing = |it: &usize| !known.contains(it) && !body.bound.contains(it);
         let subjects = written.conditions.iter().map(|condition| condition.variable);
         let mentioned = written.expressions().flat_map(numbers).chain(subjects.clone());
+        let mentioned = mentioned.chain(in_messages(written));
         let mut empty: Variables = mentioned.filter(is_missing).collect();
         // A condition is about a variable, so that has to stay one.
         for subject in subjects.filter(|subject| empty.remove(subject)) {
             let span = self.variables[subject].span.clone();
             let right = lone(Kind::Variable(subject), &span);
-            body.elements.push(Element::Pair { left: Vec::new(), right, span });
+            body.elements.push(Element::pair(Vec::new(), right, &span));
             body.gathered.insert(subject);
         }
         let rule = Rule {
@@ -281,7 +288,9 @@ impl Expander<'_, '_> {
                 learnt.extend(numbers(read));
                 sequence.bound.extend(numbers(read));
             }
-            needs.extend(variables(read).into_iter().map(|(it, span)| (it, span.clone())));
+            let said = element.message().into_iter().flat_map(Message::variables);
+            let needed = variables(read).into_iter().chain(said);
+            needs.extend(needed.map(|(it, span)| (it, span.clone())));
             sequence.bound.extend(numbers(pattern));
             waiting.push((Vec::from_iter(numbers(read)), Vec::from_iter(numbers(pattern))));
             while let Some(ready) = (waiting.iter()).position(|(read, _)| {

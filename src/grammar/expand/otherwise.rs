@@ -244,7 +244,13 @@ pub(in crate::grammar) fn restrict(
                     Overlap::Where(variable, mut other) => {
                         move_to(&mut other, &span);
                         let (span, rival) = (span.clone(), Some(rival));
-                        rule.conditions.push(Condition { variable, other, span, rival });
+                        rule.conditions.push(Condition {
+                            variable,
+                            other,
+                            message: None,
+                            span,
+                            rival,
+                        });
                     }
                     // A file that extends a grammar may well leave nothing to the last rule of that.
                     Overlap::All if !files[theirs].changes.contains(&rule.file) => {

@@ -296,7 +296,7 @@ fn link(written: &Rule, from: Operator, to: Operator) -> Rule {
     let arguments =
         Vec::from_iter((1..=written.arguments.len()).map(|it| variable(&format!("a{it}"))));
     let (left, value) = (lone(Kind::Operator(to, arguments.clone()), span), variable("value"));
-    let body = Some(vec![Element::Pair { left, right: value.clone(), span: span.clone() }]);
+    let body = Some(vec![Element::pair(left, value.clone(), span)]);
     Rule { value, body, variables, ..blank(written, from, arguments) }
 }
 

@@ -10,7 +10,9 @@ use indexmap::{IndexMap, IndexSet};
 use crate::algebra::{Answer, quote};
 use crate::grammar::Definition;
 use crate::grammar::lexicon::Layout;
-use crate::grammar::rule::{Ahead, Element, Expression, Kind, Part, Rule, RuleId, variables};
+use crate::grammar::rule::{
+    Ahead, Element, Expression, Kind, Message, Part, Rule, RuleId, variables,
+};
 use crate::grammar::types::TypeId;
 use crate::sorting::Order;
 use crate::syntax::{is_operator, is_token_name};
@@ -81,6 +83,13 @@ impl Printer<'_> {
         for (id, name) in kinds.chain(self.types.iter().map(|(id, name)| (id, name.as_str()))) {
             text.extend(regex(id).map(|regex| format!("{name} ::= {regex}\n")));
         }
+        let operators = &self.definition.operators;
+        let described = operators
+            .iter()
+            .filter_map(|it| Some((operators.name(it), self.definition.description(it)?)));
+        for (name, description) in IndexSet::<_>::from_iter(described) {
+            _ = writeln!(text, "Describe: {name} {}", quote(description));
+        }
         text
     }
 
@@ -121,6 +130,7 @@ impl Printer<'_> {
         let mut uses = vec![0; rule.variables.len()];
         let passed = rule.arguments.iter().filter(|_| !rule.exclusions.is_empty());
         let mentioned = rule.expressions().chain(passed.map(Vec::as_slice)).flat_map(variables);
+        let mentioned = mentioned.chain(rule.messages().flat_map(Message::variables));
         let subjects = rule.conditions.iter().map(|condition| condition.variable);
         mentioned.map(|(it, _)| it).chain(subjects).for_each(|variable| uses[variable] += 1);
         let mut taken = rule.variables.iter().map(|it| format!("&{}", it.name)).collect();
@@ -146,7 +156,9 @@ impl Printer<'_> {
                 .for_each(|&id| _ = write!(text, "{name} : {}; ", self.type_name(id)));
         }
         for it in &rule.conditions {
-            _ = write!(text, "{} != {}; ", names[it.variable], self.expression(&it.other, names));
+            let (other, message) =
+                (self.expression(&it.other, names), self.message(it.message.as_deref(), names));
+            _ = write!(text, "{} != {other}{message}; ", names[it.variable]);
         }
         let left = self.application(operator, &rule.arguments, names);
         format!("{text}<{left}, {}>", self.expression(&rule.value, names))
@@ -200,12 +212,19 @@ impl Printer<'_> {
         let is_lone = element.sides().0.len() == 1;
         let [left, right] =
             <[_; 2]>::from(element.sides()).map(|side| self.expression(side, names));
+        let message = self.message(element.message(), names);
         match element {
             Element::Text(_) => left,
-            _ if right != "*" => format!("<{left}, {right}>"),
-            _ if is_lone && is_token_name(&left) => left,
-            _ => format!("<{left}>"),
+            _ if right != "*" => format!("<{left}, {right}{message}>"),
+            _ if is_lone && is_token_name(&left) && message.is_empty() => left,
+            _ => format!("<{left}{message}>"),
         }
+    }
+
+    fn message(&self, message: Option<&Message>, names: &[String]) -> String {
+        let Some(Message { text, subject }) = message else { return String::new() };
+        let subject = subject.iter().map(|_| format!(" @ {}", self.expression(subject, names)));
+        format!(" ! {}{}", self.expression(text, names), String::from_iter(subject))
     }
 
     fn application(&self, operator: &str, arguments: &[Expression], names: &[String]) -> String {

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::grammar::rule::{Ahead, Element, Expression, Kind, Rule, Variable};
+use crate::grammar::rule::{Ahead, Element, Expression, Kind, Message, Rule, Variable};
 
 /// What becomes of the variables of the larger rule.
 #[derive(Default)]
@@ -43,6 +43,15 @@ pub(super) fn renumber(mut rule: Rule, all: &[Variable], changes: &Changes) -> R
         if let Ahead::Text(text) = &mut lookahead.ahead {
             numbering.expression(text);
         }
+    }
+    let pairs = rule.body.iter_mut().flatten().filter_map(|element| match element {
+        Element::Text(_) => None,
+        Element::Pair { message, .. } => message.as_deref_mut(),
+    });
+    let conditions = rule.conditions.iter_mut().filter_map(|it| it.message.as_deref_mut());
+    for Message { text, subject } in pairs.chain(conditions) {
+        numbering.expression(text);
+        numbering.expression(subject);
     }
     let variable = |place: &usize| match changes.untyped.contains(place) {
         true => Variable { types: Vec::new(), ..all[*place].clone() },

@@ -27,20 +27,23 @@ impl Resolver<'_> {
         let span = written.span().clone();
         Some(match written {
             tree::Element::Text(part) => Item::Element(self.text(part)?),
-            tree::Element::Pair(pair) => self.pair(&pair.left, &pair.right, span),
+            tree::Element::Pair(tree::Pair { left, right, message, .. }) => {
+                let left = self.left(left);
+                self.pair(left, (right, message), span)
+            }
             tree::Element::Lookahead { ahead, .. } => {
                 let ahead = self.ahead(ahead, &span, around);
                 self.is_broken |= ahead.is_none();
                 Item::Lookahead(ahead?, span)
             }
             tree::Element::Regex(regex) => Item::Element(Element::Text(self.member(regex, around))),
-            tree::Element::Choice { lefts, right, .. } => {
-                let pair = |left: &Left| match left {
-                    Left::Answer(left) => self.pair(left, right, span.clone()),
-                    Left::Regex(regex) => {
-                        let left = vec![self.member(regex, around)];
-                        self.pair_of(left, right, span.clone())
-                    }
+            tree::Element::Choice { lefts, right, message, .. } => {
+                let pair = |left: &Left| {
+                    let left = match left {
+                        Left::Answer(left) => self.left(left),
+                        Left::Regex(regex) => vec![self.member(regex, around)],
+                    };
+                    self.pair(left, (right, message), span.clone())
                 };
                 let mut pairs = Vec::from_iter(lefts.iter().map(pair));
                 match pairs.len() {
@@ -96,15 +99,24 @@ impl Resolver<'_> {
         Part { kind, span: regex.span.clone() }
     }
 
-    fn pair(&mut self, left: &[tree::Part], right: &[tree::Part], span: Span) -> Item {
-        self.refuse_wildcards(left, "a pair's left component");
-        let left = self.expression(left);
-        self.pair_of(left, right, span)
+    fn left(&mut self, written: &[tree::Part]) -> Vec<Part> {
+        self.refuse_wildcards(written, "a pair's left component");
+        self.expression(written)
     }
 
-    fn pair_of(&mut self, left: Vec<Part>, right: &[tree::Part], span: Span) -> Item {
+    fn pair(
+        &mut self,
+        left: Vec<Part>,
+        (right, message): (&[tree::Part], &Option<Box<tree::Message>>),
+        span: Span,
+    ) -> Item {
         let right = self.pattern(right, "a pair's right component");
-        Item::Element(Element::Pair { left, right, span })
+        Item::Element(Element::Pair {
+            left,
+            right,
+            message: self.message(message.as_deref()),
+            span,
+        })
     }
 
     /// A fixed token that stands bare is short for its pair.
@@ -117,7 +129,7 @@ impl Resolver<'_> {
         };
         let nowhere = span.end..span.end;
         let right = vec![Part { kind: self.anonymous(&nowhere), span: nowhere }];
-        Some(Element::Pair { left: vec![part], right, span })
+        Some(Element::pair(vec![part], right, &span))
     }
 
     /// `None` if an error was reported about it.

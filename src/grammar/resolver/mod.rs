@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::expand::Written;
 use super::files::Parsed;
 use super::lexicon::Declarations;
-use super::rule::{self, Condition, Expression, Kind, Maker, Part, Rule, Variable};
+use super::rule::{self, Condition, Expression, Kind, Maker, Message, Part, Rule, Variable};
 use super::scope::{Meaning, Scopes};
 use crate::algebra::{Operator, Operators};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
@@ -153,6 +153,17 @@ impl<'a> Resolver<'a> {
         pattern
     }
 
+    fn message(&mut self, written: Option<&tree::Message>) -> Option<Box<Message>> {
+        let tree::Message { text, subject } = written?;
+        self.refuse_wildcards(text, "a message");
+        let text = self.pattern(text, "a message");
+        let subject = subject.iter().map(|tree::Name { text, span }| Part {
+            kind: Kind::Variable(self.variable(text, span)),
+            span: span.clone(),
+        });
+        Some(Box::new(Message { text, subject: subject.collect() }))
+    }
+
     /// An expression without variables, which may hold queries.
     pub fn closed(&mut self, written: &[tree::Part]) -> Expression {
         self.refuse_wildcards(written, "an answer");
@@ -197,12 +208,13 @@ impl<'a> Resolver<'a> {
                         }
                     }
                 }
-                Premise::Differs { variable, other, span } => {
+                Premise::Differs { variable, other, message, span } => {
                     let variable = self.variable(&variable.text, &variable.span);
                     self.is_in_condition = true;
                     let other = self.pattern(other, "a condition");
                     self.is_in_condition = false;
-                    conditions.push(Condition { variable, other, span: span.clone(), rival: None });
+                    let (message, span) = (self.message(message.as_deref()), span.clone());
+                    conditions.push(Condition { variable, other, message, span, rival: None });
                 }
                 Premise::Level(own) => {
                     if own.number > MAX_LEVEL {

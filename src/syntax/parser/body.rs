@@ -69,15 +69,16 @@ impl<'a> Notation<'a> {
         let regex = lexeme!(Lexeme::Regex(regex) => regex).map(Left::Regex);
         let left = regex.or(expression(&self.part).map(Left::Answer)).boxed();
         let lefts = left.separated_by(quiet("|")).at_least(1).collect::<Vec<_>>();
-        (lefts.then(self.value().or_not()).delimited_by(mark("<"), self.closing.by(">")))
-            .map_with(|(mut lefts, right), extra| {
+        (lefts.then(self.value().or_not()).then(self.message()))
+            .delimited_by(mark("<"), self.closing.by(">"))
+            .map_with(|((mut lefts, right), message), extra| {
                 let span = span(extra);
                 let right = right.unwrap_or_else(|| any_value(&span));
                 match &mut lefts[..] {
                     [Left::Answer(left)] => {
-                        Element::Pair(Pair { left: std::mem::take(left), right, span })
+                        Element::Pair(Pair { left: std::mem::take(left), right, message, span })
                     }
-                    _ => Element::Choice { lefts, right, span },
+                    _ => Element::Choice { lefts, right, message, span },
                 }
             })
             .boxed()

@@ -10,7 +10,7 @@ use super::lexer::Lexeme;
 use super::tree::{
     Associativity, Expectation, Expression, Fragment, Implication, Import, Item, Level,
 };
-use super::tree::{Kind, Layout, Name, Pair, Part, Premise, Property, Rule, Subject};
+use super::tree::{Kind, Layout, Message, Name, Pair, Part, Premise, Property, Rule, Subject};
 use crate::diagnostic::Span;
 use crate::limits::Meter;
 
@@ -208,13 +208,22 @@ impl<'a> Notation<'a> {
         (expression(&self.part).then(value).delimited_by(mark("<"), self.closing.by(">")))
             .map_with(|(left, right), extra| {
                 let span = span(extra);
-                Pair { left, right: right.unwrap_or_else(|| any_value(&span)), span }
+                Pair { left, right: right.unwrap_or_else(|| any_value(&span)), message: None, span }
             })
             .boxed()
     }
 
     fn value(&self) -> Reads<'a, Expression> {
         mark(",").ignore_then(expression(&self.part)).boxed()
+    }
+
+    /// What follows the `!` of a pair or a condition, if it has one.
+    fn message(&self) -> Reads<'a, Option<Box<Message>>> {
+        let text = self.part.clone().repeated().at_least(1).collect().boxed();
+        let subject = quiet("@").ignore_then(variable()).or_not();
+        let message = (quiet("!").ignore_then(labelled(text, "a message")).then(subject))
+            .map(|(text, subject)| Box::new(Message { text, subject }));
+        message.or_not().boxed()
     }
 
     fn head(&self) -> Reads<'a, Pair> {
@@ -264,9 +273,15 @@ impl<'a> Notation<'a> {
         let type_name = labelled(variable(), "a type such as &LETTER");
         let typed = (variable().then_ignore(mark(":")).then(type_name))
             .map(|(variable, type_name)| Premise::Typed { variable, type_name });
-        let differs = (variable().then_ignore(mark("!=")).then(expression(&self.part))).map_with(
-            |(variable, other), extra| Premise::Differs { variable, other, span: span(extra) },
-        );
+        let differs = (variable().then_ignore(mark("!=")).then(expression(&self.part)))
+            .map_with(|condition, extra| (condition, span(extra)))
+            .then(self.message())
+            .map(|(((variable, other), span), message)| Premise::Differs {
+                variable,
+                other,
+                message,
+                span,
+            });
         (typed.or(differs).or(at_ranking().ignore_then(ranking())))
             .then_ignore(self.closing.by(";"))
             .boxed()
@@ -327,6 +342,9 @@ impl<'a> Notation<'a> {
             keyword("Import").ignore_then(import).map(Item::Import).boxed(),
             keyword("Extend").ignore_then(string()).map(Import::Base).map(Item::Import).boxed(),
             keyword("Layout").ignore_then(layout).map(Item::Layout).boxed(),
+            (keyword("Describe").ignore_then(name()).then(string()))
+                .map(|(name, text)| Item::Description { name, text })
+                .boxed(),
             self.test(),
             self.property(),
             defined(variable()).map(|(name, regex)| Item::Type { name, regex }).boxed(),
