@@ -27,8 +27,14 @@
 //! The library prints nothing and keeps no global state. RAGs are Turing-powerful, so every run takes
 //! [`Limits`], and one that is cut short is [`Verdict::Undecided`], never a rejection.
 
+// The command knows the library by its name.
+#[cfg(feature = "cli-function")]
+extern crate self as rag;
+
 mod algebra;
 mod api;
+#[cfg(feature = "cli-function")]
+mod cli;
 mod derivation;
 mod diagnostic;
 mod editor;
@@ -38,6 +44,7 @@ mod fast_path;
 mod generate;
 mod grammar;
 mod id;
+mod input;
 mod limits;
 mod outcome;
 mod property;
@@ -46,7 +53,9 @@ mod sorting;
 mod syntax;
 
 pub use algebra::{Answer, reveal};
-pub use api::{Grammar, Test};
+pub use api::{Grammar, Run, Test};
+#[cfg(feature = "cli-function")]
+pub use cli::main as run_command;
 pub use derivation::verify::{Claim, Fault, Verification};
 pub use derivation::{Derivation, Step};
 pub use diagnostic::{Diagnostic, Error};
@@ -59,8 +68,8 @@ pub use generate::{Sentence, Sentences};
 pub use grammar::Citation;
 pub use limits::{Cancel, Limit, Limits};
 pub use outcome::{
-    Ambiguity, Application, Atom, Failure, Guard, JsonFields, OpenRule, Outcome, Premise,
-    ProofNode, Term, Verdict,
+    Ambiguity, Application, Atom, Derivations, Failure, Guard, JsonFields, Mismatch, OpenRule,
+    Outcome, ParseError, Premise, ProofNode, Spanned, Term, Verdict,
 };
 pub use property::{Counterexample, Coverage, Finding, Property, PropertyKind, RuleUse, Trials};
 pub use render::{Format, Rendering};

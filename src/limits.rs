@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -9,7 +10,7 @@ use std::time::{Duration, Instant};
 const MIB: usize = 1 << 20;
 
 /// How much one input may cost. The default is 10 seconds, 1 GiB of working memory,
-/// 256 MiB of output and any number of steps and values.
+/// 256 MiB of output, any number of steps and values, and a typed tree that is 2,000 deep.
 #[derive(Clone, Debug)]
 pub struct Limits {
     pub(crate) steps: u64,
@@ -17,7 +18,8 @@ pub struct Limits {
     pub(crate) memory: usize,
     pub(crate) size: usize,
     pub(crate) values: usize,
-    cancel: Option<Cancel>,
+    pub(crate) depth: usize,
+    cancel: Option<Condition>,
 }
 
 impl Default for Limits {
@@ -28,6 +30,7 @@ impl Default for Limits {
             memory: 1024 * MIB,
             size: 256 * MIB,
             values: usize::MAX,
+            depth: 2000,
             cancel: None,
         }
     }
@@ -64,6 +67,15 @@ impl Limits {
         Self { values: values.max(1), ..self }
     }
 
+    /// Refuses to make a [typed tree](crate::Term#typed-trees) of a term whose operators are nested
+    /// deeper than this. Making a tree is safe at any depth, but the code that Rust derives to free,
+    /// clone or print it recurses. For a type that does not say what it expects, such as an
+    /// `untagged` enum, each operator counts as 16.
+    #[must_use]
+    pub fn max_depth(self, depth: usize) -> Self {
+        Self { depth, ..self }
+    }
+
     /// How long a run may go on past its time, to hand over what it has found.
     pub(crate) fn grace(&self) -> Duration {
         (self.time / 5).clamp(Duration::from_millis(500), Duration::from_secs(2))
@@ -72,7 +84,25 @@ impl Limits {
     /// Stops once `cancel` is triggered.
     #[must_use]
     pub fn cancelled_by(self, cancel: &Cancel) -> Self {
-        Self { cancel: Some(cancel.clone()), ..self }
+        let Cancel(switch) = cancel.clone();
+        self.cancelled_when(move || switch.load(Ordering::Relaxed))
+    }
+
+    /// Stops once `is_cancelled` says so, in place of any [`Cancel`]. A run asks it about every
+    /// thousand steps, so it has to be quick, and it should not change its mind.
+    #[must_use]
+    pub fn cancelled_when(self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { cancel: Some(Condition(Arc::new(AssertUnwindSafe(Box::new(is_cancelled))))), ..self }
+    }
+}
+
+/// What a caller's function is left in by a panic is the caller's affair, so limits stay unwind-safe.
+#[derive(Clone)]
+struct Condition(Arc<AssertUnwindSafe<Box<dyn Fn() -> bool + Send + Sync>>>);
+
+impl fmt::Debug for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Condition").finish_non_exhaustive()
     }
 }
 
@@ -104,7 +134,7 @@ pub enum Limit {
     Memory,
     /// [`Limits::max_size`] was reached.
     Size,
-    /// A [`Cancel`] was triggered.
+    /// A [`Cancel`] was triggered, or [`Limits::cancelled_when`] came true.
     Cancelled,
     /// The schema engine met something that it cannot run.
     Unsupported,
@@ -168,7 +198,7 @@ impl Budget {
     /// make a run's count depend on those before it.
     pub fn check_clock(&self) -> Result<(), Limit> {
         let cancel = self.limits.cancel.as_ref();
-        if cancel.is_some_and(|cancel| cancel.0.load(Ordering::Relaxed)) {
+        if cancel.is_some_and(|Condition(is_cancelled)| (is_cancelled.0)()) {
             Err(Limit::Cancelled)
         } else if self.elapsed() > self.limits.time {
             Err(Limit::Time)

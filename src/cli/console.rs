@@ -1,7 +1,6 @@
 //! Standard output and error, and the exit status.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::process::ExitCode;
 
 use anstream::AutoStream;
 use anstream::stream::RawStream;
@@ -147,17 +146,17 @@ impl Console {
     }
 
     /// The exit code of a command that ended in `result`.
-    pub fn finish(mut self, result: Result<(), Stop>) -> ExitCode {
+    pub fn finish(mut self, result: Result<(), Stop>) -> u8 {
         self.end_progress();
         if result.and_then(|()| self.flush()).or_else(|stop| self.survive(stop)).is_err() {
-            return ExitCode::from(CLOSED_PIPE);
+            return CLOSED_PIPE;
         }
-        ExitCode::from(match self.status {
+        match self.status {
             Status::Success => 0,
             Status::Failure => 1,
             Status::Error => 2,
             Status::Undecided => 3,
-        })
+        }
     }
 
     /// Standard output, for a writer that streams. It ends the progress display.

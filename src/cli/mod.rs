@@ -25,7 +25,6 @@ mod trace;
 mod verify;
 
 use std::ffi::OsString;
-use std::process::ExitCode;
 
 use clap::{Arg, ArgAction, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 
@@ -112,8 +111,9 @@ fn color_among(arguments: &[OsString]) -> ColorChoice {
     words.nth(1).and_then(|when| when.parse().ok()).unwrap_or_default()
 }
 
-pub fn main() -> ExitCode {
-    let arguments: Vec<OsString> = std::env::args_os().collect();
+/// Runs the `rag` command on this process's standard streams, and gives its exit status. The first
+/// of the `arguments` is the command's name.
+pub fn main(arguments: Vec<OsString>) -> u8 {
     let cli = parse(&arguments);
     let mut console =
         Console::new(cli.as_ref().map_or_else(|_| color_among(&arguments), |cli| cli.color));

@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use crate::algebra::{Answer, Operators, Store, Style, Token, spell};
 use crate::grammar::{Citation, Definition};
+use crate::input::Input;
 use proof::{NodeId, Proof};
 
 /// What the values and derivations from one run share.
@@ -27,6 +28,10 @@ pub(crate) struct Context {
     pub store: Store,
     /// Those of each value, if they were asked for.
     pub spans: Vec<spans::Spans>,
+    /// It is empty if an expression was evaluated.
+    pub input: Input,
+    /// [`Limits::max_depth`](crate::Limits::max_depth).
+    pub max_depth: usize,
 }
 
 /// A formal derivation of an input, from the pair of the start answer and one value.

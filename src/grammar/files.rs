@@ -1,16 +1,15 @@
 //! Reads and parses a grammar's file and all that it imports.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::File;
 use super::expand::extend;
-use crate::diagnostic::{Diagnostic, Source, Span, nearest};
-use crate::encoding::{MAX_GRAMMAR_BYTES, Saved, too_large};
-use crate::limits::{Limits, Meter};
+use super::sources::{Disk, FileSystem, Sources, Unsaved};
+use super::{Definition, File};
+use crate::diagnostic::{Diagnostic, Error, Source, Span, nearest};
+use crate::encoding::{MAX_GRAMMAR_BYTES, too_large};
+use crate::limits::{Limits, Meter, untimed};
 use crate::sorting::Order;
 use crate::syntax::tree::{Import, Item, Tree};
 
@@ -39,9 +38,6 @@ pub(crate) struct Root<'a> {
     pub encoding: Option<&'a str>,
 }
 
-/// Texts that stand in for files, each under its [`File::real_path`].
-type Unsaved = HashMap<PathBuf, Arc<str>>;
-
 pub(crate) struct Parsed {
     pub file: File,
     pub items: Vec<(Item, Span)>,
@@ -64,12 +60,6 @@ impl File {
     /// The name and the text of each built-in library.
     pub fn libraries() -> impl Iterator<Item = (&'static str, &'static str)> {
         LIBRARIES.into_iter()
-    }
-
-    /// The one name of the file at `path`, which need not have been saved yet.
-    pub fn real_path(path: &Path) -> PathBuf {
-        let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-        path.canonicalize().ok().or_else(unsaved).unwrap_or_else(|| path.to_owned())
     }
 }
 
@@ -103,8 +93,7 @@ struct Refusal {
 }
 
 struct Reader<'a> {
-    encoding: Option<&'a str>,
-    unsaved: &'a Unsaved,
+    system: &'a dyn FileSystem,
     meter: Meter,
     bytes: usize,
     identities: IndexSet<Identity>,
@@ -117,12 +106,15 @@ struct Reader<'a> {
 
 impl Root<'_> {
     pub fn open(self, unsaved: &Unsaved, limits: &Limits) -> Result<Opened, Diagnostic> {
+        self.open_in(&Disk { encoding: self.encoding, unsaved }, limits)
+    }
+
+    fn open_in(self, system: &dyn FileSystem, limits: &Limits) -> Result<Opened, Diagnostic> {
         let (identities, files, missing, errors) = Default::default();
-        let (encoding, meter) = (self.encoding, Meter::new(limits));
-        let mut reader =
-            Reader { encoding, unsaved, meter, bytes: 0, identities, files, missing, errors };
-        let (name, real) = (self.path.to_string_lossy(), File::real_path(self.path));
-        let text = self.text.map_or_else(|| reader.text(self.path), |text| Ok(text.to_owned()));
+        let meter = Meter::new(limits);
+        let mut reader = Reader { system, meter, bytes: 0, identities, files, missing, errors };
+        let (name, real) = (self.path.to_string_lossy(), system.real_path(self.path));
+        let text = self.text.map_or_else(|| system.text(self.path), |text| Ok(text.to_owned()));
         (text.and_then(|text| reader.add(Identity::Path(real), self.path, &text))).map_err(
             |cause| Diagnostic::about(&name, format!("cannot read this grammar: {cause}")),
         )?;
@@ -134,19 +126,18 @@ impl Root<'_> {
     }
 }
 
+impl Sources {
+    pub fn load(&self) -> Result<Definition, Error> {
+        let root = Root { path: &self.root, text: None, encoding: None };
+        root.open_in(self, &untimed())?.into_definition()
+    }
+}
+
 fn folder_of(path: &Path) -> PathBuf {
     path.parent().map(Path::to_owned).unwrap_or_default()
 }
 
 impl Reader<'_> {
-    fn text(&self, path: &Path) -> Result<String, String> {
-        if let Some(text) = self.unsaved.get(&File::real_path(path)) {
-            return Ok(text.to_string());
-        }
-        let saved = std::fs::File::open(path).and_then(|file| Saved::read(file, self.encoding));
-        saved.map(|saved| saved.text).map_err(|error| error.to_string())
-    }
-
     fn add(&mut self, identity: Identity, path: &Path, text: &str) -> Result<usize, String> {
         self.bytes += text.len();
         if self.bytes > MAX_GRAMMAR_BYTES {
@@ -162,7 +153,7 @@ impl Reader<'_> {
         let own = matches!(identity, Identity::Path(_)).then(|| path.to_owned());
         let mut folders = IndexSet::from([folder_of(path)]);
         if let Identity::Path(real) = &identity
-            && path.is_symlink()
+            && self.system.is_link(path)
         {
             folders.insert(folder_of(real));
         }
@@ -267,14 +258,15 @@ impl Reader<'_> {
         self.files[wanted.importer].folders.iter().map(|folder| folder.join(&wanted.path))
     }
 
+    fn find(&self, path: PathBuf, wanted: &Wanted) -> Result<PathBuf, String> {
+        self.system.find(path, &self.files[wanted.importer].parsed.file, wanted.line.start)
+    }
+
     fn look_for(&mut self, wanted: Wanted) {
         if !self.meter.admit(0) {
             return;
         }
-        // A pipe or a device could keep the reader waiting for ever.
-        let is_file =
-            |path: &PathBuf| path.is_file() || self.unsaved.contains_key(&File::real_path(path));
-        let Some(path) = self.candidates(&wanted).find(is_file) else {
+        let Some(path) = self.candidates(&wanted).find_map(|it| self.find(it, &wanted).ok()) else {
             return self.missing.push(wanted);
         };
         let imported = self.file(&path).map_err(|cause| Refusal::of(&path, &cause));
@@ -286,8 +278,7 @@ impl Reader<'_> {
     fn not_found(&self, wanted: &Wanted) -> Refusal {
         let mut candidates = self.candidates(wanted);
         let path = candidates.next().unwrap_or_default();
-        let cause =
-            path.metadata().map_or_else(|error| error.to_string(), |_| "it is not a file".into());
+        let cause = self.find(path.clone(), wanted).err().unwrap_or_default();
         let help = match LIBRARIES.iter().find(|(name, _)| *name == wanted.path) {
             Some((name, _)) => Some(format!("for the library, write `Import: {name}`")),
             None => (candidates.next())
@@ -297,11 +288,11 @@ impl Reader<'_> {
     }
 
     fn file(&mut self, path: &Path) -> Result<usize, String> {
-        let identity = Identity::Path(File::real_path(path));
+        let identity = Identity::Path(self.system.real_path(path));
         let Some(index) = self.identities.get_index_of(&identity) else {
-            return self.add(identity, path, &self.text(path)?);
+            return self.add(identity, path, &self.system.text(path)?);
         };
-        if path.is_symlink() {
+        if self.system.is_link(path) {
             self.files[index].folders.insert(folder_of(path));
         }
         Ok(index)

@@ -23,12 +23,16 @@ impl Definition {
     }
 
     pub fn load_within(root: Root<'_>, limits: &Limits) -> Result<Self, Error> {
-        let (definition, errors) = root.open(&Default::default(), limits)?.resolve()?;
-        if errors.is_empty() { Ok(definition) } else { Err(Error::new(errors)) }
+        root.open(&Default::default(), limits)?.into_definition()
     }
 }
 
 impl Opened {
+    pub(super) fn into_definition(self) -> Result<Definition, Error> {
+        let (definition, errors) = self.resolve()?;
+        if errors.is_empty() { Ok(definition) } else { Err(Error::new(errors)) }
+    }
+
     /// The grammar, which is only fit to run if there are no errors. It fails only at a limit.
     pub fn resolve(mut self) -> Result<(Definition, Vec<Diagnostic>), Diagnostic> {
         let definition = resolve(self.files, &self.meter, &mut self.errors);

@@ -9,6 +9,7 @@ use crate::derivation::forest::{Forest, Fork, forks};
 use crate::diagnostic::{excerpt, locate};
 use crate::engine::{Runner, Search};
 use crate::grammar::{Citation, Definition, RuleId, Timing};
+use crate::input::Input;
 use crate::limits::{Budget, Limit, Limits};
 use crate::sorting::Order;
 
@@ -20,6 +21,7 @@ const LEAD: usize = 24;
 #[derive(Clone)]
 pub struct Ambiguity {
     span: Range<usize>,
+    byte_span: Range<usize>,
     answer: Answer,
     rules: Vec<RuleId>,
     values: Vec<Answer>,
@@ -31,6 +33,16 @@ impl Ambiguity {
     /// The stretch, in characters from 0.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
+    }
+
+    /// The same stretch, in bytes.
+    pub fn byte_span(&self) -> Range<usize> {
+        self.byte_span.clone()
+    }
+
+    /// Whether some of the readings differ in their values.
+    pub(super) fn differs(&self) -> bool {
+        self.values.iter().any(|value| *value != self.values[0])
     }
 
     /// The answer that derives it.
@@ -64,7 +76,7 @@ impl Ambiguity {
         for (rule, value) in rules.iter().zip(self.differing_parts()) {
             _ = write!(report, "\n  {rule:width$}  {value}");
         }
-        if self.values.iter().all(|value| *value == self.values[0]) {
+        if !self.differs() {
             report.push_str("\n  these readings have the same value");
         }
         report
@@ -97,11 +109,11 @@ impl std::fmt::Debug for Ambiguity {
 impl Runner {
     pub(super) fn ambiguities(
         &self,
-        input: &Arc<str>,
+        input: &Input,
         limits: &Limits,
     ) -> Result<Vec<Ambiguity>, Limit> {
         let (Search { mut work, mut log, question, limit, .. }, root) =
-            self.find_forest(input, Budget::new(limits))?;
+            self.find_forest(&input.text, Budget::new(limits))?;
         let (None, Some(root)) = (limit, root) else { return limit.map_or(Ok(Vec::new()), Err) };
         let definition = &self.compiled.definition;
         let plans = &self.compiled.plans(Timing::Late, &work.budget)?.plans;
@@ -126,8 +138,9 @@ impl Runner {
             }
             spelled.order();
             let ((rules, values), answer) = (spelled.into_iter().unzip(), spell(answer)?);
-            let (input, definition) = (Arc::clone(input), Arc::clone(definition));
-            Ok(Ambiguity { span, answer, rules, values, input, definition })
+            let byte_span = input.byte_span(span.clone());
+            let (input, definition) = (Arc::clone(&input.text), Arc::clone(definition));
+            Ok(Ambiguity { span, byte_span, answer, rules, values, input, definition })
         };
         forks.into_iter().map(ambiguity).collect()
     }

@@ -11,6 +11,7 @@ use crate::derivation::spans::Spans;
 use crate::derivation::{Context, Derivation};
 use crate::engine::{Activity, Recording, Runner, Search, Tracer};
 use crate::grammar::analysis::Textless;
+use crate::input::Input;
 use crate::limits::{Budget, Limit, Limits};
 use crate::sorting::Order;
 
@@ -67,10 +68,12 @@ impl Runner {
         limits: &Limits,
         prove: impl FnOnce(&mut Conclusion) -> Result<(), Limit>,
     ) -> Outcome {
+        let input: Option<Arc<str>> = input.map(Arc::from);
         let context = |store, spans| {
             let (definition, operators) = (&self.compiled.definition, &self.operators);
             let (definition, operators) = (Arc::clone(definition), Arc::clone(operators));
-            Arc::new(Context { definition, operators, store, spans })
+            let (input, max_depth) = (Input::new(input.clone().unwrap_or_default()), limits.depth);
+            Arc::new(Context { definition, operators, store, spans, input, max_depth })
         };
         let mut outcome = Outcome {
             runner: self.clone(),
@@ -85,7 +88,7 @@ impl Runner {
             steps: 0,
             reach: search.as_ref().ok().and_then(|search| search.reach),
             remainder: limits.clone(),
-            input: input.map(Arc::from),
+            input: input.clone(),
             limits: limits.clone(),
             failed_query: None,
             failure: OnceLock::new(),

@@ -23,34 +23,64 @@ const STEP_BYTES: usize = 80;
 /// At least those that a rule cited in it takes.
 const CITATION_BYTES: usize = 24;
 
+/// Which derivations a [`Run`](crate::Run) finds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Derivations {
+    /// None at all.
+    #[default]
+    None,
+    /// One for each value.
+    OneEach,
+    /// Up to this many distinct ones in all. Each value has one before any has two.
+    UpTo(usize),
+    /// One for each value, without first making sure that its steps can be written within the
+    /// limits. Their text is quadratic, so this goes much further for the formats that show only the
+    /// proof tree, such as [`Format::Proof`](crate::Format::Proof).
+    Proofs,
+}
+
 impl Runner {
-    /// Checks `input`, and finds one derivation for each value, or else up to `most` distinct ones.
-    pub fn derive(&self, input: &str, most: Option<usize>, limits: &Limits) -> Outcome {
-        let recording = most.map_or(Recording::OneProof, |most| Recording::Proofs { most });
+    /// Checks `input`, and finds the derivations that are `wanted`. Any `spans` are read off proofs.
+    pub fn find_derivations(
+        &self,
+        input: &str,
+        wanted: Derivations,
+        spans: bool,
+        limits: &Limits,
+    ) -> Outcome {
+        let recording = match wanted {
+            Derivations::UpTo(most) => Recording::Proofs { most },
+            _ => Recording::OneProof,
+        };
         let search = self.find_values(input, recording, Budget::new(limits));
         self.conclude(Some(input), search, limits, |conclusion| {
-            self.choose(conclusion, most.unwrap_or(conclusion.listed.len()))
+            let located =
+                if spans { self.give_spans(conclusion, Default::default()) } else { Ok(()) };
+            located.and(match wanted {
+                Derivations::None => Ok(()),
+                Derivations::OneEach => self.choose(conclusion, conclusion.listed.len()),
+                Derivations::UpTo(most) => self.choose(conclusion, most),
+                Derivations::Proofs => self.prove_each(conclusion),
+            })
         })
     }
 
     /// Checks `input`, and finds one proof for each value, whose steps are not rehearsed.
     pub fn prove(&self, input: &str, limits: &Limits) -> Outcome {
-        let search = self.find_values(input, Recording::OneProof, Budget::new(limits));
-        self.conclude(
-            Some(input),
-            search,
-            limits,
-            |Conclusion { search, listed, proofs, .. }| {
-                let mut held = search.log.memory();
-                for (value, listed) in listed.iter().enumerate() {
-                    let proof = self.build(search, listed.entry, &mut Selection::default())?;
-                    held += proof.memory();
-                    search.work.enforce_limits(held)?;
-                    proofs.push((value, proof));
-                }
-                Ok(())
-            },
-        )
+        self.find_derivations(input, Derivations::Proofs, false, limits)
+    }
+
+    fn prove_each(&self, conclusion: &mut Conclusion) -> Result<(), Limit> {
+        let Conclusion { search, listed, proofs, .. } = conclusion;
+        let mut held = search.log.memory();
+        for (value, listed) in listed.iter().enumerate() {
+            let proof = self.build(search, listed.entry, &mut Selection::default())?;
+            held += proof.memory();
+            search.work.enforce_limits(held)?;
+            proofs.push((value, proof));
+        }
+        Ok(())
     }
 
     /// The proof that `selection` picks from `entry`.

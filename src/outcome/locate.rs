@@ -32,31 +32,37 @@ impl Runner {
             let search = self.find_values(input, Recording::OneProof, self.leave(search))?;
             Ok(Search { is_accepted: is_accepted || search.is_accepted, ..search })
         });
-        self.conclude(Some(input), search, limits, |conclusion| {
-            let Conclusion { search, listed, unlisted, spans, .. } = conclusion;
-            let definition = &*self.compiled.definition;
-            let textless = std::cell::LazyCell::new(|| Textless::new(definition));
-            let mut spans_of = |value: &mut Value, entry| -> Result<Spans, Limit> {
-                if let Some(spans) = found.remove(value) {
-                    return Ok(spans);
-                }
-                let plans = &self.compiled.plans(Timing::Late, &search.work.budget)?.plans;
-                let proof = self.build(search, entry, &mut Selection::default())?;
-                let (placed, spans) =
-                    place(&proof, (definition, plans, &textless), &mut search.work)?;
-                *value = placed;
-                Ok(spans)
-            };
-            // A value that is left without its spans is not given.
-            let mut result = Ok(());
-            let mut locate = |value: &mut Value, entry| {
-                result = result.and_then(|()| spans_of(value, entry).map(|it| spans.push(it)));
-                result.is_ok()
-            };
-            listed.retain_mut(|listed| locate(&mut listed.value, listed.entry));
-            unlisted.retain_mut(|(value, entry)| locate(value, *entry));
-            result
-        })
+        self.conclude(Some(input), search, limits, |conclusion| self.give_spans(conclusion, found))
+    }
+
+    /// Gives each value the spans that were `found` for it, or else those of its proof.
+    pub(super) fn give_spans(
+        &self,
+        conclusion: &mut Conclusion,
+        mut found: FxHashMap<Value, Spans>,
+    ) -> Result<(), Limit> {
+        let Conclusion { search, listed, unlisted, spans, .. } = conclusion;
+        let definition = &*self.compiled.definition;
+        let textless = std::cell::LazyCell::new(|| Textless::new(definition));
+        let mut spans_of = |value: &mut Value, entry| -> Result<Spans, Limit> {
+            if let Some(spans) = found.remove(value) {
+                return Ok(spans);
+            }
+            let plans = &self.compiled.plans(Timing::Late, &search.work.budget)?.plans;
+            let proof = self.build(search, entry, &mut Selection::default())?;
+            let (placed, spans) = place(&proof, (definition, plans, &textless), &mut search.work)?;
+            *value = placed;
+            Ok(spans)
+        };
+        // A value that is left without its spans is not given.
+        let mut result = Ok(());
+        let mut locate = |value: &mut Value, entry| {
+            result = result.and_then(|()| spans_of(value, entry).map(|it| spans.push(it)));
+            result.is_ok()
+        };
+        listed.retain_mut(|listed| locate(&mut listed.value, listed.entry));
+        unlisted.retain_mut(|(value, entry)| locate(value, *entry));
+        result
     }
 }
 

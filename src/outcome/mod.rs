@@ -12,20 +12,25 @@ mod json;
 mod json_term;
 mod locate;
 mod offsets;
+mod parse_error;
 mod term;
 mod tree;
+mod typed;
 
 use std::fmt::{self, Write};
 use std::sync::{Arc, OnceLock};
 
 pub use ambiguity::Ambiguity;
+pub use derive::Derivations;
 use failure::Inquiry;
 pub use failure::{Failure, Guard, OpenRule, Premise};
 pub use json::JsonFields;
 pub(crate) use json::write_list;
 pub(crate) use offsets::Offsets;
+pub use parse_error::ParseError;
 pub use term::{Application, Atom, Term};
 pub use tree::ProofNode;
+pub use typed::{Mismatch, Spanned};
 
 use crate::algebra::{Answer, Revealer, Value};
 use crate::derivation::{Context, Derivation};
@@ -146,6 +151,11 @@ impl Outcome {
         }
     }
 
+    /// The errors of a rejected input, which is its [failure](Self::failure).
+    pub fn errors(&self) -> &[Failure] {
+        self.failure().map_or(&[], std::slice::from_ref)
+    }
+
     /// From left to right, the innermost stretches of an accepted input that one answer derives in
     /// more than one way. The first call runs the grammar again to find them.
     ///
@@ -153,11 +163,18 @@ impl Outcome {
     ///
     /// The limit that stopped that run.
     pub fn ambiguities(&self) -> Result<&[Ambiguity], Limit> {
-        let Some(input) = self.input.as_ref().filter(|_| self.verdict == Verdict::Accept) else {
+        if self.input.is_none() || self.verdict != Verdict::Accept {
             return Ok(&[]);
-        };
+        }
+        let input = &self.context.input;
         let found = self.ambiguities.get_or_init(|| self.runner.ambiguities(input, &self.limits));
         found.as_deref().map_err(|limit| *limit)
+    }
+
+    /// Says that each character of the input stands for a byte that the caller gave.
+    pub(crate) fn of_bytes(self) -> Self {
+        self.context.input.take_as_bytes();
+        self
     }
 }
 

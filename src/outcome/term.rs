@@ -11,6 +11,28 @@ use crate::derivation::spans::{Margin, Spans};
 /// An answer that a run has found: a sequence of [`Atom`]s. It displays in its spelling.
 ///
 /// Parts are shared, so a term can be far larger than the memory that it takes.
+///
+/// # Typed trees
+///
+/// A term is a serde [`Deserializer`](serde::Deserializer), so `T::deserialize(term)` makes a tree of
+/// your own types from it. [`Run::parse`](crate::Run::parse) does that for an input.
+///
+/// | type | takes |
+/// |---|---|
+/// | an enum | the operator with a variant's name, whose arguments are the fields in order; or text that is the name of a variant without fields |
+/// | a struct | the operator with its name, whose arguments are the fields in order |
+/// | `String`, `char`, a number | text, which is read as [`str::parse`] reads it |
+/// | `bool` | `True` or `False`, or such text |
+/// | `Vec<T>`, a set | a sequence, with an item for each operator and each run of text |
+/// | `Option<T>` | `#` as `None` |
+/// | a tuple | the arguments of any one operator, or else the items of a sequence |
+/// | a map | a sequence of operators that each have a key and a value |
+/// | [`Spanned<T>`](crate::Spanned) | what `T` takes, with its span |
+///
+/// A variant that holds only a struct, as in `Let(Let)`, gives it all the operator's arguments. Use
+/// `#[serde(rename = "…")]` where a name differs from the operator's. A term that does not fit, or is
+/// nested deeper than [`Limits::max_depth`](crate::Limits::max_depth), gives a
+/// [`Mismatch`](crate::Mismatch).
 #[derive(Clone, Copy)]
 pub struct Term<'a> {
     pub(crate) context: &'a Context,
@@ -31,8 +53,8 @@ pub enum Atom<'a> {
 /// An operator with its arguments.
 #[derive(Clone, Copy)]
 pub struct Application<'a> {
-    context: &'a Context,
-    index: usize,
+    pub(super) context: &'a Context,
+    pub(super) index: usize,
     spans: Option<(&'a Spans, Margin)>,
 }
 
@@ -110,9 +132,14 @@ impl<'a> Application<'a> {
     /// The characters of the input, from 0, that were read by the rule which built it. For a
     /// judgment, and inside a query, that is the nearest rule around it which read some.
     ///
-    /// Only the terms from [`Grammar::locate`](crate::Grammar::locate) have spans.
+    /// Terms have spans only if [`Run::spans`](crate::Run::spans) asked for them.
     pub fn span(self) -> Option<Range<usize>> {
         self.located().map(|(span, _)| span)
+    }
+
+    /// Its [span](Self::span) in bytes, so that `&input[byte_span]` is its text.
+    pub fn byte_span(self) -> Option<Range<usize>> {
+        self.span().map(|span| self.context.input.byte_span(span))
     }
 
     /// Its span, and what those of its arguments depend on.

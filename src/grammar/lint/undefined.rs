@@ -9,7 +9,7 @@ use super::survey::Survey;
 use crate::algebra::Operator;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::files::LIBRARIES;
-use crate::grammar::{Definition, Root};
+use crate::grammar::{Definition, Sources};
 use crate::syntax::is_token_name;
 
 /// The most doubtful arrivals that are compared with every name.
@@ -75,10 +75,8 @@ fn arguments(count: usize) -> String {
 }
 
 fn libraries() -> Vec<(&'static str, Definition)> {
-    let load = |(name, text)| {
-        let root = Root { path: Path::new(name), text: Some(text), encoding: None };
-        Some((name, Definition::load(root).ok()?))
-    };
+    let load =
+        |(name, text)| Some((name, Sources::new(Path::new(name), [(name, text)]).load().ok()?));
     LIBRARIES.into_iter().filter_map(load).collect()
 }
 

@@ -1,5 +1,9 @@
 //! The library's front door.
 
+mod build;
+mod run;
+mod stored;
+
 use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
@@ -11,12 +15,13 @@ use crate::editor::format_grammar;
 use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::FastPaths;
 use crate::generate::Sentences;
-use crate::grammar::{Definition, Root, lint};
+use crate::grammar::{Definition, Root, Sources, lint};
 use crate::limits::{Budget, Limit, Limits, untimed};
-use crate::outcome::{Outcome, Verdict};
+use crate::outcome::{Derivations, Outcome, Verdict};
 use crate::property::{Coverage, Property};
 use crate::render::Hidden;
 use crate::sorting::Order;
+pub use run::Run;
 
 /// A Recursive Adaptable Grammar, loaded and checked. Clones are cheap, and threads can share one.
 #[derive(Clone)]
@@ -72,6 +77,28 @@ impl Grammar {
     /// If the grammar has errors.
     pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
         Self::new(Root { path: path.as_ref(), text: Some(text), encoding: None })
+    }
+
+    /// Loads the one of `sources` that is named `path`. Each is a name and a text, and imports are
+    /// found among them as they would be among files. No file is read.
+    ///
+    /// ```
+    /// let grammar = rag::Grammar::from_sources("list.rag", [
+    ///     ("list.rag", "Import: 'parts/item.rag'  <List, &items> -> <Item, &items> ++ ','"),
+    ///     ("parts/item.rag", "<Item, Item[&x]> -> </[a-z]/, &x>"),
+    /// ])?;
+    /// assert_eq!(grammar.run().check("a,b")?.to_string(), "accept Item['a'] Item['b']");
+    /// # Ok::<(), rag::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a source is missing, or the grammar has errors.
+    pub fn from_sources(
+        path: impl AsRef<Path>,
+        sources: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<str>)>,
+    ) -> Result<Self, Error> {
+        Sources::new(path.as_ref(), sources).load().map(Self::defined_by)
     }
 
     pub(crate) fn new(root: Root) -> Result<Self, Error> {
@@ -217,16 +244,16 @@ impl Grammar {
     ///
     /// If the grammar has no start answer.
     pub fn recognize(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
-        Ok(self.runner()?.recognize(input, limits))
+        self.run().values(false).limits(limits).check(input)
     }
 
-    /// Finds every value of `input`.
+    /// Finds every value of `input`. This and the methods beside it are short for a [`Run`].
     ///
     /// # Errors
     ///
     /// If the grammar has no start answer.
     pub fn check(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
-        Ok(self.runner()?.check(input, limits))
+        self.run().limits(limits).check(input)
     }
 
     /// As [`Self::check`], and each operator in the outcome's [terms](Outcome::terms) has its
@@ -236,7 +263,7 @@ impl Grammar {
     ///
     /// If the grammar has no start answer.
     pub fn locate(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
-        Ok(self.runner()?.locate(input, limits))
+        self.run().spans(true).limits(limits).check(input)
     }
 
     /// Finds every value of `input`, and one derivation for each.
@@ -245,7 +272,7 @@ impl Grammar {
     ///
     /// If the grammar has no start answer.
     pub fn derive(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
-        Ok(self.runner()?.derive(input, None, limits))
+        self.run().derivations(Derivations::OneEach).limits(limits).check(input)
     }
 
     /// Finds every value of `input`, and up to `most` distinct derivations in all.
@@ -254,7 +281,7 @@ impl Grammar {
     ///
     /// If the grammar has no start answer.
     pub fn derive_all(&self, input: &str, most: usize, limits: &Limits) -> Result<Outcome, Error> {
-        Ok(self.runner()?.derive(input, Some(most), limits))
+        self.run().derivations(Derivations::UpTo(most)).limits(limits).check(input)
     }
 
     /// As [`Self::derive`], but without first making sure that the steps can be written within the
@@ -266,7 +293,7 @@ impl Grammar {
     ///
     /// If the grammar has no start answer.
     pub fn prove(&self, input: &str, limits: &Limits) -> Result<Outcome, Error> {
-        Ok(self.runner()?.prove(input, limits))
+        self.run().derivations(Derivations::Proofs).limits(limits).check(input)
     }
 
     /// Checks `input` with the schema engine, and writes its candidate sets to `out` as it goes.
