@@ -18,6 +18,9 @@ pub(crate) struct Compiled {
     programs: [OnceLock<Program>; Mode::COUNT],
     /// Automata from finished runs, with the transitions that those found.
     automata: Mutex<Vec<Automata>>,
+    /// Whether its plans have watchpoints.
+    is_watched: bool,
+    watched: OnceLock<Arc<Self>>,
 }
 
 /// What `cell` holds, or else what `make` gives. A try that a limit cut short is not kept.
@@ -29,12 +32,21 @@ impl Compiled {
     pub fn new(definition: Arc<Definition>, fast_paths: FastPaths) -> Self {
         #[cfg(feature = "switches")]
         let fast_paths = fast_paths.measured();
-        let (plans, programs, automata) = Default::default();
-        Self { definition, fast_paths, plans, programs, automata }
+        let (plans, programs, automata, is_watched, watched) = Default::default();
+        Self { definition, fast_paths, plans, programs, automata, is_watched, watched }
+    }
+
+    /// The same with watchpoints, which no accepted input pays for.
+    pub(super) fn watched(&self) -> Arc<Self> {
+        let plain = || Self::new(Arc::clone(&self.definition), self.fast_paths);
+        Arc::clone(self.watched.get_or_init(|| Arc::new(Self { is_watched: true, ..plain() })))
     }
 
     pub fn plans(&self, timing: Timing, budget: &Budget) -> Result<&Plans, Limit> {
-        once(&self.plans[timing as usize], || Plans::new(&self.definition, timing, budget))
+        once(&self.plans[timing as usize], || {
+            let plans = Plans::new(&self.definition, timing, budget)?;
+            Ok(if self.is_watched { plans.watched(&self.definition) } else { plans })
+        })
     }
 
     /// Those with late queries, if they have been made.

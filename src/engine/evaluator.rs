@@ -4,13 +4,14 @@ use super::chart::{self, Mode, Unobserved};
 use super::runner::Runner;
 use super::search::{Demand, Question};
 use crate::algebra::Value;
-use crate::grammar::plan::Plan;
+use crate::grammar::plan::{Plan, Watchpoint};
 use crate::grammar::{Timing, Workspace};
 use crate::limits::{Budget, Limit};
 
 /// The plans of a grammar's rules, a workspace that holds their values, and the chart for queries.
 pub(crate) struct Evaluator<'a> {
     pub plans: &'a [Plan],
+    pub watchpoints: &'a [Watchpoint],
     pub work: Workspace,
     program: &'a chart::Program,
 }
@@ -18,10 +19,8 @@ pub(crate) struct Evaluator<'a> {
 impl Runner {
     /// An evaluator, and the start answer in its store.
     pub(crate) fn evaluator(&self, budget: Budget) -> Result<(Evaluator<'_>, Value), Limit> {
-        let plans = self.compiled.plans(Timing::Late, &budget)?;
-        let program = self.compiled.program(Mode::Values, &budget)?;
         let (work, question) = self.load(Timing::Late, ("", Demand::Values), budget)?;
-        Ok((Evaluator { plans: &plans.plans, work, program }, question.meta))
+        Ok((self.evaluator_in(work, Timing::Late)?, question.meta))
     }
 
     /// An evaluator that goes on in the workspace of a run with this `timing`.
@@ -33,7 +32,8 @@ impl Runner {
         let plans = self.compiled.plans(timing, &work.budget)?;
         let mode = if timing == Timing::Late { Mode::Values } else { Mode::Explanation(timing) };
         let program = self.compiled.program(mode, &work.budget)?;
-        Ok(Evaluator { plans: &plans.plans, work, program })
+        let watchpoints = plans.watchpoints.as_deref().unwrap_or_default();
+        Ok(Evaluator { plans: &plans.plans, watchpoints, work, program })
     }
 }
 

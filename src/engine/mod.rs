@@ -11,11 +11,12 @@ mod search;
 mod strategy;
 
 pub(crate) use chart::{
-    Expected, Findings, LONGEST_WORD, Misfit, Needed, Obstacle, Pair, Rank, Stop, Suspect, Wants,
+    Expected, Findings, Halt, LONGEST_WORD, Misfit, Needed, Obstacle, Pair, Rank, Resumable, State,
+    Stop, Suspect, Visit, Waiver, Wants, Watches,
 };
 pub(crate) use compiled::Compiled;
 pub(crate) use evaluator::Evaluator;
-pub(crate) use probe::{Continuations, Probe};
+pub(crate) use probe::{Continuations, Probe, Waivers, word_start};
 pub use runner::Engine;
 pub(crate) use runner::Runner;
 pub(crate) use search::{Activity, Demand, Question, Recording, Search, Tracer};

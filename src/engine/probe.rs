@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::chart::{self, Expected, Failures, Findings, LONGEST_WORD, Mode};
+use super::chart::{
+    self, Expected, Failures, Findings, LONGEST_WORD, Mode, Resumable, Waiver, Watches,
+};
 use super::compiled::Compiled;
 use super::runner::Runner;
-use super::search::{Demand, Search, Until};
-use crate::algebra::Atom;
+use super::search::{Demand, Question, Search, Until};
+use crate::algebra::{Atom, Token};
 use crate::grammar::lexicon::{Lexicon, Spelling};
 use crate::grammar::types::{Class, holds};
 use crate::grammar::{Timing, Workspace};
@@ -23,7 +25,11 @@ pub(crate) struct Probe {
     from: u32,
     /// For the last of those.
     pub findings: BTreeMap<u32, Findings>,
+    pub watches: Watches,
 }
+
+/// Guards to pass over, each with the values of the slots that it sets.
+pub(crate) type Waivers = Vec<(Waiver, Vec<Vec<Token>>)>;
 
 impl Probe {
     /// The characters in that prefix.
@@ -115,30 +121,94 @@ impl Runner {
         budget: Budget,
         is_curious: bool,
     ) -> Result<Probe, Limit> {
-        let program = self.compiled.program(Mode::Explanation(timing), &budget)?;
-        let (mut work, question) = self.load(timing, (input, Demand::Verdict), budget)?;
+        let loaded = self.load(timing, (input, Demand::Verdict), budget)?;
+        let watches = Watches::new(loaded.1.input.bounds().0);
+        self.observe_in(timing, loaded, (watches, Some(offset)), is_curious)
+    }
+
+    /// The same for a `question` whose operands are in `work`. Without an offset it watches nothing.
+    pub(crate) fn observe_in(
+        &self,
+        timing: Timing,
+        (mut work, question): (Workspace, Question),
+        (watches, offset): (Watches, Option<usize>),
+        is_curious: bool,
+    ) -> Result<Probe, Limit> {
+        let program = self.compiled.program(Mode::Explanation(timing), &work.budget)?;
         let (definition, (origin, end)) =
             (Arc::clone(&self.compiled.definition), question.input.bounds());
-        let at = origin + offset as u32;
-        let from = word_start(&definition.lexicon, (origin, at, end), &mut work).unwrap_or(at);
-        let failures = Failures::new(definition, from, is_curious);
-        let (search, failures) = chart::search(program, work, failures, question, Until::END);
-        let (furthest, findings) = failures.into_findings();
-        Ok(Probe { search, timing, furthest: furthest.max(origin), from, findings })
+        let from = offset.map_or(u32::MAX, |offset| {
+            word_start(&definition.lexicon, (origin, origin + offset as u32, end), &mut work)
+        });
+        let failures = Failures::new(definition, watches, from, is_curious);
+        let (search, mut failures) = chart::search(program, work, failures, question, Until::END);
+        let (furthest, findings) = (failures.furthest().max(origin), failures.take_findings());
+        Ok(Probe { search, timing, furthest, from, findings, watches: failures.watches })
+    }
+
+    /// This with the plans that have watchpoints.
+    pub(crate) fn watched(&self) -> Self {
+        Self { compiled: self.compiled.watched(), ..self.clone() }
+    }
+
+    /// What a run of `input` takes that passes over `waivers`, and watches nothing as yet.
+    fn waiving(
+        &self,
+        timing: Timing,
+        (input, waivers): ((&str, Demand), &Waivers),
+        budget: Budget,
+    ) -> Result<(&chart::Program, (Workspace, Question), Failures), Limit> {
+        let program = self.compiled.program(Mode::Explanation(timing), &budget)?;
+        let (mut work, question) = self.load(timing, input, budget)?;
+        let mut watches = Watches::new(question.input.bounds().0);
+        for (waiver, terms) in waivers {
+            let values = terms.iter().map(|term| work.store.intern(term));
+            watches.waivers.insert(*waiver, values.collect::<Result<_, _>>()?);
+        }
+        let failures =
+            Failures::new(Arc::clone(&self.compiled.definition), watches, u32::MAX, true);
+        Ok((program, (work, question), failures))
+    }
+
+    /// A run of `input` that passes over `waivers`, and has yet to begin.
+    pub(crate) fn resumable(
+        &self,
+        timing: Timing,
+        (input, waivers): (&str, &Waivers),
+        budget: Budget,
+    ) -> Result<Resumable<'_>, Limit> {
+        let (program, loaded, failures) =
+            self.waiving(timing, ((input, Demand::Verdict), waivers), budget)?;
+        Resumable::new(program, loaded, failures)
+    }
+
+    /// The search for one value of `input` that passes over `waivers`, and the layout that it has read.
+    pub(crate) fn find_waived_value(
+        &self,
+        timing: Timing,
+        (input, waivers): (&str, &Waivers),
+        budget: Budget,
+    ) -> Result<(Search, Watches), Limit> {
+        let (program, (work, question), failures) =
+            self.waiving(timing, ((input, Demand::Values), waivers), budget)?;
+        let until = Until { values: 1, ..Until::END };
+        let (search, failures) = chart::search(program, work, failures, question, until);
+        Ok((search, failures.watches))
     }
 }
 
-/// The first place after `origin` from which the lexer reads a word that goes on up to `at`.
-fn word_start(
+/// The first place after `origin` from which the lexer reads a word that goes on up to `at`, or else `at`.
+pub(crate) fn word_start(
     lexicon: &Lexicon,
     (origin, at, end): (u32, u32, u32),
     work: &mut Workspace,
-) -> Option<u32> {
-    (at.saturating_sub(LONGEST_WORD).max(origin)..at).find(|&start| {
+) -> u32 {
+    let start = (at.saturating_sub(LONGEST_WORD).max(origin)..at).find(|&start| {
         let text = &work.store.atoms()[start as usize..end.min(at + LONGEST_WORD) as usize];
         let token = lexicon.read_token(text, &mut work.automata, &mut work.budget).ok().flatten();
         token.is_some_and(|(token, length)| {
             matches!(lexicon.tokens[token].1, Spelling::Kind(_)) && start + length >= at
         })
-    })
+    });
+    start.unwrap_or(at)
 }

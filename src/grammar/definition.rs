@@ -132,8 +132,13 @@ impl Definition {
         Some(&self.files[file].source.text[span])
     }
 
+    pub fn has_descriptions(&self) -> bool {
+        !self.descriptions.is_empty()
+    }
+
     /// What `Describe:` calls `operator`, or the one that it is a level of.
     pub fn description(&self, operator: Operator) -> Option<&str> {
+        self.has_descriptions().then_some(())?;
         let is_whole =
             operator.index() < self.operators.len() && self.written_group(operator).is_none();
         let name = is_whole.then(|| self.operators.name(self.written_operator(operator)))?;

@@ -1,13 +1,16 @@
 //! Rules as the engines run them: a line of actions on slots.
 
+use std::ops::Range;
+
 use super::lexicon::{Lexicon, TokenId};
 use super::matcher::Check;
-use super::rule::{Element, Kind, Rule, for_each_part};
+use super::rule::{Element, Kind, Rule, RuleId, for_each_part};
 use super::template::{Slot, Template};
 use super::types::{Extent, Text, TypeId};
 use super::workspace::Workspace;
 use crate::algebra::Value;
 use crate::diagnostic::Span;
+use crate::id::id;
 use crate::limits::Limit;
 
 /// When a rule's queries run. The values are the same either way.
@@ -88,6 +91,75 @@ pub(crate) enum Action {
         slot: Slot,
         origin: Origin,
     },
+    /// Only the plans that messages and recovery run have these two.
+    Watch(WatchId),
+    Watched(WatchId),
+}
+
+impl Action {
+    /// Appends the slots whose values it looks into.
+    pub fn reads(&self, reads: &mut Vec<Slot>) {
+        match self {
+            Self::Match(checks) | Self::Exclude { checks, .. } => {
+                checks.iter().for_each(|check| check.slots(reads, &mut Vec::new()));
+            }
+            Self::Differ { left, right, .. } => {
+                reads.push(*left);
+                right.reads(reads);
+            }
+            Self::Text(answer)
+            | Self::Pair { left: answer, .. }
+            | Self::Unless { forbidden: Forbidden::Text(answer), .. } => answer.reads(reads),
+            Self::Query { meta, input, following, .. } => {
+                [meta, input, following].iter().for_each(|operand| operand.reads(reads));
+            }
+            _ => {}
+        }
+    }
+
+    /// Appends the slots that it sets, if it is a pair, a query, a typed variable or a pattern.
+    pub fn sets(&self, sets: &mut Vec<Slot>) {
+        match self {
+            Self::Pair { slot, .. } | Self::Query { slot, .. } | Self::Prefix { slot, .. } => {
+                sets.push(*slot)
+            }
+            Self::Match(checks) | Self::Exclude { checks, .. } => {
+                checks.iter().for_each(|check| check.slots(&mut Vec::new(), sets));
+            }
+            _ => {}
+        }
+    }
+}
+
+id! {
+    /// A watchpoint's place among those of a grammar.
+    WatchId
+}
+
+/// Some actions of a rule that reads text, at which a run shows the slots that they need.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Watchpoint {
+    pub id: WatchId,
+    pub rule: RuleId,
+    pub kind: Watching,
+    /// Those between its [`Action::Watch`] and its [`Action::Watched`].
+    pub actions: Range<usize>,
+    /// What those and their message need, and then `marks`.
+    pub reads: Vec<Slot>,
+    /// Each has the text from one of the last items on that the rule has read.
+    pub marks: Vec<Slot>,
+    /// What a guard binds.
+    pub sets: Vec<Slot>,
+    /// Whether a message may point into what it reads.
+    pub needs_places: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Watching {
+    /// Actions that read nothing, and so can be passed over.
+    Guard { may_have_message: bool },
+    /// A pair that reads text and has a message, by its place in the body.
+    Pair { element: usize, is_token: bool },
 }
 
 /// What a lookahead rules out.
@@ -160,6 +232,18 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
+    /// The place in the body of `rule` of the pair that it is, or stands in.
+    pub fn element(self, rule: &Rule) -> Option<usize> {
+        let Self::Element(element) = self else {
+            let span = self.span(rule);
+            return rule.elements().iter().position(|element| {
+                let parts = element.sides().0;
+                parts.iter().any(|it| it.span.start <= span.start && span.end <= it.span.end)
+            });
+        };
+        Some(element)
+    }
+
     /// Where it is written in `rule`.
     pub fn span(self, rule: &Rule) -> Span {
         let mut found = rule.span.clone();

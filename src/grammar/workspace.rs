@@ -11,6 +11,12 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
+    /// All of it, which leaves an empty one in its place until that is put back.
+    pub fn lend(&mut self) -> Self {
+        let (automata, budget) = (Automata::new(&Default::default()), self.budget.clone());
+        std::mem::replace(self, Self { store: Store::default(), automata, budget })
+    }
+
     /// Counts steps that the next tick will answer for.
     #[inline(always)]
     pub fn spend(&mut self, steps: u64) {

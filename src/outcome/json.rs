@@ -116,6 +116,9 @@ fn write_failure(failure: &Failure, offsets: &Offsets, out: &mut String) {
         r#","failure":{{"offset":{offset},"line":{line},"column":{column},"expected":"#
     );
     write_list(failure.expected(), out, |expected, out| write_string(expected, out));
+    let span = offsets.of_span(&failure.span());
+    _ = write!(out, r#","span":[{},{}],"message":"#, span.start, span.end);
+    write_string(failure.message(), out);
     out.push_str(r#","open":"#);
     write_list(failure.open(), out, |open, out| write_open_rule(open, offsets, out));
     if failure.limit().is_some() {

@@ -17,6 +17,6 @@ mod run;
 pub(crate) use compile::{Mark, Mode, Program, Read, ScannerId};
 pub(crate) use observe::{
     Expected, Failures, Findings, LONGEST_WORD, Misfit, Needed, Obstacle, Pair, Places, Proofs,
-    Rank, Stop, Suspect, Unobserved, Wants,
+    Rank, Stop, Suspect, Unobserved, Visit, Waiver, Wants, Watches,
 };
-pub(crate) use run::{answer_in, search};
+pub(crate) use run::{Halt, Resumable, State, answer_in, search};

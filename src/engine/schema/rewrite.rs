@@ -290,6 +290,7 @@ impl Engine<'_, '_> {
                     }
                 }
             }
+            Action::Watch(_) | Action::Watched(_) => {}
             Action::Stretch { .. } | Action::Following { .. } => {
                 let rule = self.definition.describe(rule);
                 return self.unsupported(format!("{rule} has a pair that depends on a later one"));

@@ -3,6 +3,7 @@
 mod first;
 mod fit;
 mod fixed_point;
+mod messages;
 mod symbols;
 mod textless;
 mod usage;
@@ -11,6 +12,7 @@ mod values;
 pub(crate) use first::First;
 pub(crate) use fit::{Fit, Written, fit, fit_prefix};
 pub(crate) use fixed_point::{closure, fixed_point};
+pub(crate) use messages::Messages;
 pub(crate) use symbols::{Symbol, Symbols, TokenClass};
 pub(crate) use textless::{Textless, textless};
 pub(crate) use usage::mark_usage;

@@ -2,6 +2,7 @@
 
 mod patterns;
 mod plans;
+mod watchpoints;
 
 pub(crate) use plans::Plans;
 

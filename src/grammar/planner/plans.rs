@@ -3,7 +3,7 @@
 use super::Setting;
 use crate::algebra::{Store, Value};
 use crate::grammar::Definition;
-use crate::grammar::plan::{Plan, Timing};
+use crate::grammar::plan::{Plan, Timing, Watchpoint};
 use crate::grammar::rule::{Kind, Part};
 use crate::limits::{Budget, Limit};
 
@@ -14,6 +14,8 @@ pub(crate) struct Plans {
     pub start: Option<Value>,
     /// Holds the values that the plans mention.
     pub store: Store,
+    /// `None` unless they have been [put in](Self::watched).
+    pub watchpoints: Option<Vec<Watchpoint>>,
 }
 
 impl Plans {
@@ -34,7 +36,12 @@ impl Plans {
         let start = definition.written_start.as_ref().map(|start| {
             closed_value(&opening.into_iter().chain(start.clone()).collect::<Vec<_>>(), &mut store)
         });
-        Ok(Self { plans, start: start.transpose()?, store })
+        Ok(Self { plans, start: start.transpose()?, store, watchpoints: None })
+    }
+
+    pub fn watched(mut self, definition: &Definition) -> Self {
+        self.watchpoints = Some(super::watchpoints::insert(definition, &mut self.plans));
+        self
     }
 }
 

@@ -9,7 +9,7 @@ use super::leading::Leading;
 use super::replay::{Failed, matches};
 use crate::algebra::Value;
 use crate::engine::{Findings, Misfit, Obstacle, Pair, Stop, Suspect};
-use crate::grammar::plan::Origin;
+use crate::grammar::plan::{Origin, WatchId};
 use crate::grammar::{Definition, RuleId};
 use crate::limits::Limit;
 use crate::sorting::Order;
@@ -27,6 +27,8 @@ pub(super) struct Cause {
     pub reason: Reason,
     /// Where in the input its rule began, among the store's atoms.
     pub start: u32,
+    /// The innermost in that rule that it is in.
+    pub watchpoint: Option<WatchId>,
     /// Whether its candidate could have read what comes next.
     pub could_go_on: bool,
 }
@@ -95,7 +97,7 @@ impl Judge<'_> {
     }
 
     fn examine(&mut self, suspect: &Suspect, following: Value, causes: &mut Causes) {
-        let Suspect { rule, start, could_go_on, .. } = *suspect;
+        let Suspect { rule, start, watchpoint, could_go_on, .. } = *suspect;
         let reason = match (&suspect.stop, rule) {
             (Stop::Obstacle(obstacle), Some(rule))
                 if !is_overruled(rule, *obstacle, self.definition) =>
@@ -111,7 +113,7 @@ impl Judge<'_> {
             }
             _ => return,
         };
-        causes.found.push(Cause { reason, start, could_go_on });
+        causes.found.push(Cause { reason, start, watchpoint, could_go_on });
     }
 
     fn reason(&mut self, rule: RuleId, obstacle: Obstacle, limit: &mut Option<Limit>) -> Reason {

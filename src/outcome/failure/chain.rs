@@ -20,12 +20,27 @@ pub(super) struct Level {
     pub failed: Failed,
 }
 
+impl Halted {
+    pub fn level(&self) -> Option<Level> {
+        let Halt::Premise(failed) = self.halt else { return None };
+        Some(Level { rule: Some(self.rule), failed })
+    }
+}
+
 pub(super) struct Chain {
     /// At least one. Each fails for want of the next.
     pub levels: Vec<Level>,
     /// Where each rule of the last level stops, if it was looked into.
     pub halts: Vec<Halted>,
     /// Where the other rules stop that might have served in the place of the last level's.
+    pub rivals: Vec<Halted>,
+}
+
+/// A [`Chain`] without its first level, whose rules can be made to go on.
+#[derive(Default)]
+pub(super) struct Descent {
+    pub premises: Vec<Halted>,
+    pub halts: Vec<Halted>,
     pub rivals: Vec<Halted>,
 }
 
@@ -43,7 +58,7 @@ impl Judge<'_> {
     }
 
     /// Makes the values of `goals` known, and first those of the premises that they need.
-    fn work_out(&mut self, mut goals: Vec<Goal>) -> Result<(), Limit> {
+    pub(super) fn work_out(&mut self, mut goals: Vec<Goal>) -> Result<(), Limit> {
         while let Some(goal) = goals.pop() {
             let Some(key) = self.key(goal).filter(|key| !self.known.contains_key(key)) else {
                 continue;
@@ -62,44 +77,49 @@ impl Judge<'_> {
     }
 
     /// The chain from `first` down, as far as the limits let it be followed.
-    pub fn follow(&mut self, first: Level) -> (Chain, Option<Limit>) {
-        let (mut chain, limit) = self.descend(first);
-        // What fails in a group is a premise of the group's own rule.
-        let (store, last) = (&self.evaluator.work.store, chain.levels.pop());
-        chain.levels.retain(|level| level.failed.group(self.definition, store).is_none());
-        chain.levels.extend(last);
-        (chain, limit)
+    pub(super) fn follow(&mut self, first: Level) -> (Chain, Option<Limit>) {
+        let (Descent { premises, halts, rivals }, limit) = self.descend(first.failed);
+        let levels = std::iter::once(first).chain(premises.iter().filter_map(Halted::level));
+        (Chain { levels: self.without_groups(levels.collect()), halts, rivals }, limit)
     }
 
-    fn descend(&mut self, first: Level) -> (Chain, Option<Limit>) {
-        let mut chain = Chain { levels: vec![first], halts: Vec::new(), rivals: Vec::new() };
-        let (mut last, mut on_chain) = (first.failed, FxHashSet::default());
+    /// What fails in a group is a premise of the group's own rule.
+    pub(super) fn without_groups(&self, mut levels: Vec<Level>) -> Vec<Level> {
+        let (store, last) = (&self.evaluator.work.store, levels.pop());
+        levels.retain(|level| level.failed.group(self.definition, store).is_none());
+        levels.extend(last);
+        levels
+    }
+
+    pub(super) fn descend(&mut self, mut last: Failed) -> (Descent, Option<Limit>) {
+        let (mut descent, mut on_chain) = (Descent::default(), FxHashSet::default());
         while let Some(key) = self.own_key(last.goal).filter(|_| last.unfit.is_none()) {
             on_chain.insert(key);
             let mut halts = match self.try_failed(last.goal, key) {
                 Ok(replay) => replay.halts,
-                Err(limit) => return (chain, Some(limit)),
+                Err(limit) => return (descent, Some(limit)),
             };
-            // The rule that got furthest is the one that was meant, and of those the first.
+            // The rule that got furthest is the one that was meant: of those one with a message, or else the first.
             let is_new =
                 |failed: Failed| self.key(failed.goal).is_none_or(|key| !on_chain.contains(&key));
+            let merit = |it: &Halted| (it.progress, self.may_have_message(it));
             let premises = halts.iter().enumerate().rev().filter_map(|(place, it)| match it.halt {
-                Halt::Premise(failed) if is_new(failed) => Some((place, it.progress, failed)),
+                Halt::Premise(failed) if is_new(failed) => Some((place, merit(it), failed)),
                 _ => None,
             });
-            let best =
-                premises.max_by_key(|(_, progress, failed)| (*progress, failed.unfit.is_none()));
+            let best = premises.max_by_key(|(_, merit, failed)| (*merit, failed.unfit.is_none()));
             let is_test = |it: &&Halted| matches!(it.halt, Halt::Obstacle(_));
-            let tested = halts.iter().filter(is_test).map(|it| it.progress).max().unwrap_or(0);
-            let Some((place, _, failed)) = best.filter(|&(_, progress, _)| progress >= tested)
-            else {
-                (chain.halts, chain.rivals) = (halts, Vec::new());
+            let tested = halts.iter().filter(is_test).map(merit).max().unwrap_or_default();
+            let Some((place, _, failed)) = best.filter(|&(_, merit, _)| merit >= tested) else {
+                (descent.halts, descent.rivals) = (halts, Vec::new());
                 break;
             };
-            chain.levels.push(Level { rule: Some(halts.remove(place).rule), failed });
+            let premise = halts.remove(place);
+            self.stops[premise.stop].is_doubtful = halts.iter().any(|it| self.is_poisoned(it.halt));
+            descent.premises.push(premise);
             halts.retain(|it| !matches!(it.halt, Halt::Head { .. }));
-            (chain.rivals, last) = (halts, failed);
+            (descent.rivals, last) = (halts, failed);
         }
-        (chain, None)
+        (descent, None)
     }
 }

@@ -1,9 +1,10 @@
 //! What could have come next: all of it for JSON, and what matters most for a person.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::algebra::{Atom, Store, Value, abridge, quote};
 use crate::engine::{Expected, Rank, Runner, Wants};
+use crate::grammar::lexicon::Spelling;
 use crate::grammar::types::{Class, Codes, TypeId};
 use crate::sorting::Order;
 
@@ -24,48 +25,107 @@ enum Sort {
     Begun,
     /// Whatever is only white space, a character too.
     White,
+    /// What the author calls some expectations.
+    Description,
     Other,
 }
 
-/// Each expectation by its spelling.
-pub(super) struct Expectations(BTreeMap<String, (Rank, Sort)>);
+/// Something that could have come where an input goes wrong.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Expectation {
+    /// Just this text: a fixed token, or plain text.
+    Text(String),
+    /// Any text of a kind of token, of a type or of a set of characters, by its name.
+    Kind(String),
+    /// The end of the input.
+    End,
+}
+
+/// Each expectation by what it is called, and all that those stand for.
+pub(super) struct Expectations {
+    called: BTreeMap<String, (Rank, Sort)>,
+    each: BTreeSet<Expectation>,
+}
 
 impl Expectations {
     pub fn new(wants: &Wants, runner: &Runner, store: &Store) -> Self {
-        let mut all = BTreeMap::new();
+        let (definition, mut called, mut each) =
+            (&runner.compiled.definition, BTreeMap::new(), BTreeSet::new());
+        let mut call = |spelling, rank: Rank, sort| {
+            let (best, _) = called.entry(spelling).or_insert((rank, sort));
+            *best = rank.min(*best);
+        };
         for (expected, &rank) in &wants.expected {
+            let token = if let Expected::Token(token) = *expected {
+                Some(&definition.lexicon.tokens[token])
+            } else {
+                None
+            };
+            let description = token.and_then(|(operator, _)| definition.description(*operator));
             for (spelling, sort) in spell(expected, runner, store) {
-                let (best, _) = all.entry(spelling).or_insert((rank, sort));
-                *best = rank.min(*best);
+                each.insert(match (expected, token, sort) {
+                    (Expected::End, ..) => Expectation::End,
+                    (_, Some((_, Spelling::Fixed(text))), _) => Expectation::Text(text.clone()),
+                    (Expected::Literal(text), ..) => Expectation::Text(
+                        store.atoms_of(*text).filter_map(Atom::terminal).collect(),
+                    ),
+                    (.., Sort::Character(c)) | (&Expected::Terminal(c), ..) => {
+                        Expectation::Text(c.into())
+                    }
+                    _ => Expectation::Kind(spelling.clone()),
+                });
+                match description {
+                    _ if !wants.undescribed.contains(expected) => {}
+                    Some(description) => call(description.to_owned(), rank, Sort::Description),
+                    None => call(spelling, rank, sort),
+                }
             }
         }
-        Self(all)
+        for (&operator, &rank) in &wants.described {
+            call(
+                definition.description(operator).unwrap_or_default().to_owned(),
+                rank,
+                Sort::Description,
+            );
+        }
+        Self { called, each }
+    }
+
+    pub fn each(&self) -> Vec<Expectation> {
+        self.each.iter().cloned().collect()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.called.is_empty()
     }
 
     /// In byte order.
     pub fn all(&self) -> Vec<String> {
-        self.0.keys().cloned().collect()
+        self.called.keys().cloned().collect()
     }
 
     /// Where the innermost rule began that cannot end here, if there is one.
     pub fn unfinished(&self) -> Option<u32> {
-        self.0.values().map(|(rank, _)| rank.start).min().filter(|_| !self.0.contains_key(END))
+        self.called
+            .values()
+            .map(|(rank, _)| rank.start)
+            .min()
+            .filter(|_| !self.called.contains_key(END))
     }
 
     /// A short list, such as `']', ',', 'a'..'z' or 12 more`.
     pub fn summary(&self) -> String {
-        let only_white = self.0.values().all(|(_, sort)| *sort == Sort::White);
+        let only_white = self.called.values().all(|(_, sort)| *sort == Sort::White);
         let (mut items, mut characters) = (Vec::new(), BTreeMap::new());
-        for (spelling, &(rank, sort)) in self.0.iter().filter(|(spelling, _)| *spelling != END) {
+        for (spelling, &(rank, sort)) in self.called.iter().filter(|(spelling, _)| *spelling != END)
+        {
             match sort {
                 Sort::White if !only_white => {}
                 Sort::Character(c) if c.is_alphanumeric() || !c.is_ascii() => {
                     characters.insert(c, rank);
                 }
+                Sort::Description => items.push((rank, spelling.clone())),
                 Sort::Begun => items.push((rank, format!("more of {}", abridge(spelling, WIDTH)))),
                 _ => items.push((rank, abridge(spelling, WIDTH))),
             }
@@ -83,7 +143,7 @@ impl Expectations {
         let count = if items.len() > SHOWN + 2 { SHOWN } else { items.len() };
         let others = items.len() - count;
         let mut shown: Vec<String> = items.into_iter().take(count).map(|(_, it)| it).collect();
-        shown.extend(self.0.contains_key(END).then(|| END.to_owned()));
+        shown.extend(self.called.contains_key(END).then(|| END.to_owned()));
         shown.extend((others > 0).then(|| format!("{others} more")));
         match shown.split_last() {
             Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),

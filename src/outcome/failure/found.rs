@@ -15,7 +15,8 @@ const LONGEST_OPENER: usize = 3;
 
 pub(super) struct Found {
     pub text: String,
-
+    /// In characters.
+    pub length: usize,
     pub unfinished: Option<Unfinished>,
 }
 
@@ -44,7 +45,7 @@ pub(super) fn found(
     };
     if rest.is_empty() || !is_due {
         let text = if rest.is_empty() { "the end of input".to_owned() } else { spell(1) };
-        return Found { text, unfinished: None };
+        return Found { text, length: rest.len().min(1), unfinished: None };
     }
     let token = lexicon.read_token(rest, automata, budget).ok().flatten();
     let text = match token.map(|(token, length)| (&lexicon.tokens[token], length as usize)) {
@@ -56,6 +57,7 @@ pub(super) fn found(
         }
         None => spell(1),
     };
+    let length = token.map_or(1, |(_, length)| length as usize);
     // How many atoms start a member of a type, if none of their prefixes is one.
     let mut unfinished = |of: TypeId, text: &[Atom]| {
         let automaton = automata.of(of);
@@ -78,6 +80,7 @@ pub(super) fn found(
             let stretch = start..input.end;
             return Found {
                 text,
+                length,
                 unfinished: Some(Unfinished { name: "comment".to_owned(), stretch }),
             };
         }
@@ -93,5 +96,5 @@ pub(super) fn found(
         name: runner.operators.name(operator).to_owned(),
         stretch: at..at + length,
     });
-    Found { text, unfinished }
+    Found { text, length, unfinished }
 }

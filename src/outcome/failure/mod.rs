@@ -6,36 +6,101 @@
 
 mod causes;
 mod chain;
+mod diagnosis;
 mod expected;
 mod found;
 mod inquiry;
 mod judge;
 mod leading;
+mod message;
+mod passing;
+mod poison;
 mod replay;
 mod report;
 mod scene;
 mod sketch;
+mod telling;
 mod wording;
 mod words;
 
+use std::ops::Range;
+
+pub(super) use diagnosis::{Diagnosis, Evidence};
+pub use expected::Expectation;
 pub(super) use inquiry::Inquiry;
+pub(super) use judge::Judge;
+pub(super) use passing::{Leniency, Passage};
 use report::{Point, Report};
 
-use crate::grammar::Citation;
+use crate::grammar::{Citation, Timing};
 use crate::limits::Limit;
 
 /// The furthest point that a rejected input gets to, and what stops it there.
 #[derive(Clone, Debug)]
 pub struct Failure {
     point: Point,
+    /// The start and the end of what it points at.
+    span: [Point; 2],
     expected: Vec<String>,
+    expectations: Vec<Expectation>,
     open: Vec<OpenRule>,
     guards: Vec<Guard>,
     limit: Option<Limit>,
     report: Report,
+    /// That of the run which has found it.
+    pub(super) timing: Timing,
 }
 
 impl Failure {
+    /// One that has nothing but its report.
+    fn saying(report: Report) -> Self {
+        let (point, (expected, expectations, open, guards, limit)) =
+            (Point::START, Default::default());
+        Self {
+            point,
+            span: [point; 2],
+            expected,
+            expectations,
+            open,
+            guards,
+            limit,
+            report,
+            timing: Timing::Late,
+        }
+    }
+
+    /// What is wrong, in one sentence: a message of the grammar's, or else what was expected or which
+    /// guard fails. Text from the input is in it as it is; see [`reveal`](crate::reveal).
+    pub fn message(&self) -> &str {
+        &self.report.headline
+    }
+
+    /// As [`Self::message`], for someone who does not know the grammar. It names no rule and no premise.
+    pub fn plain_message(&self) -> &str {
+        &self.report.plain
+    }
+
+    /// The characters of the input that the message is about. For a syntax error they start at
+    /// [`Self::offset`].
+    pub fn span(&self) -> Range<usize> {
+        self.span[0].offset..self.span[1].offset
+    }
+
+    /// [`Self::span`] in bytes, to slice the input by.
+    pub fn byte_span(&self) -> Range<usize> {
+        self.span[0].byte..self.span[1].byte
+    }
+
+    /// The line and the column, from 1, at which [`Self::span`] starts.
+    pub fn place(&self) -> (usize, usize) {
+        (self.span[0].line, self.span[0].column)
+    }
+
+    /// [`Self::offset`] in bytes.
+    pub fn byte_offset(&self) -> usize {
+        self.point.byte
+    }
+
     /// The number of characters in the longest prefix that some candidate matched.
     pub fn offset(&self) -> usize {
         self.point.offset
@@ -52,8 +117,14 @@ impl Failure {
     }
 
     /// What could have come next, in order: literals in quotes, types, tokens, or `end of input`.
+    /// A description stands for all that its operator can start with.
     pub fn expected(&self) -> &[String] {
         &self.expected
+    }
+
+    /// The same as data, and without descriptions.
+    pub fn expectations(&self) -> &[Expectation] {
+        &self.expectations
     }
 
     /// The rules that are open at that point and have read something, innermost first.
@@ -74,6 +145,13 @@ impl Failure {
     /// A report for a person to read, about an input that starts on line `first_line` of `file`.
     pub fn report(&self, file: &str, first_line: usize) -> String {
         self.write_report(file, first_line.saturating_sub(1))
+    }
+
+    /// As [`Self::report`], for the writer of the input: the [plain message](Self::plain_message), and
+    /// the line with its carets.
+    pub fn brief_report(&self, file: &str, first_line: usize) -> String {
+        let headline = format!("error: {}", self.plain_message());
+        self.write_headline((file, first_line.saturating_sub(1)), &headline, true)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Steps through the rules of a pair on the empty text, to see where each of them stops.
 
-use super::judge::{Goal, Judge};
+use super::judge::{Goal, Judge, Stop};
 use crate::algebra::{Store, Value};
 use crate::engine::{Misfit, Obstacle};
 use crate::grammar::matcher::{Attempt, Check, Matcher};
@@ -50,6 +50,8 @@ pub(super) struct Halted {
     /// How many of its premises held.
     pub progress: usize,
     pub halt: Halt,
+    /// Its place among the judge's.
+    pub stop: usize,
 }
 
 /// What the rules of an operator make of one application.
@@ -63,12 +65,18 @@ pub(super) struct Replay {
 }
 
 /// One way through a rule, up to an action.
-struct Way {
+pub(super) struct Way {
     action: usize,
     slots: Vec<Value>,
     progress: usize,
     /// The premise whose value the action may be about to match, and that value.
     last: Option<(Failed, Value)>,
+}
+
+impl Way {
+    pub fn new(action: usize, slots: Vec<Value>, last: Option<(Failed, Value)>) -> Self {
+        Self { action, slots, progress: 0, last }
+    }
 }
 
 /// The slots of each way in which `checks` pass, or else the check that fails.
@@ -120,42 +128,68 @@ impl Judge<'_> {
         for &rule in definition.rules_of(self.evaluator.work.store.operator(application)) {
             let plan = &plans[rule];
             let Some(value) = &plan.value else {
-                replay.halts.push(Halted { rule, progress: 0, halt: Halt::Nothing });
+                replay.halts.push(self.halted(rule, Way::new(0, Vec::new(), None), Halt::Nothing));
                 continue;
             };
             let mut slots = self.evaluator.work.store.all_arguments(application).to_vec();
             slots.resize(plan.slots, Value::EMPTY);
-            let mut ways = vec![Way { action: 0, slots, progress: 0, last: None }];
-            let mut furthest: Option<Halted> = None;
-            while let Some(way) = ways.pop() {
-                self.tick(ways.len() * size_of::<Value>() * plan.slots)?;
-                if way.action == plan.actions.len() {
-                    let store = &mut self.evaluator.work.store;
-                    let value = value.evaluate(&way.slots, store)?;
-                    if !replay.values.iter().any(|&other| store.equal(value, other)) {
-                        replay.values.push(value);
-                    }
-                    self.evaluator.work.spend(replay.values.len() as u64);
-                    continue;
-                }
-                let (progress, is_last) = (way.progress, way.action + 1 == plan.actions.len());
-                let step = Step { rule, goal, must_fail: must_fail && is_last };
-                if let Some(halt) = self.step(step, way, (&mut ways, &mut replay.missing))?
-                    && furthest.is_none_or(|furthest| furthest.progress < progress)
+            let (step, way) = (Step { rule, goal, must_fail }, Way::new(0, slots, None));
+            let (ends, furthest) =
+                self.follow_ways(step, way, plan.actions.len(), &mut replay.missing)?;
+            for slots in ends {
+                let value = self.build(value, &slots)?;
+                if !replay.values.iter().any(|&other| self.evaluator.work.store.equal(value, other))
                 {
-                    furthest = Some(Halted { rule, progress, halt });
+                    replay.values.push(value);
                 }
+                self.evaluator.work.spend(replay.values.len() as u64);
             }
             replay.halts.extend(furthest);
         }
         Ok(replay)
     }
 
+    fn halted(
+        &mut self,
+        rule: RuleId,
+        Way { action, slots, progress, .. }: Way,
+        halt: Halt,
+    ) -> Halted {
+        self.stops.push(Stop { action, slots, is_doubtful: false });
+        Halted { rule, progress, halt, stop: self.stops.len() - 1 }
+    }
+
+    /// The slots of each way that goes on from `way` up to the action `end`, and the furthest halt of the others.
+    pub(super) fn follow_ways(
+        &mut self,
+        step: Step,
+        way: Way,
+        end: usize,
+        missing: &mut Vec<Goal>,
+    ) -> Result<(Vec<Vec<Value>>, Option<Halted>), Limit> {
+        let (bytes, mut ways, mut ends) = (size_of_val(&way.slots[..]), vec![way], Vec::new());
+        let mut furthest: Option<(Way, Halt)> = None;
+        while let Some(mut way) = ways.pop() {
+            self.tick((ways.len() + ends.len()) * bytes)?;
+            if way.action == end {
+                ends.push(way.slots);
+                continue;
+            }
+            let step = Step { must_fail: step.must_fail && way.action + 1 == end, ..step };
+            if let Some(halt) = self.step(step, &mut way, (&mut ways, missing))?
+                && furthest.as_ref().is_none_or(|(furthest, _)| furthest.progress < way.progress)
+            {
+                furthest = Some((way, halt));
+            }
+        }
+        Ok((ends, furthest.map(|(way, halt)| self.halted(step.rule, way, halt))))
+    }
+
     /// Runs one action, and adds the ways that go on from it.
     fn step(
         &mut self,
         Step { rule, goal, must_fail }: Step,
-        mut way: Way,
+        way: &mut Way,
         (ways, missing): (&mut Vec<Way>, &mut Vec<Goal>),
     ) -> Result<Option<Halt>, Limit> {
         let (action, element) = &self.evaluator.plans[rule].actions[way.action];
@@ -169,7 +203,7 @@ impl Judge<'_> {
         };
         let (premise, slot, origin) = match action {
             Action::Pair { left, slot } => {
-                let meta = left.evaluate(slots, &mut work.store)?;
+                let meta = self.build(left, slots)?;
                 (Goal { meta, ..goal }, *slot, Origin::Element(*element))
             }
             Action::Query { meta, input, following, slot, origin } => {
@@ -208,7 +242,7 @@ impl Judge<'_> {
             }
             test => {
                 let halt = self.test(test, goal, slots)?;
-                ways.extend(halt.is_none().then(|| go_on(way.slots)));
+                ways.extend(halt.is_none().then(|| go_on(std::mem::take(slots))));
                 return Ok(halt);
             }
         };
@@ -269,8 +303,8 @@ impl Judge<'_> {
 
 /// What an action is run for.
 #[derive(Clone, Copy)]
-struct Step {
-    rule: RuleId,
-    goal: Goal,
-    must_fail: bool,
+pub(super) struct Step {
+    pub rule: RuleId,
+    pub goal: Goal,
+    pub must_fail: bool,
 }

@@ -1,6 +1,7 @@
 //! Lays a failure out for a person to read.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
+use std::ops::Range;
 
 use super::Failure;
 use crate::algebra::{quote, reveal};
@@ -56,10 +57,11 @@ impl Caret {
         Self { point, before, after: after.chars().take(CONTEXT).collect() }
     }
 
-    fn show(&self, file: &str, lines_above: usize, message: &str) -> String {
+    /// The carets go under `marked` bytes.
+    fn show(&self, file: &str, lines_above: usize, message: &str, marked: usize) -> String {
         let (line, column) = (self.point.line + lines_above, self.point.column);
-        let excerpt = excerpt(line, &self.before, &self.after, 0);
-        format!("{file}:{line}:{column}: {message}\n{excerpt}")
+        let excerpt = excerpt(line, &self.before, &self.after, marked);
+        format!("{file}:{line}:{column}: {}\n{excerpt}", reveal(message))
     }
 }
 
@@ -67,6 +69,10 @@ impl Caret {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Report {
     pub headline: String,
+    /// The same for the writer of the input, who knows nothing of the grammar.
+    pub plain: String,
+    /// Whether both are a message of the grammar's author.
+    pub is_spoken: bool,
     /// A query of no text has nothing to point at.
     pub caret: Option<Caret>,
     /// The lines that explain the headline.
@@ -75,7 +81,72 @@ pub(super) struct Report {
     pub second: Option<(Caret, String)>,
 }
 
+impl Report {
+    /// This under another `headline`, which has its own as a detail.
+    pub fn under(mut self, headline: String) -> Self {
+        let own = std::mem::replace(&mut self.headline, headline.clone());
+        if !headline.ends_with(&own) {
+            self.details.insert(0, format!("  {own}"));
+        }
+        Self { plain: headline, ..self }
+    }
+}
+
+/// Its place and its message, as in `3:14: expected an expression, found ...`.
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (line, column) = self.place();
+        write!(f, "{line}:{column}: {}", reveal(self.message()))
+    }
+}
+
+impl std::error::Error for Failure {}
+
 impl Failure {
+    /// This, about the characters `span` of `input`.
+    pub(super) fn pointing_at(mut self, input: &str, span: Range<usize>) -> Self {
+        let start = Point::START.advanced(input, span.start);
+        (self.span, self.report.caret) =
+            ([start, start.advanced(input, span.end)], Some(Caret::new(input, start)));
+        self
+    }
+
+    /// This failure of an edited text, as one of the `input` that was given. `given` finds a span in that.
+    pub(in crate::outcome) fn in_input(
+        mut self,
+        input: &str,
+        given: impl Fn(Range<usize>) -> Range<usize>,
+    ) -> Self {
+        let moved = |from: Point, point: Point| {
+            from.advanced(input, given(point.offset..point.offset).start.max(from.offset))
+        };
+        self.point = moved(Point::START, self.point);
+        let mut outer = Point::START;
+        for open in self.open.iter_mut().rev() {
+            outer = moved(outer, open.start);
+            open.start = outer;
+        }
+        if let Some((caret, _)) = &mut self.report.second {
+            *caret = Caret::new(input, moved(Point::START, caret.point));
+        }
+        let span = given(self.span());
+        self.pointing_at(input, span)
+    }
+
+    /// The first lines of a report: its place, `headline`, and the line of the input.
+    pub(super) fn write_headline(
+        &self,
+        (file, lines_above): (&str, usize),
+        headline: &str,
+        is_marked: bool,
+    ) -> String {
+        let marked = if is_marked { self.byte_span().len() } else { 0 };
+        match &self.report.caret {
+            Some(caret) => caret.show(&reveal(file), lines_above, headline, marked),
+            None => format!("{}: {}", reveal(file), reveal(headline)),
+        }
+    }
+
     /// Adds what to do, if `input` fails at layout that follows plain text where a token could come.
     pub(in crate::outcome) fn with_advice(mut self, input: &str, definition: &Definition) -> Self {
         let (before, after) = input.split_at(self.point.byte);
@@ -107,14 +178,15 @@ impl Failure {
     }
 
     pub(super) fn write_report(&self, file: &str, lines_above: usize) -> String {
-        let Report { headline, caret, details, second } = &self.report;
-        let (file, headline) = (reveal(file), format!("rejected: {headline}"));
-        let mut report = match caret {
-            Some(caret) => caret.show(&file, lines_above, &headline),
-            None => format!("{file}: {headline}"),
-        };
+        let Report { headline, is_spoken, details, second, .. } = &self.report;
+        let mut report =
+            self.write_headline((file, lines_above), &format!("rejected: {headline}"), *is_spoken);
         if let Some((caret, note)) = second {
-            _ = write!(report, "\n{}", caret.show(&file, lines_above, &format!("note: {note}")));
+            _ = write!(
+                report,
+                "\n{}",
+                caret.show(&reveal(file), lines_above, &format!("note: {note}"), 0)
+            );
         }
         details.iter().for_each(|detail| _ = write!(report, "\n{detail}"));
         if let Some(limit) = self.limit {

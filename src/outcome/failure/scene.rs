@@ -55,7 +55,12 @@ impl Scene<'_> {
         let is_inner =
             |open: &&Open| self.open.last().is_some_and(|outermost| outermost.start < open.start);
         let own = self.open.iter().find(|open| open.start == first.start).filter(is_inner);
-        Report { headline, details, caret: None, second: own.and_then(|own| self.began(own)) }
+        Report {
+            headline,
+            details,
+            second: own.and_then(|own| self.began(own)),
+            ..Report::default()
+        }
     }
 
     /// The report when a name is not among those of an environment.
@@ -72,7 +77,7 @@ impl Scene<'_> {
     }
 
     /// The report when the text is wrong.
-    pub fn misread(&self, Found { text, unfinished }: Found) -> Report {
+    pub fn misread(&self, Found { text, unfinished, .. }: Found) -> Report {
         let construct = self.expected.unfinished();
         let around =
             self.open.iter().filter(|open| construct.is_none_or(|start| open.start <= start));
@@ -92,7 +97,7 @@ impl Scene<'_> {
             None if self.expected.is_empty() => ("no rule can go on from here".to_owned(), began),
             None => (format!("expected {}, found {text}", self.expected.summary()), began),
         };
-        Report { headline, details, caret: None, second }
+        Report { headline, details, second, ..Report::default() }
     }
 
     /// Whether `rule` reads a stretch of something longer, by an operator that calls itself last.

@@ -31,7 +31,7 @@ impl Program {
     ) -> Result<Self, Limit> {
         let store = &mut plans.store.clone();
         let types: Vec<Symbols> = definition.types.iter().map(|of| Symbols::starting(of)).collect();
-        let mut callees = translate((definition, &plans.plans), &types, (mode, fast_paths), store)?;
+        let mut callees = translate((definition, plans), &types, (mode, fast_paths), store)?;
         let start = plans.start.filter(|_| !mode.keeps_rules()).map(|start| {
             (
                 start,
@@ -39,10 +39,13 @@ impl Program {
                     .map(|demand| callees.add_start(start, demand, store)),
             )
         });
+        let is_watched = plans.watchpoints.is_some() && matches!(mode, Mode::Explanation(_));
+        let has_places = mode == Mode::Spans || is_watched;
         let mut unit = Unit {
             callees,
             scanners: Scanners::default(),
             mode,
+            has_places,
             start: plans.start,
             store,
             budget,
@@ -80,6 +83,7 @@ impl Program {
                 .lexicon
                 .lexer
                 .map_or(Symbols::NONE, |lexer| types[lexer].without(Symbol::EMPTY)),
+            has_places,
             fast_paths,
         };
         let mut places = vec![Vec::new(); signatures.len()];
@@ -132,7 +136,7 @@ impl Program {
         of: Option<&Signature>,
     ) -> Range<usize> {
         let (Routine { rule, mut code, slots, .. }, start) = (routine, self.ops.len());
-        let scanner = of.and_then(|of| of.scanner);
+        let (scanner, mut watchpoints) = (of.and_then(|of| of.scanner), Vec::new());
         for (pc, (live, first)) in live_slots(&code, slots).into_iter().zip(firsts).enumerate() {
             let runs_result = match &code[pc..] {
                 [Op::Receive { slot, .. }, Op::Run { left, .. }, ..] => {
@@ -140,6 +144,11 @@ impl Program {
                 }
                 _ => false,
             };
+            match &code[pc] {
+                Op::Watch(point) => watchpoints.push(point.id),
+                Op::Watched(_) => _ = watchpoints.pop(),
+                _ => {}
+            }
             self.sites.push(Site {
                 rule,
                 live,
@@ -150,6 +159,7 @@ impl Program {
                 is_textless: of.is_some_and(|of| of.is_textless),
                 is_token: of.is_some_and(|of| of.is_token),
                 scanner,
+                watchpoint: watchpoints.last().copied(),
             });
         }
         if let Some(id) = scanner {

@@ -6,6 +6,7 @@ use super::routine::Routine;
 use crate::algebra::{Store, Token};
 use crate::grammar::analysis::{First, Symbol, Symbols, closure, fixed_point};
 use crate::grammar::matcher::Check;
+use crate::grammar::plan::{Watching, Watchpoint};
 use crate::grammar::template::{Slot, Template};
 use crate::limits::{Budget, Limit};
 
@@ -76,10 +77,17 @@ pub(super) fn firsts(
         clock = clock.and_then(|()| budget.check_clock());
         clock.ok()?;
         let Routine { code, callee, .. } = &mut routines[index];
-        let mut first = First::fixed(Symbols::EMPTY);
+        let (mut first, mut after_watchpoints) = (First::fixed(Symbols::EMPTY), Vec::new());
         sites[index].clear();
         for op in code.iter_mut().rev() {
-            first = analysis.before(op, first);
+            first = match op {
+                Op::Watched(point) => {
+                    after_watchpoints.push(first.clone());
+                    before_watched(point, first)
+                }
+                Op::Watch(point) => before_watch(point, first, after_watchpoints.pop()),
+                _ => analysis.before(op, first),
+            };
             sites[index].push(first.clone());
         }
         let known = &mut analysis.callees[(*callee)?];
@@ -88,6 +96,24 @@ pub(super) fn firsts(
     });
     sites.iter_mut().for_each(|firsts| firsts.reverse());
     clock.map(|()| Firsts { callees: analysis.callees, sites })
+}
+
+/// A pair with a message is to blame only if it has no value, so lookahead may rule none out.
+fn before_watched(point: &Watchpoint, next: First) -> First {
+    match point.kind {
+        Watching::Pair { is_token: false, .. } => next
+            .union(&First::fixed(Symbols::ANY.without(Symbol::EMPTY) | Symbols::of(Symbol::END))),
+        _ => next,
+    }
+}
+
+/// A guard may be passed over, even one that never holds. `after` is what comes after it.
+fn before_watch(point: &Watchpoint, next: First, after: Option<First>) -> First {
+    let after = after.filter(|_| matches!(point.kind, Watching::Guard { .. }));
+    let unbound = |after| {
+        point.sets.iter().fold(after, |it: First, &slot| it.before_setting(slot, Symbols::ANY))
+    };
+    after.map_or(next.clone(), |after| next.union(&unbound(after)))
 }
 
 fn for_each_callee(template: &Template, store: &Store, visit: &mut impl FnMut(CalleeId)) {
@@ -175,6 +201,8 @@ impl Analysis<'_> {
             | Op::Spelled { .. }
             | Op::Seek { .. }
             | Op::Delay
+            | Op::Watch(_)
+            | Op::Watched(_)
             | Op::Query { .. }
             | Op::Return(_) => next,
             Op::Stretch { .. } | Op::Part => First::fixed(Symbols::ANY),

@@ -10,7 +10,7 @@ use crate::engine::search::Demand;
 use crate::grammar::analysis::{First, Symbols, TokenClass};
 use crate::grammar::lexicon::TokenId;
 use crate::grammar::matcher::Check;
-use crate::grammar::plan::{Forbidden, Origin};
+use crate::grammar::plan::{Forbidden, Origin, Watchpoint};
 use crate::grammar::template::{Slot, Template};
 use crate::grammar::types::TypeId;
 
@@ -124,6 +124,9 @@ pub(crate) enum Op {
         reads: Vec<Slot>,
         sets: Option<Slot>,
     },
+    /// Only a program that explains has these two. A guard between them may be passed over.
+    Watch(Box<Watchpoint>),
+    Watched(Box<Watchpoint>),
     /// Where a waiter resumes. `first` is what the value it gets can start with.
     Receive {
         slot: Slot,
@@ -241,6 +244,7 @@ impl Op {
             | Self::Exclude { .. }
             | Self::Part
             | Self::Seek { .. }
+            | Self::Watch(_)
             | Self::Locate { .. } => self.slots(&mut reads, &mut Vec::new()),
             _ => {}
         }
@@ -282,6 +286,7 @@ impl Op {
                 .for_each(rename),
             Self::Seek { slot, unless, .. } => unless.iter_mut().chain([slot]).for_each(rename),
             Self::Locate { reads, sets, .. } => reads.iter_mut().chain(sets).for_each(rename),
+            Self::Watch(point) => point.reads.iter_mut().chain(&mut point.sets).for_each(rename),
             Self::Differ { left: slot, .. }
             | Self::Set { slot, .. }
             | Self::Compute { slot, .. }
@@ -348,8 +353,10 @@ impl Op {
                 sets.extend([Slot(1), Slot(2)]);
             }
             Self::Accept => reads.push(Slot(0)),
+            Self::Watch(point) => reads.extend(&point.reads),
             Self::Literal(_)
             | Self::Delay
+            | Self::Watched(_)
             | Self::Token { .. }
             | Self::Unless { .. }
             | Self::Spelled { .. } => {}

@@ -55,6 +55,8 @@ pub(crate) struct Program {
     pub lexicon: Arc<Lexicon>,
     /// What a token can start with.
     pub token_starts: Symbols,
+    /// Whether the operators that it builds have places.
+    pub has_places: bool,
     pub fast_paths: FastPaths,
 }
 

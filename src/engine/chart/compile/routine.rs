@@ -54,8 +54,9 @@ impl Routine {
 
     /// Whether it starts with a pair that a rejection never blames, and so can be parted after that.
     pub fn can_part(&self, signatures: &[Signature]) -> bool {
-        matches!(&self.code[..], [Op::Call(call), _, next, ..]
-            if !signatures[call.callee].is_textless && !matches!(next, Op::Match(_) | Op::MatchEach(_)))
+        let next = self.code.iter().skip(2).find(|op| !matches!(op, Op::Watch(_)));
+        matches!(&self.code[0], Op::Call(call) if !signatures[call.callee].is_textless)
+            && !matches!(next, None | Some(Op::Match(_) | Op::MatchEach(_)))
     }
 
     /// The slot that gets the value of the call at `pc`.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::engine::search::Demand;
 use crate::grammar::RuleId;
 use crate::grammar::analysis::First;
+use crate::grammar::plan::WatchId;
 use crate::grammar::template::Slot;
 use crate::id::id;
 
@@ -67,4 +68,6 @@ pub(crate) struct Site {
     pub is_token: bool,
     /// The scanner whose routine it is in.
     pub scanner: Option<ScannerId>,
+    /// The innermost that it is in.
+    pub watchpoint: Option<WatchId>,
 }

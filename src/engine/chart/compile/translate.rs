@@ -16,14 +16,14 @@ use crate::fast_path::{FastPath, FastPaths};
 use crate::grammar::analysis::{Symbols, Textless, Values, values};
 use crate::grammar::lexicon::{Layout, Lexicon};
 use crate::grammar::matcher::Check;
-use crate::grammar::plan::{Action, Origin, Plan, Usage};
+use crate::grammar::plan::{Action, Origin, Usage, Watchpoint};
 use crate::grammar::template::{Slot, Template};
-use crate::grammar::{Definition, RuleId};
+use crate::grammar::{Definition, Plans, RuleId};
 use crate::limits::Limit;
 
 /// `types` is what the members of each type can start with.
 pub(super) fn translate(
-    (definition, plans): (&Definition, &[Plan]),
+    (definition, Plans { plans, watchpoints, .. }): (&Definition, &Plans),
     types: &[Symbols],
     (mode, paths): (Mode, FastPaths),
     store: &mut Store,
@@ -31,6 +31,7 @@ pub(super) fn translate(
     let roles = roles(definition, store)?;
     let mut callees = declare(definition, values(definition, plans, types, store), &roles);
     let lexicon = &*definition.lexicon;
+    let watchpoints = watchpoints.as_deref().filter(|_| matches!(mode, Mode::Explanation(_)));
     for demand in [Demand::Values, Demand::Verdict] {
         let callee = callees.versions.get(CalleeId::CONCATENATION, demand);
         callees.rules[callee].push(concatenation(callee, demand));
@@ -47,8 +48,15 @@ pub(super) fn translate(
                     Usage::LookedInto => Demand::Values,
                 };
             }
-            let translator =
-                Translator { callees: &callees, demands: &demands, lexicon, types, mode, store };
+            let translator = Translator {
+                callees: &callees,
+                demands: &demands,
+                lexicon,
+                types,
+                watchpoints,
+                mode,
+                store,
+            };
             let mut code = Vec::new();
             plan.actions.iter().for_each(|action| translator.write(action.clone(), &mut code));
             code.push(returning(value.clone(), demand));
@@ -162,6 +170,7 @@ struct Translator<'a> {
     demands: &'a [Demand],
     lexicon: &'a Lexicon,
     types: &'a [Symbols],
+    watchpoints: Option<&'a [Watchpoint]>,
     mode: Mode,
     store: &'a Store,
 }
@@ -191,6 +200,12 @@ impl Translator<'_> {
                 code.push(Op::Layout { slot, starts })
             }
             Action::Following { slot } => code.push(Op::Following { slot }),
+            Action::Watch(id) => {
+                code.extend(self.watchpoints.map(|all| Op::Watch(all[id].clone().into())))
+            }
+            Action::Watched(id) => {
+                code.extend(self.watchpoints.map(|all| Op::Watched(all[id].clone().into())))
+            }
             Action::Range { slot, members } => code.push(Op::Range { slot, members }),
             Action::Literal(literal) => code.push(Op::Literal(literal)),
             Action::Text(text) => code.push(Op::Text(text)),

@@ -13,10 +13,12 @@ use super::nesting::Nesting;
 use super::observer::{Around, Observer, Wanting};
 use super::obstacle::{Expected, Instance, Obstacle, Pair, Scan, Waiter};
 use super::unfolding::unfold;
-use crate::algebra::Value;
+use super::watches::{Visit, Watches};
+use crate::algebra::{Operator, Value};
 use crate::derivation::log::Entry;
+use crate::derivation::spans::Landmark;
 use crate::engine::chart::compile::{Pc, Program};
-use crate::grammar::plan::Origin;
+use crate::grammar::plan::{Origin, WatchId, Watching, Watchpoint};
 use crate::grammar::{Definition, RuleId, Workspace};
 use crate::limits::Limit;
 
@@ -48,6 +50,13 @@ pub(crate) struct Rank {
 #[derive(Default)]
 pub(crate) struct Wants {
     pub expected: IndexMap<Expected, Rank>,
+    /// The outermost operators with descriptions that would have begun with some of that.
+    pub described: IndexMap<Operator, Rank>,
+    /// What is expected outside all those.
+    pub undescribed: FxHashSet<Expected>,
+    /// The watchpoints that the candidates are in, innermost first, each with its rule's start, and
+    /// whether no other rule has begun inside it.
+    pub watchpoints: IndexMap<(WatchId, u32), bool>,
     /// The user's rules that had begun before it, each with its start, and whether all that
     /// it still does is to repeat its own operator.
     pub open: IndexMap<(RuleId, u32), bool>,
@@ -70,6 +79,8 @@ pub(crate) struct Suspect {
     /// Where that rule began.
     pub start: u32,
     pub stop: Stop,
+    /// The innermost in that rule that it is in.
+    pub watchpoint: Option<WatchId>,
     /// Whether its candidate could have read what comes next.
     pub could_go_on: bool,
 }
@@ -84,6 +95,8 @@ pub(crate) struct Findings {
     pub suspects: Vec<Suspect>,
     /// The last of the pairs that may read text. They matter only if none of them wanted any.
     pub readers: VecDeque<Suspect>,
+    /// The last of those to guards.
+    pub visits: VecDeque<Visit>,
     /// What stopped the user's rules inside judgments, whether or not those failed.
     pub inner: IndexSet<(RuleId, Obstacle)>,
     /// How many events of each kind have been looked into: new expectations, known ones, and pairs.
@@ -99,6 +112,9 @@ pub(crate) struct Failures {
     nesting: Nesting,
     /// Whether the caller asks why, and not only what is expected.
     is_curious: bool,
+    pub watches: Watches,
+    /// Where the run is to pause, if it is one that can be resumed.
+    pause: Option<u32>,
 }
 
 /// Counts an event, and says whether it is still looked into.
@@ -119,7 +135,14 @@ fn instances(around: impl Around, nesting: &Nesting) -> impl Iterator<Item = Ins
 }
 
 impl Wants {
-    fn trace(&mut self, around: impl Iterator<Item = Instance>, at: u32, of: &Definition) {
+    fn trace(&mut self, around: impl Iterator<Item = Instance> + Clone, at: u32, of: &Definition) {
+        // What lies around a place that has been traced is known.
+        let is_new =
+            |it: &Instance| it.site.is_none_or(|site| !self.traced.contains(&(site, it.start)));
+        let watched = around.clone().take_while(is_new).enumerate();
+        let watched =
+            watched.filter_map(|(depth, it)| Some(((it.watchpoint?, it.start), depth == 0)));
+        self.watchpoints.extend(watched);
         let (mut begun, mut new) =
             (around.filter(|it| it.start < at && !of.is_built_in(it.rule)), Vec::new());
         let traced = begun.find(|it| {
@@ -149,7 +172,7 @@ impl Findings {
     fn suspect(
         &mut self,
         suspect: Suspect,
-        around: impl Iterator<Item = Instance>,
+        around: impl Iterator<Item = Instance> + Clone,
         at: u32,
         of: &Definition,
     ) {
@@ -164,15 +187,32 @@ impl Findings {
 
 impl Failures {
     /// It watches the candidates at each position `from` this one on, among the store's atoms.
-    pub fn new(definition: Arc<Definition>, from: u32, is_curious: bool) -> Self {
-        let (furthest, findings, nesting) = Default::default();
-        Self { definition, from, furthest, findings, nesting, is_curious }
+    pub fn new(definition: Arc<Definition>, watches: Watches, from: u32, is_curious: bool) -> Self {
+        let (furthest, findings, nesting, pause) =
+            (watches.position(0), BTreeMap::new(), Nesting::default(), None);
+        Self { definition, from, furthest, findings, nesting, is_curious, watches, pause }
     }
 
-    /// The furthest position up to which some candidate matched the input, and the findings at the last
-    /// positions that it has watched.
-    pub fn into_findings(self) -> (u32, BTreeMap<u32, Findings>) {
-        (self.furthest, self.findings)
+    /// The furthest position up to which some candidate matched the input.
+    pub fn furthest(&self) -> u32 {
+        self.furthest
+    }
+
+    /// Those at the last positions that it has watched.
+    pub fn take_findings(&mut self) -> BTreeMap<u32, Findings> {
+        std::mem::take(&mut self.findings)
+    }
+
+    /// The run has gone back to `at`, in a text that lies `distance` after the input.
+    pub fn go_on_from(&mut self, at: u32, furthest: u32, distance: u32) {
+        self.watches.move_to(at, distance);
+        self.findings.clear();
+        self.furthest = furthest;
+    }
+
+    /// The run is about to go on, up to `pause`. It is watched `from` a position on.
+    pub fn prepare(&mut self, pause: u32, from: u32) {
+        (self.pause, self.from) = (Some(pause), from);
     }
 
     /// Those at `at`, unless a check has yet to bear out that anything has matched so far.
@@ -188,7 +228,9 @@ impl Observer for Failures {
     fn memory(&self) -> usize {
         let entries =
             self.findings.values().map(|it| it.text.expected.len() + it.text.traced.len());
-        entries.sum::<usize>() * 2 * size_of::<Expected>() + self.nesting.memory()
+        entries.sum::<usize>() * 2 * size_of::<Expected>()
+            + self.nesting.memory()
+            + self.watches.memory()
     }
 
     #[inline(always)]
@@ -212,7 +254,47 @@ impl Observer for Failures {
     }
 
     fn holds_values(&self) -> bool {
-        !self.findings.is_empty()
+        !self.findings.is_empty() || self.watches.holds_values() || self.pause.is_some()
+    }
+
+    #[inline(always)]
+    fn pauses_at(&self) -> u32 {
+        self.pause.unwrap_or(u32::MAX)
+    }
+
+    fn passed(&mut self, start: Entry, landmark: Landmark) -> Entry {
+        if let Landmark::Layout(begins, end) = landmark {
+            let known = self.watches.layouts.entry(end).or_insert(begins);
+            *known = begins.min(*known);
+        }
+        start
+    }
+
+    fn passes(&mut self, point: &Watchpoint, stretch: (u32, u32), slots: &mut [Value]) -> bool {
+        let Watches { waivers, .. } = &self.watches;
+        let waiver = (!waivers.is_empty()).then(|| self.watches.waiver(point.id, stretch));
+        let values = waiver.and_then(|waiver| waivers.get(&waiver));
+        point
+            .sets
+            .iter()
+            .zip(values.into_iter().flatten())
+            .for_each(|(&slot, &value)| slots[slot] = value);
+        values.is_some()
+    }
+
+    fn visited(&mut self, point: &Watchpoint, (start, at): (u32, u32), slots: &[Value]) {
+        self.watches.visit(point, (start, at), slots);
+        if at >= self.from
+            && matches!(point.kind, Watching::Guard { .. })
+            && let Some((Findings { visits, .. }, ..)) = self.at(at)
+        {
+            visits.truncate(ATTENTION);
+            visits.push_front(Visit::new(point, (start, at), slots));
+        }
+    }
+
+    fn got_through(&mut self, point: &Watchpoint, start: u32) {
+        self.watches.get_through(point, start);
     }
 
     fn trusts_stretches(&self) -> bool {
@@ -283,6 +365,17 @@ impl Observer for Failures {
             nesting: begun.take_while(|it| it.start == start).count(),
             begins_a_rule: new > 0,
         };
+        let operators = around.clone().take(new).map(|it| definition.rules[it.rule].operator);
+        match operators.filter(|&it| definition.description(it).is_some()).last() {
+            Some(operator) => {
+                let best = wants.described.entry(operator).or_insert(rank);
+                *best = rank.min(*best);
+            }
+            None if is_heeded || !wants.expected.contains_key(&expected) => {
+                _ = wants.undescribed.insert(expected.clone())
+            }
+            None => {}
+        }
         let best = wants.expected.entry(expected).or_insert(rank);
         *best = rank.min(*best);
         wants.trace(around, at, definition);
@@ -292,9 +385,9 @@ impl Observer for Failures {
         let Some((findings, nesting, definition)) = self.at(at) else { return };
         let around = instances(around, nesting);
         let own = around.clone().next().filter(|it| !definition.is_built_in(it.rule));
-        if let Some(Instance { rule, start, .. }) = own {
-            let suspect =
-                Suspect { rule: Some(rule), start, stop: Stop::Obstacle(obstacle), could_go_on };
+        if let Some(Instance { rule, start, watchpoint, .. }) = own {
+            let stop = Stop::Obstacle(obstacle);
+            let suspect = Suspect { rule: Some(rule), start, stop, watchpoint, could_go_on };
             findings.suspect(suspect, around, at, definition);
         }
     }
@@ -331,6 +424,7 @@ impl Observer for Failures {
             rule: own.map(|own| own.rule),
             start: own.map_or(0, |own| own.start),
             stop: Stop::Pair(pair, own.and_then(|own| own.pair).unwrap_or(Origin::Element(0))),
+            watchpoint: own.and_then(|own| own.watchpoint),
             could_go_on,
         };
         if is_judgment {

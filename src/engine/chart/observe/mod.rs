@@ -8,6 +8,7 @@ mod obstacle;
 mod places;
 mod proofs;
 mod unfolding;
+mod watches;
 
 pub(crate) use failures::{Failures, Findings, LONGEST_WORD, Rank, Stop, Suspect, Wants};
 pub(super) use observer::Observer;
@@ -16,3 +17,4 @@ pub(crate) use obstacle::{Expected, Misfit, Needed, Obstacle, Pair};
 pub(super) use obstacle::{Instance, Scan, Waiter};
 pub(crate) use places::Places;
 pub(crate) use proofs::Proofs;
+pub(crate) use watches::{Visit, Waiver, Watches};

@@ -5,6 +5,7 @@ use crate::algebra::Value;
 use crate::derivation::log::{Entry, Log, Packing};
 use crate::derivation::spans::Landmark;
 use crate::engine::chart::compile::Program;
+use crate::grammar::plan::Watchpoint;
 use crate::grammar::{RuleId, Workspace};
 use crate::limits::Limit;
 
@@ -165,6 +166,24 @@ pub(crate) trait Observer {
 
     /// A rule that may read text runs a pair at `at`.
     fn called(&mut self, at: u32, pair: Pair, could_go_on: bool, around: impl Around) {}
+
+    /// Whether the guard at `point` is to be passed over, by the rule with this start and position. If so,
+    /// it has set the `slots` that the guard would have.
+    fn passes(&mut self, point: &Watchpoint, stretch: (u32, u32), slots: &mut [Value]) -> bool {
+        false
+    }
+
+    /// The rule with this start and position has come to `point`.
+    fn visited(&mut self, point: &Watchpoint, stretch: (u32, u32), slots: &[Value]) {}
+
+    /// The rule that began at `start` has got through `point`.
+    fn got_through(&mut self, point: &Watchpoint, start: u32) {}
+
+    /// The position from which on the run is to pause.
+    #[inline(always)]
+    fn pauses_at(&self) -> u32 {
+        u32::MAX
+    }
 
     /// The outermost parse starts again, for another round of a cycle of queries.
     fn restarted(&mut self) {}

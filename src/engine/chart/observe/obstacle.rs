@@ -8,7 +8,7 @@ use crate::engine::chart::compile::Pc;
 use crate::grammar::RuleId;
 use crate::grammar::lexicon::TokenId;
 use crate::grammar::matcher::Check;
-use crate::grammar::plan::Origin;
+use crate::grammar::plan::{Origin, WatchId};
 use crate::grammar::template::Slot;
 use crate::grammar::types::{Class, Codes, TypeId};
 
@@ -112,6 +112,8 @@ pub(crate) struct Instance {
     pub site: Option<Pc>,
     /// The pair that it waits for.
     pub pair: Option<Origin>,
+    /// The innermost that it is in.
+    pub watchpoint: Option<WatchId>,
     /// Whether it need read nothing after what it is at.
     pub may_end: bool,
 }

@@ -32,6 +32,7 @@ impl Unwinding {
             start: at,
             site: None,
             pair,
+            watchpoint: None,
             may_end,
         };
         match (mark, &mut self.current) {

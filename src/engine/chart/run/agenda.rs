@@ -25,7 +25,7 @@ impl Candidate {
 }
 
 /// Positions are places among the store's atoms.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Agenda {
     at: u32,
     /// The candidates at this position.
@@ -122,6 +122,18 @@ impl Agenda {
         {
             self.schedule(frame, at);
         }
+    }
+
+    /// The position of the candidate that is furthest on.
+    pub fn furthest(&self) -> u32 {
+        self.ahead.iter().map(|&Reverse((at, _))| at).fold(self.at, u32::max)
+    }
+
+    /// Moves every candidate `distance` on.
+    pub fn shift(&mut self, distance: u32) {
+        (self.at, self.nearest) = (self.at + distance, self.nearest.saturating_add(distance));
+        let ahead = self.ahead.iter().map(|&Reverse((at, frame))| Reverse((at + distance, frame)));
+        self.ahead = ahead.collect();
     }
 
     pub fn len(&self) -> usize {

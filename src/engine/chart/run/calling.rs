@@ -11,6 +11,7 @@ use super::frames::{Follow, Frame};
 use super::judging::Judged;
 use super::machine::{Cursor, Flow, Machine};
 use super::reading::Terminals;
+use super::resuming::PAUSE;
 use super::tail_frames::TailFrame;
 use crate::algebra::Value;
 use crate::derivation::log::Entry;
@@ -114,6 +115,10 @@ impl<'p, O: Observer> Machine<'p, O> {
     ) -> Flow {
         if !self.tick_at_start(c)? {
             return Ok(false);
+        }
+        if O::EXPLAINS && c.at >= self.observer.pauses_at() && self.queries.is_outermost() {
+            self.fork(c.pc, c.at, c);
+            return Err(PAUSE);
         }
         self.note_call(id, c)?;
         let (callee, next) = (&self.program.callees[id], self.symbol(c.at));

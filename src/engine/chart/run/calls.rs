@@ -81,7 +81,7 @@ impl Tag {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Calls {
     /// The first frame made at this position. Older calls have all the waiters they will get.
     first_open: Frame,

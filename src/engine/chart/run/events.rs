@@ -10,7 +10,7 @@ use crate::engine::chart::observe::{
 };
 use crate::grammar::analysis::{Symbol, Symbols};
 use crate::grammar::matcher::Check;
-use crate::grammar::plan::Origin;
+use crate::grammar::plan::{Origin, Watchpoint};
 use crate::grammar::template::Template;
 use crate::grammar::types::TypeId;
 use crate::limits::Limit;
@@ -24,6 +24,14 @@ const MAX_OPEN: usize = 1024;
 const HAS_GUESSED: u32 = 1 << 30;
 const IS_UNDER_GUESS: u32 = 1 << 31;
 const GUESS: u32 = HAS_GUESSED | IS_UNDER_GUESS;
+
+impl Cursor {
+    /// Where its rule began, in an explanation.
+    #[inline(always)]
+    pub fn rule_start(&self) -> u32 {
+        self.log.0 & !GUESS
+    }
+}
 
 /// `c` and the waiters around it, innermost first.
 fn outwards(c: Cursor, frames: &Frames) -> impl Iterator<Item = Cursor> + Clone {
@@ -49,7 +57,8 @@ fn instance_at(c: &Cursor, next: Pc, program: &Program) -> Option<Instance> {
         _ => None,
     };
     let may_end = program.sites[next].first.fixed.is_nullable();
-    Some(Instance { rule, start: c.log.0 & !GUESS, site: Some(c.pc), pair, may_end })
+    let (start, watchpoint) = (c.rule_start(), program.sites[c.pc].watchpoint);
+    Some(Instance { rule, start, site: Some(c.pc), pair, watchpoint, may_end })
 }
 
 /// The rules that `c` is in, innermost first. `next` is where it would have gone on.
@@ -266,6 +275,30 @@ impl<O: Observer> Machine<'_, O> {
         Ok(())
     }
 
+    /// `c` has come to `point`. It skips a guard that the observer lets it pass.
+    #[inline(always)]
+    pub fn watch(&mut self, point: &Watchpoint, c: &mut Cursor) -> bool {
+        if O::EXPLAINS {
+            let is_noted = self.queries.is_outermost() && !self.is_guess(c);
+            if self.observer.passes(point, (c.rule_start(), c.at), &mut self.slots) {
+                let mut rest = self.program.ops[c.pc.index()..].iter();
+                c.pc = c.pc.plus(rest.position(|op| matches!(op, Op::Watched(_))).unwrap_or(0));
+            } else if is_noted {
+                self.observer.visited(point, (c.rule_start(), c.at), &self.slots);
+            }
+        }
+        c.step()
+    }
+
+    /// `c` has got through `point`.
+    #[inline(always)]
+    pub fn watched(&mut self, point: &Watchpoint, c: &mut Cursor) -> bool {
+        if O::EXPLAINS && self.queries.is_outermost() {
+            self.observer.got_through(point, c.rule_start());
+        }
+        c.step()
+    }
+
     /// `test` has just stopped `c`, which is noted.
     pub fn note_failed_test(&mut self, test: &Op, c: &Cursor) -> Result<(), Limit> {
         match test {
@@ -295,8 +328,9 @@ impl<O: Observer> Machine<'_, O> {
         // A head that does not match only means that its rule is not the one.
         if !site.is_entry && !site.is_textless {
             let misfit = Misfit::of(check, &self.slots);
-            let (value, origin) = match self.program.ops[c.pc.index() - 1] {
-                Op::Receive { slot, origin, .. } => (self.slots[slot], origin),
+            let mut before = self.program.ops[..c.pc.index()].iter().rev();
+            let (value, origin) = match before.find(|op| !matches!(op, Op::Watch(_))) {
+                Some(&Op::Receive { slot, origin, .. }) => (self.slots[slot], origin),
                 _ => (misfit.part, None),
             };
             self.note_obstacle(Obstacle::Mismatch { value, misfit, origin }, c);

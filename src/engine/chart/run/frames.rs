@@ -113,6 +113,11 @@ impl Frames {
         Self { words: Vec::new(), top: 1 }
     }
 
+    /// A copy without room to grow.
+    pub fn copy(&self) -> Self {
+        Self { words: self.words[..self.top.min(self.words.len())].to_vec(), top: self.top }
+    }
+
     /// The number that the next frame will have.
     #[inline]
     pub fn top(&self) -> Frame {

@@ -9,6 +9,12 @@ use crate::engine::chart::observe::Observer;
 use crate::grammar::template::Slot;
 
 impl<O: Observer> Machine<'_, O> {
+    /// Whether it gives operators their places.
+    #[inline(always)]
+    pub fn locates(&self) -> bool {
+        O::LOCATES || (O::EXPLAINS && self.program.has_places)
+    }
+
     #[inline(always)]
     pub fn locate(
         &mut self,
@@ -17,15 +23,17 @@ impl<O: Observer> Machine<'_, O> {
         sets: Option<Slot>,
         c: &mut Cursor,
     ) -> bool {
-        if !O::LOCATES {
+        if !O::LOCATES && !O::EXPLAINS {
+            sets.into_iter().for_each(|slot| self.slots[slot] = Place::Unknown.to_value());
             return true;
         }
         let start = self.start_in(reads, c);
         let stretch = |builder| Place::of_rule(start, c.at, builder == Builder::Premise);
         let place = match (self.place_of_query(), how) {
             (Some(place), _) => place,
-            (_, Locate::Start) => Place::Stretch { start, end: start },
+            (_, Locate::Start) => Place::Stretch { start: c.at, end: c.at },
             (_, Locate::Stretch(builder)) => stretch(builder),
+            (_, Locate::Pending) if O::EXPLAINS => Place::Unknown,
             (_, Locate::Pending) => Place::Pending { site: c.pc.0, at: c.at },
             (_, Locate::Whole) => Place::Whole,
             (_, Locate::Resolve(builder)) => {
@@ -64,11 +72,12 @@ impl<O: Observer> Machine<'_, O> {
         log
     }
 
-    /// The start that the first of `reads` holds, or else the position of `c`.
+    /// The start that the first of `reads` holds, or else that of the rule of `c`, as far as it is known.
     #[inline(always)]
     fn start_in(&self, reads: &[Slot], c: &Cursor) -> u32 {
         match reads.first().and_then(|&slot| Place::of(self.slots[slot])) {
             Some(Place::Stretch { start, .. }) => start,
+            _ if O::EXPLAINS => c.rule_start(),
             _ => c.at,
         }
     }
@@ -76,7 +85,7 @@ impl<O: Observer> Machine<'_, O> {
     /// `c` has just read layout from `start` on.
     #[inline(always)]
     pub fn note_layout(&mut self, start: u32, c: &mut Cursor) {
-        if O::LOCATES && start < c.at && self.place_of_query().is_none() {
+        if self.locates() && start < c.at && self.place_of_query().is_none() {
             c.log = self.observer.passed(c.log, Landmark::Layout(start, c.at));
         }
     }
@@ -90,7 +99,7 @@ impl<O: Observer> Machine<'_, O> {
     /// The [place](crate::engine::search::Question::place) of a query about `input`, whose rule has `given` one.
     pub fn place_for_query(&self, given: Value, input: Value, is_deferred: bool) -> Value {
         match self.place_of_query() {
-            _ if !O::LOCATES => Value::EMPTY,
+            _ if !self.locates() => Value::EMPTY,
             Some(place) => place.to_value(),
             // Its stretch tells it from a pair that has the same text elsewhere.
             None if is_deferred && !input.is_empty() => {

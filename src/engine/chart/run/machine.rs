@@ -90,7 +90,7 @@ impl<'p, O: Observer> Machine<'p, O> {
         until: Until,
     ) -> Self {
         work.store.fast_paths = program.fast_paths;
-        if O::LOCATES {
+        if program.has_places {
             work.store.allow_places();
         }
         work.automata.adopt(&program.types);

@@ -29,6 +29,7 @@ mod parse;
 mod progress;
 mod queries;
 mod reading;
+mod resuming;
 mod returning;
 mod sampler;
 mod scanning;
@@ -37,4 +38,5 @@ mod starts;
 mod table;
 mod tail_frames;
 
+pub(crate) use resuming::{Halt, Resumable, State};
 pub(crate) use search::{answer_in, search};

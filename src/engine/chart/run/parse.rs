@@ -9,7 +9,7 @@ use crate::engine::chart::compile::Pc;
 /// The words of frames that a parse may add before it first compacts them.
 const NURSERY: usize = 1 << 13;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Parse {
     pub agenda: Agenda,
     pub calls: Calls,

@@ -123,8 +123,9 @@ impl Queries {
         &self.all[self.round.query]
     }
 
-    pub fn into_values(mut self) -> Vec<(Value, Entry)> {
-        self.all.swap_remove(QueryId::ROOT.index()).values.into_vec()
+    /// The values that the whole run has found, which it forgets.
+    pub fn take_values(&mut self) -> Vec<(Value, Entry)> {
+        std::mem::take(&mut self.all[QueryId::ROOT].values).into_vec()
     }
 
     /// The query that asks `question`, and whether it has to be parsed before its values can be used.

@@ -20,6 +20,7 @@ const LONG_ROW: u64 = 128;
 /// If it spared the second, the gap after it is no longer than it was. A call takes about five.
 const SPARED: std::ops::Range<u64> = 1..16;
 
+#[derive(Clone)]
 pub(super) struct Sampler {
     /// How many more calls can be made before one is sampled.
     countdown: u64,

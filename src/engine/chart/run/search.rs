@@ -1,18 +1,15 @@
 //! The loop that runs candidates, one position after another.
 
-use std::sync::Arc;
-
 use super::agenda::Candidate;
 use super::machine::{Cursor, Machine};
 use super::progress::Progress;
 use super::queries::QueryId;
-use crate::algebra::{Store, Value};
+use crate::algebra::Value;
 use crate::derivation::log::{Entry, Log};
 use crate::engine::chart::compile::{Locate, Op, Program};
 use crate::engine::chart::observe::Observer;
 use crate::engine::search::{Activity, Question, Search, Until};
 use crate::grammar::Workspace;
-use crate::grammar::types::Automata;
 use crate::limits::Limit;
 
 /// Finds the values that `question` asks for, and tells `observer` how.
@@ -26,13 +23,17 @@ pub(crate) fn search<O: Observer>(
     let mut machine = Machine::new(program, work, observer, question, until);
     let limit = machine.search().err();
     let Machine {
-        mut work, queries, mut observer, progress: Progress { samples, reach, .. }, ..
+        mut work,
+        mut queries,
+        mut observer,
+        progress: Progress { samples, reach, .. },
+        ..
     } = machine;
     work.settle();
     let (depth, running) = (queries.depth(), queries.current().question);
     let query = (depth > 0).then_some((running.meta, running.input, depth));
     let activity = Activity { samples, query, ..Activity::default() };
-    let search = Search::new(work, question, queries.into_values());
+    let search = Search::new(work, question, queries.take_values());
     let reach = Some(reach.saturating_sub(question.input.bounds().0) as usize);
     (Search { log: observer.take_log(), reach, limit, activity, ..search }, observer)
 }
@@ -44,17 +45,30 @@ pub(crate) fn answer_in<O: Observer>(
     observer: O,
     question: Question,
 ) -> Result<(Vec<(Value, Entry)>, Log), Limit> {
-    let (automata, budget) = (Automata::new(&Arc::default()), work.budget.clone());
-    let lent = std::mem::replace(work, Workspace { store: Store::default(), automata, budget });
-    let (search, _) = search(program, lent, observer, question, Until::END);
+    let (search, _) = search(program, work.lend(), observer, question, Until::END);
     *work = search.work;
     search.limit.map_or(Ok((search.values, search.log)), Err)
 }
 
 impl<O: Observer> Machine<'_, O> {
     fn search(&mut self) -> Result<(), Limit> {
+        self.begin()?;
+        loop {
+            self.exhaust()?;
+            if !self.finish_parse()? {
+                return Ok(());
+            }
+        }
+    }
+
+    pub fn begin(&mut self) -> Result<(), Limit> {
         self.list_scanners()?;
-        self.begin_parse(QueryId::ROOT)?;
+        self.begin_parse(QueryId::ROOT)
+    }
+
+    /// Runs until the outermost parse has no candidate left.
+    #[inline(never)]
+    pub fn exhaust(&mut self) -> Result<(), Limit> {
         loop {
             if let Some(candidate) = self.parse.agenda.take_ready() {
                 if candidate.is_for_each {
@@ -70,7 +84,7 @@ impl<O: Observer> Machine<'_, O> {
             } else if let Some(at) = self.parse.agenda.next_position() {
                 self.parse.move_to(at, &self.frames);
                 self.parse.agenda.wake();
-            } else if !self.finish_parse()? {
+            } else if self.queries.is_outermost() || !self.finish_parse()? {
                 return Ok(());
             }
         }
@@ -110,6 +124,8 @@ impl<O: Observer> Machine<'_, O> {
                 Op::Locate { how, reads, sets } => self.locate(*how, reads, *sets, c) && c.step(),
                 Op::Seek { chain, slot, .. } => self.seek(*chain, *slot, c)? && c.step(),
                 Op::Following { slot } => self.following(*slot, c) && c.step(),
+                Op::Watch(point) => self.watch(point, c),
+                Op::Watched(point) => self.watched(point, c),
                 Op::Text(text) => self.text(text, c)? && c.step(),
                 Op::Prefix { slot, of, starts, after, merges } => {
                     let is_new = !merges || (self.arrive(c) && (self.is_first() || !self.merge(c)));

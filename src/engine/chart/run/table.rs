@@ -20,7 +20,7 @@ struct Entry {
     number: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Table {
     entries: Vec<Entry>,
     values: Vec<Value>,

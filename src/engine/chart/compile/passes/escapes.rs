@@ -66,6 +66,9 @@ impl Escapes {
                 Op::Query { operands, .. } => flows(&operands[0], run()),
                 Op::Call(call) => (call.arguments.iter().zip(self.arguments[call.callee]..))
                     .for_each(|(argument, own)| flows(argument, result().map(|it| vec![it, own]))),
+                Op::Watch(point) if point.needs_places => {
+                    clauses.extend(point.reads.iter().map(|&slot| (fact(slot), Vec::new())));
+                }
                 Op::Find(find) => {
                     find.parts().for_each(|part| flows(&find.subject, Some(vec![fact(part)])))
                 }

@@ -34,6 +34,8 @@ pub(super) struct Unit<'a> {
     pub callees: Callees,
     pub scanners: Scanners,
     pub mode: Mode,
+    /// Whether operators are to get places.
+    pub has_places: bool,
     /// The grammar's start answer.
     pub start: Option<Value>,
     pub store: &'a mut Store,
@@ -67,7 +69,7 @@ const PASSES: &[Pass] = &[
         character_sets::run(callees, store);
         Ok(())
     }),
-    (None, |mode| mode == Mode::Spans, places::run),
+    (None, unproved, places::run),
     (Some(FastPath::RegularOperators), unobserved, |unit| {
         regular::run(&mut unit.callees, None, unit.store, unit.budget)
     }),

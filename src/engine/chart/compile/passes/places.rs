@@ -31,15 +31,21 @@ struct Placer<'a> {
     store: &'a Store,
     /// For each judgment that builds operators which escape, the callee that takes a place for them.
     placed: Vec<Option<CalleeId>>,
+    /// An explanation knows where each rule began, and cannot wait for its end: the place is what it has read so far.
+    explains: bool,
 }
 
 fn locate(how: Locate, reads: &[Slot], sets: Option<Slot>) -> Op {
     Op::Locate { how, reads: reads.to_vec(), sets }
 }
 
-pub(super) fn run(Unit { callees, store, .. }: &mut Unit) -> Result<(), Limit> {
+pub(super) fn run(Unit { callees, store, mode, has_places, .. }: &mut Unit) -> Result<(), Limit> {
+    if !*has_places {
+        return Ok(());
+    }
     let (escapes, count) = (Escapes::new(callees, Running::Escapes), callees.rules.len());
-    let mut placer = Placer { escapes, store, placed: vec![None; count] };
+    let mut placer =
+        Placer { escapes, store, placed: vec![None; count], explains: mode.keeps_rules() };
     let judgments = placer.find_judgments(callees);
     for callee in CalleeId::below(count) {
         let Signature { operator, arity, is_textless, .. } = callees.signatures[callee];
@@ -111,6 +117,7 @@ impl Placer<'_> {
             let readers = Vec::from_iter((0..routine.code.len()).filter(reads));
             // What it puts beside the value of its last pair is built first, so that a tail frame will do.
             let builds_first = readers.len() > 1
+                && !self.explains
                 && readers.last().is_some_and(|last| last + 3 == routine.code.len())
                 && matches!(&routine.code[..], [.., Op::Receive { slot, .. }, Op::Return(value)]
                     if value.parts().contains(&Template::Slot(*slot)));
@@ -124,6 +131,7 @@ impl Placer<'_> {
                     let has_ended = read == readers.len();
                     let op = match own.operator {
                         None => locate(Locate::Whole, &[], Some(place)),
+                        _ if self.explains => locate(Locate::Stretch(builder), &[], Some(place)),
                         _ if has_ended && !builds_first => {
                             locate(Locate::Stretch(builder), &[start], Some(place))
                         }
@@ -151,7 +159,9 @@ impl Placer<'_> {
             starts.push(start);
         }
         // All note their start, so that those which began alike still do.
-        for (routine, start) in rules.iter_mut().zip(starts).filter(|_| has_places) {
+        for (routine, start) in
+            rules.iter_mut().zip(starts).filter(|_| has_places && !self.explains)
+        {
             let tests = Op::leading_tests(&routine.code);
             routine.code.insert(tests, locate(Locate::Start, &[], Some(start)));
         }

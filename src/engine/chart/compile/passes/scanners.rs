@@ -16,7 +16,7 @@ use crate::limits::Limit;
 
 /// Their entries are left for laying out to set.
 pub(super) fn run(
-    Unit { callees, scanners, mode, start, store, budget }: &mut Unit,
+    Unit { callees, scanners, mode, start, store, budget, .. }: &mut Unit,
 ) -> Result<(), Limit> {
     // In an explanation, an automaton would count what only begins like layout as having been read.
     let tokens = callees.rules.iter().zip(&callees.signatures).filter(|(_, it)| it.is_token);
