@@ -55,3 +55,38 @@ impl Input {
         Self::new(Arc::clone(&self.text)).byte_span(span)
     }
 }
+
+/// How the characters of an edited text line up with those of the input that it was made from.
+#[derive(Clone, Default)]
+pub(crate) struct Alignment(Vec<[Range<usize>; 2]>);
+
+impl Alignment {
+    /// Notes that `length` characters have been put for `span` of the edited text, which lies after all
+    /// earlier edits. Returns that span in the input.
+    pub fn replace(&mut self, span: Range<usize>, length: usize) -> Range<usize> {
+        let given = self.past(self.0.len(), span.start)..self.past(self.0.len(), span.end);
+        self.0.push([span.start..span.start + length, given.clone()]);
+        given
+    }
+
+    /// Where `offset` is in the input, if so many edits come before it.
+    fn past(&self, edits: usize, offset: usize) -> usize {
+        self.0[..edits].last().map_or(offset, |[new, old]| old.end + offset.saturating_sub(new.end))
+    }
+
+    /// `span` of the edited text, in the input. What has been put in counts as all that it replaces.
+    pub fn in_input(&self, Range { start, end }: Range<usize>) -> Range<usize> {
+        let edits = self.0.partition_point(|[new, _]| new.end <= start);
+        let start = match self.0.get(edits) {
+            Some([new, old]) if new.start < start => old.start,
+            _ => self.past(edits, start),
+        };
+        start..self.past(self.0.partition_point(|[new, _]| new.start < end), end).max(start)
+    }
+
+    /// Whether `span` of the edited text begins or ends in what has been put in.
+    pub fn is_new(&self, span: &Range<usize>) -> bool {
+        let has = |offset| self.0.iter().any(|[new, _]| new.contains(&offset));
+        !span.is_empty() && (has(span.start) || has(span.end - 1))
+    }
+}

@@ -68,8 +68,8 @@ pub use generate::{Sentence, Sentences};
 pub use grammar::Citation;
 pub use limits::{Cancel, Limit, Limits};
 pub use outcome::{
-    Ambiguity, Application, Atom, Derivations, Expectation, Failure, Guard, JsonFields, Mismatch,
-    OpenRule, Outcome, ParseError, Premise, ProofNode, Spanned, Term, Verdict,
+    Ambiguity, Application, Atom, Derivations, Edit, Expectation, Failure, Guard, JsonFields,
+    Mismatch, OpenRule, Outcome, ParseError, Premise, ProofNode, Repair, Spanned, Term, Verdict,
 };
 pub use property::{Counterexample, Coverage, Finding, Property, PropertyKind, RuleUse, Trials};
 pub use render::{Format, Rendering};

@@ -35,6 +35,7 @@ pub struct Run {
     /// `None` until the caller chooses.
     spans: Option<bool>,
     derivations: Derivations,
+    recovers: bool,
     limits: Limits,
 }
 
@@ -42,8 +43,8 @@ impl Grammar {
     /// A run that finds every value of an input from the grammar's start, within the default limits.
     /// Its methods change that.
     pub fn run(&self) -> Run {
-        let (spans, derivations, limits) = Default::default();
-        Run { grammar: self.clone(), values: true, spans, derivations, limits }
+        let (spans, derivations, recovers, limits) = Default::default();
+        Run { grammar: self.clone(), values: true, spans, derivations, recovers, limits }
     }
 }
 
@@ -70,6 +71,12 @@ impl Run {
         Self { derivations, ..self }
     }
 
+    /// Goes on after an error, so that a rejection has all its [errors](Outcome::errors) and a
+    /// [repair](Outcome::repair). It changes no verdict, and costs an accepted input nothing.
+    pub fn recover(self, recovers: bool) -> Self {
+        Self { recovers, ..self }
+    }
+
     /// Sets what each input may cost.
     pub fn limits(self, limits: &Limits) -> Self {
         Self { limits: limits.clone(), ..self }
@@ -82,12 +89,13 @@ impl Run {
     /// If there is no start answer.
     pub fn check(&self, input: &str) -> Result<Outcome, Error> {
         let (runner, limits) = (self.grammar.runner()?, &self.limits);
-        Ok(match (self.derivations, self.spans == Some(true)) {
+        let outcome = match (self.derivations, self.spans == Some(true)) {
             (Derivations::None, false) if !self.values => runner.recognize(input, limits),
             (Derivations::None, false) => runner.check(input, limits),
             (Derivations::None, true) => runner.locate(input, limits),
             (derivations, spans) => runner.find_derivations(input, derivations, spans, limits),
-        })
+        };
+        Ok(if self.recovers { outcome.recovering(self.spans == Some(true)) } else { outcome })
     }
 
     /// As [`Self::check`], for binary input. Each byte is one of the terminals U+0000 to U+00FF, so

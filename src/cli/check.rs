@@ -51,6 +51,15 @@ pub struct Check {
     /// Show where an input can be read in more than one way, and list only some of its values
     #[arg(long)]
     ambiguities: bool,
+    /// Go on after an error, and report them all, up to 100
+    #[arg(long)]
+    recover: bool,
+    /// Report errors for those who wrote the input: no rule, premise or line of the grammar
+    #[arg(long)]
+    brief: bool,
+    /// Exit with 3 if an input is accepted, but a limit has left its values incomplete
+    #[arg(long)]
+    strict: bool,
     /// Print nothing but errors; the exit status tells
     #[arg(short, long)]
     quiet: bool,
@@ -74,7 +83,8 @@ enum Format {
 /// What to say about one input.
 struct Checked {
     verdict: Verdict,
-    /// Whether it is accepted, and a limit has left none of the terms or values that were asked for.
+    /// Whether it is accepted, and a limit has left none of the terms or values that were asked for, or
+    /// under `--strict` not all.
     lacks_result: bool,
     output: Output,
     reports: Vec<String>,
@@ -96,7 +106,7 @@ impl Check {
         }
         let grammar = self.searching.load_started(&self.grammar)?;
         let groups = self.sources.read(&self.inputs, self.searching.loading.encoding.as_deref());
-        let hint = &mut Hint::new(&grammar, !self.quiet);
+        let hint = &mut Hint::new(&grammar, !self.quiet && !self.brief);
         if self.sources.is_batch(&self.inputs) {
             if !self.quiet && !self.sources.is_typed(&self.inputs) {
                 console.begin_progress("checking");
@@ -148,16 +158,14 @@ impl Check {
         let max_values = limits.max_values.or(sample.filter(|_| self.ambiguities));
         let is_sampling = max_values != limits.max_values;
         let limits = &LimitOptions { max_values, ..*limits };
-        let search = match (self.quiet, self.spans) {
-            (true, _) => Grammar::recognize,
-            (_, true) => Grammar::locate,
-            _ => Grammar::check,
-        };
+        // Only the search for the values can tell whether they are complete.
+        let run = grammar.run().values(!self.quiet || self.strict).spans(self.spans && !self.quiet);
+        let run = run.recover(self.recover && !self.quiet);
         let (outcome, note) =
-            input.try_forms(limits, |text, limits| search(grammar, text, limits))?;
+            input.try_forms(limits, |text, limits| run.clone().limits(limits).check(text))?;
         let mut checked = Checked {
             verdict: outcome.verdict(),
-            lacks_result: false,
+            lacks_result: self.strict && !outcome.is_complete(),
             output: Output::Bytes(Vec::new()),
             reports: Vec::new(),
             lacked_memory: outcome.limit() == Some(Limit::Memory),
@@ -167,15 +175,20 @@ impl Check {
         }
         let ambiguities = self.ambiguities.then(|| outcome.ambiguities().err()).flatten();
         let explained = outcome.failure().and_then(Failure::limit);
-        checked.lacked_memory |= explained.or(ambiguities) == Some(Limit::Memory);
+        checked.lacked_memory |=
+            explained.or(outcome.recovery_limit()).or(ambiguities) == Some(Limit::Memory);
         checked.reports.extend(note);
         let is_json = self.format == Format::Json;
         checked.reports.extend(match outcome.limit() {
             // JSON tells of all but a limit that was not asked for.
             None | Some(Limit::Values) if is_json => report::doubt(&outcome, &input),
             Some(Limit::Values) if is_sampling => Some(report::sampled(&outcome, &input)),
+            None => report::errors(&outcome, &input, self.brief),
             _ => report::explain(&outcome, &input, limits),
         });
+        let is_unfinished =
+            self.recover && checked.verdict == Verdict::Reject && outcome.repair().is_none();
+        checked.reports.extend(is_unfinished.then(|| report::unfinished(&outcome, &input, limits)));
         if self.ambiguities && (!is_json || ambiguities.is_some()) {
             checked.reports.extend(report::ambiguities(&outcome, &input, limits));
         } else if self.format == Format::Text {
@@ -193,11 +206,11 @@ impl Check {
                 let object = outcome.to_json_with(fields);
                 // A limit can strike while the terms are written, so only the object tells.
                 let has_no_terms = (self.terms || self.spans) && object.contains(r#","terms":[]"#);
-                checked.lacks_result = is_accepted && has_no_terms;
+                checked.lacks_result |= is_accepted && has_no_terms;
                 Output::Bytes(json(&input, &object)?)
             }
             Format::Raw => {
-                checked.lacks_result = is_accepted && outcome.values().is_empty();
+                checked.lacks_result |= is_accepted && outcome.values().is_empty();
                 Output::Bytes(self.raw(outcome.values())?)
             }
         };

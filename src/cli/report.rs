@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use rag::{Grammar, Limit, Outcome, Verdict};
+use rag::{Failure, Grammar, Limit, Outcome, Verdict};
 
 use super::console::{Console, Stop};
 use super::input::Input;
@@ -77,14 +77,24 @@ pub fn explain(outcome: &Outcome, input: &Input, options: &LimitOptions) -> Opti
         Some(cause) => {
             Some(cut_short(&input.label(), outcome.verdict(), cause, outcome.activity(), options))
         }
-        None => {
-            let report = outcome.failure()?.report(&input.file(), input.line.unwrap_or(1));
-            Some(
-                doubt(outcome, input)
-                    .into_iter()
-                    .fold(report, |report, note| report + "\n" + &note),
-            )
-        }
+        None => errors(outcome, input, false),
+    }
+}
+
+/// Why `outcome` is a rejection, if it is one. A report that `is_brief` does not speak of the grammar.
+pub fn errors(outcome: &Outcome, input: &Input, is_brief: bool) -> Option<String> {
+    let report = if is_brief { Failure::brief_report } else { Failure::report };
+    let reports =
+        outcome.errors().iter().map(|error| report(error, &input.file(), input.line.unwrap_or(1)));
+    reports.chain(doubt(outcome, input)).reduce(|all, next| all + "\n" + &next)
+}
+
+/// The note that recovery has not reached the end of `input`.
+pub fn unfinished(outcome: &Outcome, input: &Input, options: &LimitOptions) -> String {
+    let note = format!("{}: note: there may be more errors", input.label());
+    match outcome.recovery_limit().filter(|&it| it != Limit::Steps || options.max_steps.is_some()) {
+        Some(cause) => format!("{note}: {}", limit(cause, options).0),
+        None => note,
     }
 }
 

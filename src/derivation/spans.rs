@@ -6,6 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::{Floor, Place, Store, Value};
+use crate::input::Alignment;
 
 /// What a derivation passes that the places in its value depend on.
 #[derive(Clone, Copy)]
@@ -23,6 +24,8 @@ pub(crate) struct Spans {
     /// The end and the start of each stretch of layout, in order.
     layouts: Vec<(u32, u32)>,
     resolved: FxHashMap<Value, Value>,
+    /// If the text that was read is a repair, the way back to the input.
+    pub alignment: Option<Alignment>,
 }
 
 /// The layout at the end of an operator's stretch, as positions. A part of that operator which has read
@@ -43,7 +46,7 @@ impl Spans {
             }
         }
         layouts.sort_unstable();
-        Self { input, layouts, resolved }
+        Self { input, layouts, resolved, alignment: None }
     }
 
     pub fn memory(&self) -> usize {
@@ -67,6 +70,12 @@ impl Spans {
     /// The span of what is at `place`, as a part of an operator with the margin `outer`; and its own margin.
     #[inline]
     pub fn of(&self, place: Option<Place>, outer: Margin) -> (Range<usize>, Margin) {
+        let (span, margin) = self.in_text(place, outer);
+        (self.alignment.as_ref().map_or(span.clone(), |it| it.in_input(span)), margin)
+    }
+
+    #[inline]
+    fn in_text(&self, place: Option<Place>, outer: Margin) -> (Range<usize>, Margin) {
         let (first, last) = self.input;
         let Some(Place::Stretch { start, end }) = place.and_then(|it| self.resolve(it)) else {
             return (0..(last - first) as usize, outer);

@@ -12,7 +12,7 @@ mod strategy;
 
 pub(crate) use chart::{
     Expected, Findings, Halt, LONGEST_WORD, Misfit, Needed, Obstacle, Pair, Rank, Resumable, State,
-    Stop, Suspect, Visit, Waiver, Wants, Watches,
+    Stop, Suspect, Visit, Wants, Watches,
 };
 pub(crate) use compiled::Compiled;
 pub(crate) use evaluator::Evaluator;

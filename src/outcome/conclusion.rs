@@ -92,6 +92,8 @@ impl Runner {
             limits: limits.clone(),
             failed_query: None,
             failure: OnceLock::new(),
+            recovers: None,
+            recovery: OnceLock::new(),
             ambiguities: OnceLock::new(),
             offsets: Default::default(),
         };

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::json_term::write_term;
-use super::{Ambiguity, Failure, Guard, Offsets, OpenRule, Outcome};
+use super::{Ambiguity, Failure, Guard, Offsets, OpenRule, Outcome, Repair};
 use crate::algebra::Answer;
 use crate::derivation::json::{citation, write_string};
 use crate::limits::{Budget, Limit};
@@ -65,15 +65,46 @@ impl Outcome {
         if (values.len(), limit) != (self.values().len(), self.limit()) {
             out.replace_range(..head_end, &head(values, limit));
         }
+        if let Some(recovery) = self.recovery() {
+            out.push_str(r#","errors":"#);
+            write_list(&recovery.errors, &mut out, |it, out| write_error(it, &self.offsets, out));
+            recovery.repair.iter().for_each(|repair| self.write_repair(repair, fields, &mut out));
+        }
         self.write_ending(limit, &mut out);
         out
     }
 
+    fn write_repair(&self, repair: &Repair, fields: JsonFields, out: &mut String) {
+        out.push_str(r#","repair":{"edits":"#);
+        write_list(repair.edits(), out, |edit, out| {
+            let span = self.offsets.of_span(&edit.span());
+            _ = write!(out, r#"{{"span":[{},{}],"text":"#, span.start, span.end);
+            write_string(edit.text(), out);
+            out.push('}');
+        });
+        if let Some((value, term)) = repair.outcome().values().first().zip(repair.value()) {
+            out.push_str(r#","value":"#);
+            write_string(value.as_str(), out);
+            let start = out.len();
+            out.push_str(r#","term":"#);
+            if !fields.terms
+                || write_term(term, &self.offsets, (out, start), &mut self.budget_to_write())
+                    .is_err()
+            {
+                out.truncate(start);
+            }
+        }
+        out.push('}');
+    }
+
+    fn budget_to_write(&self) -> Budget {
+        let time = self.remainder.time.saturating_add(self.limits.grace());
+        Budget::new(&self.remainder.clone().timeout(time))
+    }
+
     /// Appends as many whole terms as the limits allow. Says how many, and which limit stopped them.
     fn write_terms(&self, out: &mut String) -> (usize, Option<Limit>) {
-        let time = self.remainder.time.saturating_add(self.limits.grace());
-        let budget = &mut Budget::new(&self.remainder.clone().timeout(time));
-        let first = out.len();
+        let (budget, first) = (&mut self.budget_to_write(), out.len());
         for (count, term) in self.terms().take(self.values().len()).enumerate() {
             let start = out.len();
             out.push_str(if count > 0 { "," } else { "" });
@@ -109,6 +140,19 @@ fn write_ambiguity(ambiguity: &Ambiguity, offsets: &Offsets, out: &mut String) {
     out.push('}');
 }
 
+fn write_message(failure: &Failure, offsets: &Offsets, out: &mut String) {
+    let span = offsets.of_span(&failure.span());
+    _ = write!(out, r#""span":[{},{}],"message":"#, span.start, span.end);
+    write_string(failure.message(), out);
+}
+
+fn write_error(error: &Failure, offsets: &Offsets, out: &mut String) {
+    let (line, column) = error.place();
+    _ = write!(out, r#"{{"line":{line},"column":{column},"#);
+    write_message(error, offsets, out);
+    out.push('}');
+}
+
 fn write_failure(failure: &Failure, offsets: &Offsets, out: &mut String) {
     let (offset, line, column) = (offsets.of(failure.offset()), failure.line(), failure.column());
     _ = write!(
@@ -116,9 +160,8 @@ fn write_failure(failure: &Failure, offsets: &Offsets, out: &mut String) {
         r#","failure":{{"offset":{offset},"line":{line},"column":{column},"expected":"#
     );
     write_list(failure.expected(), out, |expected, out| write_string(expected, out));
-    let span = offsets.of_span(&failure.span());
-    _ = write!(out, r#","span":[{},{}],"message":"#, span.start, span.end);
-    write_string(failure.message(), out);
+    out.push(',');
+    write_message(failure, offsets, out);
     out.push_str(r#","open":"#);
     write_list(failure.open(), out, |open, out| write_open_rule(open, offsets, out));
     if failure.limit().is_some() {

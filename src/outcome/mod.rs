@@ -13,6 +13,7 @@ mod json_term;
 mod locate;
 mod offsets;
 mod parse_error;
+mod repair;
 mod term;
 mod tree;
 mod typed;
@@ -28,6 +29,8 @@ pub use json::JsonFields;
 pub(crate) use json::write_list;
 pub(crate) use offsets::Offsets;
 pub use parse_error::ParseError;
+use repair::Recovery;
+pub use repair::{Edit, Repair};
 pub use term::{Application, Atom, Term};
 pub use tree::ProofNode;
 pub use typed::{Mismatch, Spanned};
@@ -35,7 +38,7 @@ pub use typed::{Mismatch, Spanned};
 use crate::algebra::{Answer, Revealer, Value};
 use crate::derivation::{Context, Derivation};
 use crate::engine::{Question, Runner};
-use crate::limits::{Limit, Limits};
+use crate::limits::{Budget, Limit, Limits};
 
 /// Whether an input is in the language. It displays as its name in JSON, such as `accept`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,6 +87,9 @@ pub struct Outcome {
     /// The query for want of whose value an expression has none.
     failed_query: Option<Question>,
     failure: OnceLock<Failure>,
+    /// If it goes on after an error, whether the value of its repair is to have spans.
+    recovers: Option<bool>,
+    recovery: OnceLock<Recovery>,
     ambiguities: OnceLock<Result<Vec<Ambiguity>, Limit>>,
 }
 
@@ -141,7 +147,9 @@ impl Outcome {
             (Verdict::Reject, Some(input), _) => {
                 let definition = &self.runner.compiled.definition;
                 Some(self.failure.get_or_init(|| {
-                    inquiry.of_input(input, self.reach).with_advice(input, definition)
+                    self.as_given(
+                        inquiry.of_input(input, self.reach).with_advice(input, definition),
+                    )
                 }))
             }
             (Verdict::Reject, None, Some(query)) => {
@@ -151,9 +159,46 @@ impl Outcome {
         }
     }
 
-    /// The errors of a rejected input, which is its [failure](Self::failure).
+    fn as_given(&self, failure: Failure) -> Failure {
+        if self.context.input.is_bytes() { failure.of_bytes() } else { failure }
+    }
+
+    /// The errors of a rejected input, from left to right. With [`Run::recover`](crate::Run::recover) those
+    /// are all that it can find, up to 100, and the first call looks for them. Without, there is just
+    /// its [failure](Self::failure).
     pub fn errors(&self) -> &[Failure] {
-        self.failure().map_or(&[], std::slice::from_ref)
+        match self.recovery() {
+            Some(recovery) => &recovery.errors,
+            None => self.failure().map_or(&[], std::slice::from_ref),
+        }
+    }
+
+    /// How the input was mended, if [recovery](crate::Run::recover) has reached its end.
+    pub fn repair(&self) -> Option<&Repair> {
+        self.recovery()?.repair.as_ref()
+    }
+
+    /// The limit that has kept [recovery](crate::Run::recover) from finding more errors, if one has.
+    pub fn recovery_limit(&self) -> Option<Limit> {
+        self.recovery()?.limit
+    }
+
+    fn recovery(&self) -> Option<&Recovery> {
+        let (clock, input) =
+            (Budget::new(&self.recovers.map(|_| self.remainder.clone())?), self.input.as_ref()?);
+        let first = self.failure()?;
+        Some(self.recovery.get_or_init(|| {
+            let recovery = Recovery::new(self, input, first, &clock);
+            Recovery {
+                errors: recovery.errors.into_iter().map(|it| self.as_given(it)).collect(),
+                ..recovery
+            }
+        }))
+    }
+
+    /// Lets it go on after an error. The value of its repair is to have spans if it `has_spans`.
+    pub(crate) fn recovering(self, has_spans: bool) -> Self {
+        Self { recovers: Some(has_spans), ..self }
     }
 
     /// From left to right, the innermost stretches of an accepted input that one answer derives in

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use rag::{Limits, Outcome, Verdict};
+use rag::{Failure, Limits, Outcome, Verdict};
 
 use super::Input;
 use crate::cli::console::Stop;
@@ -67,7 +67,17 @@ impl Input {
                     .limits()
                     .max_steps(steps)
                     .timeout(options.timeout.saturating_sub(started.elapsed()));
-                outcome = attempt(&changed, &limits)?;
+                let retried = attempt(&changed, &limits)?;
+                // Taking off a line end that the grammar wants would only add an error.
+                let is_at_end = |error: &Failure| error.byte_offset() == changed.len();
+                if retry.name == RETRIES[1].name
+                    && retried.repair().is_some()
+                    && retried.errors().last().is_some_and(is_at_end)
+                    && outcome.errors().len() < retried.errors().len()
+                {
+                    break;
+                }
+                outcome = retried;
                 let before = std::mem::replace(&mut self.text, changed);
                 self.with_crlf = match self.with_crlf.take() {
                     Some(given) => without_line_end(&given).map(str::to_owned),

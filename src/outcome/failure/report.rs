@@ -57,9 +57,10 @@ impl Caret {
         Self { point, before, after: after.chars().take(CONTEXT).collect() }
     }
 
-    /// The carets go under `marked` bytes.
+    /// The carets go under `marked` characters.
     fn show(&self, file: &str, lines_above: usize, message: &str, marked: usize) -> String {
         let (line, column) = (self.point.line + lines_above, self.point.column);
+        let marked = self.after.chars().take(marked).map(char::len_utf8).sum();
         let excerpt = excerpt(line, &self.before, &self.after, marked);
         format!("{file}:{line}:{column}: {}\n{excerpt}", reveal(message))
     }
@@ -133,6 +134,12 @@ impl Failure {
         self.pointing_at(input, span)
     }
 
+    /// This, for an input that was given as bytes.
+    pub(in crate::outcome) fn of_bytes(mut self) -> Self {
+        self.span.iter_mut().chain([&mut self.point]).for_each(|point| point.byte = point.offset);
+        self
+    }
+
     /// The first lines of a report: its place, `headline`, and the line of the input.
     pub(super) fn write_headline(
         &self,
@@ -140,7 +147,7 @@ impl Failure {
         headline: &str,
         is_marked: bool,
     ) -> String {
-        let marked = if is_marked { self.byte_span().len() } else { 0 };
+        let marked = if is_marked { self.span().len() } else { 0 };
         match &self.report.caret {
             Some(caret) => caret.show(&reveal(file), lines_above, headline, marked),
             None => format!("{}: {}", reveal(file), reveal(headline)),

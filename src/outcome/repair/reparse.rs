@@ -1,0 +1,209 @@
+//! One text's parse, which is run up to its next error, and then again and again from just before that.
+
+use std::ops::Range;
+
+use crate::algebra::Operator;
+use crate::engine::{Findings, Halt, Resumable, Runner, State, Waivers, Watches, word_start};
+use crate::grammar::Timing;
+use crate::limits::{Budget, Limit};
+use crate::outcome::failure::{Evidence, Judge};
+
+/// The characters from one state that is kept to the next, and how many of those are kept.
+const STRIDE: usize = 4096;
+const STATES: usize = 4;
+/// The units that a state leaves before an error, and the characters that those are first taken to need.
+const ROOM: usize = 6;
+const MARGIN: usize = 32;
+/// Without lookahead there may be no end of candidates. A watched run may take so many steps, and some more
+/// for each character.
+const WATCHED_STEPS: u64 = 4_000_000;
+const STEPS_PER_CHARACTER: u64 = 1000;
+
+/// Offsets are in characters of its text.
+pub(super) struct Reparse<'a> {
+    pub runner: &'a Runner,
+    timing: Timing,
+    poison: Operator,
+    pub run: Resumable<'a>,
+    pub text: Vec<char>,
+    /// In order. The first has read nothing.
+    states: Vec<State>,
+}
+
+/// How far an edited text gets.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    pub is_accepted: bool,
+    /// An offset in that text.
+    pub offset: usize,
+    /// Whether a guard that may have a message has failed there.
+    pub is_at_guard: bool,
+}
+
+impl<'a> Reparse<'a> {
+    pub fn new(
+        (runner, timing, poison): (&'a Runner, Timing, Operator),
+        text: &str,
+        waivers: &Waivers,
+        budget: Budget,
+    ) -> Result<Self, Limit> {
+        let mut run = runner.resumable(timing, (text, waivers), budget)?;
+        Ok(Self {
+            runner,
+            timing,
+            poison,
+            states: vec![run.keep()],
+            run,
+            text: text.chars().collect(),
+        })
+    }
+
+    fn restore(&mut self, rest: Option<&str>) -> Result<(), Limit> {
+        self.run.restore(&self.states[self.states.len() - 1], rest)
+    }
+
+    fn state(&self) -> &State {
+        &self.states[self.states.len() - 1]
+    }
+
+    /// Where the latest state stands, and the first offset that it has not looked at.
+    pub fn frontier(&mut self) -> Result<Range<usize>, Limit> {
+        let State { offset, seen, .. } = *self.state();
+        if self.states.len() == 1 {
+            return Ok(0..0);
+        }
+        let next = self.units(seen..self.text.len(), 1)?;
+        Ok(offset..next.first().map_or(seen, |unit| unit.span.end) + 1)
+    }
+
+    /// What is seen where the text next goes wrong, if it does.
+    pub fn next_error(&mut self) -> Result<Option<Evidence>, Limit> {
+        self.restore(None)?;
+        let error = loop {
+            match self.run.run(Some(self.state().offset + STRIDE), None)? {
+                Halt::Accepted => return Ok(None),
+                Halt::Stuck(offset) => break offset,
+                Halt::Paused => {
+                    self.states.drain(1..(self.states.len() + 1).saturating_sub(STATES).max(1));
+                    self.states.push(self.run.keep());
+                }
+            }
+        };
+        self.approach(error)?;
+        let (mut evidence, from) = self.watch(error)?;
+        // A scanner may have read a little further than its rules do.
+        if evidence.furthest < from {
+            (evidence, _) = self.watch((evidence.furthest - self.run.origin()) as usize)?;
+        }
+        Ok(Some(evidence))
+    }
+
+    /// Makes the latest state one that is near to `error`, but leaves room for edits before that.
+    fn approach(&mut self, error: usize) -> Result<(), Limit> {
+        let mut margin = MARGIN;
+        loop {
+            let pause = error.saturating_sub(margin);
+            self.states.truncate(self.states.partition_point(|it| it.seen <= pause).max(1));
+            self.restore(None)?;
+            if self.state().offset + MARGIN < pause
+                && matches!(self.run.run(Some(pause), None)?, Halt::Paused)
+            {
+                self.states.push(self.run.keep());
+            }
+            let seen = self.state().seen.min(error);
+            if self.states.len() == 1 || self.units(seen..error, ROOM)?.len() == ROOM {
+                return Ok(());
+            }
+            margin *= 4;
+        }
+    }
+
+    /// Runs on to the end, and watches from `offset` on.
+    fn run_watched(&mut self, offset: usize) -> Result<Halt, Limit> {
+        let steps =
+            WATCHED_STEPS + STEPS_PER_CHARACTER * offset.saturating_sub(self.state().offset) as u64;
+        let budget = &mut self.run.parts().0.budget;
+        let most = budget.limits.steps;
+        budget.limits.steps = most.min(budget.spent() + steps);
+        let halt = self.run.run(None, Some(offset));
+        self.run.parts().0.budget.limits.steps = most;
+        halt
+    }
+
+    /// What is seen from the word at `offset` on, and where that starts among the store's atoms.
+    fn watch(&mut self, offset: usize) -> Result<(Evidence, u32), Limit> {
+        let (origin, lexicon) = (self.run.origin(), &self.runner.compiled.definition.lexicon);
+        let from = word_start(
+            lexicon,
+            (origin, origin + offset as u32, origin + self.text.len() as u32),
+            self.run.parts().0,
+        );
+        self.restore(None)?;
+        self.run_watched((from - origin) as usize)?;
+        let observer = self.run.parts().1;
+        Ok((
+            Evidence {
+                furthest: observer.furthest(),
+                findings: observer.take_findings(),
+                limit: None,
+            },
+            from,
+        ))
+    }
+
+    /// Makes the latest state read the text up to `end`, and then `rest` in place of what is there.
+    fn read_instead(
+        &mut self,
+        end: usize,
+        rest: impl Iterator<Item = char>,
+    ) -> Result<usize, Limit> {
+        let start = self.state().offset;
+        let text = String::from_iter(self.text[start..end].iter().copied().chain(rest));
+        self.restore(Some(&text))?;
+        self.run.parts().0.tick(0)?;
+        Ok(start + text.chars().count())
+    }
+
+    fn reach(&mut self, halt: Halt, end: usize) -> Reach {
+        let observer = self.run.parts().1;
+        let is_at_guard = observer.watches.has_failed_guard(observer.furthest());
+        match halt {
+            Halt::Stuck(offset) => Reach { is_accepted: false, offset, is_at_guard },
+            _ => Reach { is_accepted: true, offset: end, is_at_guard: false },
+        }
+    }
+
+    /// How far the text up to `cut` gets, with `new` in the place of `span`.
+    pub fn attempt(&mut self, span: &Range<usize>, new: &str, cut: usize) -> Result<Reach, Limit> {
+        let rest = Vec::from_iter(new.chars().chain(self.text[span.end..cut].iter().copied()));
+        let end = self.read_instead(span.start, rest.into_iter())?;
+        let halt = self.run.run(None, None)?;
+        Ok(self.reach(halt, end))
+    }
+
+    /// How far the text up to `end` and then `new` get, and what is found after those.
+    pub fn probe(&mut self, end: usize, new: &str) -> Result<(Reach, Findings), Limit> {
+        let end = self.read_instead(end, new.chars())?;
+        let halt = self.run_watched(end)?;
+        let (reach, observer) = (self.reach(halt, end), self.run.parts().1);
+        let findings = observer.take_findings().remove(&observer.watches.position(end));
+        Ok((reach, findings.unwrap_or_default()))
+    }
+
+    /// Lends the run's workspace to a judge.
+    pub fn judge<T>(
+        &mut self,
+        ask: impl FnOnce(&mut Judge, &mut Watches) -> Result<T, Limit>,
+    ) -> Result<T, Limit> {
+        let (origin, (work, observer)) = (self.run.origin(), self.run.parts());
+        let mut judge = Judge::new(
+            &self.runner.compiled.definition,
+            self.runner.evaluator_in(work.lend(), self.timing)?,
+        );
+        judge.input = origin..origin + self.text.len() as u32;
+        judge.poison = Some(self.poison);
+        let answer = ask(&mut judge, &mut observer.watches);
+        *work = judge.evaluator.work;
+        answer
+    }
+}
