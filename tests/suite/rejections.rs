@@ -30,7 +30,16 @@ fn rejected(grammar: &Grammar, input: &str) -> (Value, String) {
 #[track_caller]
 fn explained(grammar: &Grammar, input: &str, failure: Value) -> String {
     let (mut told, report) = rejected(grammar, input);
-    told.as_object_mut().unwrap().remove("open").unwrap();
+    let [_, span, message] =
+        ["open", "span", "message"].map(|it| told.as_object_mut().unwrap().remove(it).unwrap());
+    assert_eq!(span[0], told["offset"]);
+    assert!(
+        report
+            .lines()
+            .next()
+            .unwrap()
+            .ends_with(&format!(": rejected: {}", message.as_str().unwrap()))
+    );
     for guard in told.get_mut("guards").and_then(Value::as_array_mut).into_iter().flatten() {
         let because = guard.as_object_mut().unwrap().remove("because").unwrap();
         assert_eq!(&because[0], guard, "a chain starts at its guard");

@@ -38,8 +38,8 @@ fn check_prints_one_object_for_each_input() {
     let (status, out, _) =
         folder.rag(&["check", "g.rag", "ss0", "s1", "-f", "whole", "--format", "json"]);
     let open = [3, 1].map(|rule| json!({"rule": rule, "offset": 0, "line": 1, "column": 1}));
-    let failure =
-        json!({"offset": 1, "line": 1, "column": 2, "expected": ["'0'", "'s'"], "open": open});
+    let failure = json!({"offset": 1, "line": 1, "column": 2, "expected": ["'0'", "'s'"], "open": open,
+        "span": [1, 2], "message": "expected '0' or 's', found '1'"});
     let expected = [
         json!({"input": "ss0", "verdict": "accept", "complete": true, "values": ["'sss0'"]}),
         json!({"input": "s1", "verdict": "reject", "complete": true, "values": [], "failure": failure}),
