@@ -1,5 +1,54 @@
-//! Recursive Adaptable Grammars (RAGs): check strings against them, and print and verify formal
-//! derivations.
+//! Recursive Adaptable Grammars (RAGs): parse with them, and print and verify formal derivations.
+//!
+//! # A calculator
+//!
+//! A grammar gives each input a value, which [`Run::parse`] makes a [typed tree](Term#typed-trees) of.
+//! Errors show where they are, and [`Spanned`] lets your own do so too.
+//!
+//! ```
+//! use rag::{Grammar, Spanned};
+//!
+//! #[derive(Debug, serde::Deserialize)]
+//! enum Expr {
+//!     Num(i64),
+//!     Sub(Box<Expr>, Box<Expr>),
+//!     Div(Box<Expr>, Box<Spanned<Expr>>),
+//! }
+//!
+//! fn value(expr: &Expr) -> Result<i64, std::ops::Range<usize>> {
+//!     match expr {
+//!         Expr::Num(number) => Ok(*number),
+//!         Expr::Sub(a, b) => Ok(value(a)?.saturating_sub(value(b)?)),
+//!         Expr::Div(a, b) => value(a)?.checked_div(value(b)?).ok_or(b.byte_span.clone()),
+//!     }
+//! }
+//!
+//! let calculator = Grammar::parse("calculator.rag", "
+//!     Layout: / +/
+//!     Number ::= /[0-9]+/
+//!     left 1; <E, Sub[&a, &b]> -> <E, &a> `-` <E, &b>
+//!     left 2; <E, Div[&a, &b]> -> <E, &a> `÷` <E, &b>
+//!     <E, Num[&n]> -> <Number, &n>
+//!     <E, &e>      -> `(` <E, &e> `)`
+//! ")?.run();
+//!
+//! assert_eq!(value(&calculator.parse("9 - 8 ÷ 2 - 1")?), Ok(4));
+//!
+//! let input = "8 ÷ (2 - 2)";
+//! let divisor = value(&calculator.parse(input)?).unwrap_err();
+//! assert_eq!(&input[divisor], "2 - 2");
+//!
+//! let error = calculator.parse::<Expr>("8 ÷ - 2").unwrap_err();
+//! assert_eq!(error.to_string(), "\
+//! <input>:1:5: error: expected Number or `(`, found `-`
+//!   1 | 8 ÷ - 2
+//!     |     ^");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Run`] has the options, and [`Grammar::from_sources`] embeds a grammar that has imports.
+//!
+//! # Derivations
 //!
 //! In a RAG one algebra serves as syntax, meta-syntax and meaning. Here the value of `W` is run as
 //! meta-syntax twice, which gives the language of strings `www`:
@@ -77,3 +126,7 @@ pub use render::{Format, Rendering};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Guide;

@@ -55,12 +55,13 @@ impl Outcome {
 }
 
 impl ParseError {
-    /// A report for a person to read, about an input that starts on line `first_line` of `file`.
+    /// A report for the writer of an input that starts on line `first_line` of `file`. For the writer
+    /// of the grammar, [`Failure::report`] says more about a rejection.
     pub fn report(&self, file: &str, first_line: usize) -> String {
         let name = reveal(file);
         match self {
             Self::Rejected(errors) => {
-                Vec::from_iter(errors.iter().map(|it| it.report(file, first_line))).join("\n")
+                Vec::from_iter(errors.iter().map(|it| it.brief_report(file, first_line))).join("\n")
             }
             Self::Ambiguous(ambiguities) => match ambiguities.first() {
                 Some(first) => first.report(file, first_line),
