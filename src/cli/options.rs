@@ -63,6 +63,15 @@ impl Loading {
             .map_err(|error| report::not_loaded(&name_of(path), error, options))?;
         Ok(self.start()?.map(|start| grammar.with_start(&start)).unwrap_or(grammar))
     }
+
+    /// As [`Self::load`], for a command that needs a start answer before it reads any input.
+    pub fn load_started(&self, path: &Path, options: &LimitOptions) -> Result<Grammar, Stop> {
+        let grammar = self.load(path, options)?;
+        if grammar.start().is_none() {
+            grammar.check("", &Limits::default())?;
+        }
+        Ok(grammar)
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -87,18 +96,17 @@ pub struct Searching {
 
 impl Searching {
     pub fn load(&self, path: &Path) -> Result<Grammar, Stop> {
-        Ok(self.loading.load(path, &self.limits)?.with_engine(match self.engine {
-            EngineName::Chart => Engine::Chart,
-            EngineName::Schema => Engine::Schema,
-        }))
+        Ok(self.with_engine(&self.loading.load(path, &self.limits)?))
     }
 
-    /// As [`Self::load`], for a command that needs a start answer before it reads any input.
     pub fn load_started(&self, path: &Path) -> Result<Grammar, Stop> {
-        let grammar = self.load(path)?;
-        if grammar.start().is_none() {
-            grammar.check("", &Limits::default())?;
-        }
-        Ok(grammar)
+        Ok(self.with_engine(&self.loading.load_started(path, &self.limits)?))
+    }
+
+    fn with_engine(&self, grammar: &Grammar) -> Grammar {
+        grammar.with_engine(match self.engine {
+            EngineName::Chart => Engine::Chart,
+            EngineName::Schema => Engine::Schema,
+        })
     }
 }

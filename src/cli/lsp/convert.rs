@@ -88,6 +88,13 @@ impl Client {
         }
     }
 
+    /// Those of a server for a grammar's own language.
+    pub fn language_capabilities(&self) -> Value {
+        let all = self.server_capabilities();
+        let [unit, sync] = ["positionEncoding", "textDocumentSync"].map(|name| &all[name]);
+        json!({ "positionEncoding": unit, "textDocumentSync": sync, "completionProvider": {} })
+    }
+
     pub fn server_capabilities(&self) -> Value {
         let legend = json!({
             "tokenTypes": TOKEN_TYPES.map(|(_, name)| name),
@@ -218,6 +225,17 @@ fn escape(prose: &str) -> String {
     let escaped =
         prose.chars().flat_map(|c| r"\`*_<[#~".contains(c).then_some('\\').into_iter().chain([c]));
     escaped.collect()
+}
+
+/// A fixed token of a grammar's own language, to put in the place of `range`.
+pub fn token(text: &str, range: Range) -> CompletionItem {
+    let is_word = text.starts_with(char::is_alphabetic);
+    CompletionItem {
+        label: text.to_owned(),
+        kind: is_word.then_some(CompletionItemKind::KEYWORD),
+        text_edit: Some(CompletionTextEdit::Edit(TextEdit { range, new_text: text.to_owned() })),
+        ..CompletionItem::default()
+    }
 }
 
 pub fn diagnostic(problem: &Problem, lines: &Lines) -> Diagnostic {

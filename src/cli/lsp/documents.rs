@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use indexmap::{IndexMap, IndexSet};
-use lsp_types::Uri;
+use lsp_types::{TextDocumentIdentifier, Uri};
 use rag::Limits;
 use rag::unstable_editor::{Files, Origin, Problem, Project};
 use walkdir::{DirEntry, WalkDir};
@@ -57,6 +57,13 @@ pub struct Documents {
 }
 
 impl Documents {
+    pub fn get(
+        &self,
+        TextDocumentIdentifier { uri }: &TextDocumentIdentifier,
+    ) -> Result<&Document, String> {
+        self.open.get(uri.as_str()).ok_or_else(|| format!("{} is not open", uri.as_str()))
+    }
+
     pub fn add_folder(&mut self, uri: &Uri) {
         self.folders.insert(uris::path(uri));
     }

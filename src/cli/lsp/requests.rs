@@ -67,19 +67,12 @@ impl<'a> Answerer<'a> {
         }
     }
 
-    fn document(
-        &self,
-        TextDocumentIdentifier { uri }: &TextDocumentIdentifier,
-    ) -> Result<&'a Document, String> {
-        self.documents.open.get(uri.as_str()).ok_or_else(|| format!("{} is not open", uri.as_str()))
-    }
-
     fn project(&self, document: &Document) -> Result<Project, String> {
         self.documents.project(document).map_err(|error| error.message().to_owned())
     }
 
     fn cursor(&self, place: &TextDocumentPositionParams) -> Result<Cursor<'a>, String> {
-        let document = self.document(&place.text_document)?;
+        let document = self.documents.get(&place.text_document)?;
         let offset = document.lines.offset(place.position);
         Ok(Cursor { document, project: self.project(document)?, offset })
     }
@@ -186,7 +179,7 @@ impl<'a> Answerer<'a> {
     }
 
     fn outline(&self, params: &lsp_types::DocumentSymbolParams) -> Answer {
-        let document = self.document(&params.text_document)?;
+        let document = self.documents.get(&params.text_document)?;
         Ok(self
             .client
             .symbols(&self.project(document)?.outline(), &document.uri, &document.lines)
@@ -194,21 +187,21 @@ impl<'a> Answerer<'a> {
     }
 
     fn highlight(&self, params: &lsp_types::SemanticTokensParams) -> Answer {
-        let document = self.document(&params.text_document)?;
+        let document = self.documents.get(&params.text_document)?;
         let data = convert::semantic_tokens(&self.project(document)?.highlights(), &document.lines);
         Ok(json!(SemanticTokens { result_id: None, data }))
     }
 
     /// A file with a syntax error gets no edits, and no complaint on top of its diagnostics.
     fn format(&self, document: &TextDocumentIdentifier) -> Answer {
-        let lines = &self.document(document)?.lines;
+        let lines = &self.documents.get(document)?.lines;
         let formatted = format_within("", lines.text().as_bytes(), None, &self.documents.limits);
         let formatted = formatted.ok().and_then(|bytes| String::from_utf8(bytes).ok());
         Ok(json!(formatted.map(|new| Vec::from_iter(convert::difference(lines, &new)))))
     }
 
     fn fixes(&self, params: &lsp_types::CodeActionParams) -> Answer {
-        let document = self.document(&params.text_document)?;
+        let document = self.documents.get(&params.text_document)?;
         if !self.client.takes_actions {
             return Ok(json!([]));
         }

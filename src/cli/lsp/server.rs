@@ -8,12 +8,12 @@ use std::sync::mpsc::Receiver;
 use indexmap::IndexSet;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{self as note, Notification as _};
-use lsp_types::request::{Initialize, RegisterCapability, Request as _, Shutdown};
-use lsp_types::{LogMessageParams, MessageType, Uri};
+use lsp_types::request::{Completion, Initialize, RegisterCapability, Request as _, Shutdown};
+use lsp_types::{LogMessageParams, MessageType, Range, TextDocumentPositionParams, Uri};
 use rag::unstable_editor::{Checked, Origin};
 use serde_json::{Value, from_value, json};
 
-use super::background::{Background, Finding, Stub};
+use super::background::{Background, Finding, Stub, Ticket};
 use super::convert::{self, Client};
 use super::documents::{Check, Document, Documents};
 use super::frames::Malformed;
@@ -45,13 +45,15 @@ pub struct Server<W> {
     queue: VecDeque<Event>,
     /// The documents with findings that the editor has not been sent.
     unpublished: IndexSet<String>,
+    /// The request for the next tokens that is being worked on, and what those are to replace.
+    completion: Option<(Ticket, RequestId, Range)>,
 }
 
 impl<W: Write> Server<W> {
     pub fn new(out: W, background: Background, documents: Documents) -> Self {
-        let (phase, (client, copies, queue, unpublished)) =
+        let (phase, (client, copies, queue, unpublished, completion)) =
             (Phase::Uninitialized, Default::default());
-        Self { out, phase, client, documents, copies, background, queue, unpublished }
+        Self { out, phase, client, documents, copies, background, queue, unpublished, completion }
     }
 
     /// Runs until the editor leaves, and says whether it asked for a shutdown first.
@@ -64,7 +66,7 @@ impl<W: Write> Server<W> {
             }
             match self.queue.pop_front().or_else(|| events.recv().ok()) {
                 None | Some(Event::Disconnected) => break,
-                Some(Event::Found(stub, finding)) => self.take_finding(&stub, *finding),
+                Some(Event::Found(stub, finding)) => self.take_finding(&stub, *finding)?,
                 Some(Event::Received(message)) => match message {
                     Ok(Message::Notification(note)) if note.method == note::Exit::METHOD => break,
                     Ok(Message::Notification(note)) => self.take_notification(note)?,
@@ -99,6 +101,18 @@ impl<W: Write> Server<W> {
                 Ok(Value::Null)
             }
             _ if self.is_cancelled(&id) => refuse(ErrorCode::RequestCanceled, "it was cancelled"),
+            (_, Completion::METHOD) if self.background.language.is_some() => {
+                match self.complete(&id, params) {
+                    Ok(earlier) => {
+                        return earlier
+                            .map_or(Ok(()), |id| self.answer_completion(id, Value::Null));
+                    }
+                    Err(refusal) => Err(refusal),
+                }
+            }
+            _ if self.background.language.is_some() => {
+                refuse(ErrorCode::MethodNotFound, &format!("there is no method {method}"))
+            }
             _ => {
                 let Self { client, documents, copies, .. } = self;
                 let answer = || Answerer { client, documents, copies }.answer(&method, params);
@@ -117,6 +131,26 @@ impl<W: Write> Server<W> {
         .write(&mut self.out)
     }
 
+    /// Starts to look for the tokens that can come at the start of the word at the cursor. Returns the
+    /// request that this calls off.
+    fn complete(&mut self, id: &RequestId, params: Value) -> Result<Option<RequestId>, Refusal> {
+        let TextDocumentPositionParams { text_document, position } = from_value(params)?;
+        let lines = &self.documents.get(&text_document)?.lines;
+        let (cursor, ticket) = (lines.offset(position), Ticket::default());
+        let before =
+            lines.text()[..cursor].trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
+        if let Some(language) = self.background.language.clone() {
+            self.background.complete(&ticket, language, before.to_owned());
+        }
+        let earlier =
+            self.completion.replace((ticket, id.clone(), lines.range(&(before.len()..cursor))));
+        Ok(earlier.map(|(_, id, _)| id))
+    }
+
+    fn answer_completion(&mut self, id: RequestId, items: Value) -> io::Result<()> {
+        Message::from(Response::new_ok(id, items)).write(&mut self.out)
+    }
+
     fn is_cancelled(&self, id: &RequestId) -> bool {
         let id = json!(id);
         self.queue.iter().any(|event| {
@@ -133,7 +167,11 @@ impl<W: Write> Server<W> {
             from_value::<Uri>(uri.clone()).iter().for_each(|uri| self.documents.add_folder(uri));
         }
         let server = json!({ "name": "rag", "version": env!("CARGO_PKG_VERSION") });
-        json!({ "capabilities": self.client.server_capabilities(), "serverInfo": server })
+        let capabilities = match self.background.language {
+            Some(_) => self.client.language_capabilities(),
+            None => self.client.server_capabilities(),
+        };
+        json!({ "capabilities": capabilities, "serverInfo": server })
     }
 
     fn take_notification(
@@ -180,7 +218,7 @@ impl<W: Write> Server<W> {
     }
 
     fn ask_to_watch_files(&mut self) -> io::Result<()> {
-        if !self.client.watches_files {
+        if !self.client.watches_files || self.background.language.is_some() {
             return Ok(());
         }
         let registration = json!({
@@ -264,18 +302,30 @@ impl<W: Write> Server<W> {
     fn check(&mut self, index: usize) {
         self.documents.open[index].check = Check::default();
         let document = &self.documents.open[index];
-        if matches!(document.origin(), Origin::Path(_)) {
+        if let Some(language) = self.background.language.clone() {
+            self.background.check_text(
+                &document.check.ticket,
+                language,
+                document.lines.text().to_owned(),
+            );
+        } else if matches!(document.origin(), Origin::Path(_)) {
             let files = self.documents.files(document);
             self.background.check(&document.check.ticket, document.path.clone(), files);
         }
     }
 
-    fn take_finding(&mut self, stub: &Stub, finding: Finding) {
+    fn take_finding(&mut self, stub: &Stub, finding: Finding) -> io::Result<()> {
+        if let Finding::NextTokens(tokens) = &finding
+            && let Some((_, id, range)) = self.completion.take_if(|(ticket, ..)| ticket.has(stub))
+        {
+            let items = tokens.iter().map(|text| json!(convert::token(text, range)));
+            return self.answer_completion(id, items.collect());
+        }
         let mut open = self.documents.open.iter_mut();
         let Some((key, Document { check, .. })) =
             open.find(|(_, open)| open.check.ticket.has(stub))
         else {
-            return;
+            return Ok(());
         };
         match finding {
             Finding::Checked(Checked { problems, sources, tests }) => {
@@ -283,8 +333,10 @@ impl<W: Write> Server<W> {
                 tests.into_iter().for_each(|tests| self.background.test(&check.ticket, tests));
             }
             Finding::FailedTest(problem) => check.problems.get_or_insert_default().push(problem),
+            Finding::NextTokens(_) => {}
         }
         self.unpublished.insert(key.clone());
+        Ok(())
     }
 
     fn publish(&mut self) -> io::Result<()> {

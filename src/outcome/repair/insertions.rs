@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+use super::units::is_in_word;
 use crate::algebra::{Atom, Store, Value};
 use crate::engine::{Expected, Wants};
 use crate::grammar::Definition;
@@ -86,7 +87,10 @@ pub(super) fn insertions(
             ),
             Expected::Anything | Expected::End => Vec::new(),
         };
-        let is_token = matches!(expected, Expected::Token(_));
+        // A word among tokens is a soft keyword.
+        let is_keyword = |text: Value| terminals(text).all(is_in_word) && text.len() > 1;
+        let is_token = matches!(*expected, Expected::Token(_))
+            || matches!(*expected, Expected::Literal(text) if is_keyword(text));
         let fits = |(word, token): &&Word| match expected {
             Expected::Token(kind) => *token == Some(*kind),
             Expected::Terminal(c) => word.starts_with(*c),

@@ -177,7 +177,7 @@ impl Recoverer<'_> {
                     Next::Again
                 }));
             }
-            None => Search::new(parse, (error, diagnosis.wants()), self.floor)?.far()?,
+            None => Search::new(parse, (error, diagnosis.wants()), self.floor)?.last_resort()?,
             found => found,
         };
         Ok(Some(change.map_or(Next::GivenUp, |change| self.apply(change, &parse.text))))

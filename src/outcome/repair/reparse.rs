@@ -38,6 +38,8 @@ pub(super) struct Reach {
     pub offset: usize,
     /// Whether a guard that may have a message has failed there.
     pub is_at_guard: bool,
+    /// About how many pieces it has read after the edit. A string is one, and so is a token.
+    pub pieces: usize,
 }
 
 impl<'a> Reparse<'a> {
@@ -167,9 +169,10 @@ impl<'a> Reparse<'a> {
     fn reach(&mut self, halt: Halt, end: usize) -> Reach {
         let observer = self.run.parts().1;
         let is_at_guard = observer.watches.has_failed_guard(observer.furthest());
+        let (_, pieces) = observer.advances;
         match halt {
-            Halt::Stuck(offset) => Reach { is_accepted: false, offset, is_at_guard },
-            _ => Reach { is_accepted: true, offset: end, is_at_guard: false },
+            Halt::Stuck(offset) => Reach { is_accepted: false, offset, is_at_guard, pieces },
+            _ => Reach { is_accepted: true, offset: end, is_at_guard: false, pieces },
         }
     }
 
@@ -177,6 +180,8 @@ impl<'a> Reparse<'a> {
     pub fn attempt(&mut self, span: &Range<usize>, new: &str, cut: usize) -> Result<Reach, Limit> {
         let rest = Vec::from_iter(new.chars().chain(self.text[span.end..cut].iter().copied()));
         let end = self.read_instead(span.start, rest.into_iter())?;
+        let observer = self.run.parts().1;
+        observer.advances = (observer.watches.position(end - (cut - span.end)), 0);
         let halt = self.run.run(None, None)?;
         Ok(self.reach(halt, end))
     }

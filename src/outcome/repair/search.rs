@@ -46,6 +46,7 @@ struct Success {
     change: Change,
     /// How far the parse then gets, in the text as it is. It is past the end if that is accepted.
     reach: usize,
+    pieces: usize,
 }
 
 pub(super) struct Search<'a, 'p> {
@@ -61,6 +62,9 @@ pub(super) struct Search<'a, 'p> {
     words: Vec<Word>,
     /// What could have come at the error.
     expected: Vec<Insertion>,
+    /// Whether text that is read in one piece counts as progress. An edit that opens a string gets far that way,
+    /// but so does any in a regular language.
+    is_lax: bool,
 }
 
 impl<'a, 'p> Search<'a, 'p> {
@@ -77,8 +81,9 @@ impl<'a, 'p> Search<'a, 'p> {
         before.retain(|unit| unit.span.start >= floor);
         before.drain(..before.len().saturating_sub(BACK));
         let after = parse.units(error..parse.text.len(), FAR + PROGRESS)?;
-        let (words, expected) = Default::default();
-        let mut search = Self { parse, error, floor, is_at_guard, before, after, words, expected };
+        let (words, expected, is_lax) = Default::default();
+        let mut search =
+            Self { parse, error, floor, is_at_guard, before, after, words, expected, is_lax };
         search.words = search.words()?;
         search.expected = search.insertions(wants);
         Ok(search)
@@ -180,29 +185,34 @@ impl<'a, 'p> Search<'a, 'p> {
     }
 
     /// How far `change` lets the parse get, looking `horizon` characters ahead, if that is far enough.
-    fn attempt(&mut self, change: &Change, horizon: usize) -> Result<Option<usize>, Limit> {
+    fn attempt(&mut self, change: &Change, horizon: usize) -> Result<Option<Success>, Limit> {
         let (Change { span, text, .. }, whole) = (change, self.parse.text.len());
         let from = span.end.max(self.error);
         let units = &self.after[self.after.partition_point(|unit| unit.span.start < from)..];
         let mut ends = units.iter().filter(|unit| !unit.is_blank).map(|unit| unit.span.end);
-        let (first, enough) = (ends.clone().next(), ends.nth(PROGRESS - 1));
+        let (units, enough) = (ends.clone().take(PROGRESS).count(), ends.nth(PROGRESS - 1));
         // It is cut at the end of a line, so that few tokens are cut in two.
         let cut = from.saturating_add(horizon).max(enough.unwrap_or(whole)).min(whole);
         let cut =
             cut + self.parse.text[cut..].iter().take(horizon).take_while(|&&c| c != '\n').count();
-        let Reach { is_accepted, offset, is_at_guard } = self.parse.attempt(span, text, cut)?;
+        let Reach { is_accepted, offset, is_at_guard, pieces } =
+            self.parse.attempt(span, text, cut)?;
         let Some(reach) =
             offset.checked_sub(span.start + text.chars().count()).map(|past| span.end + past)
         else {
             return Ok(None);
         };
-        let is_enough = match enough.or(first.map(|_| whole)) {
-            _ if is_accepted => return Ok(Some(reach + usize::from(cut == whole))),
+        let is_enough = match enough.or((units > 0).then_some(whole)) {
+            _ if is_accepted => true,
             // The guard is an error of its own, unless it is this one.
             _ if is_at_guard && reach >= from && !(self.is_at_guard && reach == from) => true,
-            end => end.is_some_and(|end| reach >= end),
+            end => {
+                end.is_some_and(|end| reach >= end)
+                    && (self.is_lax || pieces >= PROGRESS.min(units))
+            }
         };
-        Ok(is_enough.then_some(reach))
+        let reach = reach + usize::from(is_accepted && cut == whole);
+        Ok(is_enough.then(|| Success { change: change.clone(), reach, pieces }))
     }
 
     /// The one of `changes` that gets furthest, or else the first of those.
@@ -210,9 +220,11 @@ impl<'a, 'p> Search<'a, 'p> {
         for (horizon, kept) in ROUNDS {
             let mut successes = Vec::new();
             for change in &changes {
-                let reach = self.attempt(change, horizon)?;
-                successes.extend(reach.map(|reach| Success { change: change.clone(), reach }));
+                successes.extend(self.attempt(change, horizon)?);
             }
+            // One that reads far fewer pieces than another has hidden the text in a comment or a string.
+            let most = successes.iter().map(|it| it.pieces).max().unwrap_or(0);
+            successes.retain(|it| 2 * (it.pieces + 1) >= most);
             // How far each is tried depends on where it ends.
             let horizon = self.error.saturating_add(horizon);
             successes.order_by_key(|it| Reverse(it.reach.min(horizon)));
@@ -308,8 +320,12 @@ impl<'a, 'p> Search<'a, 'p> {
         Ok(None)
     }
 
-    /// The shortest long skip that will do. The last resort is to drop the rest of the text.
-    pub fn far(&mut self) -> Result<Option<Change>, Limit> {
+    /// What is left if nothing else helps: to count any progress, to skip far, or to drop the rest of the text.
+    pub fn last_resort(&mut self) -> Result<Option<Change>, Limit> {
+        self.is_lax = true;
+        if let Some(change) = self.simple()? {
+            return Ok(Some(change));
+        }
         let (error, whole) = (self.error, self.parse.text.len());
         let closers = self.closers(error, self.expected.clone(), CLOSERS)?;
         let ends = Vec::from_iter(self.ends(error).enumerate().take(FAR).skip(SKIPPED - 1));

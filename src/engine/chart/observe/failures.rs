@@ -115,6 +115,8 @@ pub(crate) struct Failures {
     pub watches: Watches,
     /// Where the run is to pause, if it is one that can be resumed.
     pause: Option<u32>,
+    /// A position, and how often candidates have got further than before since that.
+    pub advances: (u32, usize),
 }
 
 /// Counts an event, and says whether it is still looked into.
@@ -190,7 +192,17 @@ impl Failures {
     pub fn new(definition: Arc<Definition>, watches: Watches, from: u32, is_curious: bool) -> Self {
         let (furthest, findings, nesting, pause) =
             (watches.position(0), BTreeMap::new(), Nesting::default(), None);
-        Self { definition, from, furthest, findings, nesting, is_curious, watches, pause }
+        Self {
+            definition,
+            from,
+            furthest,
+            findings,
+            nesting,
+            is_curious,
+            watches,
+            pause,
+            advances: (u32::MAX, 0),
+        }
     }
 
     /// The furthest position up to which some candidate matched the input.
@@ -313,6 +325,7 @@ impl Observer for Failures {
 
     #[inline(always)]
     fn reached(&mut self, at: u32) {
+        self.advances.1 += usize::from(at > self.furthest.max(self.advances.0));
         self.furthest = self.furthest.max(at);
         if at > self.from {
             while let Some(first) =
