@@ -18,11 +18,12 @@ use crate::sorting::Order;
 
 /// The most errors that are reported.
 const MAX_ERRORS: usize = 100;
-/// A text in which hard errors come faster than it can be read is not in the language at all. Each unit of an
-/// edit but the first adds so much doubt, up to so many of them, and each unit that is read takes one away.
-const DOUBT_PER_UNIT: usize = 12;
-const DOUBTFUL_UNITS: usize = 3;
+/// A text whose errors come faster than it can be read is not in the language at all. An edit adds doubt by the
+/// number of its units, and each unit that is read takes one away.
+const DOUBT: [usize; 4] = [3, 15, 27, 39];
 const MAX_DOUBT: usize = 72;
+/// The errors that are then kept, of those since there was no doubt.
+const DOUBTFUL_ERRORS: usize = 3;
 
 /// All that is wrong with a rejected input.
 #[derive(Clone)]
@@ -56,6 +57,8 @@ struct Recoverer<'a> {
     /// No edit starts before this offset in the text.
     floor: usize,
     doubt: usize,
+    /// How many errors there were when there last was no doubt.
+    undoubted: usize,
 }
 
 impl Recovery {
@@ -68,7 +71,7 @@ impl Recovery {
         }
         let poison = operators.intern(&name, 0);
         let runner = Runner { operators: Arc::new(operators), ..outcome.runner.clone() };
-        let (edits, alignment, waivers, errors, floor, doubt) = Default::default();
+        let (edits, alignment, waivers, errors, floor, doubt, undoubted) = Default::default();
         let (watched, timing, text) = (runner.watched(), first.timing, input.to_string());
         let mut recoverer = Recoverer {
             runner: &watched,
@@ -82,6 +85,7 @@ impl Recovery {
             errors,
             floor,
             doubt,
+            undoubted,
         };
         let mut budget = Budget::new(&clock.remainder().max_steps(outcome.limits.steps));
         let end = loop {
@@ -227,7 +231,13 @@ impl Recoverer<'_> {
             self.doubt -= usize::from(!read[0].is_whitespace());
             read = &read[plain_length(read)..];
         }
-        self.doubt += DOUBT_PER_UNIT * cost.saturating_sub(1).min(DOUBTFUL_UNITS);
+        if self.doubt == 0 {
+            self.undoubted = self.errors.len().saturating_sub(1);
+        }
+        self.doubt += DOUBT[cost.clamp(1, DOUBT.len()) - 1];
+        if self.doubt > MAX_DOUBT {
+            self.errors.truncate(self.undoubted + DOUBTFUL_ERRORS);
+        }
         let (before, after) = (old[..span.start].iter().copied(), old[span.end..].iter().copied());
         self.text = before.chain(text.chars()).chain(after).collect();
         self.floor = span.start + text.chars().count();

@@ -25,7 +25,7 @@ const INSERTED: usize = 8;
 const SKIP_BACK: usize = 2;
 /// The most that are skipped before the rest of the text is given up, and that may close what is open.
 const FAR: usize = 400;
-const CLOSERS: usize = 500;
+const CLOSERS: usize = 200;
 /// How many insertions are tried for each of those.
 const CHOICES: usize = 20;
 /// The words that are offered as names, and the characters in which they are looked for.

@@ -1,5 +1,5 @@
-//! The units that an edit deletes and counts: tokens, and where the lexer reads none, words, runs of blanks
-//! and single characters.
+//! The units that an edit deletes and counts: tokens, and where the lexer reads none, words, quotations, runs of
+//! blanks and single characters.
 
 use std::ops::Range;
 
@@ -18,10 +18,22 @@ pub(super) fn is_in_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
-/// The length of the word, the run of blanks or the character that `text` starts with.
+/// The length of the word, the quotation, the run of blanks or the character that `text` starts with.
 pub(super) fn plain_length(text: &[char]) -> usize {
     let run = |is_in: fn(char) -> bool| text.iter().take_while(|&&c| is_in(c)).count();
-    run(is_in_word).max(run(|c| c == ' ' || c == '\t')).max(1)
+    run(is_in_word).max(run(|c| c == ' ' || c == '\t')).max(quotation_length(text).unwrap_or(1))
+}
+
+/// That up to the same quote again, if `text` starts with one that is closed on its line.
+fn quotation_length(text: &[char]) -> Option<usize> {
+    let (quote, mut is_escaped) = (*text.first().filter(|c| matches!(c, '"' | '\''))?, false);
+    let mut line = text[1..].iter().take_while(|&&c| c != '\n');
+    let closes = |&c: &char| {
+        let was_escaped = is_escaped;
+        is_escaped = c == '\\' && !was_escaped;
+        c == quote && !was_escaped
+    };
+    line.position(closes).map(|length| length + 2)
 }
 
 impl Reparse<'_> {

@@ -191,7 +191,7 @@ impl Failures {
     /// It watches the candidates at each position `from` this one on, among the store's atoms.
     pub fn new(definition: Arc<Definition>, watches: Watches, from: u32, is_curious: bool) -> Self {
         let (furthest, findings, nesting, pause) =
-            (watches.position(0), BTreeMap::new(), Nesting::default(), None);
+            (watches.origin, BTreeMap::new(), Nesting::default(), None);
         Self {
             definition,
             from,

@@ -39,7 +39,7 @@ pub(crate) struct Waiver {
 #[derive(Default)]
 pub(crate) struct Watches {
     /// Where the input starts among the store's atoms.
-    origin: u32,
+    pub(super) origin: u32,
     /// Where the copy of its rest begins that is being read, and how far on that lies.
     copy: (u32, u32),
     /// By where its rule began, the last visit of each pair with a message that has had no value since.
