@@ -5,6 +5,9 @@ mod baseline;
 mod lua;
 mod observed;
 mod process;
+mod recovery;
+#[path = "../../tests/suite/slips.rs"]
+mod slips;
 mod spans;
 #[cfg(feature = "switches")]
 mod switches;
@@ -49,6 +52,9 @@ fn main() {
             located.extend(names.iter().map(|(grammar, file)| ["names", grammar, file]));
             if !located.is_empty() {
                 spans::compare(&located, folder.path());
+            }
+            if is_named("recovery") {
+                recovery::measure();
             }
             let named = sets.concat();
             if !named.is_empty() {

@@ -4,6 +4,7 @@ mod assistance;
 mod client;
 mod diagnostics;
 mod editors;
+mod language;
 #[cfg(unix)]
 mod links;
 mod navigation;

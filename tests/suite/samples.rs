@@ -9,6 +9,7 @@ use fastrand::Rng;
 use rag::{Grammar, Limit};
 use regex::Regex;
 
+use crate::errors::assert_errors;
 use crate::support::{json_lines, limits, load};
 
 const OLD: &str = "tests/samples/languages-1";
@@ -50,6 +51,14 @@ fn the_samples_with_tokens_still_open_and_verify() {
         let value = "If['a', Text['b']] Entry['x', 'y']";
         assert_still_opens(&sample("notation.rag"), &sample(stored), value);
     }
+}
+
+#[test]
+fn the_sample_with_messages_still_opens_and_speaks() {
+    let sample = |name| format!("tests/samples/messages-1/{name}");
+    assert_still_opens(&sample("messages.rag"), &sample("exported.json"), "Item['a'] Item['b']");
+    let messages = ["no self", "a is listed twice", "expected a name", "close the list"];
+    assert_errors(&load(sample("messages.rag")), "(«self», a, «a», «,» b, c, d«»", &messages);
 }
 
 #[test]

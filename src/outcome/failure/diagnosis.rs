@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::causes::{Cause, Causes, Reason};
+use super::chain::Level;
 use super::expected::Expectations;
 use super::judge::{Goal, Judge};
 use super::message::Said;
@@ -86,6 +87,14 @@ impl<'a> Diagnosis<'a> {
     /// A guard is to blame only if the text would have been right without it.
     pub(super) fn blamed(&self) -> impl Iterator<Item = &Cause> {
         self.causes.found.iter().filter(|it| it.could_go_on || self.expected.is_empty())
+    }
+
+    /// Whether a pair is to blame that was checked late, against text which may have a syntax error.
+    pub fn is_deferred(&self) -> bool {
+        let is_deferred = |it: &Level| {
+            matches!(it.failed.origin, Origin::Element(_)) && !it.failed.goal.input.is_empty()
+        };
+        self.blamed().any(|cause| matches!(&cause.reason, Reason::Chain(chain) if chain.levels.iter().any(is_deferred)))
     }
 
     /// Whether nothing can go on because a pair runs what an earlier error has left unbound.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::judge::Judge;
 use super::replay::{Halt, Halted};
-use crate::algebra::{Operators, Place, Store, Value, abridge};
+use crate::algebra::{Operators, Place, Store, Value};
 use crate::grammar::RuleId;
 use crate::grammar::plan::{Action, Origin};
 use crate::grammar::rule::{Kind, Message, Part};
@@ -46,7 +46,10 @@ impl Said {
             }
             follows_operator = is_operator;
         }
-        Ok(abridge(&text, WIDTH))
+        if let Some((cut, _)) = text.char_indices().nth(WIDTH) {
+            text.replace_range(cut.., "…");
+        }
+        Ok(text)
     }
 }
 

@@ -64,7 +64,8 @@ pub(super) fn insertions(
 ) -> Vec<Insertion> {
     let terminals = |text: Value| store.atoms_of(text).filter_map(Atom::terminal);
     let mut ranked = Vec::from_iter(&wants.expected);
-    ranked.order_by_key(|(_, rank)| **rank);
+    ranked
+        .order_by_key(|(expected, rank)| (rank.start, !wants.closing.contains(*expected), **rank));
     let (mut first, mut later) = (Vec::new(), Vec::new());
     for (expected, _) in ranked {
         let texts: Vec<String> = match expected {

@@ -19,7 +19,7 @@ use crate::sorting::Order;
 /// The most errors that are reported.
 const MAX_ERRORS: usize = 100;
 /// A text whose errors come faster than it can be read is not in the language at all. An edit adds doubt by the
-/// number of its units, and each unit that is read takes one away.
+/// number of its units, with one more after a different edit on the same line. Each unit that is read takes one away.
 const DOUBT: [usize; 4] = [3, 15, 27, 39];
 const MAX_DOUBT: usize = 72;
 /// The errors that are then kept, of those since there was no doubt.
@@ -59,6 +59,8 @@ struct Recoverer<'a> {
     doubt: usize,
     /// How many errors there were when there last was no doubt.
     undoubted: usize,
+    /// Whether no syntax error can be left before the next error.
+    is_mended: bool,
 }
 
 impl Recovery {
@@ -86,6 +88,7 @@ impl Recovery {
             floor,
             doubt,
             undoubted,
+            is_mended: true,
         };
         let mut budget = Budget::new(&clock.remainder().max_steps(outcome.limits.steps));
         let end = loop {
@@ -94,25 +97,26 @@ impl Recovery {
                 end => break end,
             }
         };
-        let Recoverer { text, edits, alignment, waivers, mut errors, .. } = recoverer;
-        let repair = (matches!(end, Ok(Next::Accepted)) && !errors.is_empty()).then(|| {
-            let time = budget.remainder().time.max(outcome.limits.grace());
-            let (input, has_spans) = (
-                (Arc::clone(input), outcome.context.input.is_bytes()),
-                outcome.recovers == Some(true),
-            );
-            let recipe = Recipe {
-                runner,
-                timing,
-                text,
-                waivers,
-                alignment,
-                input,
-                has_spans,
-                limits: outcome.limits.clone().timeout(time),
-            };
-            Repair { edits, recipe, outcome: OnceLock::new() }
-        });
+        let Recoverer { text, edits, alignment, waivers, mut errors, is_mended, .. } = recoverer;
+        let repair =
+            (matches!(end, Ok(Next::Accepted)) && is_mended && !errors.is_empty()).then(|| {
+                let time = budget.remainder().time.max(outcome.limits.grace());
+                let (input, has_spans) = (
+                    (Arc::clone(input), outcome.context.input.is_bytes()),
+                    outcome.recovers == Some(true),
+                );
+                let recipe = Recipe {
+                    runner,
+                    timing,
+                    text,
+                    waivers,
+                    alignment,
+                    input,
+                    has_spans,
+                    limits: outcome.limits.clone().timeout(time),
+                };
+                Repair { edits, recipe, outcome: OnceLock::new() }
+            });
         errors.extend(errors.is_empty().then(|| first.clone()));
         errors.order_by_key(|error| error.span().start);
         errors.dedup_by(|a, b| (a.span(), a.message()) == (b.span(), b.message()));
@@ -175,6 +179,7 @@ impl Recoverer<'_> {
         let change = match change {
             // A guard without a message is passed over only if no edit near it helps.
             None if self.pass(parse, &diagnosis, false)?.is_some() => {
+                self.is_mended &= !diagnosis.is_deferred();
                 return Ok(Some(if self.errors.len() > MAX_ERRORS {
                     Next::GivenUp
                 } else {
@@ -234,7 +239,9 @@ impl Recoverer<'_> {
         if self.doubt == 0 {
             self.undoubted = self.errors.len().saturating_sub(1);
         }
-        self.doubt += DOUBT[cost.clamp(1, DOUBT.len()) - 1];
+        let is_crowded = !old[self.floor..span.start].contains(&'\n')
+            && self.edits.last().is_some_and(|last| last.text != text);
+        self.doubt += DOUBT[(cost.max(1) + usize::from(is_crowded)).min(DOUBT.len()) - 1];
         if self.doubt > MAX_DOUBT {
             self.errors.truncate(self.undoubted + DOUBTFUL_ERRORS);
         }

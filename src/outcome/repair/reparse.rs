@@ -31,15 +31,14 @@ pub(super) struct Reparse<'a> {
 }
 
 /// How far an edited text gets.
-#[derive(Clone, Copy)]
 pub(super) struct Reach {
     pub is_accepted: bool,
     /// An offset in that text.
     pub offset: usize,
     /// Whether a guard that may have a message has failed there.
     pub is_at_guard: bool,
-    /// About how many pieces it has read after the edit. A string is one, and so is a token.
-    pub pieces: usize,
+    /// Where each piece ends that it has read after the edit and the error. A string is one, and so is a token.
+    pub pieces: Vec<usize>,
 }
 
 impl<'a> Reparse<'a> {
@@ -169,19 +168,24 @@ impl<'a> Reparse<'a> {
     fn reach(&mut self, halt: Halt, end: usize) -> Reach {
         let observer = self.run.parts().1;
         let is_at_guard = observer.watches.has_failed_guard(observer.furthest());
-        let (_, pieces) = observer.advances;
+        let pieces = observer.advances.1.iter().map(|&at| observer.watches.offset(at)).collect();
         match halt {
             Halt::Stuck(offset) => Reach { is_accepted: false, offset, is_at_guard, pieces },
             _ => Reach { is_accepted: true, offset: end, is_at_guard: false, pieces },
         }
     }
 
-    /// How far the text up to `cut` gets, with `new` in the place of `span`.
-    pub fn attempt(&mut self, span: &Range<usize>, new: &str, cut: usize) -> Result<Reach, Limit> {
+    /// How far the text up to `cut` gets, with `new` in the place of `span`. Pieces count `from` an offset on.
+    pub fn attempt(
+        &mut self,
+        span: &Range<usize>,
+        new: &str,
+        Range { start: from, end: cut }: Range<usize>,
+    ) -> Result<Reach, Limit> {
         let rest = Vec::from_iter(new.chars().chain(self.text[span.end..cut].iter().copied()));
         let end = self.read_instead(span.start, rest.into_iter())?;
         let observer = self.run.parts().1;
-        observer.advances = (observer.watches.position(end - (cut - span.end)), 0);
+        observer.advances.0 = observer.watches.position(end - (cut - from));
         let halt = self.run.run(None, None)?;
         Ok(self.reach(halt, end))
     }

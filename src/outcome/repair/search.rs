@@ -46,7 +46,9 @@ struct Success {
     change: Change,
     /// How far the parse then gets, in the text as it is. It is past the end if that is accepted.
     reach: usize,
+    /// The pieces that it reads: in all, and among the units that it has to get past.
     pieces: usize,
+    first_pieces: usize,
 }
 
 pub(super) struct Search<'a, 'p> {
@@ -196,23 +198,28 @@ impl<'a, 'p> Search<'a, 'p> {
         let cut =
             cut + self.parse.text[cut..].iter().take(horizon).take_while(|&&c| c != '\n').count();
         let Reach { is_accepted, offset, is_at_guard, pieces } =
-            self.parse.attempt(span, text, cut)?;
+            self.parse.attempt(span, text, from..cut)?;
         let Some(reach) =
             offset.checked_sub(span.start + text.chars().count()).map(|past| span.end + past)
         else {
             return Ok(None);
         };
+        let is_in_pieces = self.is_lax || pieces.len() >= PROGRESS.min(units);
         let is_enough = match enough.or((units > 0).then_some(whole)) {
-            _ if is_accepted => true,
+            _ if is_accepted => is_in_pieces,
             // The guard is an error of its own, unless it is this one.
             _ if is_at_guard && reach >= from && !(self.is_at_guard && reach == from) => true,
-            end => {
-                end.is_some_and(|end| reach >= end)
-                    && (self.is_lax || pieces >= PROGRESS.min(units))
-            }
+            end => end.is_some_and(|end| reach >= end) && is_in_pieces,
         };
+        let first_pieces =
+            pieces.partition_point(|&end| end + reach <= enough.unwrap_or(whole) + offset).min(2);
         let reach = reach + usize::from(is_accepted && cut == whole);
-        Ok(is_enough.then(|| Success { change: change.clone(), reach, pieces }))
+        Ok(is_enough.then(|| Success {
+            change: change.clone(),
+            reach,
+            pieces: pieces.len(),
+            first_pieces,
+        }))
     }
 
     /// The one of `changes` that gets furthest, or else the first of those.
@@ -223,8 +230,10 @@ impl<'a, 'p> Search<'a, 'p> {
                 successes.extend(self.attempt(change, horizon)?);
             }
             // One that reads far fewer pieces than another has hidden the text in a comment or a string.
+            let most = successes.iter().map(|it| it.first_pieces).max().unwrap_or(0);
+            successes.retain(|it| it.first_pieces > 0 || most < 2);
             let most = successes.iter().map(|it| it.pieces).max().unwrap_or(0);
-            successes.retain(|it| 2 * (it.pieces + 1) >= most);
+            successes.retain(|it| 2 * (it.pieces + 2) >= most);
             // How far each is tried depends on where it ends.
             let horizon = self.error.saturating_add(horizon);
             successes.order_by_key(|it| Reverse(it.reach.min(horizon)));

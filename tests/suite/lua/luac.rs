@@ -5,8 +5,9 @@ use std::process::Command;
 use fastrand::Rng;
 use rag::{Grammar, Verdict};
 
-use super::programs::{Slip, packaged, random_block, random_spelling};
+use super::programs::{Slip, random_block, random_spelling};
 use super::{CORNERS, lua};
+use crate::slips::{LUA, packaged};
 use crate::support::{Folder, limits, load, values};
 
 /// The most bytes in a file that slips are made in.
@@ -41,7 +42,7 @@ fn assert_agrees(lua: &Grammar, programs: impl Iterator<Item = String>) -> usize
 }
 
 fn slips(seed: u64) -> impl Iterator<Item = Slip> {
-    let (mut files, mut rng) = (packaged(), Rng::with_seed(seed));
+    let (mut files, mut rng) = (packaged(LUA), Rng::with_seed(seed));
     files.retain(|file| file.len() <= SMALL);
     let slip = move || Slip::in_program(rng.choice(&files).unwrap(), &mut rng);
     std::iter::repeat_with(slip).flatten()
@@ -60,7 +61,7 @@ fn luac_confirms_the_verdict_of_each_corner_and_example() {
 #[test]
 #[ignore = "needs luac5.4, neovim-runtime, lua-penlight and luarocks"]
 fn it_agrees_on_real_files() {
-    let mut files = packaged();
+    let mut files = packaged(LUA);
     Rng::with_seed(0).shuffle(&mut files);
     assert!(assert_agrees(&lua(), files.into_iter().take(count(30, usize::MAX))) > 0);
 }

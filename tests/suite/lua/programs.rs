@@ -1,35 +1,8 @@
-//! Programs to try: real ones, copies of them with a slip, and small random ones.
-
-use std::collections::BTreeSet;
-use std::ops::Range;
-use std::process::Command;
-use std::sync::LazyLock;
+//! Programs to try: copies of real ones with a slip, and small random ones.
 
 use fastrand::Rng;
-use regex::Regex;
 
-const PACKAGES: [&str; 3] = ["neovim-runtime", "lua-penlight", "luarocks"];
-
-/// The text of each `.lua` file in the packages, once, with a character for each byte.
-pub fn packaged() -> Vec<String> {
-    let listing = Command::new("dpkg").arg("--listfiles").args(PACKAGES).output().unwrap();
-    assert!(listing.status.success(), "install {PACKAGES:?}");
-    let listing = String::from_utf8(listing.stdout).unwrap();
-    let paths = listing.lines().filter(|path| path.ends_with(".lua"));
-    let read = |path| std::fs::read(path).unwrap().into_iter().map(char::from).collect();
-    paths.map(read).collect::<BTreeSet<String>>().into_iter().collect()
-}
-
-/// Where the tokens of `program` are. It is rough about long brackets, which only moves a slip.
-fn tokens(program: &str) -> Vec<Range<usize>> {
-    static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
-        let long = r"(--)?\[=*\[(?s:.)*?\]=*\]";
-        let short = r#""(\\.|[^"\\])*"|'(\\.|[^'\\])*'"#;
-        Regex::new(&format!(r"{long}|--.*|{short}|[0-9A-Za-z_]+|\.+|[<>=~]=|::|\S")).unwrap()
-    });
-    let found = TOKEN.find_iter(program).filter(|token| !token.as_str().starts_with("--"));
-    found.map(|token| token.range()).collect()
-}
+use crate::slips::{LUA_COMMENT, slip, tokens};
 
 /// A program with one token dropped, doubled or replaced.
 pub struct Slip {
@@ -40,14 +13,9 @@ pub struct Slip {
 impl Slip {
     /// There is none in a program without tokens.
     pub fn in_program(program: &str, rng: &mut Rng) -> Option<Self> {
-        let tokens = tokens(program);
-        let (place, other) = (rng.choice(&tokens)?.clone(), rng.choice(&tokens)?.clone());
+        let tokens = tokens(program, LUA_COMMENT);
+        let (place, written) = slip(program, &tokens, &tokens, rng)?;
         let (before, after) = (&program[..place.start], &program[place.end..]);
-        let written = match rng.u8(..3) {
-            0 => String::new(),
-            1 => format!("{0} {0}", &program[place]),
-            _ => program[other].to_owned(),
-        };
         let line = 1 + before.matches('\n').count();
         Some(Self { program: format!("{before}{written}{after}"), line })
     }

@@ -9,6 +9,7 @@ mod lexer;
 mod naive;
 mod positions;
 mod proof;
+mod recovery;
 mod sentences;
 mod spelling;
 mod steps;

@@ -52,7 +52,9 @@ pub(crate) struct Wants {
     pub expected: IndexMap<Expected, Rank>,
     /// The outermost operators with descriptions that would have begun with some of that.
     pub described: IndexMap<Operator, Rank>,
-    /// What is expected outside all those.
+    /// What is expected that would leave no new rule open.
+    pub closing: FxHashSet<Expected>,
+    /// What is expected outside any operator with a description.
     pub undescribed: FxHashSet<Expected>,
     /// The watchpoints that the candidates are in, innermost first, each with its rule's start, and
     /// whether no other rule has begun inside it.
@@ -115,8 +117,8 @@ pub(crate) struct Failures {
     pub watches: Watches,
     /// Where the run is to pause, if it is one that can be resumed.
     pause: Option<u32>,
-    /// A position, and how often candidates have got further than before since that.
-    pub advances: (u32, usize),
+    /// A position, and each after it at which candidates have got further than before.
+    pub advances: (u32, Vec<u32>),
 }
 
 /// Counts an event, and says whether it is still looked into.
@@ -201,7 +203,7 @@ impl Failures {
             is_curious,
             watches,
             pause,
-            advances: (u32::MAX, 0),
+            advances: (u32::MAX, Vec::new()),
         }
     }
 
@@ -219,7 +221,7 @@ impl Failures {
     pub fn go_on_from(&mut self, at: u32, furthest: u32, distance: u32) {
         self.watches.move_to(at, distance);
         self.findings.clear();
-        self.furthest = furthest;
+        (self.furthest, self.advances) = (furthest, (u32::MAX, Vec::new()));
     }
 
     /// The run is about to go on, up to `pause`. It is watched `from` a position on.
@@ -294,8 +296,19 @@ impl Observer for Failures {
         values.is_some()
     }
 
-    fn visited(&mut self, point: &Watchpoint, (start, at): (u32, u32), slots: &[Value]) {
-        self.watches.visit(point, (start, at), slots);
+    #[inline(always)]
+    fn judges_guards_from(&self) -> u32 {
+        self.from.min(self.advances.0)
+    }
+
+    fn visited(
+        &mut self,
+        point: &Watchpoint,
+        (start, at): (u32, u32),
+        could_go_on: bool,
+        slots: &[Value],
+    ) {
+        self.watches.visit(point, (start, at), could_go_on, slots);
         if at >= self.from
             && matches!(point.kind, Watching::Guard { .. })
             && let Some((Findings { visits, .. }, ..)) = self.at(at)
@@ -325,7 +338,9 @@ impl Observer for Failures {
 
     #[inline(always)]
     fn reached(&mut self, at: u32) {
-        self.advances.1 += usize::from(at > self.furthest.max(self.advances.0));
+        if at > self.furthest.max(self.advances.0) {
+            self.advances.1.push(at);
+        }
         self.furthest = self.furthest.max(at);
         if at > self.from {
             while let Some(first) =
@@ -378,6 +393,9 @@ impl Observer for Failures {
             nesting: begun.take_while(|it| it.start == start).count(),
             begins_a_rule: new > 0,
         };
+        if around.clone().take(new).all(|it| it.may_end) {
+            wants.closing.insert(expected.clone());
+        }
         let operators = around.clone().take(new).map(|it| definition.rules[it.rule].operator);
         match operators.filter(|&it| definition.description(it).is_some()).last() {
             Some(operator) => {

@@ -173,8 +173,21 @@ pub(crate) trait Observer {
         false
     }
 
+    /// The position from which on it wants to know whether a candidate at a guard could go on.
+    #[inline(always)]
+    fn judges_guards_from(&self) -> u32 {
+        u32::MAX
+    }
+
     /// The rule with this start and position has come to `point`.
-    fn visited(&mut self, point: &Watchpoint, stretch: (u32, u32), slots: &[Value]) {}
+    fn visited(
+        &mut self,
+        point: &Watchpoint,
+        stretch: (u32, u32),
+        could_go_on: bool,
+        slots: &[Value],
+    ) {
+    }
 
     /// The rule that began at `start` has got through `point`.
     fn got_through(&mut self, point: &Watchpoint, start: u32) {}

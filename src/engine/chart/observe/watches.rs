@@ -99,17 +99,23 @@ impl Watches {
         self.pairs.get(&(point, start))
     }
 
-    /// Whether a guard that may have a message has stopped a candidate at `at`.
+    /// Whether a guard that may have a message has stopped a candidate at `at`, which could have gone on.
     pub fn has_failed_guard(&self, at: u32) -> bool {
         self.guards.0 == at && !self.guards.1.is_empty()
     }
 
-    pub(super) fn visit(&mut self, point: &Watchpoint, (start, at): (u32, u32), slots: &[Value]) {
+    pub(super) fn visit(
+        &mut self,
+        point: &Watchpoint,
+        (start, at): (u32, u32),
+        could_go_on: bool,
+        slots: &[Value],
+    ) {
         match point.kind {
             Watching::Pair { .. } => {
                 _ = self.pairs.insert((point.id, start), Visit::new(point, (start, at), slots))
             }
-            Watching::Guard { may_have_message: true } if at >= self.guards.0 => {
+            Watching::Guard { may_have_message: true } if could_go_on && at >= self.guards.0 => {
                 if std::mem::replace(&mut self.guards.0, at) < at {
                     self.guards.1.clear();
                 }

@@ -284,7 +284,9 @@ impl<O: Observer> Machine<'_, O> {
                 let mut rest = self.program.ops[c.pc.index()..].iter();
                 c.pc = c.pc.plus(rest.position(|op| matches!(op, Op::Watched(_))).unwrap_or(0));
             } else if is_noted {
-                self.observer.visited(point, (c.rule_start(), c.at), &self.slots);
+                let could_go_on =
+                    c.at >= self.observer.judges_guards_from() && self.could_go_on(c.pc, c);
+                self.observer.visited(point, (c.rule_start(), c.at), could_go_on, &self.slots);
             }
         }
         c.step()
