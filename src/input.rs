@@ -84,6 +84,11 @@ impl Alignment {
         start..self.past(self.0.partition_point(|[new, _]| new.start < end), end).max(start)
     }
 
+    /// Whether the last edit ends at `offset` of the edited text.
+    pub fn ends_at(&self, offset: usize) -> bool {
+        self.0.last().is_some_and(|[new, _]| new.end == offset)
+    }
+
     /// Whether `span` of the edited text begins or ends in what has been put in.
     pub fn is_new(&self, span: &Range<usize>) -> bool {
         let has = |offset| self.0.iter().any(|[new, _]| new.contains(&offset));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::units::is_in_word;
 use crate::algebra::{Atom, Store, Value};
-use crate::engine::{Expected, Wants};
+use crate::engine::{Expected, Wants, Watches};
 use crate::grammar::Definition;
 use crate::grammar::lexicon::{Spelling, TokenId};
 use crate::grammar::types::{Class, Codes, Type, holds};
@@ -17,6 +17,8 @@ use crate::sorting::Order;
 const MOST: usize = 128;
 /// The most states of a type that are searched for a member.
 const MAX_STATES: usize = 4096;
+/// The longest text that a pattern is offered.
+const MAX_KNOWN: u32 = 256;
 /// The characters that are taken from a class if it has them.
 const PLAIN: [char; 7] = ['x', '1', '0', 'a', 'A', ' ', '\n'];
 /// How many of a blank may be missing from an indentation.
@@ -60,12 +62,22 @@ pub(super) fn insertions(
     wants: &Wants,
     words: &[Word],
     definition: &Definition,
-    store: &Store,
+    (store, watches): (&Store, &Watches),
 ) -> Vec<Insertion> {
     let terminals = |text: Value| store.atoms_of(text).filter_map(Atom::terminal);
     let mut ranked = Vec::from_iter(&wants.expected);
     ranked
         .order_by_key(|(expected, rank)| (rank.start, !wants.closing.contains(*expected), **rank));
+    // A pair that is about to read may know the text that its pattern needs, as an end tag knows its name.
+    let pairs =
+        wants.watchpoints.keys().filter_map(|&(point, start)| watches.unfinished(point, start));
+    let known = pairs
+        .take(1)
+        .flat_map(|visit| &visit.values)
+        .filter(|it| (1..=MAX_KNOWN).contains(&it.len()));
+    let known = Vec::from_iter(
+        known.filter_map(|&it| store.atoms_of(it).map(Atom::terminal).collect::<Option<String>>()),
+    );
     let (mut first, mut later) = (Vec::new(), Vec::new());
     for (expected, _) in ranked {
         let texts: Vec<String> = match expected {
@@ -92,6 +104,18 @@ pub(super) fn insertions(
         let is_keyword = |text: Value| terminals(text).all(is_in_word) && text.len() > 1;
         let is_token = matches!(*expected, Expected::Token(_))
             || matches!(*expected, Expected::Literal(text) if is_keyword(text));
+        let is_member = |text: &&String| match expected {
+            Expected::Type(of, codes) => {
+                *codes == definition.types[*of].start() && definition.types[*of].contains(text)
+            }
+            Expected::Token(token) => {
+                matches!(definition.lexicon.tokens[*token].1, Spelling::Kind(of) if definition.types[of].contains(text))
+            }
+            _ => false,
+        };
+        first.extend(
+            known.iter().filter(is_member).map(|text| Insertion { text: text.clone(), is_token }),
+        );
         let fits = |(word, token): &&Word| match expected {
             Expected::Token(kind) => *token == Some(*kind),
             Expected::Terminal(c) => word.starts_with(*c),

@@ -166,8 +166,9 @@ impl Recoverer<'_> {
                 .then(|| diagnosis.failure(&self.text, judge, watches))
                 .transpose()
         })?;
-        self.report(failure);
+        // An error right after an edit is the one that the edit was for.
         let error = (diagnosis.at - parse.run.origin()) as usize;
+        self.report(failure.filter(|_| !self.alignment.ends_at(error)));
         if self.errors.len() > MAX_ERRORS || error < self.floor {
             return Ok(Some(Next::GivenUp));
         }

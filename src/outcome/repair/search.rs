@@ -122,7 +122,8 @@ impl<'a, 'p> Search<'a, 'p> {
 
     fn insertions(&mut self, wants: &Wants) -> Vec<Insertion> {
         let definition = &self.parse.runner.compiled.definition;
-        insertions(wants, &self.words, definition, &self.parse.run.parts().0.store)
+        let (work, observer) = self.parse.run.parts();
+        insertions(wants, &self.words, definition, (&work.store, &observer.watches))
     }
 
     /// What could come after the text up to `end` and then `new`.

@@ -37,6 +37,7 @@ fn it_works_with_tokens_and_without() {
         r#"{"a" «1», "b": [1, 2 «3», 4, 5], "c": tru«,» "d": {"e": [null«»"#,
     );
     assert_repairs(&language("xml"), "<a b=«1»><c d='e'«<»f/><g/></c></a>");
+    assert_repairs(&language("xml"), "<outer><inner>text«»");
 }
 
 #[test]

@@ -221,7 +221,15 @@ impl<O: Observer> Machine<'_, O> {
     }
 
     /// Whether what really comes next would do for `c`, if it went on from `next`.
-    fn could_go_on(&mut self, next: Pc, c: &Cursor) -> bool {
+    fn could_go_on(&mut self, mut next: Pc, c: &Cursor) -> bool {
+        // Lookahead lets anything follow the pattern of a pair with a message, but the rest of its rule does not.
+        let is_pattern = |op: &&Op| {
+            matches!(op, Op::Watch(_) | Op::Match(_) | Op::MatchEach(_) | Op::Watched(_))
+        };
+        let pattern = self.program.ops[next.index()..].iter().take_while(is_pattern);
+        let end = pattern.enumerate().filter(|(_, op)| matches!(op, Op::Watched(_))).last();
+        let after = end.map(|(place, _)| next.plus(place + 1));
+        next = after.filter(|&pc| self.program.sites[pc].first.is_fixed()).unwrap_or(next);
         let (first, has_begun) = (&self.program.sites[next].first, c.log.0 != c.at);
         let wanted = match self.first(first) {
             // What is left of a rule may be a call of this position, whose waiters stand for the rule's.
