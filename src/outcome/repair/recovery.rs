@@ -117,7 +117,10 @@ impl Recovery {
                 };
                 Repair { edits, recipe, outcome: OnceLock::new() }
             });
-        errors.extend(errors.is_empty().then(|| first.clone()));
+        // The first error is the one that is reported without recovery, even where its place is a guess.
+        if first.limit().is_none() || errors.is_empty() {
+            errors.splice(..errors.len().min(1), [first.clone()]);
+        }
         errors.order_by_key(|error| error.span().start);
         errors.dedup_by(|a, b| (a.span(), a.message()) == (b.span(), b.message()));
         errors.truncate(MAX_ERRORS);

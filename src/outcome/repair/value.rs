@@ -7,7 +7,7 @@ use crate::engine::{Engine, Runner, Waivers};
 use crate::grammar::Timing;
 use crate::input::{Alignment, Input};
 use crate::limits::{Budget, Limits};
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, Verdict};
 
 /// All that it takes to find that.
 #[derive(Clone)]
@@ -27,11 +27,12 @@ impl Recipe {
     pub fn run(&self) -> Outcome {
         let runner = Runner { engine: Engine::Chart, ..self.runner.clone() };
         let limits = &self.limits.clone().max_values(1);
-        let mut outcome = match (self.waivers.is_empty(), self.has_spans) {
-            (true, true) => runner.locate(&self.text, limits),
-            (true, false) => runner.check(&self.text, limits),
-            (false, _) => self.waived(&runner.watched(), limits),
-        };
+        let find = if self.has_spans { Runner::locate } else { Runner::check };
+        let mut outcome = find(&runner, &self.text, limits);
+        // A later edit may have done away with the need to pass over a guard.
+        if outcome.verdict() == Verdict::Reject && !self.waivers.is_empty() {
+            outcome = self.waived(&runner.watched(), limits);
+        }
         if let Some(context) = Arc::get_mut(&mut outcome.context) {
             context
                 .spans
