@@ -97,7 +97,10 @@ mod input;
 mod limits;
 mod outcome;
 mod property;
+mod reduce;
 mod render;
+mod sentences;
+mod show;
 mod sorting;
 mod syntax;
 
@@ -113,7 +116,6 @@ pub use editor::unstable_editor;
 pub use editor::{format_grammar, format_grammar_bytes};
 pub use encoding::TextReader;
 pub use engine::Engine;
-pub use generate::{Sentence, Sentences};
 pub use grammar::Citation;
 pub use limits::{Cancel, Limit, Limits};
 pub use outcome::{
@@ -121,7 +123,9 @@ pub use outcome::{
     Mismatch, OpenRule, Outcome, ParseError, Premise, ProofNode, Repair, Spanned, Term, Verdict,
 };
 pub use property::{Counterexample, Coverage, Finding, Property, PropertyKind, RuleUse, Trials};
-pub use render::{Format, Rendering};
+pub use reduce::Reduction;
+pub use render::{Figure, Format, Rendering};
+pub use sentences::{Sentence, Sentences};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -29,6 +29,10 @@ pub(crate) enum Role {
     Terminal,
     Operator,
     Punctuation,
+    /// Text by which a `Show:` line shows a value or a judgment.
+    Shown,
+    /// The name of a rule's variable.
+    Variable,
 }
 
 /// Where spelled text goes.

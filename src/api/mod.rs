@@ -14,12 +14,12 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::editor::format_grammar;
 use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::FastPaths;
-use crate::generate::Sentences;
 use crate::grammar::{Definition, Root, Sources, lint};
 use crate::limits::{Budget, Limit, Limits, untimed};
 use crate::outcome::{Derivations, Outcome, Verdict};
 use crate::property::{Coverage, Property};
 use crate::render::Hidden;
+use crate::sentences::Sentences;
 use crate::sorting::Order;
 pub use run::Run;
 

@@ -17,9 +17,12 @@ mod lint;
 mod lsp;
 mod man;
 mod options;
+mod print;
 mod progress;
+mod reduce;
 mod repl;
 mod report;
+mod rules;
 mod test;
 mod trace;
 mod verify;
@@ -67,6 +70,9 @@ enum Command {
     Expand(expand::Expand),
     Lsp(lsp::Lsp),
     Generate(generate::Generate),
+    Print(print::Print),
+    Reduce(reduce::Reduce),
+    Rules(rules::Rules),
     Repl(repl::Repl),
     Completions(completions::Completions),
     Man(man::Man),
@@ -136,6 +142,9 @@ fn run(command: Command, console: &mut Console) -> Result<(), Stop> {
         Command::Expand(command) => command.run(console),
         Command::Lsp(command) => command.run(console),
         Command::Generate(command) => command.run(console),
+        Command::Print(command) => command.run(console),
+        Command::Reduce(command) => command.run(console),
+        Command::Rules(command) => command.run(console),
         Command::Repl(command) => command.run(console),
         Command::Completions(command) => command.run(console),
         Command::Man(command) => command.run(console),

@@ -2,7 +2,8 @@
 
 use serde_json::Value as Json;
 
-use crate::algebra::{Operators, Token, term};
+use crate::algebra::{Answer, Operators, Token, term};
+use crate::diagnostic::{Diagnostic, Error};
 use crate::grammar::Citation;
 
 /// The version in the `format` field of an exported derivation.
@@ -108,6 +109,26 @@ pub(crate) fn write_term(term: &[Token], operators: &Operators, out: &mut String
     out.push_str(if matches!(last, Some(Token::Terminal(_))) { "\"]" } else { "]" });
 }
 
+impl Answer {
+    /// Reads a JSON term, such as `[{"op":"Var","args":[["x"]]}]`. Any spans in it are dropped.
+    ///
+    /// # Errors
+    ///
+    /// If `json` is no such term.
+    pub fn from_json(json: &str) -> Result<Self, Error> {
+        let mut operators = Operators::default();
+        let read = serde_json::from_str::<serde::de::IgnoredAny>(json)
+            .map_err(|error| error.to_string())
+            .and_then(|_| read_term(json, &mut operators, usize::MAX));
+        let cause = match read {
+            Ok(term) if term::is_answer(&term) => return Ok(Self::new(&term, &operators)),
+            Ok(_) => "an answer holds no pair, query or inverse".to_owned(),
+            Err(cause) => cause,
+        };
+        Err(Diagnostic::about("answer", format!("this is no JSON term: {cause}")).into())
+    }
+}
+
 /// What the reader is inside of.
 enum Inside {
     Term,
@@ -154,6 +175,10 @@ pub(crate) fn read_term(
                 rest = rest.trim_start_matches([' ', '\n', '\r', '\t', ':']);
                 if field == "op" && name.is_none() && rest.starts_with('"') {
                     *name = Some(read_string(&mut rest)?);
+                    continue;
+                }
+                if field == "span" && rest.starts_with('[') {
+                    rest = rest.split_once(']').ok_or(SHAPE)?.1;
                     continue;
                 }
                 rest = rest.strip_prefix('[').filter(|_| key.is_none()).ok_or(SHAPE)?;

@@ -124,6 +124,7 @@ pub(super) fn unnamed(lexeme: &str, rest: &str) -> Option<Class> {
         (_, '@') => Some(Class::RuleName),
         (_, '`') => Some(Class::Token),
         _ if KEYWORDS.contains(&lexeme) && mark(rest) == Some(":") => Some(Class::Keyword),
+        _ if lexeme == "in" && rest.trim_start().starts_with('&') => Some(Class::Keyword),
         _ if PREMISE_WORDS.contains(&lexeme)
             && rest.trim_start().starts_with(|c: char| c == ';' || c.is_ascii_digit()) =>
         {

@@ -1,7 +1,10 @@
 //! Every name in a file, with what it stands for. Broken items have names too.
 
 use crate::diagnostic::Span;
-use crate::syntax::tree::{Ahead, Element, Expectation, Fragment, Implication, Import, Item, Kind};
+use crate::sorting::Order;
+use crate::syntax::tree::{
+    Ahead, Binder, Element, Expectation, Fragment, Implication, Import, Item, Kind, Show,
+};
 use crate::syntax::tree::{
     Count, Layout, Left, Message, Name, Pair, Part, Premise, Property, Subject,
 };
@@ -140,7 +143,7 @@ impl Walk<'_> {
             Item::Name(_) | Item::Layout(Layout::Regex(_)) => {}
             Item::Start(answer)
             | Item::Layout(Layout::Answer(answer))
-            | Item::Property(Property::Unique(answer)) => self.parts(answer, &Role::Use),
+            | Item::Property(_, Property::Unique(answer)) => self.parts(answer, &Role::Use),
             Item::Import(Import::Library(name) | Import::Path(name) | Import::Base(name)) => {
                 self.add(Symbol::Import { item: self.item }, &name.span, Role::Use);
             }
@@ -162,10 +165,21 @@ impl Walk<'_> {
                     values.iter().for_each(|value| self.parts(value, &Role::Use));
                 }
             }
-            Item::Property(Property::Always(implication) | Property::Never(implication)) => {
-                let Implication { given, body } = implication;
-                self.pair(given);
-                body.iter().for_each(|element| self.element(element));
+            Item::Property(_, Property::Always(implication) | Property::Never(implication)) => {
+                let Implication { premises, hypotheses, body } = implication;
+                let start = self.found.len();
+                premises.iter().for_each(|premise| self.premise(premise));
+                hypotheses.iter().chain(body).for_each(|element| self.element(element));
+                self.found[start..].order_by_key(|mention| mention.span.start);
+            }
+            Item::Binder(Binder { pattern, variable, scope }) => {
+                self.parts(std::slice::from_ref(pattern), &Role::Binding);
+                self.parts(std::slice::from_ref(variable), &Role::Use);
+                scope.iter().for_each(|it| self.variable(&it.text, &it.span, Role::Use));
+            }
+            Item::Show(Show { subject, value, template }) => {
+                [subject].into_iter().chain(value).for_each(|it| self.parts(it, &Role::Binding));
+                template.iter().for_each(|template| self.parts(template, &Role::Use));
             }
             Item::Broken(fragments) => fragments.iter().for_each(|piece| self.fragment(piece)),
         }

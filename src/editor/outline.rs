@@ -64,7 +64,7 @@ fn heading(
     };
     match (item, definition) {
         (Item::Test { .. }, _) => Some(group("Tests")),
-        (Item::Property(_), _) => Some(group("Properties")),
+        (Item::Property(..), _) => Some(group("Properties")),
         (_, Some(mention)) => {
             let class = Class::of(&mention.symbol, definition);
             let rule = matches!(mention.role, Role::Head(_))

@@ -1,11 +1,8 @@
 //! Rules as clauses over [`Term`]s, which run in any direction.
 
-use std::convert::Infallible;
-
-use super::terms::{Application, Item, Term, Terms, Unknown};
+use super::terms::{Application, Domain, Item, Term, Terms, Unknown};
 use super::unify::Constraint;
-use crate::algebra::{Operator, Token};
-use crate::grammar::analysis::{Textless, closure};
+use crate::grammar::analysis::{Length, Lengths, Textless};
 use crate::grammar::lexicon::TokenId;
 use crate::grammar::rule::{self, Element, Kind, Part};
 use crate::grammar::types::TypeId;
@@ -19,12 +16,24 @@ pub(super) struct Pair {
     pub value: Option<Term>,
 }
 
-/// `(meta ? input)` has `value`.
+impl Pair {
+    fn at(self, first: Unknown) -> Self {
+        Self { answer: self.answer.at(first), value: self.value.map(|value| value.at(first)) }
+    }
+}
+
+/// `(meta ? input)` has `value`. A judgment is a query of the empty text.
 #[derive(Clone, Copy)]
 pub(super) struct Query {
     pub meta: Term,
     pub input: Term,
-    pub value: Term,
+    pub value: Option<Term>,
+}
+
+impl From<Pair> for Query {
+    fn from(Pair { answer, value }: Pair) -> Self {
+        Self { meta: answer, input: Term::EMPTY, value }
+    }
 }
 
 /// What the rest of the text may not start with.
@@ -33,6 +42,17 @@ pub(super) enum Forbidden<Text> {
     Text(Text),
     Type(TypeId),
     Token(TokenId),
+}
+
+impl Forbidden<Term> {
+    /// It with its text spelled out, unless that is not known.
+    pub fn known(self, terms: &mut Terms) -> Result<Option<Forbidden<String>>, Limit> {
+        Ok(match self {
+            Self::Text(text) => terms.text_of(text)?.map(Forbidden::Text),
+            Self::Type(of) => Some(Forbidden::Type(of)),
+            Self::Token(token) => Some(Forbidden::Token(token)),
+        })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -44,8 +64,7 @@ pub(super) enum Step {
 
 #[derive(Default)]
 struct Clause {
-    /// The first type of each unknown.
-    types: Vec<Option<TypeId>>,
+    domains: Vec<Domain>,
     /// No unknown stands twice in these. Where a variable does, a new one and it are in `repeats`.
     arguments: Vec<Term>,
     repeats: Vec<(Term, Term)>,
@@ -53,7 +72,12 @@ struct Clause {
     constraints: Vec<Constraint>,
     queries: Vec<Query>,
     body: Vec<Step>,
+    /// The pairs that run a variable, whose values' lengths show only in an instance.
+    runs_variables: Vec<Pair>,
 }
+
+/// An operator with its arguments, and the value that it must have.
+pub(super) type Head = (Application, Option<Term>);
 
 /// A rule whose head has been matched.
 #[derive(Clone, Copy)]
@@ -71,84 +95,74 @@ pub(super) struct Clauses {
     /// By rule. One whose body is `{}` has none.
     clauses: Vec<Option<Clause>>,
     pub textless: Textless,
-    /// By operator, whether it may have a value that is not exactly one atom.
-    is_irregular: Vec<bool>,
+    lengths: Lengths,
 }
 
 impl Clauses {
     pub fn new(definition: &Definition, terms: &mut Terms) -> Result<Self, Limit> {
-        let (mut clauses, textless) = (Vec::new(), Textless::new(definition));
+        let (textless, lengths) = (Textless::new(definition), Lengths::new(definition));
+        let mut clauses = Vec::new();
         for rule in &definition.rules {
-            terms.budget.draw(1 + rule.elements().len() as u64 / 8, terms.memory())?;
-            let translate = || Translation::new(rule, &textless, terms).finish(rule, definition);
-            clauses.push(rule.body.is_some().then(translate));
+            terms.draw(1 + rule.elements().len() as u64 / 8, 0)?;
+            let variables = rule.variables.iter().zip(lengths.of_variables(rule, definition));
+            let domains = variables.map(|(variable, length)| Domain {
+                of: variable.types.first().copied(),
+                is_atom: length == Length::Exactly(1),
+            });
+            let clause = Clause { domains: domains.collect(), ..Clause::default() };
+            let translation = Translation { textless: &textless, clause };
+            let translate = || translation.finish(rule, definition, terms);
+            clauses.push(rule.body.is_some().then(translate).transpose()?);
         }
-        let rules = definition.rules.iter().filter(|rule| rule.body.is_some());
-        let causes = rules.filter_map(|rule| {
-            let cause = irregularity(rule, definition)?;
-            Some((rule.operator.index(), cause.map(Operator::index)))
-        });
-        let is_irregular = closure(definition.operators.len(), causes);
-        Ok(Self { clauses, textless, is_irregular })
+        Ok(Self { clauses, textless, lengths })
     }
 
     /// Matches the head of `rule` with an application and its value, unless they cannot be made to match.
     pub fn instantiate(
         &self,
         rule: RuleId,
-        (application, value): (Application, Option<Term>),
+        (application, value): Head,
         terms: &mut Terms,
     ) -> Result<Option<Instance>, Limit> {
         let Some(clause) = &self.clauses[rule] else { return Ok(None) };
-        let (first, open) = (terms.unknowns(&clause.types), terms.open.len());
-        let before = terms.changes();
+        let (first, open) = (terms.unknowns(&clause.domains), terms.open.len());
+        let before = terms.trail.len();
         for (argument, index) in clause.arguments.iter().zip(0..) {
             if !terms.unify(argument.at(first), terms.argument(application, index))? {
                 return Ok(None);
             }
         }
-        let (shaped, is_open) = (terms.changes(), terms.open.len() > open);
+        let (shaped, is_open) = (terms.trail.len(), terms.open.len() > open);
         for (repeat, original) in &clause.repeats {
             if !terms.unify(repeat.at(first), original.at(first))? {
                 return Ok(None);
             }
         }
-        let changes = [before, shaped, terms.changes()];
+        let changes = [before, shaped, terms.trail.len()];
+        for pair in &clause.runs_variables {
+            if !self.measure(pair.at(first), terms)? {
+                return Ok(None);
+            }
+        }
         if !value.map_or(Ok(true), |value| terms.unify(clause.value.at(first), value))? {
             return Ok(None);
         }
         terms.open.extend(clause.constraints.iter().map(|constraint| constraint.at(first)));
-        let instance = Instance { rule, first, changes, is_open };
-        for step in self.body(instance) {
-            if let Step::Pair(pair) = step
-                && !self.measure(pair, terms)?
-            {
-                return Ok(None);
-            }
-        }
-        Ok(terms.settle()?.then_some(instance))
+        Ok(terms.settle()?.then_some(Instance { rule, first, changes, is_open }))
     }
 
     /// Makes the value of `pair` one atom if its operator has no others, and says whether it can
     /// be. A list of such values then splits in one way only.
     fn measure(&self, pair: Pair, terms: &mut Terms) -> Result<bool, Limit> {
-        match (terms.sole(pair.answer), pair.value) {
-            (Some(Item::Apply(run)), Some(value))
-                if self.is_irregular.get(run.operator.index()) == Some(&false) =>
-            {
-                terms.make_atom(value)
-            }
-            _ => Ok(true),
-        }
+        let operator = terms.sole(pair.answer).and_then(|item| terms.operator(item));
+        let is_atom = operator.is_some_and(|it| self.lengths.of(it) == Length::Exactly(1));
+        pair.value.filter(|_| is_atom).map_or(Ok(true), |value| terms.make_atom(value))
     }
 
     pub fn body(&self, Instance { rule, first, .. }: Instance) -> impl Iterator<Item = Step> {
         self.clauses[rule].iter().flat_map(|clause| &clause.body).map(move |step| match *step {
             Step::Text(text) => Step::Text(text.at(first)),
-            Step::Pair(Pair { answer, value }) => Step::Pair(Pair {
-                answer: answer.at(first),
-                value: value.map(|value| value.at(first)),
-            }),
+            Step::Pair(pair) => Step::Pair(pair.at(first)),
             Step::Not(Forbidden::Text(text)) => Step::Not(Forbidden::Text(text.at(first))),
             other => other,
         })
@@ -158,29 +172,40 @@ impl Clauses {
         self.clauses[rule].iter().flat_map(|clause| &clause.queries).map(move |query| Query {
             meta: query.meta.at(first),
             input: query.input.at(first),
-            value: query.value.at(first),
+            value: query.value.map(|value| value.at(first)),
         })
+    }
+
+    /// The pairs and the queries of a rule of a judgment.
+    pub fn premises(&self, instance: Instance) -> impl Iterator<Item = Query> {
+        let pair = |step| if let Step::Pair(pair) = step { Some(pair.into()) } else { None };
+        self.body(instance).filter_map(pair).chain(self.queries(instance))
     }
 
     /// Whether `answer` is one operator that reads no text.
     pub fn is_judgment(&self, answer: Term, terms: &Terms) -> bool {
-        matches!(terms.sole(answer), Some(Item::Apply(it)) if self.textless.operator(it.operator))
+        let operator = terms.sole(answer).and_then(|item| terms.operator(item));
+        operator.is_some_and(|operator| self.textless.operator(operator))
     }
 
-    /// The text and the pairs that `pair` comes to, each pair with one item for its answer. There
-    /// are none if their values cannot make up its own.
+    /// The text and the pairs that `pair` comes to, each pair with one operator or one untyped
+    /// unknown for its answer. There are none if their values cannot make up its own.
     pub fn divide(&self, pair: Pair, terms: &mut Terms) -> Result<Option<Vec<Step>>, Limit> {
-        let (items, mut steps, mut values) = (terms.flatten(pair.answer)?, Vec::new(), Vec::new());
-        let is_terminal = |item: &Item| matches!(item, Item::Terminal(_));
-        for run in items.chunk_by(|a, b| is_terminal(a) && is_terminal(b)) {
-            let answer = terms.term(run);
-            let is_typed = run[0].unknown().is_some_and(|it| terms.cells[it].of.is_some());
-            if is_terminal(&run[0]) || is_typed {
-                values.extend_from_slice(run);
+        let (mut items, mut steps, mut values) = (terms.flatten(pair.answer)?, vec![], vec![]);
+        items.reverse();
+        while let Some(mut item) = items.pop() {
+            if let Item::Known(value) = &mut item {
+                let rest;
+                (*value, rest) = terms.work.store.peel_run(*value)?;
+                items.extend((!rest.is_empty()).then_some(Item::Known(rest)));
+            }
+            let answer = terms.term(&[item]);
+            if !terms.is_run(item) {
+                values.push(item);
                 steps.push(Step::Text(answer));
                 continue;
             }
-            let value = Item::Unknown(terms.unknowns(&[None]));
+            let value = Item::Unknown(terms.unknowns(&[Domain::default()]));
             let part = Pair { answer, value: pair.value.map(|_| terms.term(&[value])) };
             self.measure(part, terms)?;
             values.push(value);
@@ -191,102 +216,86 @@ impl Clauses {
     }
 }
 
-/// `None` if the value of `rule` is always one atom. Otherwise the operator on whose values that
-/// depends, if it depends on one.
-fn irregularity(rule: &Rule, definition: &Definition) -> Option<Option<Operator>> {
-    let [Part { kind, .. }] = &rule.value[..] else { return Some(None) };
-    match kind {
-        Kind::Operator(..) => None,
-        Kind::Terminals(text) if text.chars().count() == 1 => None,
-        Kind::Variable(variable) => {
-            let mut types = rule.variables[*variable].types.iter();
-            let binder = |element: &Element| match (element, element.sides()) {
-                (Element::Pair { .. }, ([left], [Part { kind: Kind::Variable(bound), .. }])) => {
-                    left.operator().filter(|_| bound == variable)
-                }
-                _ => None,
-            };
-            let is_character = types.any(|&of| definition.types[of].lengths == (1..=1));
-            (!is_character).then(|| rule.elements().iter().find_map(binder))
+impl Terms {
+    /// Whether `item` is one operator or one untyped unknown, so that a pair of it cannot be divided.
+    pub fn is_run(&self, item: Item) -> bool {
+        match item {
+            Item::Unknown(_) => self.type_of(item).is_none(),
+            _ => self.operator(item).is_some(),
         }
-        _ => Some(None),
     }
 }
 
 struct Translation<'a> {
     textless: &'a Textless,
-    terms: &'a mut Terms,
     clause: Clause,
 }
 
-impl<'a> Translation<'a> {
-    fn new(rule: &Rule, textless: &'a Textless, terms: &'a mut Terms) -> Self {
-        let types = rule.variables.iter().map(|it| it.types.first().copied()).collect();
-        Self { textless, terms, clause: Clause { types, ..Clause::default() } }
-    }
-
-    fn fresh(&mut self) -> Token {
-        self.clause.types.push(None);
-        Token::Unknown(self.clause.types.len() as u32 - 1)
-    }
-
-    fn variable(&mut self, variable: usize) -> Term {
-        self.terms.import(&[Token::Unknown(variable as u32)])
+impl Translation<'_> {
+    fn fresh(&mut self) -> Unknown {
+        self.clause.domains.push(Domain::default());
+        Unknown::new(self.clause.domains.len() - 1)
     }
 
     /// Each wildcard becomes an unknown of its own, and so does each query that is no guard.
-    fn term(&mut self, expression: &[Part]) -> Term {
-        let mut tokens = Vec::new();
-        let Ok(()) =
-            rule::write_term::<Infallible>(expression, &mut tokens, &mut |kind, tokens| {
-                let Kind::Query { meta, input, .. } = kind else { return Ok(false) };
-                let is_guard = self.textless.is_guard(&Part { kind: kind.clone(), span: 0..0 });
-                let result = Vec::from_iter((!is_guard).then(|| self.fresh()));
-                let (meta, input, value) =
-                    (self.term(meta), self.term(input), self.terms.import(&result));
-                self.clause.queries.push(Query { meta, input, value });
-                tokens.extend(result);
-                Ok(true)
-            });
-        tokens.iter_mut().filter(|it| **it == Token::WILDCARD).for_each(|it| *it = self.fresh());
-        self.terms.import(&tokens)
+    fn term(&mut self, expression: &[Part], terms: &mut Terms) -> Result<Term, Limit> {
+        terms.translate(expression, &mut |part, terms| {
+            let Kind::Query { meta, input, .. } = &part.kind else { return Ok(Some(self.fresh())) };
+            let result = (!self.textless.is_guard(part)).then(|| self.fresh());
+            let (meta, input) = (self.term(meta, terms)?, self.term(input, terms)?);
+            let value = result.map(|result| terms.term(&[Item::Unknown(result)]));
+            self.clause.queries.push(Query { meta, input, value });
+            Ok(result)
+        })
     }
 
-    fn head(&mut self, rule: &Rule) {
-        let mut is_met = vec![false; rule.variables.len()];
-        for argument in &rule.arguments {
-            let mut tokens = rule::open_term(argument);
-            for token in &mut tokens {
-                if let Token::Unknown(variable) = *token
-                    && std::mem::replace(&mut is_met[variable as usize], true)
-                {
-                    *token = self.fresh();
-                    let both = (self.terms.import(&[*token]), self.variable(variable as usize));
-                    self.clause.repeats.push(both);
+    /// Puts a new variable for each one in `pattern` that `is_met` before.
+    fn make_linear(&mut self, pattern: &mut [Part], is_met: &mut [bool], terms: &mut Terms) {
+        for Part { kind, .. } in pattern {
+            match kind {
+                Kind::Variable(variable) if std::mem::replace(&mut is_met[*variable], true) => {
+                    let repeat = self.fresh().index();
+                    self.clause.repeats.push((lone(repeat, terms), lone(*variable, terms)));
+                    *variable = repeat;
                 }
+                Kind::Operator(_, arguments) => {
+                    arguments.iter_mut().for_each(|it| self.make_linear(it, is_met, terms));
+                }
+                _ => {}
             }
-            self.clause.arguments.push(self.terms.import(&tokens));
         }
     }
 
-    fn constraints(&mut self, rule: &Rule) {
+    fn head(&mut self, rule: &Rule, terms: &mut Terms) -> Result<(), Limit> {
+        let mut is_met = vec![false; rule.variables.len()];
+        for mut argument in rule.arguments.iter().cloned() {
+            self.make_linear(&mut argument, &mut is_met, terms);
+            let argument = self.term(&argument, terms)?;
+            self.clause.arguments.push(argument);
+        }
         for (index, variable) in rule.variables.iter().enumerate() {
-            for &of in variable.types.iter().skip(1) {
-                let member = Constraint::Member(self.variable(index), of);
-                self.clause.constraints.push(member);
-            }
+            let others = variable.types.iter().skip(1);
+            self.clause
+                .constraints
+                .extend(others.map(|&of| Constraint::Member(lone(index, terms), of)));
         }
         for condition in &rule.conditions {
-            let start = self.clause.types.len() as u32;
-            let (left, right) = (self.variable(condition.variable), self.term(&condition.other));
-            let wildcards = start..self.clause.types.len() as u32;
+            let start = self.clause.domains.len() as u32;
+            let (left, right) =
+                (lone(condition.variable, terms), self.term(&condition.other, terms)?);
+            let wildcards = start..self.clause.domains.len() as u32;
             self.clause.constraints.push(Constraint::Differ { left, right, wildcards });
         }
+        Ok(())
     }
 
-    fn finish(mut self, rule: &Rule, definition: &Definition) -> Clause {
-        self.head(rule);
-        self.constraints(rule);
+    fn finish(
+        mut self,
+        rule: &Rule,
+        definition: &Definition,
+        terms: &mut Terms,
+    ) -> Result<Clause, Limit> {
+        self.head(rule, terms)?;
         let mut uses = vec![0; rule.variables.len()];
         let ahead = rule.lookaheads.iter().filter_map(|lookahead| match &lookahead.ahead {
             rule::Ahead::Text(text) => Some(&text[..]),
@@ -302,22 +311,31 @@ impl<'a> Translation<'a> {
         for place in 0..=rule.elements().len() {
             while let Some(lookahead) = lookaheads.next_if(|it| it.before == place) {
                 let forbidden = match &lookahead.ahead {
-                    rule::Ahead::Text(text) => Some(Forbidden::Text(self.term(text))),
+                    rule::Ahead::Text(text) => Some(Forbidden::Text(self.term(text, terms)?)),
                     rule::Ahead::Type(of) => Some(Forbidden::Type(*of)),
                     rule::Ahead::Token(it) => definition.lexicon.id_of(*it).map(Forbidden::Token),
                 };
                 self.clause.body.extend(forbidden.map(Step::Not));
             }
-            let step = rule.elements().get(place).map(|element| match element {
-                Element::Text(part) => Step::Text(self.term(std::slice::from_ref(part))),
-                Element::Pair { left, right, .. } => Step::Pair(Pair {
-                    answer: self.term(left),
-                    value: (!is_dropped(right)).then(|| self.term(right)),
-                }),
-            });
-            self.clause.body.extend(step);
+            let step = match rule.elements().get(place) {
+                None => break,
+                Some(Element::Text(part)) => {
+                    Step::Text(self.term(std::slice::from_ref(part), terms)?)
+                }
+                Some(Element::Pair { left, right, .. }) => {
+                    let (answer, value) = (self.term(left, terms)?, self.term(right, terms)?);
+                    let pair = Pair { answer, value: (!is_dropped(right)).then_some(value) };
+                    self.clause.runs_variables.extend(terms.is_variable(answer).then_some(pair));
+                    Step::Pair(pair)
+                }
+            };
+            self.clause.body.push(step);
         }
-        self.clause.value = self.term(&rule.value);
-        self.clause
+        self.clause.value = self.term(&rule.value, terms)?;
+        Ok(self.clause)
     }
+}
+
+fn lone(variable: usize, terms: &mut Terms) -> Term {
+    terms.term(&[Item::Unknown(Unknown::new(variable))])
 }

@@ -1,16 +1,17 @@
 //! Members of types: plain ones, short ones, and names that come again.
 
+use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
+use std::rc::Rc;
 
-use std::collections::{BTreeSet, VecDeque};
-
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::plainest;
 use super::dice::Dice;
-use crate::grammar::Definition;
-use crate::grammar::rule::{Kind, for_each_part};
+use crate::grammar::rule::{Kind, Part, for_each_part};
 use crate::grammar::types::{Codes, Type, TypeId};
+use crate::grammar::{Definition, Rule};
 use crate::limits::{Budget, Limit};
 
 /// A class is as likely as it has characters, up to this many.
@@ -22,6 +23,13 @@ const RARE_CHARACTER: usize = 64;
 const REUSING_TRIES: usize = 3;
 /// The longest text in a rule that is offered as a member.
 const MAX_WORD: usize = 32;
+/// The longest text that a rule is taken to make a fresh name with, and the most of those.
+const MAX_AFFIX: usize = 2;
+const MAX_AFFIXES: usize = 4;
+/// How many of the shortest members are known: enough that one is no keyword.
+const FEW: usize = 8;
+/// How many names of one type a plain sentence has. Slips in binding need names to meet.
+const POOLS: [usize; 8] = [1, 2, 2, 2, 3, 3, 3, 5];
 
 /// A code of a type that starts with a character.
 struct Edge {
@@ -39,6 +47,10 @@ struct Graph {
     blanks: Vec<&'static str>,
     /// Its members that the rules spell out. They are likely to mean something.
     words: Vec<String>,
+    /// A few of its shortest members, the plainest first.
+    shortest: Rc<[String]>,
+    /// Members that a rule may make of the first of those as fresh names, such as `a1`.
+    fresh: Vec<String>,
 }
 
 #[derive(Default)]
@@ -48,11 +60,14 @@ pub(super) struct Members {
     names: FxHashMap<TypeId, Vec<String>>,
     /// One in so many members of that sentence is a word of the rules.
     word_odds: usize,
+    /// How many members of each type it has, if it keeps to plain ones.
+    pool: Option<usize>,
 }
 
 impl Members {
-    pub fn begin_sentence(&mut self, dice: &mut Dice) {
+    pub fn begin_sentence(&mut self, is_plain: bool, dice: &mut Dice) {
         self.names.clear();
+        self.pool = dice.pick(&POOLS).copied().filter(|_| is_plain);
         self.word_odds = 2 << dice.below(4);
     }
 
@@ -76,21 +91,8 @@ impl Members {
         of: TypeId,
         definition: &Definition,
         budget: &mut Budget,
-    ) -> Result<Vec<String>, Limit> {
-        /// Enough that one is no keyword.
-        const FEW: usize = 8;
-        let graph = self.graph(of, definition, budget)?;
-        let variant = |place| {
-            let (mut codes, mut text) = (&graph.start, String::new());
-            while !Type::is_final(codes) {
-                let edge =
-                    codes.iter().map(|code| &graph.edges[code]).min_by_key(|it| it.distance)?;
-                text.push(edge.characters[place % edge.characters.len()]);
-                codes = &edge.next;
-            }
-            Some(text)
-        };
-        Ok((0..FEW).filter_map(variant).collect())
+    ) -> Result<Rc<[String]>, Limit> {
+        Ok(Rc::clone(&self.graph(of, definition, budget)?.shortest))
     }
 
     /// A member for the try at a variable that comes after `failed` others. Later ones are longer.
@@ -112,6 +114,21 @@ impl Members {
         }
         if !graph.words.is_empty() && dice.one_in(self.word_odds) {
             return Ok(dice.pick(&graph.words).cloned());
+        }
+        if let Some(pool) = self.pool.filter(|_| failed < REUSING_TRIES) {
+            while names.len() < pool + failed {
+                let is_fresh = !names.is_empty() && dice.one_in(3);
+                let fresh = graph.fresh.iter().filter(|_| is_fresh);
+                let mut unused = fresh.chain(&*graph.shortest).filter(|it| !names.contains(it));
+                let skipped = if is_fresh {
+                    dice.below(graph.fresh.len()).min(dice.below(graph.fresh.len()))
+                } else {
+                    0
+                };
+                let Some(name) = unused.nth(skipped).cloned() else { break };
+                names.push(name);
+            }
+            return Ok(dice.pick(&names[..names.len().min(pool + failed)]).cloned());
         }
         if failed < REUSING_TRIES && dice.below(names.len() + 2) >= 2 {
             return Ok(dice.pick(names).cloned());
@@ -153,11 +170,37 @@ impl Graph {
         let is_blank = of.contains(" ") && !["a", "0", "A", "-"].iter().any(|it| of.contains(it));
         let blanks = ["", " "].into_iter().filter(|it| is_blank && of.contains(it)).collect();
         let mut words = Vec::new();
-        for word in words_of(definition) {
+        for word in words_of(definition, Rule::expressions, MAX_WORD) {
             budget.draw(1, 0)?;
             words.extend((!is_blank && of.contains(word)).then(|| word.to_owned()));
         }
-        Ok(Self { start, edges, blanks, words })
+        let (shortest, fresh) = Default::default();
+        let graph = Self { start, edges, blanks, words, shortest, fresh };
+        let shortest = (0..FEW).filter_map(|place| graph.shortest_at(place));
+        let shortest = IndexSet::<String>::from_iter(shortest.chain(is_blank.then(|| " ".into())));
+        let (base, affixes) = (
+            shortest.first().map_or("", String::as_str),
+            words_of(definition, Rule::built, MAX_AFFIX),
+        );
+        let longer = affixes.into_iter().flat_map(|it| [[base, it].concat(), [it, base].concat()]);
+        let mut fresh = Vec::from_iter(longer.filter(|it| of.contains(it)).take(MAX_AFFIXES));
+        fresh.extend(fresh.first().map(|it| it.replacen(base, it, 1)).filter(|it| of.contains(it)));
+        Ok(Self { shortest: shortest.into_iter().collect(), fresh, ..graph })
+    }
+
+    /// A shortest member, each of whose characters is at `place` among those that it could be.
+    fn shortest_at(&self, place: usize) -> Option<String> {
+        let (mut codes, mut text) = (&self.start, String::new());
+        while !Type::is_final(codes) {
+            let edges = codes.iter().filter_map(|code| self.edges.get(code));
+            let least = edges.clone().map(|edge| edge.distance).min()?;
+            let nearest = edges.filter(|edge| edge.distance == least);
+            let all = nearest.flat_map(|edge| edge.characters.iter().map(move |c| (c, edge)));
+            let (character, edge) = all.cycle().nth(place)?;
+            text.push(*character);
+            codes = &edge.next;
+        }
+        Some(text)
     }
 
     /// A member of about `length` characters more than its shortest has beyond one.
@@ -198,14 +241,21 @@ impl Graph {
     }
 }
 
-/// The short texts in the user's own rules.
-fn words_of(definition: &Definition) -> BTreeSet<&str> {
-    let mut words = BTreeSet::new();
-    let own = definition.rules.iter().filter(|it| definition.files[it.file].path.is_some());
-    for expression in own.filter(|rule| !rule.is_token()).flat_map(|rule| rule.expressions()) {
+/// The texts of at most `length` bytes in some `expressions` of the user's own rules.
+fn words_of<'a, Expressions: Iterator<Item = &'a [Part]>>(
+    definition: &'a Definition,
+    expressions: impl Fn(&'a Rule) -> Expressions,
+    length: usize,
+) -> IndexSet<&'a str> {
+    let mut words = IndexSet::new();
+    let own = definition.rules.iter().filter(|it| {
+        let file = &definition.files[it.file];
+        file.path.is_some() || file.is_generated
+    });
+    for expression in own.filter(|rule| !rule.is_token()).flat_map(expressions) {
         for_each_part(expression, &mut |part| {
             if let Kind::Terminals(text) = &part.kind
-                && text.len() <= MAX_WORD
+                && text.len() <= length
             {
                 words.insert(text.as_str());
             }

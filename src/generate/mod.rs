@@ -1,11 +1,13 @@
-//! The sentences of a grammar, shortest first or at random, with any value or with one that is wanted.
+//! Rules run backwards, from a value or from nothing to a text.
 //!
-//! [`listing`], [`printer`] and [`proposer`] only propose texts. The recogniser decides each one and
-//! gives its values, so a sentence is never wrong. That the listing misses none rests on three facts:
+//! Each rule is a [`clause`] over [`terms`] with unknowns. Two searches run those. [`draw`] makes one
+//! proof at random. An [`outline`] holds all the proofs that are wanted: the [`printer`] writes its
+//! shortest text, and the [`listing`] goes through its texts in order.
+//!
+//! They only propose texts, for the recogniser to decide. That the listing misses none rests on three facts:
 //!
 //! - a prefix is extended by every character that some candidate of the chart can read next;
-//! - it is put off only while the [`outline`], whose language holds what is wanted, has no sentence
-//!   that is short enough;
+//! - it is put off only while the outline has no sentence that is short enough;
 //! - swapping two characters of one kind of the [`alphabet`] turns sentences into sentences.
 
 mod alphabet;
@@ -13,32 +15,34 @@ mod clause;
 mod dice;
 mod draw;
 mod earley;
-mod graft;
 mod listing;
 mod members;
 mod oracle;
 mod outline;
 mod pattern;
+mod phrasebook;
 mod printer;
-mod proposer;
-mod sentences;
 mod skeleton;
 mod spacing;
 mod terms;
 mod unify;
 
+pub(crate) use dice::Dice;
 pub(crate) use draw::{Aim, Drawer};
-pub(crate) use graft::Branch;
 pub(crate) use listing::{Listing, Progress};
 pub(crate) use outline::Outline;
 pub(crate) use pattern::Pattern;
-pub(crate) use proposer::{Proposer, Size};
-pub use sentences::{Sentence, Sentences};
+pub(crate) use phrasebook::{Phrase, Phrasebook};
+pub(crate) use printer::{Printed, Style};
 
+use crate::algebra::Operator;
 use crate::limits::{Budget, Limits};
 
 /// The steps after which a run that is only a guess, or only saves work, is given up.
 pub(crate) const MAX_TRIAL_STEPS: u64 = 1_000_000;
+
+/// In a rule that is being shown, a variable is this operator applied to its name. No grammar has it.
+pub(crate) const VARIABLE: Operator = Operator(u32::MAX / 2);
 
 /// What is left of `budget`, for a run of at most `steps` steps.
 pub(crate) fn share(budget: &Budget, steps: u64) -> Limits {

@@ -1,190 +1,355 @@
-//! The shortest texts of an [`Outline`], with the layout that its tokens need.
+//! A shortest text of an [`Outline`], with the layout that its tokens need.
 //!
-//! The listing knows no lexer, so it would try every place for every space. This works from the
-//! bottom up instead. A shorter text is not always the better part: it may need a space beside it,
-//! or fail a lookahead. So each goal keeps its shortest text for each way of starting and ending.
+//! It is written from its end, by the shortest production of each nonterminal. Only where a lookahead
+//! or the lexer refuses that is another tried, so the time is linear in the text.
 
-use std::rc::Rc;
-
-use super::clause::Forbidden;
+use super::VARIABLE;
 use super::members::Members;
-use super::outline::{GoalId, Outline, Production, Symbol};
-use super::spacing::{Known, Piece, Spacing, Style, atoms};
+use super::outline::{Nonterminal, Outline, Production, Symbol};
+use super::spacing::{Draft, Spacing};
 use super::terms::Terms;
+use crate::algebra::Value;
 use crate::engine::Runner;
 use crate::grammar::Definition;
-use crate::grammar::analysis::fixed_point;
-use crate::grammar::rule::Maker;
+use crate::grammar::analysis::shortest;
+use crate::grammar::rule::{Maker, Role};
 use crate::limits::{Budget, Limit, bytes_of};
+use crate::sorting::Order;
 
-/// The most texts that a goal keeps.
-const MAX_PHRASES: usize = 6;
+/// The choices that are taken back, without getting any further, before it gives up.
+const MAX_RETRIES: usize = 2_000;
+/// How far up a nonterminal is looked for, to keep it from being put in brackets again and again.
+const MAX_ANCESTORS: usize = 256;
+/// What a foreign part counts as, so that the syntax is used where it can be.
+const FOREIGN_LENGTH: usize = 1 << 16;
+/// What stands in the text for one.
+const FOREIGN: &str = "\u{fffc}";
 
-#[derive(Default)]
-struct Phrase {
-    pieces: Vec<Rc<Known>>,
-    /// As it is written on its own.
-    text: String,
-    length: usize,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// As little layout as there can be.
+    Tight,
+    /// Spaces where a person would put them.
+    Plain,
 }
 
-impl Phrase {
-    fn order(&self) -> (usize, &str) {
-        (self.length, &self.text)
-    }
-
-    /// What its neighbours can see of it: its first piece of text, its last, and the lookaheads after that.
-    fn edges(&self) -> (Option<&Rc<Known>>, &[Rc<Known>]) {
-        let has_text = |piece: &Rc<Known>| match &**piece {
-            Piece::Text(text) | Piece::Token(_, text) => !text.is_empty(),
-            Piece::Not(_) => false,
-        };
-        let last = self.pieces.iter().rposition(has_text).unwrap_or(0);
-        (self.pieces.iter().find(|piece| has_text(piece)), &self.pieces[last..])
-    }
+pub(crate) enum Printed {
+    Text(String),
+    /// The outline has no text at all.
+    Nothing,
+    /// No way was found to write one.
+    Stuck,
 }
 
-/// The best phrase for each of a few edges, the shortest first.
-type Phrases = Vec<Rc<Phrase>>;
-
-/// Adds `new` to `phrases` if it is among the best, and says whether it is.
-fn offer(phrases: &mut Phrases, new: Rc<Phrase>) -> bool {
-    match phrases.iter().position(|old| old.edges() == new.edges()) {
-        Some(old) if phrases[old].order() <= new.order() => return false,
-        Some(old) => _ = phrases.remove(old),
-        None => {}
-    }
-    let place = phrases.partition_point(|old| old.order() <= new.order());
-    phrases.insert(place, new);
-    phrases.truncate(MAX_PHRASES);
-    place < MAX_PHRASES
+/// A production that is being written, and how many of its symbols are left.
+#[derive(Clone, Copy)]
+struct Cursor {
+    frame: usize,
+    left: usize,
 }
 
-struct Printer<'a> {
+struct Frame<'a> {
+    of: Nonterminal,
+    production: &'a Production,
+    /// Where its call stands.
+    parent: Option<Cursor>,
+}
+
+/// What goes back when a choice is taken back.
+#[derive(Clone, Copy, Default)]
+struct State {
+    frames: usize,
+    written: usize,
+    foreign: usize,
+    /// Whether the text so far starts with what should have no space before it.
+    clings: bool,
+    /// Whether it starts with white space that was left empty.
+    is_blank: bool,
+}
+
+pub(super) struct Printer<'a> {
     definition: &'a Definition,
-    spacing: Spacing,
+    outline: &'a Outline,
+    spacing: &'a Spacing,
     members: Members,
-    terms: Terms,
-    /// By goal.
-    phrases: Vec<Phrases>,
-    memory: usize,
+    style: Style,
+    /// By nonterminal, the length of its shortest text and the production for that.
+    best: Vec<Option<(usize, &'a Production)>>,
+    frames: Vec<Frame<'a>>,
+    state: State,
+    draft: Draft,
+    /// Each foreign part, from the last, with the number of characters after it.
+    pub foreign: Vec<(usize, Value)>,
 }
 
-/// Some texts of `outline` than which it has none shorter.
-pub(super) fn shortest(
-    runner: &Runner,
-    outline: &Outline,
-    budget: &mut Budget,
-) -> Result<Vec<String>, Limit> {
-    let (definition, spacing) = (&*runner.compiled.definition, Spacing::new(runner, budget)?);
-    let (members, mut terms) = (Members::default(), Terms::new(&definition.types));
-    terms.swap_budget(budget.clone());
-    let phrases = vec![Vec::new(); outline.productions.len()];
-    let mut printer = Printer { definition, spacing, members, terms, phrases, memory: 0 };
-    let each = GoalId::each(&outline.productions);
-    let productions = Vec::from_iter(each.flat_map(|(of, all)| all.iter().map(move |it| (of, it))));
-    let mut users = vec![Vec::new(); outline.productions.len()];
-    for (place, (_, production)) in productions.iter().enumerate() {
-        for symbol in &production.symbols {
-            if let Symbol::Goal(goal) = *symbol {
-                users[goal].push(place);
-            }
-        }
+impl Outline {
+    /// A text than which it has none much shorter.
+    pub fn print(
+        &self,
+        runner: &Runner,
+        style: Style,
+        budget: &mut Budget,
+    ) -> Result<Printed, Limit> {
+        let (spacing, mut terms) =
+            (Spacing::new(runner, budget)?, Terms::new(runner, budget.clone())?);
+        let printed = Printer::new(self, &runner.compiled.definition, &spacing, style, &terms)
+            .print(&mut terms);
+        *budget = terms.work.budget;
+        printed
     }
-    let mut result = Ok(());
-    fixed_point(productions.len(), &users, |place| {
-        let ((goal, production), mut has_changed) = (productions[place], false);
-        result = result.and_then(|()| {
-            for phrase in printer.phrases_of(production)? {
-                let bytes = bytes_of(&phrase.pieces) + phrase.text.len();
-                let is_own = Rc::strong_count(&phrase) == 1;
-                let is_kept = offer(&mut printer.phrases[goal], phrase);
-                printer.memory += if is_kept && is_own { bytes } else { 0 };
-                has_changed |= is_kept;
+}
+
+fn calls(production: &Production) -> impl Iterator<Item = usize> {
+    production
+        .symbols
+        .iter()
+        .filter_map(|it| if let Symbol::Call(callee) = it { Some(callee.index()) } else { None })
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(
+        outline: &'a Outline,
+        definition: &'a Definition,
+        spacing: &'a Spacing,
+        style: Style,
+        terms: &Terms,
+    ) -> Self {
+        let (members, frames, state, draft, foreign, best) = Default::default();
+        let mut printer = Self {
+            definition,
+            outline,
+            spacing,
+            members,
+            style,
+            best,
+            frames,
+            state,
+            draft,
+            foreign,
+        };
+        let each = outline.productions.iter().enumerate();
+        let all = Vec::from_iter(each.flat_map(|(of, all)| all.iter().map(move |it| (of, it))));
+        let costs = all.iter().map(|&(of, it)| (of, printer.own_length(it, terms), calls(it)));
+        let best = shortest(outline.productions.len(), costs).into_iter();
+        printer.best =
+            best.map(|best| best.map(|(length, place)| (length, all[place].1))).collect();
+        printer
+    }
+
+    fn own_length(&self, production: &Production, terms: &Terms) -> usize {
+        let store = &terms.work.store;
+        let lengths = production.symbols.iter().map(|symbol| match symbol {
+            Symbol::Text(text) => text.chars().count(),
+            Symbol::Member(of) => *self.definition.types[*of].lengths.start() as usize,
+            Symbol::Foreign(value) => {
+                match store.sole_application(*value).map(|it| store.operator(it)) {
+                    Some(VARIABLE) => 1,
+                    _ => FOREIGN_LENGTH,
+                }
             }
-            Ok(())
+            _ => 0,
         });
-        has_changed.then_some(goal.index())
-    });
-    *budget = printer.terms.budget;
-    let whole = &printer.phrases[GoalId::START];
-    let best = whole.iter().take_while(|phrase| phrase.length == whole[0].length);
-    result.map(|()| best.map(|phrase| phrase.text.clone()).collect())
-}
+        lengths.sum()
+    }
 
-impl Printer<'_> {
-    fn phrases_of(&mut self, production: &Production) -> Result<Phrases, Limit> {
-        self.terms.budget.draw(1, self.memory)?;
-        let symbols = match production.maker {
-            Maker::Written => &production.symbols[..],
-            Maker::Token(_) => &production.symbols[..production.symbols.len().min(1)],
-            Maker::EmptyToken => return self.phrases([Piece::Token(None, Box::default())]),
+    pub fn print(&mut self, terms: &mut Terms) -> Result<Printed, Limit> {
+        let Some((_, production)) = self.best[Nonterminal::START] else {
+            return Ok(Printed::Nothing);
         };
-        let is_empty =
-            |symbol: &Symbol| matches!(*symbol, Symbol::Goal(it) if self.phrases[it].is_empty());
-        if symbols.iter().any(is_empty) {
-            return Ok(Vec::new());
-        }
-        let mut so_far = vec![Rc::new(Phrase::default())];
-        for symbol in symbols {
-            let (backs, mut longer) = (self.phrases_for(symbol, production.maker)?, Vec::new());
-            for (front, back) in
-                so_far.iter().flat_map(|it| backs.iter().map(move |back| (it, back)))
-            {
-                self.join(front, back)?.into_iter().for_each(|it| _ = offer(&mut longer, it));
+        self.frames.push(Frame { of: Nonterminal::START, production, parent: None });
+        let (mut cursor, mut option) = (Cursor { frame: 0, left: production.symbols.len() }, 0);
+        let (mut choices, mut furthest, mut retries) = (Vec::new(), 0, 0);
+        loop {
+            terms.draw(1, bytes_of(&self.frames) + bytes_of(&choices))?;
+            if cursor.left == 0 {
+                let Some(parent) = self.frames[cursor.frame].parent else { break };
+                cursor = parent;
+                continue;
             }
-            so_far = longer;
-        }
-        Ok(so_far)
-    }
-
-    fn phrases_for(&mut self, symbol: &Symbol, maker: Maker) -> Result<Phrases, Limit> {
-        let piece = |text: &String| match maker {
-            Maker::Token(token) => Piece::Token(Some(token), atoms(text)),
-            _ => Piece::Text(atoms(text)),
-        };
-        match symbol {
-            Symbol::Goal(goal) => Ok(self.phrases[*goal].clone()),
-            Symbol::Anything => Ok(vec![Rc::default()]),
-            Symbol::Text(text) => self.phrases([piece(text)]),
-            Symbol::Member(of) => {
-                let members =
-                    self.members.shortest(*of, self.definition, &mut self.terms.budget)?;
-                Ok(self.phrases(members.iter().map(piece))?.into_iter().take(1).collect())
+            let (frames, foreign) = (self.frames.len(), self.foreign.len());
+            let state = State { frames, written: self.draft.len, foreign, ..self.state };
+            let (next, has_others) = self.step(cursor, option, terms)?;
+            choices.extend(has_others.then_some((cursor, option + 1, state)));
+            if let Some(next) = next {
+                (cursor, option) = (next, 0);
+                continue;
             }
-            Symbol::Not(forbidden) => self.phrases([Piece::Not(match forbidden {
-                Forbidden::Text(text) => Forbidden::Text(atoms(text)),
-                Forbidden::Type(of) => Forbidden::Type(*of),
-                Forbidden::Token(token) => Forbidden::Token(*token),
-            })]),
+            retries = if self.draft.len > furthest { 0 } else { retries + 1 };
+            furthest = furthest.max(self.draft.len);
+            let Some(choice) = choices.pop().filter(|_| retries < MAX_RETRIES) else {
+                return Ok(Printed::Stuck);
+            };
+            (cursor, option, self.state) = choice;
+            self.frames.truncate(self.state.frames);
+            self.foreign.truncate(self.state.foreign);
+            self.draft.len = self.state.written;
         }
+        Ok(Printed::Text(self.draft.chars().collect()))
     }
 
-    /// A phrase for each of `pieces` that can be written.
-    fn phrases(&mut self, pieces: impl IntoIterator<Item = Known>) -> Result<Phrases, Limit> {
-        let phrases = pieces.into_iter().map(|piece| self.phrase(vec![Rc::new(piece)]).transpose());
-        phrases.flatten().collect()
-    }
-
-    fn join(&mut self, front: &Rc<Phrase>, back: &Rc<Phrase>) -> Result<Option<Rc<Phrase>>, Limit> {
-        if front.pieces.is_empty() || back.pieces.is_empty() {
-            return Ok(Some(Rc::clone(if front.pieces.is_empty() { back } else { front })));
-        }
-        // Saying again what has been said since the last text would make a cycle of rules endless.
-        let (_, ending) = front.edges();
-        let is_said = |piece: &&Rc<Known>| match &***piece {
-            Piece::Text(text) => text.is_empty(),
-            Piece::Token(token, _) => token.is_none() && ending.last() == Some(piece),
-            Piece::Not(_) => ending.contains(piece),
+    /// Takes an `option` for the symbol before `cursor`. It gives where to go on from unless that
+    /// fails, and whether there may be another option.
+    fn step(
+        &mut self,
+        cursor: Cursor,
+        option: usize,
+        terms: &mut Terms,
+    ) -> Result<(Option<Cursor>, bool), Limit> {
+        let (before, production) =
+            (Cursor { left: cursor.left - 1, ..cursor }, self.frames[cursor.frame].production);
+        let (holds, has_others) = match &production.symbols[before.left] {
+            &Symbol::Call(of) => {
+                let Some(production) = self.production(of, option, cursor, terms) else {
+                    return Ok((None, false));
+                };
+                // What a token's rule has after its text is its layout.
+                let left = match production.rule.map(|rule| self.definition.rules[rule].maker) {
+                    Some(Maker::Token(_)) => 1,
+                    Some(Maker::EmptyToken) => 0,
+                    _ => production.symbols.len(),
+                };
+                let is_empty_token = left == 0 && !production.symbols.is_empty();
+                self.frames.push(Frame { of, production, parent: Some(before) });
+                let inner = Cursor { frame: self.frames.len() - 1, left };
+                // No space opens a text.
+                self.state.clings |= is_empty_token && cursor.frame == 0;
+                let holds = !is_empty_token || self.put("", inner, true, terms)?;
+                return Ok((holds.then_some(inner), self.outline.productions[of].len() > 1));
+            }
+            Symbol::Text(text) => (self.put(text, before, false, terms)?, false),
+            &Symbol::Member(of) => {
+                let members = self.members.shortest(of, self.definition, &mut terms.work.budget)?;
+                let Some(member) = members.get(option) else { return Ok((None, false)) };
+                let holds = self.put(member, before, false, terms)?;
+                self.state.is_blank |= member.is_empty() && members.iter().any(|it| it == " ");
+                (holds, true)
+            }
+            &Symbol::Foreign(value) => {
+                let holds = self.put(FOREIGN, before, production.rule.is_none(), terms)?;
+                self.foreign.push((self.draft.len.saturating_sub(1), value));
+                (holds, false)
+            }
+            Symbol::Not(forbidden) => {
+                (!self.spacing.forbids(forbidden, &self.draft, terms)?, false)
+            }
+            Symbol::Anything => (true, false),
         };
-        self.phrase(
-            front.pieces.iter().chain(back.pieces.iter().skip_while(is_said)).cloned().collect(),
-        )
+        Ok((holds.then_some(before), has_others))
     }
 
-    fn phrase(&mut self, pieces: Vec<Rc<Known>>) -> Result<Option<Rc<Phrase>>, Limit> {
-        let known = Vec::from_iter(pieces.iter().map(|piece| &**piece));
-        let text = self.spacing.write(&known, Style::Tight, &mut self.terms)?;
-        Ok(text.map(|text| Rc::new(Phrase { pieces, length: text.chars().count(), text })))
+    /// The production of `of` that is at `option` in the order of their lengths.
+    fn production(
+        &self,
+        of: Nonterminal,
+        option: usize,
+        cursor: Cursor,
+        terms: &Terms,
+    ) -> Option<&'a Production> {
+        let (_, best) = self.best[of]?;
+        let Some(other) = option.checked_sub(1) else { return Some(best) };
+        let parent = |at: &Cursor| self.frames[at.frame].parent;
+        let mut ancestors = std::iter::successors(Some(cursor), parent).take(MAX_ANCESTORS);
+        if ancestors.any(|at| self.frames[at.frame].of == of) {
+            return None;
+        }
+        let length = |it: &Production| {
+            let add = |sum: usize, callee: usize| Some(sum.saturating_add(self.best[callee]?.0));
+            calls(it).try_fold(self.own_length(it, terms), add)
+        };
+        let others = self.outline.productions[of].iter().filter(|&it| !std::ptr::eq(it, best));
+        let mut others = Vec::from_iter(others.filter_map(|it| Some((length(it)?, it))));
+        others.order_by_key(|&(length, _)| length);
+        others.get(other).map(|&(_, production)| production)
+    }
+
+    /// Writes the `text` at `cursor`, with layout after it if it is of a token or `is_spaced`.
+    fn put(
+        &mut self,
+        text: &str,
+        cursor: Cursor,
+        is_spaced: bool,
+        terms: &mut Terms,
+    ) -> Result<bool, Limit> {
+        let Frame { production, parent, .. } = self.frames[cursor.frame];
+        let token = match production.rule.map(|rule| self.definition.rules[rule].maker) {
+            Some(Maker::Token(token)) => Some(token),
+            _ => None,
+        };
+        let is_word = |c: char| c.is_alphanumeric() || FOREIGN.contains(c);
+        let joins_words = text.ends_with(is_word) && self.draft.chars().next().is_some_and(is_word);
+        if self.style == Style::Plain && self.state.is_blank && joins_words {
+            self.draft.prepend(" ");
+        }
+        self.state.is_blank &= text.is_empty();
+        let Some(call) = parent.filter(|_| token.is_some() || is_spaced) else {
+            self.draft.prepend(text);
+            self.state.clings &= text.is_empty();
+            return Ok(true);
+        };
+        let around = self.frames[call.frame].production;
+        let lookaheads =
+            around.symbols[..call.left].iter().rev().map_while(|symbol| match symbol {
+                Symbol::Not(forbidden) => Some(forbidden),
+                _ => None,
+            });
+        // One of some signs, as in (`λ` | `\\`), stands where its group does.
+        let outer = self.frames[call.frame]
+            .parent
+            .filter(|_| self.is_group(around) && around.symbols.len() == 1);
+        let Cursor { frame, left } = outer.unwrap_or(call);
+        let [clings_left, clings_right] = self.clinging(self.frames[frame].production, left);
+        let clings = clings_right || self.state.clings;
+        let wants_space = self.style == Style::Plain && !clings;
+        self.state.clings = if text.is_empty() { self.state.clings } else { clings_left };
+        let (token, before) =
+            ((token.filter(|_| text != FOREIGN), text), Vec::from_iter(lookaheads));
+        self.spacing.put_token(token, (wants_space, &before), &mut self.draft, terms)
+    }
+
+    fn is_group(&self, production: &Production) -> bool {
+        production.rule.is_some_and(|rule| self.definition.rules[rule].has_role(Role::Group))
+    }
+
+    /// The text of `symbol`, if it is a fixed token or a group of just one.
+    fn fixed(&self, symbol: &Symbol) -> Option<&'a str> {
+        let Symbol::Call(callee) = *symbol else { return None };
+        let (_, production) = self.best[callee]?;
+        if let ([only], true) = (&production.symbols[..], self.is_group(production)) {
+            return self.fixed(only);
+        }
+        let rule = &self.definition.rules[production.rule?];
+        let Symbol::Text(text) = production.symbols.first()? else { return None };
+        (rule.is_token() && !self.definition.lexicon.is_kind(rule.operator)).then_some(text)
+    }
+
+    /// Whether a person would write the symbol at `place` with no space before it, and after it.
+    fn clinging(&self, production: &Production, place: usize) -> [bool; 2] {
+        let is_word = |text: &str| text.ends_with(|c: char| c.is_ascii_alphanumeric());
+        let is_text = |symbol: &&Symbol| !matches!(symbol, Symbol::Not(_));
+        let (before, after) = (&production.symbols[..place], &production.symbols[place + 1..]);
+        let (previous, next) = (before.iter().rfind(is_text), after.iter().find(is_text));
+        let Some(text) = self.fixed(&production.symbols[place]).filter(|it| !is_word(it)) else {
+            return [false; 2];
+        };
+        let is_group = self.is_group(production);
+        let [first, last] =
+            [production.symbols.iter().find(is_text), production.symbols.iter().rfind(is_text)]
+                .map(|end| end.and_then(|it| self.fixed(it)).filter(|_| !is_group));
+        let [starts_with_sign, ends_with_sign] =
+            [first, last].map(|it| it.is_some_and(|it| !is_word(it)));
+        let is_infix =
+            text.starts_with(['+', '-', '*', '/', '=', '<', '>', '|', '^', '%']) && text != "/\\";
+        match text {
+            "," | ";" | ")" | "]" => [true, false],
+            "(" | "[" => [previous.is_some_and(|it| self.fixed(it).is_none()), true],
+            "{" | "}" => [false; 2],
+            "." => [true, first.is_none()],
+            ":" => [previous.is_some(), starts_with_sign && !ends_with_sign],
+            _ if is_group || (previous.is_none() && next.is_none()) => [false; 2],
+            _ if previous.is_none() => {
+                [false, !is_infix || ends_with_sign || (text == "-" && after.len() == 1)]
+            }
+            _ => [next.is_none(), false],
+        }
     }
 }

@@ -4,9 +4,9 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::alphabet::{Alphabet, KindId};
-use super::outline::{GoalId, Outline, Symbol};
+use super::outline::{self, Outline, Symbol};
 use crate::grammar::Definition;
-use crate::grammar::analysis::textless;
+use crate::grammar::analysis::shortest;
 use crate::grammar::types::{Codes, Type, TypeId};
 use crate::id::id;
 use crate::limits::{Budget, Limit, bytes_of};
@@ -53,7 +53,7 @@ pub(super) struct Skeleton {
 /// What a nonterminal generates.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Meaning {
-    Goal(GoalId),
+    Goal(outline::Nonterminal),
     Anything,
     /// What a code of a type matches.
     Code(TypeId, u32),
@@ -79,7 +79,10 @@ impl Skeleton {
         let mut builder = Builder {
             definition,
             alphabet,
-            meanings: IndexSet::from_iter([Meaning::Goal(GoalId::START), Meaning::Anything]),
+            meanings: IndexSet::from_iter([
+                Meaning::Goal(outline::Nonterminal::START),
+                Meaning::Anything,
+            ]),
             sets: IndexSet::default(),
         };
         let (mut productions, mut symbols, mut count) = (Vec::new(), 0, 0);
@@ -91,9 +94,15 @@ impl Skeleton {
             }
             count += 1;
         }
-        let shortest = shortest_texts(&productions, count, budget)?;
+        let costs = productions.iter().map(|(of, body): &Production| {
+            let reads = body.iter().filter(|next| matches!(next, Next::Read(_))).count();
+            let callee =
+                |next: &Next| if let Next::Call(it) = *next { Some(it.index()) } else { None };
+            (of.index(), reads, body.iter().filter_map(callee))
+        });
+        let shortest =
+            Vec::from_iter(shortest(count, costs).iter().map(|it| it.map_or(NEVER, |it| it.0)));
         productions.retain(|(_, body)| length(body, &shortest) != NEVER);
-        drop_textless_calls(&mut productions, count);
         let (dots, sets) = (Vec::new(), builder.sets);
         let mut skeleton = Self { dots, productions: vec![Vec::new(); count], shortest, sets };
         productions.into_iter().for_each(|production| skeleton.add(production));
@@ -121,36 +130,6 @@ fn length(body: &[Next], shortest: &[usize]) -> usize {
         Next::End => 0,
     });
     lengths.fold(0, usize::saturating_add)
-}
-
-/// A callee is mostly newer than its caller, so going backwards takes few rounds.
-fn shortest_texts(
-    productions: &[Production],
-    count: usize,
-    budget: &mut Budget,
-) -> Result<Vec<usize>, Limit> {
-    let (mut shortest, mut has_changed) = (vec![NEVER; count], true);
-    while std::mem::take(&mut has_changed) {
-        budget.draw(productions.len() as u64, 0)?;
-        for (of, body) in productions.iter().rev() {
-            let own = length(body, &shortest);
-            has_changed |= own < shortest[*of];
-            shortest[*of] = own.min(shortest[*of]);
-        }
-    }
-    Ok(shortest)
-}
-
-/// Takes out the calls that generate no text but the empty one, as those that only compute do.
-fn drop_textless_calls(productions: &mut [Production], count: usize) {
-    let callee =
-        |item: &Next| if let Next::Call(callee) = *item { Some(callee.index()) } else { None };
-    let items =
-        productions.iter().flat_map(|(of, body)| body.iter().map(|it| (of.index(), callee(it))));
-    let is_textless = textless(count, items);
-    for (_, body) in productions {
-        body.retain(|item| callee(item).is_none_or(|callee| !is_textless[callee]));
-    }
 }
 
 impl Builder<'_> {
@@ -191,8 +170,8 @@ impl Builder<'_> {
                 }
                 Symbol::Member(of) => body.push(self.call(Meaning::Member(of))),
                 Symbol::Anything => body.push(self.call(Meaning::Anything)),
-                Symbol::Goal(goal) => body.push(self.call(Meaning::Goal(goal))),
-                Symbol::Not(_) => {}
+                Symbol::Call(goal) => body.push(self.call(Meaning::Goal(goal))),
+                Symbol::Not(_) | Symbol::Foreign(_) => {}
             }
         }
         body

@@ -4,192 +4,151 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::clause::Forbidden;
 use super::listing::{Listing, Progress};
-use super::oracle::Oracle;
 use super::outline::Outline;
-use super::terms::{Term, Terms};
+use super::terms::Terms;
 use super::{MAX_TRIAL_STEPS, share};
 use crate::algebra::{Atom, Token};
 use crate::engine::Runner;
-use crate::grammar::Definition;
-use crate::grammar::lexicon::{Layout, TokenId};
+use crate::grammar::Workspace;
+use crate::grammar::lexicon::{Layout, Lexicon, TokenId};
 use crate::grammar::types::Extent;
 use crate::limits::{Budget, Limit};
-use crate::outcome::Verdict;
 
 /// The characters after a gap that layout by rules is shown.
 const FOLLOWING: usize = 4;
 
-#[derive(Clone, PartialEq, Eq)]
-pub(super) enum Piece<Text> {
-    Text(Text),
-    /// Layout comes after it. The empty token has no id.
-    Token(Option<TokenId>, Text),
-    Not(Forbidden<Text>),
+/// A text that grows at its start.
+#[derive(Default)]
+pub(super) struct Draft {
+    /// It is at the end of these.
+    atoms: Vec<Atom>,
+    /// Lowering it takes the latest text back.
+    pub len: usize,
 }
 
-/// A piece whose text is known.
-pub(super) type Known = Piece<Box<[Atom]>>;
+impl Draft {
+    pub fn of(text: &str) -> Self {
+        let mut draft = Self::default();
+        draft.prepend(text);
+        draft
+    }
 
-pub(super) fn atoms(text: &str) -> Box<[Atom]> {
-    text.chars().map(|terminal| Atom(terminal.into())).collect()
-}
+    pub fn prepend(&mut self, text: &str) {
+        if self.len + text.len() > self.atoms.len() {
+            self.atoms.splice(..0, vec![Atom(0); self.len + text.len()]);
+        }
+        for terminal in text.chars().rev() {
+            self.len += 1;
+            let at = self.atoms.len() - self.len;
+            self.atoms[at] = Atom(terminal.into());
+        }
+    }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Style {
-    /// As little layout as there can be.
-    Tight,
-    /// A space between any two tokens.
-    Spaced,
+    fn atoms(&self) -> &[Atom] {
+        &self.atoms[self.atoms.len() - self.len..]
+    }
+
+    pub fn chars(&self) -> impl Iterator<Item = char> {
+        self.atoms().iter().filter_map(|atom| atom.terminal())
+    }
 }
 
 pub(super) struct Spacing {
-    definition: Arc<Definition>,
+    lexicon: Arc<Lexicon>,
     /// The layout that is used, the shortest first.
-    gaps: Arc<[Box<[Atom]>]>,
-    oracle: Oracle,
-    /// For layout by rules, whether it can be a gap before some text.
-    fits: FxHashMap<(usize, Vec<Atom>), bool>,
+    gaps: Vec<String>,
 }
 
 impl Spacing {
     pub fn new(runner: &Runner, budget: &mut Budget) -> Result<Self, Limit> {
-        let definition = Arc::clone(&runner.compiled.definition);
-        let gaps = gaps(runner, budget)?.iter().map(|gap| atoms(gap)).collect();
-        Ok(Self { definition, gaps, oracle: Oracle::new(runner), fits: FxHashMap::default() })
+        let lexicon = Arc::clone(&runner.compiled.definition.lexicon);
+        Ok(Self { lexicon, gaps: gaps(runner, budget)? })
     }
 
     /// The plainest layout that is not empty, if there is any.
-    pub fn space(&self) -> String {
-        let gap = self.gaps.iter().find(|gap| !gap.is_empty());
-        gap.into_iter().flatten().filter_map(|atom| atom.terminal()).collect()
+    pub fn space(&self) -> &str {
+        self.gaps.iter().find(|gap| !gap.is_empty()).map_or("", String::as_str)
     }
 
-    /// The text of `pieces`, unless no layout lets them all be read as what they are.
-    pub fn write(
-        &mut self,
-        pieces: &[&Known],
-        style: Style,
+    /// Puts a token and its layout before `draft`, unless no layout lets it be read as what it is and
+    /// satisfies the lookaheads `before` it. The empty token has no id.
+    pub fn put_token(
+        &self,
+        (token, text): (Option<TokenId>, &str),
+        (wants_space, before): (bool, &[&Forbidden<String>]),
+        draft: &mut Draft,
         terms: &mut Terms,
-    ) -> Result<Option<String>, Limit> {
-        let gaps = self.gaps.clone();
-        let widest = gaps.last().map_or(0, |gap| gap.len());
-        let width = |piece: &&Known| match piece {
-            Piece::Text(text) | Piece::Token(_, text) => text.len() + widest,
-            Piece::Not(_) => 0,
-        };
-        let mut buffer = vec![Atom(0); pieces.iter().map(width).sum()];
-        let mut at = buffer.len();
-        for (place, piece) in pieces.iter().enumerate().rev() {
+    ) -> Result<bool, Limit> {
+        let (end, may_be_empty) = (draft.len, self.gaps[0].is_empty());
+        let (last, first) = self.gaps.split_at(usize::from(wants_space && end > 0 && may_be_empty));
+        for gap in first.iter().chain(last) {
             terms.tick()?;
-            let put = |buffer: &mut [Atom], end: usize, text: &[Atom]| {
-                buffer[end - text.len()..end].copy_from_slice(text);
-                end - text.len()
-            };
-            match piece {
-                Piece::Text(text) => at = put(&mut buffer, at, text),
-                Piece::Not(forbidden) if self.forbids(forbidden, &buffer[at..], terms)? => {
-                    return Ok(None);
-                }
-                Piece::Not(_) => {}
-                Piece::Token(token, text) => {
-                    let is_inside = at < buffer.len() && (place > 0 || token.is_some());
-                    let skipped = usize::from(
-                        style == Style::Spaced && is_inside && gaps.len() > 1 && gaps[0].is_empty(),
-                    );
-                    let mut written = None;
-                    for gap in (skipped..gaps.len()).chain(0..skipped) {
-                        let end = put(&mut buffer, at, &gaps[gap]);
-                        let start = put(&mut buffer, end, text);
-                        let whole = &buffer[start..];
-                        if self.is_gap(gap, &buffer[end..], terms)?
-                            && self.reads(*token, text.len(), whole, terms)?
-                            && (text.is_empty() || self.is_clear(whole, terms)?)
-                            && self.allow(&pieces[..place], whole, terms)?
-                        {
-                            written = Some(start);
-                            break;
-                        }
-                    }
-                    let Some(start) = written else { return Ok(None) };
-                    at = start;
-                }
+            draft.prepend(gap);
+            let mut fits = self.is_gap(gap, draft, terms)?;
+            draft.prepend(text);
+            fits = fits && self.reads(token, text, draft, terms)?;
+            // Layout has to be able to stop here, as it cannot before two `-` that open a comment.
+            fits = fits && (text.is_empty() || !may_be_empty || self.is_gap("", draft, terms)?);
+            for forbidden in before {
+                fits = fits && !self.forbids(forbidden, draft, terms)?;
             }
-        }
-        Ok(buffer[at..].iter().map(|atom| atom.terminal()).collect())
-    }
-
-    /// Whether the lookaheads that `before` ends with allow `text`.
-    fn allow(&self, before: &[&Known], text: &[Atom], terms: &mut Terms) -> Result<bool, Limit> {
-        for piece in before.iter().rev() {
-            let Piece::Not(forbidden) = piece else { break };
-            if self.forbids(forbidden, text, terms)? {
-                return Ok(false);
+            if fits {
+                return Ok(true);
             }
+            draft.len = end;
         }
-        Ok(true)
+        Ok(false)
     }
 
     pub fn forbids(
         &self,
-        forbidden: &Forbidden<Box<[Atom]>>,
-        text: &[Atom],
-        Terms { automata, budget, .. }: &mut Terms,
+        forbidden: &Forbidden<String>,
+        draft: &Draft,
+        terms: &mut Terms,
     ) -> Result<bool, Limit> {
+        let (Workspace { automata, budget, .. }, text) = (&mut terms.work, draft.atoms());
         Ok(match forbidden {
-            Forbidden::Text(start) => text.starts_with(start),
+            Forbidden::Text(start) => draft.chars().take(start.chars().count()).eq(start.chars()),
             Forbidden::Type(of) => {
                 automata.of(*of).prefix(text, Extent::Shortest, budget)?.is_some()
             }
-            Forbidden::Token(token) => {
-                let read = self.definition.lexicon.read_token(text, automata, budget)?;
-                read.is_some_and(|(read, _)| read == *token)
-            }
+            Forbidden::Token(token) => self
+                .lexicon
+                .read_token(text, automata, budget)?
+                .is_some_and(|(read, _)| read == *token),
         })
     }
 
-    /// Whether the lexer reads the first `length` atoms of `text` as `token`.
+    /// Whether the lexer reads `text`, which `draft` starts with, as `token`.
     pub fn reads(
         &self,
         token: Option<TokenId>,
-        length: usize,
-        text: &[Atom],
-        Terms { automata, budget, .. }: &mut Terms,
+        text: &str,
+        draft: &Draft,
+        terms: &mut Terms,
     ) -> Result<bool, Limit> {
-        let Some(token) = token else { return Ok(true) };
-        let read = self.definition.lexicon.read_token(text, automata, budget)?;
-        Ok(read == Some((token, length as u32)))
+        let (Some(token), Workspace { automata, budget, .. }) = (token, &mut terms.work) else {
+            return Ok(true);
+        };
+        let read = self.lexicon.read_token(draft.atoms(), automata, budget)?;
+        Ok(read == Some((token, text.chars().count() as u32)))
     }
 
-    /// Whether layout that comes before `text` can stop there, as it cannot before two `-` that open a comment.
-    fn is_clear(&mut self, text: &[Atom], terms: &mut Terms) -> Result<bool, Limit> {
-        Ok(!self.gaps[0].is_empty() || self.is_gap(0, text, terms)?)
-    }
-
-    /// Whether the layout at the start of `text` can be just the gap that it starts with.
-    fn is_gap(&mut self, gap: usize, text: &[Atom], terms: &mut Terms) -> Result<bool, Limit> {
-        let (lexicon, length) = (&self.definition.lexicon, self.gaps[gap].len());
-        let (Some(Layout::Answer(_)), Some(opening)) = (&lexicon.layout, lexicon.opening) else {
-            let read = lexicon.read_layout(text, &mut terms.automata, &mut terms.budget)?;
-            return Ok(read as usize == length);
+    /// Whether the layout at the start of `draft` can be just the `gap` that it starts with.
+    fn is_gap(&self, gap: &str, draft: &Draft, terms: &mut Terms) -> Result<bool, Limit> {
+        let (Workspace { store, automata, budget }, length) =
+            (&mut terms.work, gap.chars().count());
+        let (Some(Layout::Answer(_)), Some(opening)) = (&self.lexicon.layout, self.lexicon.opening)
+        else {
+            return Ok(
+                self.lexicon.read_layout(draft.atoms(), automata, budget)? as usize == length
+            );
         };
-        let key = (gap, text[..text.len().min(length + FOLLOWING)].to_vec());
-        if let Some(&fits) = self.fits.get(&key) {
-            return Ok(fits);
-        }
-        let mark = terms.mark();
-        let mut term = |atoms: &[Atom]| -> Term {
-            terms.text(&String::from_iter(atoms.iter().filter_map(|atom| atom.terminal())))
-        };
-        let (input, following) = (term(&key.1[..length]), term(&key.1[length..]));
-        let question = [terms.import(&[Token::Constant(opening)]), input, following];
-        let values = self.oracle.ask(question, MAX_TRIAL_STEPS, terms)?;
-        terms.undo(&mark);
-        self.oracle.forget();
-        Ok(*self.fits.entry(key).or_insert(values.is_none_or(|values| !values.is_empty())))
+        let following = String::from_iter(draft.chars().skip(length).take(FOLLOWING));
+        let operands = [store.apply(opening, &[])?, store.text(gap)?, store.text(&following)?];
+        Ok(terms.ask(operands)?.is_none_or(|values| !values.is_empty()))
     }
 }
 
@@ -199,17 +158,24 @@ fn gaps(runner: &Runner, budget: &mut Budget) -> Result<Vec<String>, Limit> {
     /// How many are wanted, and the steps in which a listing has to find them.
     const ENOUGH: usize = 3;
     const STEPS: u32 = 2_000;
-    let Some(opening) = runner.compiled.definition.lexicon.opening else {
-        return Ok(vec![String::new()]);
-    };
-    let layout = Runner { start: [Token::Constant(opening)].into(), ..runner.relaxed() };
-    let is_layout = |text: &str, budget: &Budget| {
-        layout.recognize(text, &share(budget, MAX_TRIAL_STEPS)).verdict() == Verdict::Accept
+    let definition = &runner.compiled.definition;
+    let Some(opening) = definition.lexicon.opening else { return Ok(vec![String::new()]) };
+    let layout = std::cell::LazyCell::new(|| Runner {
+        start: [Token::Constant(opening)].into(),
+        ..runner.relaxed()
+    });
+    let is_layout = |text: &str, budget: &Budget| match definition.lexicon.layout {
+        Some(Layout::Regex { any, .. }) => definition.types[any].contains(text),
+        _ => {
+            let budget = Budget::new(&share(budget, MAX_TRIAL_STEPS));
+            layout.find_verdict(text, budget).is_ok_and(|search| search.is_accepted)
+        }
     };
     let plain = ["", " ", "\n"].into_iter().filter(|gap| is_layout(gap, budget));
     let mut gaps: Vec<String> = plain.map(String::from).collect();
     if gaps.iter().all(String::is_empty) {
-        let mut listing = Listing::new(&layout, &Outline::new(&layout, None, budget)?, budget)?;
+        let outline = Outline::new(&layout, (None, false), budget)?;
+        let mut listing = Listing::new(&layout, &outline, budget)?;
         for _ in 0..STEPS {
             match listing.step(usize::MAX, budget)? {
                 Progress::Found(gap) if !gap.is_empty() && is_layout(&gap, budget) => {

@@ -1,19 +1,21 @@
 //! Answers with unknowns in them, which can be bound and unbound again.
 //!
 //! A rule's expressions are stored once. An instance of one is that expression together with the
-//! number of the instance's first unknown, so applying a rule copies nothing.
+//! number of the instance's first unknown, so applying a rule copies nothing. What has no unknown is
+//! a value in the chart's store, so it is compared, taken apart and handed to the chart at a cost
+//! that does not grow with it.
 
-use std::sync::Arc;
-
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::oracle::Oracle;
 use super::unify::Constraint;
-use crate::algebra::{Operator, Token};
-use crate::grammar::types::{Automata, Type, TypeId};
+use crate::algebra::{Atom, Operator, Token, Value};
+use crate::engine::Runner;
+use crate::grammar::Workspace;
+use crate::grammar::rule::{Kind, Part};
+use crate::grammar::types::TypeId;
 use crate::id::id;
-use crate::limits::{Budget, Limit, Limits, bytes_of};
+use crate::limits::{Budget, Limit, bytes_of};
 
 /// How many items are looked at in one step of the budget.
 const ITEMS_PER_STEP: u32 = 16;
@@ -39,15 +41,12 @@ impl Term {
     pub fn at(self, first: Unknown) -> Self {
         Self { base: self.base + first.0, ..self }
     }
-
-    pub fn prefix(self, len: usize) -> Self {
-        Self { len: len as u32, ..self }
-    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Item {
-    Terminal(char),
+    /// One or more atoms.
+    Known(Value),
     Apply(Application),
     Unknown(Unknown),
 }
@@ -66,17 +65,21 @@ pub(super) struct Application {
     pub arity: u32,
     first_argument: u32,
     base: u32,
-    /// Whether it was written without unknowns, so that no walk has to look for one in it.
-    is_ground: bool,
+}
+
+/// What an unknown may stand for.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Domain {
+    pub of: Option<TypeId>,
+    /// Whether it is exactly one atom.
+    pub is_atom: bool,
 }
 
 /// What is known of an unknown.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Cell {
     pub value: Option<Term>,
-    pub of: Option<TypeId>,
-    /// Whether it stands for exactly one atom.
-    pub is_atom: bool,
+    pub domain: Domain,
 }
 
 /// A moment to go back to.
@@ -85,58 +88,48 @@ pub(super) struct Mark {
     items: usize,
     arguments: usize,
     /// The first unknown that was made after it.
-    pub next: Unknown,
+    next: Unknown,
     trail: usize,
     open: Vec<Constraint>,
 }
-
-/// The unknowns of an exported term, in the order of their numbers there. `None` is a part left out.
-pub(super) type Numbering = IndexSet<(Option<Unknown>, usize), FxBuildHasher>;
 
 pub(super) struct Terms {
     items: Vec<Item>,
     arguments: Vec<Term>,
     pub cells: Vec<Cell>,
     /// Each change to a cell, with what it was before.
-    trail: Vec<(Unknown, Cell)>,
+    pub trail: Vec<(Unknown, Cell)>,
     /// What must hold, but cannot be told yet.
     pub open: Vec<Constraint>,
     /// The numbers of changes and of open constraints at which those were last gone through.
     pub settled: Option<(usize, usize)>,
-    pub types: Arc<[Arc<Type>]>,
-    pub automata: Automata,
-    pub budget: Budget,
+    pub work: Workspace,
+    pub oracle: Oracle,
     effort: u32,
 }
 
 impl Terms {
-    pub fn new(types: &Arc<[Arc<Type>]>) -> Self {
+    pub fn new(runner: &Runner, budget: Budget) -> Result<Self, Limit> {
         let (items, arguments, cells, trail, open, settled, effort) = Default::default();
-        let (automata, budget) = (Automata::new(types), Budget::new(&Limits::default()));
-        let types = Arc::clone(types);
-        Self { items, arguments, cells, trail, open, settled, types, automata, budget, effort }
+        let (work, oracle) = (runner.evaluator(budget)?.0.work, Oracle::new(runner));
+        Ok(Self { items, arguments, cells, trail, open, settled, work, oracle, effort })
     }
 
-    /// Draws on `budget` from now on, and returns the one that it drew on so far.
-    pub fn swap_budget(&mut self, budget: Budget) -> Budget {
-        self.effort = 0;
-        std::mem::replace(&mut self.budget, budget)
-    }
-
-    pub fn memory(&self) -> usize {
+    /// Counts `steps`. The caller holds `memory` bytes besides the terms.
+    #[inline]
+    pub fn draw(&mut self, steps: u64, memory: usize) -> Result<(), Limit> {
+        if !self.work.budget.spend(steps) {
+            return Ok(());
+        }
         let terms = bytes_of(&self.items) + bytes_of(&self.arguments);
-        terms + bytes_of(&self.cells) + bytes_of(&self.trail)
+        self.work.enforce_limits(memory + terms + bytes_of(&self.cells) + bytes_of(&self.trail))
     }
 
     /// Counts the look at one item.
     #[inline]
     pub fn tick(&mut self) -> Result<(), Limit> {
-        self.effort += 1;
-        if self.effort < ITEMS_PER_STEP {
-            return Ok(());
-        }
-        self.effort = 0;
-        self.budget.draw(1, self.memory())
+        self.effort = (self.effort + 1) % ITEMS_PER_STEP;
+        if self.effort > 0 { Ok(()) } else { self.draw(1, 0) }
     }
 
     pub fn mark(&self) -> Mark {
@@ -160,16 +153,6 @@ impl Terms {
         self.settled = None;
     }
 
-    /// How many changes there have been, for [`Self::changed_since`].
-    pub fn changes(&self) -> usize {
-        self.trail.len()
-    }
-
-    /// The unknowns that have changed since then, each with what it was.
-    pub fn changed_since(&self, changes: usize) -> &[(Unknown, Cell)] {
-        &self.trail[changes..]
-    }
-
     /// Whether any unknown that there was at `mark` has changed.
     pub fn has_changed(&self, mark: &Mark) -> bool {
         self.trail[mark.trail..].iter().any(|&(unknown, _)| unknown < mark.next)
@@ -179,16 +162,16 @@ impl Terms {
         self.trail.push((unknown, std::mem::replace(&mut self.cells[unknown], cell)));
     }
 
-    /// Makes an unknown for each of `types`, and returns the first.
-    pub fn unknowns(&mut self, types: &[Option<TypeId>]) -> Unknown {
+    /// Makes an unknown for each of `domains`, and returns the first.
+    pub fn unknowns(&mut self, domains: &[Domain]) -> Unknown {
         let first = Unknown::new(self.cells.len());
-        let is_atom = |of: &Option<TypeId>| of.is_some_and(|of| self.types[of].lengths == (1..=1));
-        self.cells.extend(types.iter().map(|of| Cell {
-            value: None,
-            of: *of,
-            is_atom: is_atom(of),
-        }));
+        self.cells.extend(domains.iter().map(|&domain| Cell { value: None, domain }));
         first
+    }
+
+    /// The type of `item`, if it is an unknown with one.
+    pub fn type_of(&self, item: Item) -> Option<TypeId> {
+        self.cells[item.unknown()?].domain.of
     }
 
     pub fn term(&mut self, items: &[Item]) -> Term {
@@ -197,90 +180,85 @@ impl Terms {
         Term { start, len: items.len() as u32, base: 0 }
     }
 
-    pub fn text(&mut self, text: &str) -> Term {
-        let start = self.items.len() as u32;
-        self.items.extend(text.chars().map(Item::Terminal));
-        Term { start, len: self.items.len() as u32 - start, base: 0 }
-    }
-
-    /// The term that `tokens` spell, whose unknowns are numbered as they are there.
-    pub fn import(&mut self, tokens: &[Token]) -> Term {
-        /// An application that is being read, with where its items and arguments start.
-        struct Open(Operator, usize, usize, usize);
-        let (mut items, mut arguments, mut open) = (Vec::new(), Vec::new(), Vec::<Open>::new());
-        let mut unknowns = 0;
-        for &token in tokens {
-            let application = |operator, own: &[Term], is_ground, all: &mut Vec<Term>| {
-                let (arity, first_argument) = (own.len() as u32, all.len() as u32);
-                all.extend_from_slice(own);
-                Item::Apply(Application { operator, arity, first_argument, base: 0, is_ground })
-            };
-            match (token, open.last()) {
-                (Token::Terminal(terminal), _) => items.push(Item::Terminal(terminal)),
-                (Token::Unknown(number), _) => {
-                    unknowns += 1;
-                    items.push(Item::Unknown(Unknown(number)));
-                }
-                (Token::Constant(operator), _) => {
-                    items.push(application(operator, &[], true, &mut self.arguments));
-                }
-                (Token::Operator(operator), _) => {
-                    open.push(Open(operator, items.len(), arguments.len(), unknowns));
-                }
-                (Token::Next | Token::Close, Some(&Open(operator, item, argument, earlier))) => {
-                    arguments.push(self.term(&items[item..]));
-                    items.truncate(item);
-                    if token == Token::Close {
-                        let (own, is_ground) = (&arguments[argument..], unknowns == earlier);
-                        items.push(application(operator, own, is_ground, &mut self.arguments));
-                        arguments.truncate(argument);
-                        open.pop();
-                    }
-                }
-                _ => {}
+    pub fn known(&mut self, value: Value) -> Result<Term, Limit> {
+        Ok(match value.len() {
+            0 => Term::EMPTY,
+            1 => self.term(&[Item::Known(value)]),
+            // The parts of a slice have the same handles whenever they are taken.
+            _ => {
+                let slice = self.work.store.flatten(value)?;
+                self.term(&[Item::Known(slice)])
             }
-        }
-        self.term(&items)
+        })
     }
 
-    /// Appends the tokens of `term`. What is nested deeper than `max_depth` becomes an unknown.
-    pub fn export(
+    pub fn text(&mut self, text: &str) -> Result<Term, Limit> {
+        self.work.store.text(text).and_then(|value| self.known(value))
+    }
+
+    pub fn answer(&mut self, tokens: &[Token]) -> Result<Term, Limit> {
+        self.work.store.intern(tokens).and_then(|value| self.known(value))
+    }
+
+    pub fn apply(&mut self, operator: Operator, arguments: &[Term]) -> Application {
+        let (arity, first_argument) = (arguments.len() as u32, self.arguments.len() as u32);
+        self.arguments.extend_from_slice(arguments);
+        Application { operator, arity, first_argument, base: 0 }
+    }
+
+    /// The term for `expression`, whose unknowns are numbered as its variables are. `other` gives
+    /// the unknown for each wildcard and query, unless that is empty.
+    pub fn translate(
         &mut self,
-        term: Term,
-        max_depth: usize,
-        tokens: &mut Vec<Token>,
-        numbering: &mut Numbering,
-    ) -> Result<(), Limit> {
-        // Each term that is left, with the token that comes after it.
-        let (mut pending, mut depth) = (vec![(term, None)], 0);
-        while let Some((term, ending)) = pending.last_mut() {
-            self.tick()?;
-            let Some(item) = self.take_first(term) else {
-                depth -= usize::from(*ending == Some(Token::Close));
-                tokens.extend(*ending);
-                pending.pop();
-                continue;
-            };
-            let mut number = |key| Token::Unknown(numbering.insert_full(key).0 as u32);
-            match (item, self.binding(item)) {
-                (_, Some(value)) => pending.push((value, None)),
-                (Item::Terminal(terminal), _) => tokens.push(Token::Terminal(terminal)),
-                (Item::Unknown(unknown), _) => tokens.push(number((Some(unknown), 0))),
-                (Item::Apply(it), _) if it.arity == 0 => tokens.push(Token::Constant(it.operator)),
-                (Item::Apply(_), _) if depth >= max_depth => {
-                    tokens.push(number((None, tokens.len())));
+        expression: &[Part],
+        other: &mut impl FnMut(&Part, &mut Self) -> Result<Option<Unknown>, Limit>,
+    ) -> Result<Term, Limit> {
+        let mut items = Items::new();
+        for part in expression {
+            match &part.kind {
+                Kind::Terminals(text) => items.push(Item::Known(self.work.store.text(text)?)),
+                Kind::Variable(variable) => items.push(Item::Unknown(Unknown::new(*variable))),
+                Kind::Operator(operator, arguments) => {
+                    let arguments = arguments.iter().map(|it| self.translate(it, other));
+                    let arguments: Vec<Term> = arguments.collect::<Result<_, _>>()?;
+                    let is_known = |&Term { start, len, .. }: &Term| {
+                        let own = &self.items[start as usize..][..len as usize];
+                        own.iter().all(|item| matches!(item, Item::Known(_)))
+                    };
+                    let is_known = arguments.iter().all(is_known);
+                    let item = Item::Apply(self.apply(*operator, &arguments));
+                    let whole = if is_known { self.term(&[item]) } else { Term::EMPTY };
+                    items
+                        .push(self.value_of(whole)?.filter(|_| is_known).map_or(item, Item::Known));
                 }
-                (Item::Apply(it), _) => {
-                    depth += 1;
-                    tokens.push(Token::Operator(it.operator));
-                    pending.extend((0..it.arity).rev().map(|index| {
-                        let ending = if index + 1 < it.arity { Token::Next } else { Token::Close };
-                        (self.argument(it, index), Some(ending))
-                    }));
-                }
+                _ => items.extend(other(part, self)?.map(Item::Unknown)),
             }
         }
-        Ok(())
+        Ok(self.term(&items))
+    }
+
+    /// The operator that `item` applies, if it is one application.
+    pub fn operator(&self, item: Item) -> Option<Operator> {
+        let store = &self.work.store;
+        match item {
+            Item::Known(value) => Some(store.operator(store.sole_application(value)?)),
+            Item::Apply(application) => Some(application.operator),
+            Item::Unknown(_) => None,
+        }
+    }
+
+    /// The application that `item` is, if it is one.
+    pub fn application(&mut self, item: Item) -> Result<Option<Application>, Limit> {
+        let index = match item {
+            Item::Apply(application) => return Ok(Some(application)),
+            Item::Known(value) => self.work.store.sole_application(value),
+            Item::Unknown(_) => None,
+        };
+        let Some(index) = index else { return Ok(None) };
+        let values = SmallVec::<[Value; 4]>::from_slice(self.work.store.all_arguments(index));
+        let arguments: SmallVec<[Term; 4]> =
+            values.into_iter().map(|value| self.known(value)).collect::<Result<_, _>>()?;
+        Ok(Some(self.apply(self.work.store.operator(index), &arguments)))
     }
 
     pub fn argument(&self, application: Application, index: u32) -> Term {
@@ -293,16 +271,19 @@ impl Terms {
         term.start += 1;
         Some(match self.items[term.start as usize - 1] {
             Item::Unknown(unknown) => Item::Unknown(Unknown(unknown.0 + term.base)),
-            Item::Apply(it) if !it.is_ground => {
-                Item::Apply(Application { base: it.base + term.base, ..it })
-            }
-            item => item,
+            Item::Apply(it) => Item::Apply(Application { base: it.base + term.base, ..it }),
+            known => known,
         })
     }
 
     #[inline]
     fn binding(&self, item: Item) -> Option<Term> {
         self.cells[item.unknown()?].value
+    }
+
+    /// Whether `term` is written as just a variable.
+    pub fn is_variable(&self, term: Term) -> bool {
+        term.len == 1 && self.items[term.start as usize].unknown().is_some()
     }
 
     /// The one item that `term` is written as, once its bindings are followed, if it is one.
@@ -332,17 +313,66 @@ impl Terms {
         }
     }
 
+    /// The value of `term`, unless it holds an unbound unknown.
+    pub fn value_of(&mut self, term: Term) -> Result<Option<Value>, Limit> {
+        enum Pending {
+            Term(Term),
+            Argument(Term),
+            Apply(Application),
+        }
+        // The value so far, and those of the arguments that have been begun.
+        let mut values = SmallVec::<[Value; 8]>::from_slice(&[Value::EMPTY]);
+        let mut pending = vec![Pending::Term(term)];
+        while let Some(next) = pending.pop() {
+            self.tick()?;
+            let part = match next {
+                Pending::Argument(term) => {
+                    values.push(Value::EMPTY);
+                    pending.push(Pending::Term(term));
+                    continue;
+                }
+                Pending::Apply(Application { operator, arity, .. }) => {
+                    let first = values.len() - arity as usize;
+                    let value = self.work.store.apply(operator, &values[first..])?;
+                    values.truncate(first);
+                    value
+                }
+                Pending::Term(mut term) => {
+                    let Some(item) = self.take_first(&mut term) else { continue };
+                    pending.extend((term.len > 0).then_some(Pending::Term(term)));
+                    match (item, self.binding(item)) {
+                        (Item::Known(value), _) => value,
+                        (Item::Unknown(_), None) => return Ok(None),
+                        (_, Some(value)) => {
+                            pending.push(Pending::Term(value));
+                            continue;
+                        }
+                        (Item::Apply(it), _) => {
+                            pending.push(Pending::Apply(it));
+                            let arguments = (0..it.arity).rev().map(|at| self.argument(it, at));
+                            pending.extend(arguments.map(Pending::Argument));
+                            continue;
+                        }
+                    }
+                }
+            };
+            let last = values.len() - 1;
+            values[last] = self.work.store.concat(values[last], part)?;
+        }
+        Ok(Some(values[0]))
+    }
+
     /// The text of `term`, if it is all terminals.
     pub fn text_of(&mut self, term: Term) -> Result<Option<String>, Limit> {
-        let terminal = |&item| if let Item::Terminal(it) = item { Some(it) } else { None };
-        Ok(self.flatten(term)?.iter().map(terminal).collect())
+        let value = self.value_of(term)?;
+        Ok(value.and_then(|value| self.work.store.atoms_of(value).map(Atom::terminal).collect()))
     }
 
     /// An unbound unknown that `is_wanted`, at any depth of `term`.
     pub fn find(
         &mut self,
         term: Term,
-        is_wanted: impl Fn(Unknown, &Cell) -> bool,
+        is_wanted: impl Fn(Unknown, Domain) -> bool,
     ) -> Result<Option<Unknown>, Limit> {
         let mut pending = SmallVec::<[Term; 8]>::from_slice(&[term]);
         while let Some(mut term) = pending.pop() {
@@ -350,10 +380,10 @@ impl Terms {
                 self.tick()?;
                 match (item, self.binding(item)) {
                     (_, Some(value)) => pending.push(value),
-                    (Item::Unknown(it), _) if is_wanted(it, &self.cells[it]) => {
+                    (Item::Unknown(it), _) if is_wanted(it, self.cells[it].domain) => {
                         return Ok(Some(it));
                     }
-                    (Item::Apply(it), _) if !it.is_ground => {
+                    (Item::Apply(it), _) => {
                         pending.extend((0..it.arity).map(|index| self.argument(it, index)));
                     }
                     _ => {}

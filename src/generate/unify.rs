@@ -8,9 +8,11 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::terms::{Cell, Item, Term, Terms, Unknown};
-use crate::algebra::Atom;
-use crate::grammar::types::{Extent, TypeId};
+use super::VARIABLE;
+use super::terms::{Cell, Domain, Item, Items, Term, Terms, Unknown};
+use crate::algebra::Side;
+use crate::grammar::Workspace;
+use crate::grammar::types::TypeId;
 use crate::limits::Limit;
 
 #[derive(Clone)]
@@ -84,17 +86,43 @@ impl Terms {
             (Item::Unknown(a), Item::Unknown(b)) if a < b => self.bind(b, left),
             (Item::Unknown(a), _) => self.bind(a, right),
             (_, Item::Unknown(b)) => self.bind(b, left),
-            (Item::Apply(a), Item::Apply(b)) if a.operator == b.operator => {
+            (Item::Known(a), Item::Known(b)) => Ok(self.work.store.equal(a, b)),
+            _ if self.operator(a) != self.operator(b) => Ok(false),
+            _ => {
+                let Some((a, b)) = self.application(a)?.zip(self.application(b)?) else {
+                    return Ok(false);
+                };
                 let both = |index| (self.argument(a, index), self.argument(b, index));
                 pending.extend((0..a.arity).rev().map(both));
                 Ok(true)
             }
-            _ => Ok(false),
         }
     }
 
-    fn is_one_atom(&self, item: Item) -> bool {
-        item.unknown().is_none_or(|unknown| self.cells[unknown].is_atom)
+    /// The number of atoms in `item`, if that is known.
+    fn length(&self, item: Item) -> Option<u32> {
+        match item {
+            Item::Known(value) => Some(value.len()),
+            Item::Apply(_) => Some(1),
+            Item::Unknown(unknown) => self.cells[unknown].domain.is_atom.then_some(1),
+        }
+    }
+
+    /// The fewest atoms in `items`, and whether they have just so many.
+    fn measure(&self, items: &[Item]) -> (u32, bool) {
+        let lengths = items.iter().map(|&item| self.length(item));
+        (lengths.clone().flatten().sum(), lengths.clone().all(|length| length.is_some()))
+    }
+
+    /// Takes `count` atoms off the last of `items`, from its `side`.
+    fn peel(&mut self, items: &mut Items, side: Side, count: u32) -> Result<Term, Limit> {
+        let mut last = items.pop();
+        if let Some(Item::Known(value)) = &mut last {
+            let rest;
+            (*value, rest) = self.work.store.peel(*value, side, count)?;
+            items.extend((!rest.is_empty()).then_some(Item::Known(rest)));
+        }
+        Ok(self.term(last.as_slice()))
     }
 
     fn unify_sequences(
@@ -103,32 +131,31 @@ impl Terms {
         right: Term,
         pending: &mut Equations,
     ) -> Result<bool, Limit> {
-        let (left, right) = (self.flatten(left)?, self.flatten(right)?);
-        let (mut left, mut right) = (&left[..], &right[..]);
-        loop {
-            let pair_up = |a, b| a == b || (self.is_one_atom(a) && self.is_one_atom(b));
-            let (a, b);
-            (a, b, left, right) = match (left, right, left, right) {
-                ([a, left @ ..], [b, right @ ..], ..) if pair_up(*a, *b) => (*a, *b, left, right),
-                (.., [left @ .., a], [right @ .., b]) if pair_up(*a, *b) => (*a, *b, left, right),
-                _ => break,
-            };
-            match (a, b) {
-                _ if a == b => {}
-                (Item::Terminal(_), Item::Terminal(_)) => return Ok(false),
-                _ => pending.push((self.term(&[a]), self.term(&[b]))),
+        let (mut left, mut right) = (self.flatten(left)?, self.flatten(right)?);
+        for side in [Side::Back, Side::Front] {
+            while let (Some(&a), Some(&b)) = (left.last(), right.last()) {
+                let count = match self.length(a).zip(self.length(b)) {
+                    Some((a, b)) => a.min(b),
+                    None if a == b => 0,
+                    None => break,
+                };
+                pending.push((
+                    self.peel(&mut left, side, count)?,
+                    self.peel(&mut right, side, count)?,
+                ));
             }
+            left.reverse();
+            right.reverse();
         }
-        let atoms = |items: &[Item]| items.iter().filter(|&&item| self.is_one_atom(item)).count();
-        let is_too_short = |a: &[Item], b: &[Item]| atoms(a) == a.len() && a.len() < atoms(b);
-        if is_too_short(left, right) || is_too_short(right, left) {
+        let is_too_short = |(own, is_exact), (other, _)| is_exact && own < other;
+        let (a, b) = (self.measure(&left), self.measure(&right));
+        if is_too_short(a, b) || is_too_short(b, a) {
             return Ok(false);
         }
-        match (left, right) {
-            ([], []) => {}
+        match (&left[..], &right[..]) {
             ([a], [b]) => pending.push((self.term(&[*a]), self.term(&[*b]))),
             ([only @ Item::Unknown(unknown)], other) | (other, [only @ Item::Unknown(unknown)])
-                if !self.is_one_atom(*only) && !other.contains(only) =>
+                if self.length(*only).is_none() && !other.contains(only) =>
             {
                 let value = self.term(other);
                 return self.bind(*unknown, value);
@@ -137,7 +164,7 @@ impl Terms {
                 pending.extend(rest.iter().map(|&item| (self.term(&[item]), Term::EMPTY)));
             }
             _ => {
-                let equal = Constraint::Equal(self.term(left), self.term(right));
+                let equal = Constraint::Equal(self.term(&left), self.term(&right));
                 self.open.push(equal);
             }
         }
@@ -148,54 +175,53 @@ impl Terms {
         if self.find(value, |other, _| other == unknown)?.is_some() {
             return Ok(false);
         }
-        let cell = self.cells[unknown];
-        self.set(unknown, Cell { value: Some(value), ..cell });
-        Ok((!cell.is_atom || self.make_atom(value)?)
-            && cell.of.map_or(Ok(true), |of| self.restrict(value, of))?)
+        let domain = self.cells[unknown].domain;
+        self.set(unknown, Cell { value: Some(value), domain });
+        Ok((!domain.is_atom || self.make_atom(value)?)
+            && domain.of.map_or(Ok(true), |of| self.restrict(value, of))?)
     }
 
     /// Makes `term` one atom, unless it is sure to have none or several.
     pub fn make_atom(&mut self, term: Term) -> Result<bool, Limit> {
         let items = self.flatten(term)?;
         if let [Item::Unknown(unknown)] = items[..]
-            && !self.cells[unknown].is_atom
+            && let domain @ Domain { is_atom: false, .. } = self.cells[unknown].domain
         {
-            self.set(unknown, Cell { is_atom: true, ..self.cells[unknown] });
+            self.set(unknown, Cell { value: None, domain: Domain { is_atom: true, ..domain } });
         }
-        Ok(!items.is_empty() && items.iter().filter(|&&item| self.is_one_atom(item)).count() <= 1)
+        Ok(!items.is_empty() && self.measure(&items).0 <= 1)
     }
 
     /// Makes `term` a member of a type, unless it cannot be.
     fn restrict(&mut self, term: Term, of: TypeId) -> Result<bool, Limit> {
-        let items = self.flatten(term)?;
-        if let [Item::Unknown(unknown)] = items[..] {
-            match self.cells[unknown].of {
-                None => self.set(unknown, Cell { of: Some(of), ..self.cells[unknown] }),
-                Some(own) if own == of => {}
-                Some(_) => self.open.push(Constraint::Member(term, of)),
+        match self.flatten(term)?[..] {
+            [Item::Unknown(unknown)] => match self.cells[unknown].domain {
+                domain @ Domain { of: None, .. } => {
+                    let domain = Domain { of: Some(of), ..domain };
+                    self.set(unknown, Cell { value: None, domain });
+                    return Ok(true);
+                }
+                domain if domain.of == Some(of) => return Ok(true),
+                _ => {}
+            },
+            ref items => {
+                if let Some(operator) = items.iter().find_map(|&item| self.operator(item)) {
+                    return Ok(operator == VARIABLE);
+                }
             }
-            return Ok(true);
         }
-        let mut text = Vec::with_capacity(items.len());
-        for item in &items {
-            match *item {
-                Item::Terminal(terminal) => text.push(Atom(terminal.into())),
-                Item::Apply(_) => return Ok(false),
-                Item::Unknown(_) => {}
-            }
-        }
-        if text.len() < items.len() {
+        let Some(value) = self.value_of(term)? else {
             self.open.push(Constraint::Member(term, of));
             return Ok(true);
-        }
-        let longest = self.automata.of(of).prefix(&text[..], Extent::Longest, &mut self.budget)?;
-        Ok(longest.is_some_and(|(length, _)| length as usize == text.len()))
+        };
+        let Workspace { store, automata, budget } = &mut self.work;
+        automata.contains(of, value, store, budget)
     }
 
     /// Goes through the open constraints until none tells any more. It is `false` if one fails.
     pub fn settle(&mut self) -> Result<bool, Limit> {
-        while !self.open.is_empty() && self.settled != Some((self.changes(), self.open.len())) {
-            let changes = self.changes();
+        while !self.open.is_empty() && self.settled != Some((self.trail.len(), self.open.len())) {
+            let changes = self.trail.len();
             for constraint in std::mem::take(&mut self.open) {
                 let holds = match constraint {
                     Constraint::Equal(left, right) => self.unify(left, right)?,
@@ -216,16 +242,29 @@ impl Terms {
     }
 
     /// Whether some values of the `wildcards` make the two equal, unless that depends on other unknowns.
-    pub fn are_equal(
+    fn are_equal(
         &mut self,
         left: Term,
         right: Term,
         wildcards: &Range<u32>,
     ) -> Result<Option<bool>, Limit> {
         let others = std::mem::take(&mut self.open);
-        let (start, changes) = (self.mark(), self.changes());
-        let mut splits = vec![(start.clone(), Split { term: left, ways: vec![right] })];
-        let mut verdict = Some(false);
+        let start = self.mark();
+        let verdict = self.matches(left, right, wildcards)?;
+        self.undo(&start);
+        self.open = others;
+        Ok(verdict)
+    }
+
+    /// The same where no constraint is open, and it leaves the `wildcards` with those values.
+    pub fn matches(
+        &mut self,
+        left: Term,
+        right: Term,
+        wildcards: &Range<u32>,
+    ) -> Result<Option<bool>, Limit> {
+        let changes = self.trail.len();
+        let mut splits = vec![(self.mark(), Split { term: left, ways: vec![right] })];
         while let Some((mark, Split { term, ways })) = splits.last_mut() {
             self.undo(mark);
             let Some(way) = ways.pop() else {
@@ -236,17 +275,14 @@ impl Terms {
                 continue;
             }
             let is_wild = |(unknown, _): &(Unknown, _)| wildcards.contains(&unknown.0);
-            let is_sure = self.changed_since(changes).iter().all(is_wild);
+            let is_sure = self.trail[changes..].iter().all(is_wild);
             if is_sure && let Some(split) = self.split()? {
                 splits.push((self.mark(), split));
                 continue;
             }
-            verdict = (is_sure && self.open.is_empty()).then_some(true);
-            break;
+            return Ok((is_sure && self.open.is_empty()).then_some(true));
         }
-        self.undo(&start);
-        self.open = others;
-        Ok(verdict)
+        Ok(Some(false))
     }
 
     /// The ways to go on with an open equation, if there is one with a side of known length.
@@ -256,15 +292,50 @@ impl Terms {
             let Constraint::Equal(left, right) = self.open[index] else { continue };
             let (left, right) = (self.flatten(left)?, self.flatten(right)?);
             for (open, known) in [(&left, &right), (&right, &left)] {
-                if let Some(&first) = open.first().filter(|&&first| !self.is_one_atom(first))
-                    && known.iter().all(|&item| self.is_one_atom(item))
+                if let Some(&first) = open.first().filter(|&&first| self.length(first).is_none())
+                    && let (length, true) = self.measure(known)
                 {
-                    let (term, whole) = (self.term(&[first]), self.term(known));
-                    let ways = (0..=known.len()).map(|len| whole.prefix(len)).collect();
-                    return Ok(Some(Split { term, ways }));
+                    let cuts = self.cuts(self.type_of(first), known, length);
+                    let ways = cuts.into_iter().map(|cut| self.prefix(known, cut));
+                    let ways = ways.collect::<Result<_, _>>()?;
+                    return Ok(Some(Split { term: self.term(&[first]), ways }));
                 }
             }
         }
         Ok(None)
+    }
+
+    /// The lengths of the prefixes of `items` that may be of a type. They have `length` atoms.
+    fn cuts(&mut self, of: Option<TypeId>, items: &[Item], length: u32) -> Vec<u32> {
+        let (Some(of), &[Item::Known(text)]) = (of, items) else { return (0..=length).collect() };
+        let (automaton, mut effort) = (self.work.automata.of(of), 0);
+        let (mut state, mut cuts) = (automaton.start(), Vec::new());
+        cuts.extend(state.is_final().then_some(0));
+        for (atom, read) in self.work.store.atoms_of(text).zip(1..) {
+            state = automaton.step(state, atom, &mut effort);
+            if state.is_dead() {
+                break;
+            }
+            cuts.extend(state.is_final().then_some(read));
+        }
+        cuts
+    }
+
+    /// The first `count` atoms of `items`, whose lengths are known.
+    fn prefix(&mut self, items: &[Item], mut count: u32) -> Result<Term, Limit> {
+        let mut front = Items::new();
+        for &item in items {
+            self.tick()?;
+            let taken = self.length(item).unwrap_or(0).min(count);
+            front.push(match item {
+                _ if taken == 0 => break,
+                Item::Known(value) => {
+                    Item::Known(self.work.store.peel(value, Side::Front, taken)?.0)
+                }
+                _ => item,
+            });
+            count -= taken;
+        }
+        Ok(self.term(&front))
     }
 }

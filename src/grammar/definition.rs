@@ -9,6 +9,7 @@ use super::descriptions::Descriptions;
 use super::expand::Helpers;
 use super::lexicon::{Declarations, Lexicon};
 use super::rule::{self, Rule, RuleId};
+use super::shows::Show;
 use super::statement::Statement;
 use super::types::{Type, TypeId};
 use crate::algebra::{Operator, Operators, Token};
@@ -28,6 +29,8 @@ pub(crate) struct File {
     pub bases: Vec<usize>,
     /// The types it defines, each with its name's place.
     pub types: Vec<(TypeId, Span)>,
+    /// Whether `Binder:` lines stand for it. It is then built in, but its rules are numbered after the loaded file's.
+    pub is_generated: bool,
 }
 
 /// An `Accept:` or `Reject:` line.
@@ -63,6 +66,7 @@ pub(crate) struct Definition {
     pub(super) rules_of: Vec<Vec<RuleId>>,
     pub cases: Vec<Case>,
     pub properties: Vec<Statement>,
+    pub shows: Vec<Show>,
     pub(super) declarations: Declarations,
     pub(super) descriptions: Descriptions,
     pub lexicon: Arc<Lexicon>,
@@ -156,7 +160,8 @@ impl Definition {
         if rule.is_token() {
             return Citation::of_token(self.operators.name(rule.operator));
         }
-        let import = (rule.file != 0).then(|| self.files[rule.file].label.clone());
+        let file = &self.files[rule.file];
+        let import = (rule.file != 0 && !file.is_generated).then(|| file.label.clone());
         Citation { name: rule.name.clone(), ..Citation::of_rule(import, rule.number) }
     }
 

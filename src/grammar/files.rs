@@ -49,6 +49,36 @@ pub(crate) struct Parsed {
     pub has_gaps: bool,
 }
 
+impl Parsed {
+    /// A file of rules that some lines of a grammar stand for.
+    pub(super) fn generated(
+        name: &str,
+        text: &str,
+        meter: &Meter,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let mut parsed = Self::new(Source::new(name, text), (None, name.to_owned()), meter, errors);
+        parsed.file.is_generated = true;
+        parsed
+    }
+
+    fn new(
+        source: Source,
+        (path, label): (Option<PathBuf>, String),
+        meter: &Meter,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Self {
+        meter.admit(BYTES_PER_BYTE * source.text.len());
+        let (Tree { items, lexemes, comments }, mistakes) =
+            crate::syntax::parse(&source.text, meter);
+        let has_gaps = !mistakes.is_empty();
+        errors.extend(mistakes.into_iter().map(|mistake| mistake.report(&source)));
+        let (imports, bases, types, changes) = Default::default();
+        let file = File { source, path, label, imports, bases, types, is_generated: false };
+        Self { file, items, lexemes, comments, changes, has_gaps }
+    }
+}
+
 /// The files of a grammar, whatever is wrong in them.
 pub(crate) struct Opened {
     pub files: Vec<Parsed>,
@@ -143,12 +173,6 @@ impl Reader<'_> {
         if self.bytes > MAX_GRAMMAR_BYTES {
             return Err(too_large(MAX_GRAMMAR_BYTES).to_string());
         }
-        self.meter.admit(BYTES_PER_BYTE * text.len());
-        let source = Source::new(&path.to_string_lossy(), text);
-        let (Tree { items, lexemes, comments }, mistakes) =
-            crate::syntax::parse(&source.text, &self.meter);
-        let has_gaps = !mistakes.is_empty();
-        self.errors.extend(mistakes.into_iter().map(|mistake| mistake.report(&source)));
         let label = self.label(&identity, &path.file_stem().unwrap_or_default().to_string_lossy());
         let own = matches!(identity, Identity::Path(_)).then(|| path.to_owned());
         let mut folders = IndexSet::from([folder_of(path)]);
@@ -157,9 +181,8 @@ impl Reader<'_> {
         {
             folders.insert(folder_of(real));
         }
-        let (imports, bases, types, changes) = Default::default();
-        let file = File { source, path: own, label, imports, bases, types };
-        let parsed = Parsed { file, items, lexemes, comments, changes, has_gaps };
+        let source = Source::new(&path.to_string_lossy(), text);
+        let parsed = Parsed::new(source, (own, label), &self.meter, &mut self.errors);
         self.files.push(Entry { parsed, folders });
         Ok(self.identities.insert_full(identity).0)
     }

@@ -57,6 +57,11 @@ impl Lexicon {
         self.ids.get(&operator).copied()
     }
 
+    /// Whether `operator` is a kind of token.
+    pub fn is_kind(&self, operator: Operator) -> bool {
+        self.id_of(operator).is_some_and(|id| matches!(self.tokens[id].1, Spelling::Kind(_)))
+    }
+
     /// The token that `text` starts with, and its length.
     #[inline]
     pub fn read_token<'a>(

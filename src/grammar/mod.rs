@@ -18,6 +18,7 @@ mod resolve;
 mod resolver;
 pub(crate) mod rule;
 mod scope;
+pub(crate) mod shows;
 mod sources;
 pub(crate) mod statement;
 pub(crate) mod template;

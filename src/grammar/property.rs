@@ -1,29 +1,19 @@
 //! `Always:`, `Never:` and `Unique:`, and the patterns that callers give as text.
-//!
-//! `<a, pattern> => pairs` becomes two rules, so that it binds and runs just as a rule does:
-//!
-//! ```text
-//! <Property_Given[pattern], Property[variables]> -> #
-//! <Property[variables], #> -> pairs
-//! ```
-//!
-//! They are kept apart from the grammar's own, and added to a copy of it when the property is run.
 
 use std::borrow::Cow;
-
-use indexmap::IndexMap;
 
 use super::expand::extend::with_bases;
 use super::lexicon::Declarations;
 use super::resolver::{Resolver, Surroundings, parse_expression};
 use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
-use super::statement::{Claim, Conditional, Statement};
+use super::shows::Form;
+use super::statement::{Claim, Statement};
 use super::{Case, Definition, binding};
 use crate::algebra::Operators;
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
 use crate::limits::{Meter, untimed};
-use crate::syntax::tree::{self, Item, Kind, Name, Pair, Part};
+use crate::syntax::tree::{self, Element, Item, Kind, Name, Pair, Part, Premise};
 
 /// What the rules that a property makes are named after, unless the grammar has that word in it.
 const NAME: &str = "Property";
@@ -37,18 +27,33 @@ impl Definition {
         extended
     }
 
-    /// This grammar with each property as a rule that a test runs, which is how the lints see it.
+    /// This grammar as the lints see it: with each property as a rule that a test runs, and with a
+    /// test for each syntax that values are shown by.
     pub fn with_properties_as_tests(&self) -> Cow<'_, Self> {
-        let own = || self.properties.iter().filter(|it| it.file == 0);
-        if own().next().is_none() {
+        if self.properties.is_empty() && self.shows.is_empty() {
             return Cow::Borrowed(self);
         }
-        let mut extended = self.with_rules(own().map(|it| it.whole.clone()));
-        extended.cases.extend(own().map(|Statement { line, whole, .. }| {
-            let part = |kind| vec![rule::Part { kind, span: whole.span.clone() }];
-            let meta = part(rule::Kind::Operator(whole.operator, Vec::new()));
-            let query = part(rule::Kind::Query { number: 0, meta, input: Vec::new() });
-            Case { line: *line, input: String::new(), query, accept: true, values: Vec::new() }
+        let mut extended = self.with_rules(self.properties.iter().map(|it| it.whole.clone()));
+        let properties = self.properties.iter().map(|Statement { whole, .. }| {
+            let kind = rule::Kind::Operator(whole.operator, Vec::new());
+            (vec![rule::Part { kind, span: whole.span.clone() }], (whole.file, whole.span.clone()))
+        });
+        let syntaxes = self.shows.iter().filter_map(|show| match &show.form {
+            Form::Syntax(answer) => Some((answer.clone(), show.place.clone())),
+            _ => None,
+        });
+        extended.cases.extend(properties.chain(syntaxes).map(|(mut meta, (file, mut span))| {
+            // A test stands in the loaded file.
+            if file != 0 {
+                span = 0..0;
+                rule::move_to(&mut meta, &span);
+            }
+            let (line, kind) = (
+                self.files[0].source.line(span.start),
+                rule::Kind::Query { number: 0, meta, input: Vec::new() },
+            );
+            let query = vec![rule::Part { kind, span }];
+            Case { line, input: String::new(), query, accept: true, values: Vec::new() }
         }));
         Cow::Owned(extended)
     }
@@ -69,78 +74,80 @@ pub(super) fn statements(
     let items = |file: usize| files[file].items.iter().map(move |item| (file, item));
     for (file, (item, span)) in with_bases(files).into_iter().flat_map(items) {
         let source = &files[file].file.source;
-        let Item::Property(property) = item else { continue };
+        let Item::Property(own_name, property) = item else { continue };
         if errors.len() >= MAX_ERRORS || !around.scopes.meter.admit(0) {
             break;
         }
-        let (given, body) = match property {
-            tree::Property::Always(it) | tree::Property::Never(it) => {
-                (it.given.clone(), &it.body[..])
-            }
+        let unique;
+        let (claim, implication) = match property {
+            tree::Property::Always(it) => (Claim::Always, it),
+            tree::Property::Never(it) => (Claim::Never, it),
             tree::Property::Unique(left) => {
                 let right = vec![Part { kind: Kind::Wildcard, span: span.end..span.end }];
                 let start = left.first().map_or(span.end, |part| part.span.start);
-                (Pair { left: left.clone(), right, message: None, span: start..span.end }, &[][..])
+                let pair = Pair { left: left.clone(), right, message: None, span: start..span.end };
+                unique = tree::Implication {
+                    hypotheses: vec![Element::Pair(pair)],
+                    ..Default::default()
+                };
+                (Claim::Unique, &unique)
             }
         };
+        let tree::Implication { premises, hypotheses, body } = implication;
         let earlier = errors.len();
-        let subject =
-            Resolver::new(source, operators, errors).answer(&given.left, "a property's subject");
-        // Each mistake is reported once, in the first rule that has it.
-        let [whole, given, then] = rules_for(&given, body, (&name, span)).map(|written| {
+        let mut resolver = Resolver::new(source, operators, errors);
+        for premise in premises {
+            if let Premise::Level(tree::Level { span, .. }) | Premise::Otherwise(span) = premise {
+                resolver.error(
+                    span,
+                    "only a rule can have this".to_owned(),
+                    "a property takes types and conditions",
+                );
+            }
+        }
+        let Some(Element::Pair(subject)) = hypotheses.first() else {
+            let help = "its sentences are those of that pair, as in `Always: <Program, &value> => <Check[&value]>`";
+            let place = hypotheses.first().map_or(span, Element::span);
+            resolver.error(place, "a property's first hypothesis is a plain pair".to_owned(), help);
+            continue;
+        };
+        resolver.answer(&subject.left, "a property's subject");
+        let left = apply(&format!("{name}_{}", span.start), Vec::new(), span);
+        let head = Pair { left, right: Vec::new(), message: None, span: subject.span.clone() };
+        // Each mistake is reported once. The hypotheses may need nothing that only the claim binds.
+        let [whole, _] = [&body[..], &[]].map(|body| {
             let mut resolver =
                 (errors.len() == earlier).then(|| Resolver::new(source, operators, errors))?;
+            let (name, body) = (own_name.clone(), Some([hypotheses, body].concat()));
+            let written = tree::Rule { name, premises: premises.clone(), head: head.clone(), body };
             let rule = resolver.plain_rule(&written, (file, span), &mut around)?;
             errors.extend(binding::check(&rule, &around.scopes.types, source, around.scopes.meter));
             Some(rule)
         });
-        let (Some(whole), Some(given), Some(then)) = (whole, given, then) else { continue };
-        let conditional = Box::new(Conditional { given, then });
-        let claim = match property {
-            tree::Property::Always(_) => Claim::Always(conditional),
-            tree::Property::Never(_) => Claim::Never(conditional),
-            tree::Property::Unique(_) => Claim::Unique,
+        let hypotheses =
+            hypotheses.iter().filter(|it| !matches!(it, Element::Lookahead { .. })).count();
+        // One with the name of a base's takes its place.
+        let is_taken = |it: &Statement| {
+            it.file != file
+                && it.whole.name.is_some()
+                && it.whole.name.as_ref() == own_name.as_ref().map(|it| &it.text)
         };
-        statements.push(Statement { file, line: source.line(span.start), subject, claim, whole });
+        if let Some(whole) = whole.filter(|_| !statements.iter().any(is_taken)) {
+            statements.push(Statement {
+                file,
+                line: source.line(span.start),
+                claim,
+                whole,
+                hypotheses,
+            });
+        }
     }
     statements
-}
-
-/// The whole of a property as one rule, and its two halves.
-fn rules_for(given: &Pair, body: &[tree::Element], (name, span): (&str, &Span)) -> [tree::Rule; 3] {
-    let mut variables = IndexMap::new();
-    gather_variables(&given.right, &mut variables);
-    let then = apply(name, variables.into_values().map(|it| vec![it.clone()]).collect(), span);
-    let rule = |left, right, body| tree::Rule {
-        name: None,
-        premises: Vec::new(),
-        head: Pair { left, right, message: None, span: given.span.clone() },
-        body: Some(body),
-    };
-    let whole = apply(&format!("{name}_{}", span.start), Vec::new(), span);
-    let matched = apply(&format!("{name}_Given"), vec![given.right.clone()], span);
-    [
-        rule(whole, Vec::new(), [&[tree::Element::Pair(given.clone())], body].concat()),
-        rule(matched, then.clone(), Vec::new()),
-        rule(then, Vec::new(), body.to_vec()),
-    ]
 }
 
 fn apply(name: &str, arguments: Vec<tree::Expression>, span: &Span) -> tree::Expression {
     let name = Name { text: name.to_owned(), span: span.clone() };
     vec![Part { kind: Kind::Operator(name, arguments), span: span.clone() }]
-}
-
-fn gather_variables<'a>(pattern: &'a [Part], variables: &mut IndexMap<&'a str, &'a Part>) {
-    for part in pattern {
-        match &part.kind {
-            Kind::Variable(name) => _ = variables.entry(name).or_insert(part),
-            Kind::Operator(_, arguments) => {
-                arguments.iter().for_each(|argument| gather_variables(argument, variables));
-            }
-            _ => {}
-        }
-    }
 }
 
 /// Reads a pattern, as the right component of a pair is read.

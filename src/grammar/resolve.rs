@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::expand::{self, Family, Namer, extend, groups, otherwise, precedence};
+use super::expand::{self, Family, Namer, binders, extend, groups, otherwise, precedence};
 use super::files::{Opened, Parsed, Root, YIELDING};
 use super::lexicon::{Declarations, Layout};
 use super::resolver::{Resolver, Surroundings, parse_expression};
@@ -10,7 +10,7 @@ use super::rule::{self, Expression, Rule};
 use super::scope::Scopes;
 use super::tokens::in_reading_order;
 use super::types::Purpose;
-use super::{Case, Definition, descriptions, indentation, property};
+use super::{Case, Definition, descriptions, indentation, property, shows};
 use crate::algebra::{Operators, Token};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
 use crate::limits::{Limits, Meter, untimed};
@@ -42,6 +42,7 @@ impl Opened {
 }
 
 fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) -> Definition {
+    files.extend(binders::expand(&files, meter, errors));
     let (mut scopes, mut operators) =
         (Scopes::new(&mut files, meter, errors), Operators::default());
     let mut declarations = Declarations::of_kinds(&files, &mut scopes, &mut operators, errors);
@@ -53,6 +54,7 @@ fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) 
     let header = Header::read(root, &mut operators, errors);
     let around = Surroundings { files: &files, scopes: &mut scopes, declarations: &declarations };
     let properties = property::statements(around, &mut operators, errors);
+    let shows = shows::read(&files, &mut operators, errors);
     extend::replace(&mut families, &files, errors);
     keep_to_one_file(&mut families, &operators, &files, errors);
     otherwise::restrict(&mut families, (&files, &scopes), errors);
@@ -77,6 +79,7 @@ fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) 
         rules_of: Vec::new(),
         cases: header.cases,
         properties,
+        shows,
         declarations,
         descriptions,
         lexicon: Arc::default(),
@@ -85,6 +88,10 @@ fn resolve(mut files: Vec<Parsed>, meter: &Meter, errors: &mut Vec<Diagnostic>) 
         definition.define_tokens(Vec::new());
         meter.admit(definition.lexicon.lexer.map_or(0, |lexer| definition.types[lexer].memory()));
         precedence::expand(&mut definition, &levels, (&mut namer, meter), errors);
+    }
+    for rule in definition.rules.iter_mut().filter(|it| !it.is_token()) {
+        rule.number +=
+            if definition.files[rule.file].is_generated { namer.last_number() } else { 0 };
     }
     definition.helpers = Arc::new(namer.into_helpers());
     definition

@@ -221,6 +221,12 @@ impl Rule {
         self.maker != Maker::Written
     }
 
+    /// What people are shown for each of its variables.
+    pub fn shown_names(&self) -> Vec<String> {
+        let name = |it: &Variable| if it.is_anonymous() { "_".to_owned() } else { it.name.clone() };
+        self.variables.iter().map(name).collect()
+    }
+
     /// Whether it is made from a short form, and does this for the written rule.
     pub fn has_role(&self, role: Role) -> bool {
         self.expanded_from.is_some_and(|(_, own)| own == role)

@@ -57,17 +57,20 @@ impl Coverage {
         Self { definition: Arc::clone(definition), uses }
     }
 
-    /// That of the rules which a proof for `statement` can hold. The pairs of a `Never:` have no proof.
+    /// That of the rules which a proof for `statement` can hold. The claim of a `Never:` has no proof.
     pub(super) fn for_property(definition: &Arc<Definition>, statement: &Statement) -> Self {
         let (mut is_reached, mut pending) = (vec![false; definition.operators.len()], Vec::new());
         let mention = |expression: &[Part], pending: &mut Vec<Operator>| {
             for_each_part(expression, &mut |part| pending.extend(part.operator()));
         };
-        mention(&statement.subject, &mut pending);
         pending.extend(definition.lexicon.opening);
-        if let Claim::Always(conditional) = &statement.claim {
-            conditional.then.built().for_each(|built| mention(built, &mut pending));
-        }
+        let elements = statement.whole.elements();
+        let proved = match statement.claim {
+            Claim::Never if statement.hypotheses == elements.len() => 1,
+            Claim::Never => statement.hypotheses,
+            _ => elements.len(),
+        };
+        elements[..proved].iter().for_each(|element| mention(element.sides().0, &mut pending));
         while let Some(operator) = pending.pop() {
             if !std::mem::replace(&mut is_reached[operator.index()], true) {
                 let rules = definition.rules_of(operator).iter().map(|&id| &definition.rules[id]);

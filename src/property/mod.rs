@@ -6,12 +6,15 @@
 mod coverage;
 mod distinct;
 mod examiner;
+mod explain;
+mod guide;
 mod search;
 mod shrink;
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use coverage::{Coverage, RuleUse};
 
@@ -44,9 +47,9 @@ pub struct Property {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PropertyKind {
-    /// Its pairs hold for each way in which a value matches its pattern.
+    /// Its claim holds for each way in which its hypotheses do.
     Always,
-    /// They hold for none.
+    /// It holds for none.
     Never,
     /// No sentence has two values.
     Unique,
@@ -72,6 +75,11 @@ impl Property {
         &self.definition.properties[self.index]
     }
 
+    /// What follows its `@`, if it has a name.
+    pub fn name(&self) -> Option<&str> {
+        self.statement().whole.name.as_deref()
+    }
+
     /// The line that it starts on, from 1.
     pub fn line(&self) -> usize {
         self.statement().line
@@ -86,8 +94,8 @@ impl Property {
     /// What it claims.
     pub fn kind(&self) -> PropertyKind {
         match self.statement().claim {
-            Claim::Always(_) => PropertyKind::Always,
-            Claim::Never(_) => PropertyKind::Never,
+            Claim::Always => PropertyKind::Always,
+            Claim::Never => PropertyKind::Never,
             Claim::Unique => PropertyKind::Unique,
         }
     }
@@ -121,13 +129,14 @@ impl fmt::Debug for Property {
 #[derive(Clone, Debug)]
 pub struct Trials {
     cases: Option<usize>,
+    duration: Option<Duration>,
     seed: u64,
     counts_uses: bool,
 }
 
 impl Default for Trials {
     fn default() -> Self {
-        Self { cases: None, seed: Self::DEFAULT_SEED, counts_uses: false }
+        Self { cases: None, duration: None, seed: Self::DEFAULT_SEED, counts_uses: false }
     }
 }
 
@@ -139,6 +148,13 @@ impl Trials {
     #[must_use]
     pub fn cases(self, cases: usize) -> Self {
         Self { cases: Some(cases), ..self }
+    }
+
+    /// Stops after this much time on the clock, and not at the usual number of sentences. The time limit
+    /// then counts from the end of it.
+    #[must_use]
+    pub fn duration(self, duration: Duration) -> Self {
+        Self { duration: Some(duration), ..self }
     }
 
     /// Draws other sentences. One seed gives the same ones on every machine.
@@ -177,8 +193,8 @@ impl Finding {
         }
     }
 
-    /// How many sentences were tried, up to the first that failed. One counts if a value matches
-    /// the property's pattern, or if it was left undecided. Those that differ only in layout count once.
+    /// How many sentences were tried, up to the first that failed. One counts if the hypotheses hold
+    /// for it, or if it was left undecided. Those that differ only in layout count once.
     pub fn cases(&self) -> usize {
         self.cases
     }
@@ -210,6 +226,7 @@ pub struct Counterexample {
     input: String,
     values: Vec<Answer>,
     explanation: String,
+    is_shown: bool,
 }
 
 impl Counterexample {
@@ -226,5 +243,10 @@ impl Counterexample {
     /// Why the property's pairs fail or hold, or where the readings part, in lines for a person to read.
     pub fn explanation(&self) -> &str {
         &self.explanation
+    }
+
+    /// Whether the explanation has its terms as the grammar's `Show:` lines say.
+    pub fn is_shown(&self) -> bool {
+        self.is_shown
     }
 }

@@ -1,13 +1,17 @@
-//! Which sentences a property is tried on: the shortest, and then random ones of growing size.
+//! Which sentences a property is tried on: the shortest, the grammar's tests, and then random ones and their mutants.
 
 use rustc_hash::FxHashSet;
 
 use super::distinct::Distinct;
 use super::examiner::{Breach, Examiner, Judged};
+use super::guide::Guide;
 use super::shrink::Shrinker;
 use super::{Coverage, Finding, Property, Trials};
-use crate::generate::{Listing, Outline, Pattern, Progress, Proposer, Size};
+use crate::generate::{Aim, Listing, Outline, Progress};
+use crate::grammar::rule::Kind;
+use crate::grammar::statement::Claim;
 use crate::limits::{Budget, Limit, Limits};
+use crate::sentences::{Proposer, Size, tests_of};
 
 /// A search ends at so many cases, or after so many steps.
 #[derive(Clone, Copy)]
@@ -21,7 +25,7 @@ const USUAL_EFFORT: Effort = Effort { cases: 10_000, steps: 6_000_000 };
 const EFFORT_FOR_UNIQUE: Effort = Effort { cases: 1_000, steps: 1_000_000 };
 /// The most sentences that come from the listing first, and the steps that it has for them.
 const SHORTEST: usize = 100;
-const SHORTEST_STEPS: u64 = 200_000;
+const SHORTEST_STEPS: u64 = 50_000;
 /// The steps that it has in all. It fills in where draws give nothing new.
 const LISTING_STEPS: u64 = 1_000_000;
 /// After how many draws in a row without a new sentence it does, and after how many the search ends.
@@ -32,10 +36,13 @@ const SIZES: std::ops::RangeInclusive<usize> = 4..=32;
 const CASES_PER_SIZE: usize = 25;
 /// How much it may grow besides, when sentences repeat.
 const MAX_STRETCH: usize = 100;
+/// The most rules of other judgments that a hypothesis leads a draw by.
+const MAX_LEADS: usize = 8;
+/// What making a mutant counts as. Mutants get half of the steps.
+const MUTANT_STEPS: u64 = 50;
 
 struct Search<'a> {
     examiner: &'a Examiner<'a>,
-    pattern: Option<Pattern>,
     trials: &'a Trials,
     effort: Effort,
     progress: &'a mut dyn FnMut(usize),
@@ -44,7 +51,10 @@ struct Search<'a> {
     seen: FxHashSet<String>,
     seen_bytes: usize,
     distinct: Distinct,
+    guide: Guide,
+    /// The steps that have gone to the listing, and to mutants.
     listing_steps: u64,
+    mutant_steps: u64,
     /// The smallest sentence so far that breaks the property.
     failure: Option<(String, Breach)>,
 }
@@ -58,22 +68,25 @@ pub(super) fn run(
     let (definition, statement) = (&property.definition, property.statement());
     let examiner = Examiner::new(definition, statement);
     let coverage = Coverage::for_property(definition, statement);
+    let time = limits.time.saturating_add(trials.duration.unwrap_or_default());
     let mut search = Search {
         examiner: &examiner,
-        pattern: statement.conditional().map(|it| Pattern::new(&it.given.arguments[0])),
         trials,
         effort: match trials.cases {
             Some(cases) => Effort { cases, steps: u64::MAX },
-            None if statement.conditional().is_some() => USUAL_EFFORT,
-            None => EFFORT_FOR_UNIQUE,
+            None if trials.duration.is_some() => Effort { cases: usize::MAX, steps: u64::MAX },
+            None if statement.claim == Claim::Unique => EFFORT_FOR_UNIQUE,
+            None => USUAL_EFFORT,
         },
         progress,
-        budget: Budget::new(limits),
+        budget: Budget::new(&limits.clone().timeout(time)),
         finding: Finding { cases: 0, undecided: 0, limit: None, counterexample: None, coverage },
         seen: FxHashSet::default(),
         seen_bytes: 0,
         distinct: Distinct::default(),
+        guide: Guide::default(),
         listing_steps: 0,
+        mutant_steps: 0,
         failure: None,
     };
     let limit = search.run().err();
@@ -88,46 +101,68 @@ pub(super) fn run(
 impl Search<'_> {
     fn is_over(&self) -> bool {
         let Effort { cases, steps } = self.effort;
-        self.failure.is_some() || self.finding.cases >= cases || self.budget.spent() > steps
+        let is_late = self.trials.duration.is_some_and(|time| self.budget.elapsed() > time);
+        self.failure.is_some()
+            || self.finding.cases >= cases
+            || self.budget.spent() > steps
+            || is_late
     }
 
     fn run(&mut self) -> Result<(), Limit> {
         let runner = &self.examiner.runner;
         // A pattern that says nothing would only make the outline work for nothing.
-        let pattern = self.pattern.clone().filter(|pattern| !pattern.matches_all());
-        let outline = Outline::new(runner, pattern.as_ref(), &mut self.budget)?;
+        let steers = !matches!(self.examiner.statement.subject().1, [only] if matches!(only.kind, Kind::Variable(_)));
+        let outline = Outline::new(runner, (None, steers), &mut self.budget)?;
         let mut listing = Listing::new(runner, &outline, &mut self.budget)?;
         let shortest = SHORTEST.min(self.effort.cases.div_ceil(2));
-        if !self.list(&mut listing, shortest, SHORTEST_STEPS)? || self.failure.is_some() {
-            return Ok(());
-        }
+        let mut goes_on = self.list(&mut listing, shortest, SHORTEST_STEPS)?;
         let mut proposer = Proposer::new(runner, self.trials.seed, MAX_STRETCH, &mut self.budget)?;
-        proposer.drawer.is_hasty = true;
-        let mut misses = 0;
-        while !self.is_over() && misses < MAX_MISSES {
-            let before = self.finding.cases;
-            let size = Size::UpTo((SIZES.start() + before / CASES_PER_SIZE).min(*SIZES.end()));
-            if let Some(text) =
-                proposer.propose((size, usize::MAX), pattern.as_ref(), &mut self.budget)?
-            {
-                let is_repeat = self.seen.contains(&text);
-                proposer.note(is_repeat);
-                if !is_repeat && !self.try_on(text)? {
-                    proposer.refuse();
-                }
+        proposer.drawer.is_testing = true;
+        let (mut misses, is_listed) = (0, self.failure.is_some());
+        for text in tests_of(runner) {
+            if goes_on && !self.is_over() {
+                self.try_on(text.to_owned())?;
             }
-            misses += usize::from(proposer.was_drawn);
-            let is_stuck = proposer.was_drawn && misses % FEW_MISSES == 0;
-            if is_stuck && !self.list(&mut listing, before + 1, LISTING_STEPS)? {
-                break;
+        }
+        while goes_on && !self.is_over() && misses < MAX_MISSES {
+            let (before, spent) = (self.finding.cases, self.budget.spent());
+            if 2 * self.mutant_steps < spent - self.listing_steps {
+                let mutant = self.guide.mutant(&mut proposer.drawer, &mut self.budget)?;
+                mutant.map(|text| self.try_on(text)).transpose()?;
+                self.budget.draw(MUTANT_STEPS, 0)?;
+                self.mutant_steps += self.budget.spent() - spent;
+            } else if self.draw(&mut proposer)? {
+                misses += 1;
+                goes_on = misses % FEW_MISSES != 0
+                    || self.list(&mut listing, before + 1, LISTING_STEPS)?;
             }
             misses = if self.finding.cases > before { 0 } else { misses };
         }
         match &mut self.failure {
-            Some(best) => Shrinker::new(self.examiner, proposer.drawer, best, &mut self.budget)
-                .run(pattern.as_ref()),
-            None => Ok(()),
+            Some(best) if !is_listed => {
+                Shrinker::new(self.examiner, proposer.drawer, best, &mut self.budget).run()
+            }
+            _ => Ok(()),
         }
+    }
+
+    /// Tries what `proposer` gives, and says whether that was a draw.
+    fn draw(&mut self, proposer: &mut Proposer) -> Result<bool, Limit> {
+        let (starts, dice) = (&self.examiner.starts, &mut proposer.drawer.dice);
+        let most = (SIZES.start() + self.finding.cases / CASES_PER_SIZE).min(*SIZES.end());
+        // Most slips show in small sentences, which cost far less.
+        let size = Size::UpTo((most >> dice.below(3)).max(*SIZES.start()));
+        let has_judgments = self.examiner.statement.hypotheses > 1;
+        let leads = if has_judgments && !dice.one_in(6) { 1 + dice.below(MAX_LEADS) } else { 0 };
+        let aim = Aim { leads, ..Aim::new(&starts[dice.below(starts.len())], 0) };
+        if let Some(text) = proposer.propose(aim, size, &mut self.budget)? {
+            let is_repeat = self.seen.contains(&text);
+            proposer.note(is_repeat);
+            if !is_repeat && !self.try_on(text)? {
+                proposer.refuse();
+            }
+        }
+        Ok(proposer.was_drawn)
     }
 
     /// Tries listed sentences until there have been so many `cases`, or the listing has taken so
@@ -153,14 +188,17 @@ impl Search<'_> {
         }
         self.seen_bytes += text.len() + 2 * size_of::<String>();
         self.budget.enforce_limits(self.seen_bytes)?;
-        let coverage = &mut self.finding.coverage;
-        match self.examiner.judge(&text, &mut self.budget)? {
+        let judged = self.examiner.judge(&text, &mut self.budget)?;
+        match judged {
             Judged::Irrelevant => return Ok(false),
             Judged::Undecided => self.finding.undecided += 1,
             Judged::Fails(breach) => self.failure = Some((text, breach)),
             Judged::Holds(held) => {
-                if self.trials.counts_uses || coverage.has_unused() {
-                    self.examiner.cover((&text, &held), coverage, &mut self.budget)?;
+                let is_guided = self.examiner.statement.claim != Claim::Unique;
+                if is_guided || self.trials.counts_uses || self.finding.coverage.has_unused() {
+                    let proofs = self.examiner.proofs((&text, &held), &mut self.budget)?;
+                    proofs.iter().for_each(|proof| self.finding.coverage.add_proofs(proof));
+                    self.guide.note(&text, &proofs, &mut self.budget)?;
                 }
                 if !self.distinct.admits((&text, &held), self.examiner, &mut self.budget)? {
                     return Ok(true);

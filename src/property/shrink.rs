@@ -12,8 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::examiner::{Breach, Examiner, Judged};
 use crate::algebra::Token;
-use crate::generate::{Aim, Branch, Drawer, Pattern};
+use crate::generate::{Aim, Drawer};
 use crate::limits::{Budget, Limit};
+use crate::sentences::Branch;
 use crate::sorting::Order;
 
 /// The most texts that are tried.
@@ -24,7 +25,7 @@ const SMALL_SIZE: usize = 4;
 /// How many of those, and of the sentence's other parts, are put in the place of a name.
 const SUBSTITUTES: usize = 12;
 /// The words that others are renamed to.
-const PLAIN_WORDS: [&str; 7] = ["0", "1", "2", "a", "b", "c", "d"];
+const PLAIN_WORDS: [&str; 11] = ["0", "1", "2", "a", "b", "c", "d", "A", "B", "C", "D"];
 /// The steps for drawing new sentences when no move is left, in case a smaller one fails too.
 const FRESH_STEPS: u64 = 50_000;
 
@@ -43,6 +44,7 @@ pub(super) struct Shrinker<'a> {
     small: FxHashMap<Vec<Token>, Rc<[String]>>,
 }
 
+/// Shorter texts come first, and then those with plainer names: `a` before `b`, and `A` before `W`.
 fn order(text: &str) -> (usize, &str) {
     (text.len(), text)
 }
@@ -54,22 +56,16 @@ impl<'a> Shrinker<'a> {
         best: &'a mut (String, Breach),
         budget: &'a mut Budget,
     ) -> Self {
-        let (space, (text, nodes, tried, small)) = (drawer.space(), Default::default());
+        let (space, (text, nodes, tried, small)) = (drawer.space().to_owned(), Default::default());
         Self { examiner, drawer, budget, best, text, space, nodes, tried, small }
     }
 
-    /// `value` is the property's pattern.
-    pub fn run(mut self, value: Option<&Pattern>) -> Result<(), Limit> {
+    pub fn run(mut self) -> Result<(), Limit> {
         self.shrink(self.best.0.clone())?;
         let (size, answer) = (self.nodes.len(), &*self.examiner.runner.start);
         let end = self.budget.spent() + FRESH_STEPS;
         while self.budget.spent() < end {
-            let aim = Aim {
-                answer,
-                value,
-                size: 1 + self.drawer.dice.below(size),
-                max_length: usize::MAX,
-            };
+            let aim = Aim::new(answer, 1 + self.drawer.dice.below(size));
             if let Some(text) = self.drawer.draw(aim, self.budget)?
                 && text.replace(&self.space, "").len() < self.best.0.len()
                 && self.breaks(&text)?
@@ -95,8 +91,7 @@ impl<'a> Shrinker<'a> {
         for span in Vec::from_iter(spaces.map(|(at, space)| at..at + space.len())) {
             let (before, after) = (&text[..span.start], &text[span.end..]);
             // A lexer may tell two words apart without a space, but a reader does not.
-            let joins_words =
-                before.ends_with(char::is_alphanumeric) && after.starts_with(char::is_alphanumeric);
+            let joins_words = before.ends_with(is_in_word) && after.starts_with(is_in_word);
             let tighter = [before, after].concat();
             if !joins_words && self.breaks(&tighter)? {
                 text = tighter;
@@ -147,8 +142,7 @@ impl<'a> Shrinker<'a> {
         }
         let mut texts = Vec::new();
         for draw in 0..SMALL_DRAWS {
-            let aim =
-                Aim { answer, value: None, size: 1 + draw % SMALL_SIZE, max_length: usize::MAX };
+            let aim = Aim::new(answer, 1 + draw % SMALL_SIZE);
             let text = self.drawer.draw(aim, self.budget)?.filter(|text| !text.is_empty());
             texts.extend(text.map(|text| text + &self.space));
         }
@@ -207,8 +201,12 @@ impl<'a> Shrinker<'a> {
         let (text, mut has_shrunk) = (self.text.clone(), false);
         for word in IndexSet::<&str>::from_iter(words(&text).map(|span| &text[span])) {
             let ends = word.char_indices().skip(1).flat_map(|(at, _)| [&word[..at], &word[at..]]);
-            for plain in PLAIN_WORDS.into_iter().chain(ends) {
-                let (all, renamed) = (0..self.text.len(), rename(&self.text, word, plain));
+            // A name such as `v7` may have to keep its first letter.
+            let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
+            let numbered = PLAIN_WORDS.map(|plain| stem.to_owned() + plain);
+            let plain = PLAIN_WORDS.into_iter().chain(ends).map(str::to_owned);
+            for plain in plain.chain(numbered.into_iter().filter(|_| stem != word)) {
+                let (all, renamed) = (0..self.text.len(), rename(&self.text, word, &plain));
                 has_shrunk |= self.replace(&all, &renamed)?;
             }
         }
@@ -262,13 +260,17 @@ impl<'a> Shrinker<'a> {
     }
 }
 
+/// Greek letters are mostly signs, as the `λ` of `λx` is.
+fn is_in_word(c: char) -> bool {
+    c == '_' || (c.is_alphanumeric() && !('Α'..='ω').contains(&c))
+}
+
 /// The longest runs of letters, digits and underscores.
 fn words(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let is_inside = |c: char| c.is_alphanumeric() || c == '_';
     let mut end = 0;
     std::iter::from_fn(move || {
-        let start = end + text[end..].find(is_inside)?;
-        end = text[start..].find(|c| !is_inside(c)).map_or(text.len(), |length| start + length);
+        let start = end + text[end..].find(is_in_word)?;
+        end = text[start..].find(|c| !is_in_word(c)).map_or(text.len(), |length| start + length);
         Some(start..end)
     })
 }

@@ -72,9 +72,9 @@ fn write_line(line: &Line, out: &mut String) {
     for (role, text) in runs(&line.0) {
         let text = escape(&text);
         _ = match role {
-            Role::Terminal => write!(out, r##"<font color="#116b39">{text}</font>"##),
+            Role::Terminal | Role::Shown => write!(out, r##"<font color="#116b39">{text}</font>"##),
             Role::Operator => write!(out, r##"<font color="#1d4fb8">{text}</font>"##),
-            Role::Punctuation => write!(out, "{text}"),
+            Role::Punctuation | Role::Variable => write!(out, "{text}"),
         };
     }
 }

@@ -30,9 +30,10 @@ impl<'a> Hidden<'a> {
         Err(Diagnostic::about(&definition.files[0].source.name, message).help(help).into())
     }
 
-    /// Whether what `rule` proves is shown as a leaf.
+    /// Whether what `rule` proves is shown as a leaf. Nobody wrote the rules for binders, so theirs always is.
     pub fn folds(&self, rule: &Rule, definition: &Definition) -> bool {
-        !self.0.is_empty() && names_of(rule, definition).any(|name| self.0.contains(&name))
+        definition.files[rule.file].is_generated
+            || (!self.0.is_empty() && names_of(rule, definition).any(|name| self.0.contains(&name)))
     }
 }
 

@@ -41,9 +41,9 @@ pub(super) fn runs(cells: &[Cell]) -> impl Iterator<Item = (Role, String)> {
 pub(super) fn paint(cells: &[Cell], style: Option<anstyle::Style>, out: &mut String) {
     for (role, text) in runs(cells) {
         let color = match role {
-            Role::Terminal => Some(AnsiColor::Green.into()),
+            Role::Terminal | Role::Shown => Some(AnsiColor::Green.into()),
             Role::Operator => Some(AnsiColor::Blue.into()),
-            Role::Punctuation => None,
+            Role::Punctuation | Role::Variable => None,
         };
         let style = style.map(|style| style.fg_color(color)).unwrap_or_default();
         _ = write!(out, "{style}{text}{style:#}");

@@ -8,6 +8,7 @@ mod json;
 mod latex;
 mod line;
 mod proof;
+mod rules;
 mod text;
 mod tree;
 mod view;
@@ -22,6 +23,7 @@ use crate::diagnostic::Error;
 use crate::limits::{Budget, Limit};
 use crate::outcome::Outcome;
 pub(crate) use hidden::Hidden;
+pub use rules::Figure;
 
 /// A way to write derivations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,18 +1,23 @@
 //! A proof as the list of its pairs and queries, which every format with a tree shows.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
-use super::Rendering;
 use super::glimpse::{Glimpses, WIDTH};
 use super::hidden::Hidden;
 use super::line::Line;
-use crate::algebra::{Style, Value, abridge};
+use super::{Format, Rendering};
+use crate::algebra::{Role, Sink, Store, Style, Token, Value, abridge};
 use crate::derivation::premises::{self, Premise};
 use crate::derivation::proof::{BoundRule, Node, NodeId};
-use crate::derivation::{Derivation, list_rules};
+use crate::derivation::{Context, Derivation, list_rules};
 use crate::grammar::rule::Element;
 use crate::grammar::{Citation, Definition};
 use crate::outcome::Offsets;
+use crate::show::Shower;
+
+/// The most tokens in an answer that is shown as `Show:` says. A longer one is spelled, and cut.
+const MAX_SHOWN: usize = 600;
 
 /// A pair or a query, and its place in the tree.
 pub(super) struct Entry {
@@ -42,6 +47,9 @@ impl Entry {
 pub(super) struct ProofView<'a> {
     pub definition: &'a Definition,
     pub glimpses: Glimpses<'a>,
+    store: &'a Store,
+    /// There is none if the grammar has no `Show:` line, or the spelling is to be read back.
+    shower: Option<RefCell<Shower>>,
     nodes: &'a [Node],
     pub style: Style,
     /// Whether the root begins with an empty token that is left out, as is the layout that it reads.
@@ -55,8 +63,19 @@ impl<'a> ProofView<'a> {
         let (definition, nodes) = (&*derivation.context.definition, &*derivation.proof.nodes);
         let (glimpses, entries) = (Glimpses::new(&derivation.context), Vec::new());
         let hides_opening = definition.lexicon.opening.is_some() && !rendering.layout;
-        let mut view =
-            Self { definition, glimpses, nodes, style: rendering.style, hides_opening, entries };
+        let Context { definition: shared, operators, .. } = &*derivation.context;
+        let shower = (!rendering.style.quoted).then(|| Shower::of(shared, operators));
+        let (store, shower) = (&derivation.context.store, shower.flatten().map(RefCell::new));
+        let mut view = Self {
+            definition,
+            glimpses,
+            store,
+            shower,
+            nodes,
+            style: rendering.style,
+            hides_opening,
+            entries,
+        };
         // The pair by which `bound` reads layout, unless that is to be shown.
         let layout_of = |bound: &BoundRule| {
             let rule = &definition.rules[bound.rule];
@@ -88,6 +107,8 @@ impl<'a> ProofView<'a> {
                 layout_of(bound).is_some()
                     || hidden.folds(&definition.rules[bound.rule], definition)
             };
+            entry.is_folded |=
+                rendering.format == Format::Inference && view.is_side_condition(&entry);
             entry.is_folded =
                 !premises.is_empty() && (entry.is_folded || view.bound_rules(&entry).all(folds));
             if entry.is_folded {
@@ -116,6 +137,55 @@ impl<'a> ProofView<'a> {
         view
     }
 
+    /// Whether a paper would state `entry` without its proof. So it would that a text is of the syntax
+    /// that values are shown by, and a library's judgment that a line shows.
+    pub fn is_side_condition(&self, entry: &Entry) -> bool {
+        let (Some(_), Some(bound)) = (&self.shower, self.bound_rules(entry).next()) else {
+            return false;
+        };
+        let is_built_in = self.definition.is_built_in(bound.rule) && self.judgment(entry).is_some();
+        entry.node != NodeId::ROOT && (is_built_in || self.membership(entry).is_some())
+    }
+
+    /// The tokens of the left component of `entry` and of its value, unless they are too many to show.
+    fn sides(&self, entry: &Entry) -> Option<[Vec<Token>; 2]> {
+        let node = &self.nodes[entry.node];
+        let [left, right] = [node.answer(), node.value].map(|value| {
+            let mut tokens = Vec::new();
+            let walk = self.store.walk(value, |token| {
+                tokens.push(token);
+                if tokens.len() > MAX_SHOWN { Err(()) } else { Ok(()) }
+            });
+            walk.ok().filter(|()| !entry.is_query).map(|()| tokens)
+        });
+        Some([left?.split_off(self.skipped(entry)), right?])
+    }
+
+    /// `entry` as the judgment that a `Show:` line makes of it, if one does.
+    pub fn judgment(&self, entry: &Entry) -> Option<Line> {
+        let (mut shower, [left, right], mut line) =
+            (self.shower.as_ref()?.borrow_mut(), self.sides(entry)?, Line::default());
+        shower.judgment([&left, &right], &[], &mut line).ok()?.then_some(line)
+    }
+
+    /// `value ∈ Syntax`, if `entry` reads a text of a syntax that values are shown by.
+    pub fn membership(&self, entry: &Entry) -> Option<Line> {
+        let (mut shower, answer) =
+            (self.shower.as_ref()?.borrow_mut(), self.nodes[entry.node].answer());
+        let operator = self.store.operator(self.store.sole_application(answer)?);
+        let is_syntax = shower.is_syntax(operator) || self.definition.lexicon.is_kind(operator);
+        let ([left, right], mut line) = (is_syntax.then(|| self.sides(entry))??, Line::default());
+        shower.text(&right, &[], &mut line).ok()?;
+        line.put(Role::Shown, " ∈ ");
+        shower.term(&left, &[], &mut line).ok().map(|()| line)
+    }
+
+    fn shown_pair(&self, entry: &Entry) -> Option<Line> {
+        let (mut shower, [left, right], mut line) =
+            (self.shower.as_ref()?.borrow_mut(), self.sides(entry)?, Line::default());
+        shower.pair([&left, &right], &[], self.style.unicode, &mut line).ok().map(|()| line)
+    }
+
     /// How many operators at the start of the left component of `entry` are left out.
     fn skipped(&self, entry: &Entry) -> usize {
         usize::from(self.hides_opening && entry.node == NodeId::ROOT)
@@ -135,8 +205,11 @@ impl<'a> ProofView<'a> {
         places
     }
 
-    /// `<a, v>` for a pair, and `(a?s) => v` for a query.
+    /// `<a, v>` for a pair, and `(a?s) => v` for a query, unless a `Show:` line says otherwise.
     pub fn label(&self, entry: &Entry) -> Line {
+        if let Some(shown) = self.shown_pair(entry) {
+            return shown;
+        }
         let (node @ Node { value, text, .. }, style) = (&self.nodes[entry.node], self.style);
         let left = &node.answer();
         let parts: &[(&str, Value)] = match (entry.is_query, style.unicode) {

@@ -2,9 +2,9 @@
 
 use super::lexer::Lexeme::{self, Mark, Name, Number, Regex, RuleName, Token, Variable};
 
-pub(crate) const KEYWORDS: [&str; 11] = [
-    "Name", "Start", "Import", "Extend", "Layout", "Describe", "Accept", "Reject", "Always",
-    "Never", "Unique",
+pub(crate) const KEYWORDS: [&str; 13] = [
+    "Name", "Start", "Import", "Extend", "Layout", "Describe", "Binder", "Show", "Accept",
+    "Reject", "Always", "Never", "Unique",
 ];
 
 /// The words that may stand among a rule's types and conditions. Anywhere else they are names.
@@ -23,6 +23,9 @@ const RULE_NAME: &str = "a rule's name is one word before its types and conditio
 const LAYOUT: &str =
     "the layout is a regex, as in `Layout: /\\s+/`, or an answer, as in `Layout: Blank`";
 const PROPERTY: &str = "a property is written as in `Always: <Program, &value> => <Check[&value]>`";
+pub(crate) const BINDER: &str =
+    "a binder is written as in `Binder: Lam[&x, *, &body] => Var[&x] in &body`";
+pub(crate) const SHOW: &str = "it names an answer, as in `Show: Term`, or has a pattern or a pair, as in `Show: Entry[&x, &t] => &x ':' &t`";
 const MESSAGE: &str =
     "a message ends a pair of a body or a condition, as in <Known[&x] ! &x ' is unknown' @ &x>";
 const PREMISE: &str = "each type or condition stands before its rule and ends in `;`, as in `&x : &LETTER; &x != 'a';`";
@@ -35,7 +38,7 @@ pub(super) fn on_lexeme(
 ) -> Option<&'static str> {
     let expects = |mark: &str| expected.contains(&format!("`{mark}`"));
     let keyword = match before {
-        [Name(keyword), Mark(":"), ..] => *keyword,
+        [Name(keyword), Mark(":"), ..] | [RuleName(_), Name(keyword), Mark(":"), ..] => *keyword,
         _ => "",
     };
     Some(match (before, from) {
@@ -63,6 +66,8 @@ pub(super) fn on_lexeme(
         _ if keyword == "Describe" => {
             "it takes a name without arguments and a string, as in `Describe: Exp 'an expression'`"
         }
+        _ if keyword == "Binder" => BINDER,
+        _ if keyword == "Show" => SHOW,
         (_, [RuleName(_), ..]) => {
             "a variable starts with `&`; `@` names a rule, and stands before it"
         }
@@ -91,7 +96,7 @@ pub(super) fn on_lexeme(
             "a test's input goes in quotes, and a query is written as in (A ? 'text')"
         }
         ([], [Name(_), Mark(":"), ..]) => {
-            "the keywords are Name, Start, Import, Extend, Layout, Describe, Accept, Reject, Always, Never and Unique"
+            "the keywords are Name, Start, Import, Extend, Layout, Describe, Binder, Show, Accept, Reject, Always, Never and Unique"
         }
         ([], [Mark("::="), Regex(_), ..]) => TYPE,
         ([Token(_)], [Mark("::="), ..]) | ([], [Token(_), Mark("::="), ..]) => KIND,

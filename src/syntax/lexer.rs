@@ -52,6 +52,38 @@ fn in_name(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
+/// Whether `rest`, which follows a variable's name, starts with a prime and not with a string, as it
+/// does in `&x','`. It is a string if the rest of its line reads well that way.
+fn starts_with_prime(rest: &str) -> bool {
+    /// The characters of the line that are looked at.
+    const LOOKED_AT: usize = 400;
+    let after = rest.trim_start_matches('\'');
+    if after.len() == rest.len() || after.starts_with(|c| in_name(c) || matches!(c, '&' | '\\')) {
+        return false;
+    }
+    let ends_in_variable =
+        |text: &str| text.ends_with(in_name) && text.trim_end_matches(in_name).ends_with('&');
+    let (mut line, mut open) =
+        (rest.char_indices().take_while(|(_, c)| !matches!(c, '\n' | '\r')), None);
+    while let Some((at, c)) = line.next() {
+        match (open, c) {
+            _ if at > LOOKED_AT => return false,
+            (None, '/') if rest[at..].starts_with("//") => break,
+            (None, '\'' | '"' | '/' | BACKQUOTE) => open = Some((at, c)),
+            (Some(_), '\\') => _ = line.next(),
+            (Some((_, '\'')), '\'') if ends_in_variable(&rest[..at]) => return true,
+            (Some((0, _)), '\'')
+                if at == 1 || rest[..at].contains("> //") || rest[..at].contains("# //") =>
+            {
+                return true;
+            }
+            (Some((_, closing)), _) if c == closing => open = None,
+            _ => {}
+        }
+    }
+    open.is_some()
+}
+
 /// White space, and the invisible characters that come along with pasted text.
 fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
@@ -136,7 +168,12 @@ impl<'a> Lexer<'a> {
                     Err(Mistake::new(start..self.at, "expected a name after `&`")
                         .help("a name is letters, digits and `_`, and starts with no digit"))
                 }
-                name => Ok(Lexeme::Variable(name)),
+                _ => {
+                    if starts_with_prime(self.rest()) {
+                        self.take_while(|c| c == '\'');
+                    }
+                    Ok(Lexeme::Variable(&self.text[start + 1..self.at]))
+                }
             },
             _ if in_name(first) => {
                 self.take_while(in_name);

@@ -10,7 +10,7 @@ mod reader;
 mod token;
 pub(crate) mod tree;
 
-pub(crate) use advice::{KEYWORDS, PREMISE_WORDS};
+pub(crate) use advice::{BINDER, KEYWORDS, PREMISE_WORDS, SHOW};
 pub(crate) use file::{parse, parse_expression};
 pub(crate) use lexer::mark;
 pub(crate) use reader::{Reader, read_answer};

@@ -205,11 +205,29 @@ pub(crate) enum Expectation {
     Accept(Vec<Expression>),
 }
 
-/// `<a, pattern> => body`.
-#[derive(Clone, Debug)]
+/// `hypotheses => body`. Without `=>` the body is empty.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Implication {
-    pub given: Pair,
+    /// The types and conditions among the hypotheses.
+    pub premises: Vec<Premise>,
+    pub hypotheses: Vec<Element>,
     pub body: Vec<Element>,
+}
+
+/// `pattern => variable in scope`.
+#[derive(Clone, Debug)]
+pub(crate) struct Binder {
+    pub pattern: Part,
+    pub variable: Part,
+    pub scope: Vec<Name>,
+}
+
+/// `subject`, `subject => template` or `<subject, value> => template`.
+#[derive(Clone, Debug)]
+pub(crate) struct Show {
+    pub subject: Expression,
+    pub value: Option<Expression>,
+    pub template: Option<Expression>,
 }
 
 #[derive(Clone, Debug)]
@@ -250,7 +268,66 @@ pub(crate) enum Item {
         subject: Subject,
         expectation: Expectation,
     },
-    Property(Property),
+    /// With what follows its `@`.
+    Property(Option<Name>, Property),
+    Binder(Binder),
+    Show(Show),
     /// Something that a mistake was reported in.
     Broken(Vec<Fragment>),
+}
+
+impl Item {
+    /// The elements of its body or its hypotheses and claim, at any depth.
+    pub fn elements(&self) -> Vec<&Element> {
+        let mut all = match self {
+            Self::Rule(rule) => Vec::from_iter(rule.body.iter().flatten()),
+            Self::Property(_, Property::Always(it) | Property::Never(it)) => {
+                it.hypotheses.iter().chain(&it.body).collect()
+            }
+            _ => Vec::new(),
+        };
+        let mut done = 0;
+        while let Some(&element) = all.get(done) {
+            match element {
+                Element::Group { alternatives, .. } => all.extend(alternatives.iter().flatten()),
+                Element::Repetition(it) => all.extend([&it.item].into_iter().chain(&it.separator)),
+                _ => {}
+            }
+            done += 1;
+        }
+        all
+    }
+
+    /// Its expressions that make or match values, each with whether it is run.
+    pub fn expressions(&self) -> Vec<(&[Part], bool)> {
+        use std::slice::from_ref;
+        let mut all: Vec<(&[Part], bool)> = match self {
+            Self::Start(answer) | Self::Property(_, Property::Unique(answer)) => {
+                vec![(answer, true)]
+            }
+            Self::Rule(Rule { head, .. }) => vec![(&head.left, true), (&head.right, false)],
+            Self::Binder(it) => {
+                vec![(from_ref(&it.pattern), false), (from_ref(&it.variable), false)]
+            }
+            Self::Test { subject: Subject::Query(query), .. } => vec![(from_ref(query), false)],
+            _ => Vec::new(),
+        };
+        for element in self.elements() {
+            match element {
+                Element::Text(part) => {
+                    all.push((from_ref(part), matches!(part.kind, Kind::Token(_))))
+                }
+                Element::Pair(pair) => all.extend([(&pair.left[..], true), (&pair.right, false)]),
+                Element::Choice { lefts, right, .. } => {
+                    all.extend(lefts.iter().filter_map(|left| match left {
+                        Left::Answer(answer) => Some((&answer[..], true)),
+                        Left::Regex(_) => None,
+                    }));
+                    all.push((right, false));
+                }
+                _ => {}
+            }
+        }
+        all
+    }
 }

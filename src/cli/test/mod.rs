@@ -2,14 +2,17 @@
 
 mod wording;
 
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::{Arg, Args, ValueEnum};
 use rag::{Coverage, Grammar, Property, Test, Trials, Verdict};
 
 use super::console::{Console, Status, Stop};
 use super::input::name_of;
+use super::limits::seconds;
 use super::options::{Searching, grammar_files};
 use super::report;
 use wording::Place;
@@ -25,7 +28,8 @@ use wording::Place;
     after_help = "\
 Examples:
   rag test grammars
-  rag test grammars/languages/stlc-lists.rag --cases 500 --seed 7 --coverage"
+  rag test grammars/languages/stlc-lists.rag --cases 500 --seed 7 --coverage
+  rag test grammars/languages/system-f.rag --only Preservation --duration 2"
 )]
 pub struct TestGrammars {
     /// Grammars, or folders to search for .rag files
@@ -34,6 +38,12 @@ pub struct TestGrammars {
     /// Try each property on this many sentences [default: 10000, or 1000 for Unique:; fewer if they are costly]
     #[arg(long, value_name = "N")]
     cases: Option<NonZeroUsize>,
+    /// Try each property for this long, and not on the usual number of sentences
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    duration: Option<Duration>,
+    /// Try only the property with this name, and no test
+    #[arg(long, value_name = "NAME")]
+    only: Option<String>,
     /// Try them on other sentences; one seed gives the same ones on every run
     #[arg(long, value_name = "N", default_value_t = Trials::DEFAULT_SEED)]
     seed: u64,
@@ -90,6 +100,9 @@ struct Totals {
     tally: Tally,
     /// The tests, and the sentences that properties were tried on.
     cases: usize,
+    grammars: usize,
+    /// Those of the properties that `--only` has passed over.
+    names: BTreeSet<String>,
 }
 
 /// The run of one grammar's tests and properties.
@@ -116,6 +129,17 @@ impl TestGrammars {
             }
         }
         console.end_progress();
+        if let (Some(name), 0) = (&self.only, totals.grammars + broken) {
+            let names = Vec::from_iter(totals.names).join(", ");
+            let help = if names.is_empty() {
+                "name one as in `@Sound Always: …`".to_owned()
+            } else {
+                format!("there are {names}")
+            };
+            return Err(Stop::Error(format!(
+                "rag: error: no property is named {name}\n  help: {help}"
+            )));
+        }
         let unread = if broken > 0 {
             format!("; {broken} of the grammars could not be run")
         } else {
@@ -138,7 +162,16 @@ impl TestGrammars {
             (self.coverage.then(|| Coverage::new(grammar)), Default::default());
         let mut run =
             FileRun { options: self, grammar, name, console, totals, tally, coverage, details };
-        let (tests, properties) = (grammar.tests(), grammar.properties());
+        let (mut tests, mut properties) = (grammar.tests(), grammar.properties());
+        if let Some(only) = &self.only {
+            run.totals.names.extend(properties.iter().filter_map(|it| Some(it.name()?.to_owned())));
+            tests.clear();
+            properties.retain(|it| it.name() == Some(only.trim_start_matches('@')));
+            if properties.is_empty() {
+                return Ok(());
+            }
+        }
+        run.totals.grammars += 1;
         let is_own = |property: &Property| property.inherited_from().is_none();
         // A `Never:` whose pair is misspelt would pass without a word.
         let lint = || grammar.lint_within(&self.searching.limits.limits()).unwrap_or_default();
@@ -195,9 +228,10 @@ impl FileRun<'_> {
     }
 
     fn property(&mut self, property: &Property) -> Result<(), Stop> {
-        let TestGrammars { cases, seed, coverage, ref searching, .. } = *self.options;
+        let TestGrammars { cases, duration, seed, coverage, ref searching, .. } = *self.options;
         let trials = Trials::default().seed(seed).count_uses(coverage);
         let trials = cases.into_iter().fold(trials, |trials, cases| trials.cases(cases.get()));
+        let trials = duration.into_iter().fold(trials, Trials::duration);
         let progress = |cases| self.console.count_progress(self.totals.cases + cases);
         let finding = property.run_with_progress(&trials, &searching.limits.limits(), progress);
         self.totals.cases += finding.cases();

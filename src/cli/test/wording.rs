@@ -55,19 +55,23 @@ pub fn failed_test(test: &Test, outcome: &Outcome) -> String {
 }
 
 pub fn failed_property(place: Place, property: &Property, finding: &Finding, seed: u64) -> String {
+    let it = property.name().unwrap_or("this property");
     let Some(counterexample) = finding.counterexample() else {
-        let matching =
-            if property.kind() == PropertyKind::Unique { "" } else { " with a value that matches" };
-        return format!("{place}: failed: no sentence{matching} was found to try this property on");
+        let matching = if property.kind() == PropertyKind::Unique {
+            ""
+        } else {
+            " for which its hypotheses hold"
+        };
+        return format!("{place}: failed: no sentence{matching} was found to try {it} on");
     };
     let input = shortened(Answer::from_text(counterexample.input()).as_str(), VALUES_WIDTH);
     let what = if property.kind() == PropertyKind::Unique {
-        "has two values"
+        "has two values".to_owned()
     } else {
-        "breaks this property"
+        format!("breaks {it}")
     };
     let mut report = format!("{place}: failed: {input} {what}");
-    for value in counterexample.values() {
+    for value in counterexample.values().iter().filter(|_| !counterexample.is_shown()) {
         _ = write!(report, "\n  value: {}", shortened(value.as_str(), VALUES_WIDTH));
     }
     counterexample.explanation().lines().for_each(|line| _ = write!(report, "\n  {line}"));
@@ -97,7 +101,8 @@ pub fn passed_property(property: &Property, finding: &Finding) -> String {
     let held = counted(finding.cases() - finding.undecided(), "sentence");
     let base = property.inherited_from().map(|base| format!(" of {}", name_of(base)));
     let (number, base) = (property.line(), base.unwrap_or_default());
-    let mut line = format!("     line {number}{base}: holds for {held}");
+    let name = property.name().map(|name| format!("{name} ")).unwrap_or_default();
+    let mut line = format!("     line {number}{base}: {name}holds for {held}");
     if finding.undecided() > 0 {
         _ = write!(line, ", and {} more took too long to decide", finding.undecided());
     }
@@ -151,6 +156,7 @@ pub fn test_json(place: Place, test: &Test, outcome: &Outcome) -> String {
 
 pub fn property_json(place: Place, property: &Property, finding: &Finding, seed: u64) -> String {
     let mut json = opening(place, property.kind(), finding.passed());
+    property.name().iter().for_each(|name| _ = write!(json, r#","name":{}"#, json_string(name)));
     _ = write!(json, r#","cases":{},"undecided":{}"#, finding.cases(), finding.undecided());
     if let Some(found) = finding.counterexample() {
         let value = found.values().first().map_or("", Answer::as_str);

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::{Comment, within};
 use crate::diagnostic::{Source, Span};
 use crate::sorting::Order;
-use crate::syntax::tree::{Element, Item, Property, Repetition, Tree};
+use crate::syntax::tree::{Element, Item, Repetition, Tree};
 use crate::syntax::{KEYWORDS, mark};
 
 /// What a line break before a word would part. A long item breaks at the least joints that it has.
@@ -87,7 +87,7 @@ pub(super) fn of<'a>(item: &Item, span: &Span, source: &'a Source, tree: &Tree) 
             // The `?` of a repetition is not that of a query.
             _ => between(if follows_suffix { "" } else { last }, mark),
         };
-        let ends_keyword = mark == ":" && head.is_none();
+        let ends_keyword = mark == ":" && head.is_none() && words.len() <= 2;
         let comments = within(&tree.comments, &(end..lexeme.start)).iter();
         words.push(Word {
             text,
@@ -106,22 +106,11 @@ pub(super) fn of<'a>(item: &Item, span: &Span, source: &'a Source, tree: &Tree) 
 
 /// Those anywhere in `item`, in the order of their marks.
 fn repetitions(item: &Item) -> Vec<&Repetition> {
-    let mut pending = Vec::from_iter(match item {
-        Item::Rule(rule) => rule.body.as_deref().unwrap_or_default(),
-        Item::Property(Property::Always(it) | Property::Never(it)) => &it.body,
-        _ => &[],
-    });
-    let mut found: Vec<&Repetition> = Vec::new();
-    while let Some(element) = pending.pop() {
-        match element {
-            Element::Group { alternatives, .. } => pending.extend(alternatives.iter().flatten()),
-            Element::Repetition(repetition) => {
-                pending.extend(repetition.separator.iter().chain([&repetition.item]));
-                found.push(repetition);
-            }
-            _ => {}
-        }
-    }
+    let mut found =
+        Vec::from_iter(item.elements().into_iter().filter_map(|element| match element {
+            Element::Repetition(repetition) => Some(&**repetition),
+            _ => None,
+        }));
     found.order_by_key(|repetition| repetition.mark.start);
     found
 }

@@ -6,10 +6,9 @@
 
 use super::picking::Rules;
 use super::text::{Goal, Task};
-use super::{Drawer, Drawn, State};
-
-use crate::generate::spacing::Piece;
-use crate::generate::terms::{Application, Item, Mark, Term, Unknown};
+use super::{Drawer, Piece, State};
+use crate::generate::clause::Head;
+use crate::generate::terms::{Item, Mark, Term, Unknown};
 use crate::generate::unify::Split;
 use crate::grammar::RuleId;
 use crate::grammar::types::TypeId;
@@ -22,7 +21,7 @@ pub(super) struct Choice {
     mark: Mark,
     state: State,
     tasks: usize,
-    drawn: usize,
+    pieces: usize,
     options: Options,
 }
 
@@ -30,7 +29,7 @@ enum Options {
     Rules(Rules),
     /// The rules of a judgment that is at `place` among those that wait. The next is the last.
     Judgment {
-        head: (Application, Option<Term>),
+        head: Head,
         place: usize,
         untried: Vec<RuleId>,
     },
@@ -50,7 +49,7 @@ impl Drawer {
 
     pub(super) fn choose_judgment(
         &mut self,
-        head: (Application, Option<Term>),
+        head: Head,
         place: usize,
         untried: Vec<RuleId>,
     ) -> Result<bool, Limit> {
@@ -58,15 +57,15 @@ impl Drawer {
     }
 
     pub(super) fn choose_among(&mut self, mut split: Split) -> Result<bool, Limit> {
-        if let [only] = split.ways[..] {
-            return self.terms.unify(split.term, only);
+        if let [] | [_] = split.ways[..] {
+            return split.ways.pop().map_or(Ok(false), |only| self.terms.unify(split.term, only));
         }
         self.dice.shuffle(&mut split.ways);
         self.choose(Options::Terms(split))
     }
 
     pub(super) fn choose_member(&mut self, unknown: Unknown) -> Result<bool, Limit> {
-        let Some(of) = self.terms.cells[unknown].of else { return Ok(false) };
+        let Some(of) = self.terms.cells[unknown].domain.of else { return Ok(false) };
         let term = self.terms.term(&[Item::Unknown(unknown)]);
         self.choose(Options::Members { term, of, failed: 0 })
     }
@@ -77,7 +76,7 @@ impl Drawer {
             mark,
             state,
             tasks: self.tasks.len(),
-            drawn: self.drawn.len(),
+            pieces: self.pieces.len(),
             options,
         })
     }
@@ -94,7 +93,7 @@ impl Drawer {
         rules.prove(&mut self.records, self.applied);
         let matters = self.terms.has_changed(mark)
             || self.state.waiting.len() > state.waiting.len()
-            || matches!(self.drawn.last(), Some(Drawn::Piece(Piece::Not(_))));
+            || matches!(self.pieces.last(), Some(Piece::Not(_)));
         if !matters {
             self.choices.pop();
         }
@@ -116,18 +115,18 @@ impl Drawer {
         self.terms.undo(&choice.mark);
         self.state.clone_from(&choice.state);
         self.tasks.truncate(choice.tasks);
-        self.drawn.truncate(choice.drawn);
+        self.pieces.truncate(choice.pieces);
     }
 
     /// Takes the next option that does not fail at once, and keeps `choice` for the others.
     fn take_next(&mut self, mut choice: Choice) -> Result<bool, Limit> {
         loop {
-            self.terms.budget.draw(1, 0)?;
+            self.terms.draw(1, 0)?;
             let holds = match &mut choice.options {
                 Options::Rules(rules) => {
-                    let Some((rule, goal)) = self.next_rule(rules) else { return Ok(false) };
+                    let Some((path, goal)) = self.next_rule(rules) else { return Ok(false) };
                     self.push(Task::Close(self.choices.len()));
-                    self.apply(rule, goal)?
+                    self.apply(&path, goal)?
                 }
                 Options::Judgment { head, place, untried } => {
                     let Some(rule) = untried.pop() else { return Ok(false) };
@@ -139,12 +138,12 @@ impl Drawer {
                 }
                 Options::Members { failed: MEMBERS, .. } => return Ok(false),
                 Options::Members { term, of, failed } => {
-                    let (dice, budget) = (&mut self.dice, &mut self.terms.budget);
+                    let (dice, budget) = (&mut self.dice, &mut self.terms.work.budget);
                     let member =
                         self.members.draw((*of, *failed), &self.definition, dice, budget)?;
                     let Some(member) = member else { return Ok(false) };
                     *failed += 1;
-                    let member = self.terms.text(&member);
+                    let member = self.terms.text(&member)?;
                     self.terms.unify(*term, member)?
                 }
             };

@@ -15,17 +15,17 @@ mod text;
 
 use std::sync::Arc;
 
-use super::clause::{Clauses, Pair};
+use super::clause::{Clauses, Forbidden, Pair};
 use super::dice::Dice;
 use super::members::Members;
-use super::oracle::Oracle;
 use super::pattern::Pattern;
-use super::spacing::{Piece, Spacing};
+use super::spacing::Spacing;
 use super::terms::{Mark, Term, Terms};
 use super::{MAX_TRIAL_STEPS, share};
-use crate::algebra::Token;
+use crate::algebra::{Store, Token};
 use crate::engine::Runner;
 use crate::grammar::Definition;
+use crate::grammar::rule::TokenId;
 use crate::limits::{Budget, Limit, bytes_of};
 use choices::Choice;
 use judgments::Waiting;
@@ -38,6 +38,10 @@ use text::{Share, Task, TaskId};
 const BASE_STEPS: u64 = 2_000;
 const STEPS_PER_RULE: u64 = 300;
 const MAX_DOUBLINGS: u32 = 10;
+/// A draw for a property gets this many times fewer, since any other sentence will do as well.
+const IMPATIENCE: u64 = 3;
+/// The bytes of values from earlier draws that are kept, with what the chart has said of them.
+const KEPT_BYTES: usize = 1 << 20;
 
 /// What a draw aims at.
 #[derive(Clone, Copy)]
@@ -47,6 +51,14 @@ pub(crate) struct Aim<'a> {
     /// As [`sizes`] counts it.
     pub size: usize,
     pub max_length: usize,
+    /// The most rules that are taken for a judgment of the first rule that has any, before the text.
+    pub leads: usize,
+}
+
+impl<'a> Aim<'a> {
+    pub fn new(answer: &'a [Token], size: usize) -> Self {
+        Self { answer, value: None, size, max_length: usize::MAX, leads: 0 }
+    }
 }
 
 /// What goes back with the terms when a choice is taken back.
@@ -62,12 +74,17 @@ struct State {
     rules: usize,
     /// The characters so far, without layout.
     length: usize,
+    /// The rules that a hypothesis is yet to lead by.
+    leads: usize,
 }
 
 /// A part of the text, in the order in which it was drawn.
-#[derive(Clone)]
-enum Drawn {
-    Piece(Piece<Term>),
+#[derive(Clone, Copy)]
+enum Piece {
+    Text(Term),
+    /// Layout comes after it. The empty token has no id.
+    Token(Option<TokenId>, Term),
+    Not(Forbidden<Term>),
     Hole,
     /// What follows, up to the next of these, belongs in the hole at this place.
     Filling(usize),
@@ -80,14 +97,14 @@ pub(crate) struct Drawer {
     sizes: Sizes,
     terms: Terms,
     /// The terms with nothing but the clauses in them.
-    empty: Mark,
+    empty: (Mark, Store),
     members: Members,
     spacing: Spacing,
-    oracle: Oracle,
     pub dice: Dice,
-    /// Whether a draw may end its branches well short of their room. That gives lopsided trees with
-    /// simple operands, on which a semantics gets further before it stops at an error.
-    pub is_hasty: bool,
+    /// Whether the texts are for a property. They then mostly have a few plain names, and may end their
+    /// branches well short of their room. That gives lopsided trees with simple operands, on which a
+    /// semantics gets further before it stops at an error.
+    pub is_testing: bool,
     /// The sizes of all proofs so far, and their numbers of rules.
     totals: (u64, u64),
     /// By rule.
@@ -101,7 +118,7 @@ pub(crate) struct Drawer {
     state: State,
     /// Each with the one after it.
     tasks: Vec<(Task, Option<TaskId>)>,
-    drawn: Vec<Drawn>,
+    pieces: Vec<Piece>,
     choices: Vec<Choice>,
     dead_ends: u64,
     /// From 1 up: how much longer than usual it goes on before it gives something up.
@@ -116,14 +133,13 @@ pub(crate) struct Drawer {
 impl Drawer {
     pub fn new(runner: &Runner, seed: u64, budget: &mut Budget) -> Result<Self, Limit> {
         let definition = Arc::clone(&runner.compiled.definition);
-        let mut terms = Terms::new(&definition.types);
-        terms.swap_budget(budget.clone());
+        let mut terms = Terms::new(runner, budget.clone())?;
         let clauses = Arc::new(Clauses::new(&definition, &mut terms)?);
-        *budget = terms.budget.clone();
+        *budget = terms.work.budget.clone();
         Ok(Self {
             sizes: Sizes::new(&definition, &clauses.textless, budget)?,
             spacing: Spacing::new(runner, budget)?,
-            empty: terms.mark(),
+            empty: (terms.mark(), terms.work.store.clone()),
             records: vec![Record::default(); definition.rules.len()],
             applied: 0,
             failures: 0,
@@ -131,13 +147,12 @@ impl Drawer {
             clauses,
             terms,
             members: Members::default(),
-            oracle: Oracle::new(runner),
             dice: Dice(seed),
-            is_hasty: false,
+            is_testing: false,
             totals: (1, 1),
             state: State::default(),
             tasks: Vec::new(),
-            drawn: Vec::new(),
+            pieces: Vec::new(),
             choices: Vec::new(),
             dead_ends: 0,
             patience: 1,
@@ -148,7 +163,7 @@ impl Drawer {
     }
 
     /// The plainest layout that is not empty, if there is any.
-    pub fn space(&self) -> String {
+    pub fn space(&self) -> &str {
         self.spacing.space()
     }
 
@@ -165,43 +180,47 @@ impl Drawer {
 
     /// A text, unless this draw fails.
     pub fn draw(&mut self, aim: Aim, budget: &mut Budget) -> Result<Option<String>, Limit> {
-        let given = aim.value.map_or(0, Pattern::size);
+        let given = aim.value.map_or(0, |pattern| pattern.tokens.len());
         let size = aim.size.min(aim.max_length.saturating_add(1)).max(given / 2);
         let doublings = self.dice.roll().trailing_zeros().min(self.failures).min(MAX_DOUBLINGS);
         let steps = STEPS_PER_RULE.saturating_mul(size as u64).saturating_add(BASE_STEPS);
+        let steps = if self.is_testing { steps / IMPATIENCE } else { steps };
         let steps = steps.saturating_mul(1 << doublings).min(steps.max(MAX_TRIAL_STEPS));
-        self.terms.swap_budget(Budget::new(&share(budget, steps)));
+        self.terms.work.budget = Budget::new(&share(budget, steps));
         (self.dead_ends, self.patience) = (0, 1 + u64::from(doublings));
-        self.max_debt = text::MAX_DEBT * self.patience as usize + given;
+        self.max_debt = text::MAX_DEBT * self.patience as usize + given + 2 * aim.leads;
         (self.taste, self.max_length) = (self.dice.roll(), aim.max_length);
-        self.members.begin_sentence(&mut self.dice);
-        let value = aim.value.map(|pattern| pattern.import(&mut self.terms));
-        let pair = Pair { answer: self.terms.import(aim.answer), value };
-        self.push(Task::Run(pair, Share::all(size)));
-        let text = self.search();
+        self.members.begin_sentence(self.is_testing && !self.dice.one_in(8), &mut self.dice);
+        self.state.leads = aim.leads;
+        let text = self.search(Aim { size, ..aim });
         self.failures = self.failures.saturating_add(1);
         if let Ok(Some(_)) = text {
             self.failures = 0;
             self.totals.0 += self.state.size as u64;
             self.totals.1 += self.state.rules as u64;
         }
-        self.terms.undo(&self.empty);
-        self.oracle.forget();
+        self.terms.undo(&self.empty.0);
+        if self.terms.work.store.memory() > self.empty.1.memory() + KEPT_BYTES {
+            self.terms.reset_store(&self.empty.1);
+        }
         self.state = State::default();
         self.tasks.clear();
-        self.drawn.clear();
+        self.pieces.clear();
         self.choices.clear();
-        _ = budget.spend(1 + self.terms.budget.spent());
+        _ = budget.spend(1 + self.terms.work.budget.spent());
         budget.enforce_limits(0).map(|()| text.ok().flatten())
     }
 
-    fn search(&mut self) -> Result<Option<String>, Limit> {
+    fn search(&mut self, aim: Aim) -> Result<Option<String>, Limit> {
+        let value = aim.value.map(|pattern| pattern.import(&mut self.terms)).transpose()?;
+        let pair = Pair { answer: self.terms.answer(aim.answer)?, value };
+        self.push(Task::Run(pair, Share::all(aim.size)));
         loop {
-            let held = bytes_of(&self.tasks) + bytes_of(&self.drawn) + self.terms.memory();
+            let held = bytes_of(&self.tasks) + bytes_of(&self.pieces);
             let each =
                 size_of::<Choice>() + bytes_of(&self.state.waiting) + bytes_of(&self.terms.open);
             let steps = 1 + self.state.waiting.len() as u64 / 16;
-            self.terms.budget.draw(steps, held + self.choices.len() * each)?;
+            self.terms.draw(steps, held + self.choices.len() * each)?;
             let goes_on = match self.advance()? {
                 Some(goes_on) => goes_on,
                 None => match self.write()? {
@@ -222,6 +241,10 @@ impl Drawer {
         }
         if let Some(split) = self.terms.split()? {
             return self.choose_among(split).map(Some);
+        }
+        if self.state.leads > 0 && !self.state.waiting.is_empty() {
+            let depth = std::mem::take(&mut self.state.leads);
+            return self.lead(depth).map(|()| Some(true));
         }
         if let Some(place) = self.state.waiting.iter().position(|it| it.is_due(&self.terms)) {
             return self.judge(place, false).map(Some);

@@ -1,7 +1,7 @@
 //! Which rule a pair that generates text tries next.
 
 use super::Drawer;
-use super::sizes::{ENDLESS, Weight};
+use super::sizes::{Path, Weight};
 use super::text::Goal;
 use crate::generate::dice::Dice;
 use crate::grammar::RuleId;
@@ -13,16 +13,17 @@ const DEAD_ENDS_PER_RULE: u64 = 3;
 const REDRAWS: u32 = 2;
 /// A draw multiplies each rule's weight by one of these. Many a bug needs a few rules often and
 /// some others not at all (Groce and others, *Swarm Testing*, 2012).
-const FAVOURS: [u64; 4] = [1, USUAL_FAVOUR, USUAL_FAVOUR, 3 * USUAL_FAVOUR];
-const USUAL_FAVOUR: u64 = 16;
+const FAVOURS: [u64; 4] = [1, 16, 16, 48];
 
-/// A hasty draw doubles the odds of ending a branch up to this many times.
+/// One pair in so many may take a detour, such as brackets that are not needed: in general, and for a test.
+const DETOUR_ODDS: [usize; 2] = [8, 32];
+/// Half the draws for a test double the odds of ending a branch up to this many times.
 const MAX_HASTE: usize = 5;
 
 /// The rules for one pair.
 pub(super) struct Rules {
     goal: Goal,
-    untried: Vec<(RuleId, Weight)>,
+    untried: Vec<(Path, Weight)>,
     /// The count of dead ends at which it gives up.
     deadline: u64,
     is_proved: bool,
@@ -88,13 +89,19 @@ impl Rules {
     }
 }
 
+fn last(path: &Path) -> RuleId {
+    path[path.len() - 1]
+}
+
 impl Drawer {
     pub(super) fn rules_for(&mut self, goal: Goal) -> Rules {
         let operator = goal.application.operator;
-        let all = self.definition.rules_of(operator);
-        _ = self.terms.budget.spend(all.len() as u64 / 8);
-        let possible = all.iter().filter(|&&rule| self.sizes.rules[rule].least != ENDLESS);
-        let weighed = possible.map(|&rule| (rule, self.sizes.weight(operator, rule, goal.room)));
+        let all = self.sizes.paths(operator, &self.definition);
+        _ = self.terms.work.budget.spend(all.len() as u64 / 8);
+        let takes_detours = self.dice.one_in(DETOUR_ODDS[usize::from(self.is_testing)]);
+        let all =
+            all.iter().filter(|path| takes_detours || !self.sizes.rules[last(path)].is_detour);
+        let weighed = all.map(|it| (it.clone(), self.sizes.weight(operator, last(it), goal.room)));
         let allowed =
             DEAD_ENDS_PER_RULE.saturating_mul(goal.room as u64).saturating_add(BASE_DEAD_ENDS);
         Rules {
@@ -107,8 +114,8 @@ impl Drawer {
         }
     }
 
-    /// The rule to try next, with the goal as it stands for that rule.
-    pub(super) fn next_rule(&mut self, rules: &mut Rules) -> Option<(RuleId, Goal)> {
+    /// The path to try next, with the goal as it stands for that.
+    pub(super) fn next_rule(&mut self, rules: &mut Rules) -> Option<(Path, Goal)> {
         rules.end_try(&mut self.records, self.applied);
         let least = self.sizes.operator(rules.goal.application.operator).least;
         let (Rules { goal, deadline, redraws, .. }, is_late) =
@@ -126,49 +133,47 @@ impl Drawer {
             _ => return None,
         }
         if let Some((place, ends)) = self.pick_by_weight(&rules.untried) {
-            let (rule, _) = rules.untried.swap_remove(place);
-            rules.attempt = ends.then_some((rule, Attempt::Ending));
-            if !ends || !self.is_rung(rule) {
-                return Some((rule, rules.goal));
-            }
-            // Down a ladder, only a small end is looked for at first. Otherwise brackets at its foot
-            // would be opened again and again for what a rule up here can give.
-            rules.untried.push((rule, Weight { to_end: 0, to_grow: 0 }));
-            return Some((rule, Goal { debt: self.max_debt, ..rules.goal }));
+            let (path, _) = rules.untried.swap_remove(place);
+            rules.attempt = ends.then_some((last(&path), Attempt::Ending));
+            return Some((path, rules.goal));
         }
-        let is_retried = |rule: RuleId| self.is_rung(rule) && self.sizes.rules[rule].leaves > 0;
+        let untried = rules.untried.iter().map(|(path, _)| last(path));
         let fits = |rule: RuleId| {
-            self.sizes.rules[rule].least <= least.max(rules.goal.room) && !is_retried(rule)
+            let own = self.sizes.rules[rule];
+            own.cost > 0 && own.least <= least.max(rules.goal.room)
         };
-        let any_fits = rules.untried.iter().any(|&(rule, _)| fits(rule));
-        let may_try = |rule| if any_fits { fits(rule) } else { rules.goal.debt < self.max_debt };
-        let weight = |rule: RuleId| if may_try(rule) { self.records[rule].weight() } else { 0 };
-        let weights = Vec::from_iter(rules.untried.iter().map(|&(rule, _)| weight(rule)));
-        let (rule, _) = rules.untried.swap_remove(self.dice.weighted(weights.into_iter())?);
-        rules.attempt = Some((rule, Attempt::Overdrawn(self.applied)));
-        let is_free = any_fits || (self.is_rung(rule) && self.sizes.rules[rule].leaves > 0);
-        Some((rule, Goal { debt: rules.goal.debt + usize::from(!is_free), ..rules.goal }))
-    }
-
-    /// Whether `rule` only passes on to an operator whose proofs can grow.
-    fn is_rung(&self, rule: RuleId) -> bool {
-        self.sizes.rules[rule].cost == 0 && self.sizes.rules[rule].appetite > 0
+        let any_fits = untried.clone().any(fits);
+        let may_try = |rule: RuleId| match any_fits {
+            true => fits(rule),
+            false => rules.goal.debt < self.max_debt && !self.sizes.rules[rule].is_detour,
+        };
+        // A rule that branches puts the end off much further than one that does not.
+        let debt = |rule: RuleId| self.sizes.rules[rule].branches.clamp(1, 2).pow(2);
+        let weight =
+            |rule: RuleId| self.records[rule].weight().div_ceil((debt(rule) as u64).pow(2));
+        let weights = untried.map(|rule| if may_try(rule) { weight(rule) } else { 0 });
+        let (path, _) = rules.untried.swap_remove(self.dice.weighted(weights)?);
+        rules.attempt = Some((last(&path), Attempt::Overdrawn(self.applied)));
+        let debt = rules.goal.debt + if any_fits { 0 } else { debt(last(&path)) };
+        Some((path, Goal { debt, ..rules.goal }))
     }
 
     /// The place of a rule, and whether it is taken to end the proof. That is settled before the
     /// draw's taste has its say, so that sizes do not depend on the taste.
-    fn pick_by_weight(&mut self, rules: &[(RuleId, Weight)]) -> Option<(usize, bool)> {
+    fn pick_by_weight(&mut self, rules: &[(Path, Weight)]) -> Option<(usize, bool)> {
         let total =
-            |way: fn(Weight) -> u64| rules.iter().map(|&(_, weight)| way(weight)).sum::<u64>();
-        let haste = if self.is_hasty { 1 + Dice(!self.taste).below(MAX_HASTE) } else { 0 };
+            |way: fn(Weight) -> u64| rules.iter().map(|(_, weight)| way(*weight)).sum::<u64>();
+        let haste = if self.is_testing {
+            Dice(!self.taste).below(2 * MAX_HASTE).saturating_sub(MAX_HASTE - 1)
+        } else {
+            0
+        };
         let totals: [u64; 2] = [total(|it| it.to_end) << haste, total(|it| it.to_grow)];
         let (ends, taste) = (self.dice.weighted(totals.into_iter())? == 0, self.taste);
-        let favour = |rule: RuleId| match self.sizes.rules[rule].cost {
-            0 => USUAL_FAVOUR,
-            _ => FAVOURS[Dice(taste ^ u64::from(rule.0)).below(FAVOURS.len())],
-        };
-        let weight = |&(rule, Weight { to_end, to_grow }): &(RuleId, Weight)| {
-            favour(rule) * if ends { to_end * self.records[rule].boost() } else { to_grow }
+        let weight = |(path, Weight { to_end, to_grow }): &(Path, Weight)| {
+            let (rule, favour) =
+                (last(path), Dice(taste ^ u64::from(last(path).0)).below(FAVOURS.len()));
+            FAVOURS[favour] * if ends { to_end * self.records[rule].boost() } else { *to_grow }
         };
         Some((self.dice.weighted(rules.iter().map(weight))?, ends))
     }

@@ -1,15 +1,17 @@
 //! What the rules alone tell about the sizes of proofs, and so which rule suits how much room.
 //!
-//! A size counts the rules that generate text. A fixed token is free. So is a rule that only passes
-//! on to another operator, and it weighs as much as all that it leads to, so that a ladder of
-//! precedence is like one flat choice.
+//! A size counts the rules that generate text. A fixed token is free. So is a *link*, which only hands on
+//! the value of another operator, as in a ladder of precedence or in brackets. A pair chooses among
+//! all the rules that links lead to, so what is drawn does not depend on how the syntax is layered.
 
-use indexmap::IndexSet;
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use crate::algebra::Operator;
 use crate::grammar::analysis::{Textless, closure, fixed_point};
-use crate::grammar::rule::{Element, Kind, Part, for_each_part};
+use crate::grammar::rule::{Element, Kind, Part, for_each_part, open_term};
 use crate::grammar::{Definition, Rule, RuleId};
 use crate::limits::{Budget, Limit};
 use crate::syntax::is_token_name;
@@ -18,15 +20,8 @@ use crate::syntax::is_token_name;
 pub(super) const ENDLESS: usize = usize::MAX;
 /// How many operators are followed from one. One that leads to more counts as recursive.
 const MAX_REACH: usize = 256;
-/// The longest ladder whose weights are added up, and the most alternatives that one rule stands for.
-const MAX_RUNGS: usize = 32;
-const MAX_ALTERNATIVES: u64 = 64;
-/// A ladder is gone down this much less often for a rule that only wraps one phrase, as brackets do.
-const WRAPPER_DISCOUNT: u64 = 8;
 /// A rule counts once more for so many rules of a premise, as one that takes any statement should.
 const RULES_PER_WEIGHT: u64 = 4;
-/// The most alternatives that a table of constants stands for, so that it does not crowd out variables.
-const TABLE_ALTERNATIVES: u64 = 2;
 /// That of a binary operator between two names.
 const MIN_STRIDE: usize = 2;
 /// More spare room than this makes a rule that grows no likelier.
@@ -48,12 +43,18 @@ pub(super) struct OfRule {
     /// 0 or 1.
     pub cost: usize,
     pub least: usize,
-    /// How many alternatives it stands for that do not lead back to its operator.
-    pub leaves: u64,
-    /// The sum of the appetites of all its alternatives, and how much of that counts for a rule that passes to it.
-    pub appetite: u64,
-    passed_appetite: u64,
+    /// How many of its pairs lead back to its operator.
+    pub branches: usize,
+    /// How likely it should be as a way to use up room.
+    appetite: u64,
+    /// The operator that it is a link to.
+    link: Option<Operator>,
+    /// Whether it is one that hands on its arguments too, and so gains nothing at the end of a path.
+    pub is_detour: bool,
 }
+
+/// A rule, with the links that lead to it before it.
+pub(super) type Path = Rc<[RuleId]>;
 
 /// How likely a rule should be as a way to end a proof, and as a way to use up room.
 #[derive(Clone, Copy)]
@@ -65,8 +66,11 @@ pub(super) struct Weight {
 pub(super) struct Sizes {
     operators: Vec<OfOperator>,
     pub rules: Vec<OfRule>,
+    /// By operator, once they are needed.
+    paths: Vec<Option<Rc<[Path]>>>,
     /// What a recursive rule adds to a proof at the least, on average.
     pub stride: usize,
+    most_appetite: u64,
 }
 
 impl Sizes {
@@ -81,7 +85,9 @@ impl Sizes {
         let mut sizes = Self {
             operators: vec![OfOperator { least: ENDLESS, ..OfOperator::default() }; count],
             rules: vec![OfRule { cost: 1, least: ENDLESS, ..OfRule::default() }; runs.len()],
+            paths: vec![None; count],
             stride: MIN_STRIDE,
+            most_appetite: 0,
         };
         let heads = || definition.rules.iter().map(|rule| rule.operator.index()).zip(&runs);
         let calls = heads().flat_map(|(head, runs)| {
@@ -89,37 +95,28 @@ impl Sizes {
         });
         let each = sizes.operators.iter_mut().zip(closure(count, calls));
         each.for_each(|(operator, runs_arguments)| operator.runs_arguments = runs_arguments);
-        let passes: Vec<Option<Operator>> = definition
-            .rules
-            .iter()
-            .zip(&runs)
-            .map(|(it, runs)| sizes.passes(it, runs, definition))
-            .collect();
-        for ((id, rule), to) in RuleId::each(&definition.rules).zip(&passes) {
-            sizes.rules[id].cost =
-                usize::from(to.is_none() && !is_fixed_token(rule.operator, definition));
+        sizes.find_appetites(definition, &runs, textless, budget)?;
+        for ((id, rule), runs) in RuleId::each(&definition.rules).zip(&runs) {
+            let link = sizes.link(rule, runs);
+            let cost = usize::from(link.is_none() && !is_fixed_token(rule.operator, definition));
+            let keeps_arguments = |only: &&Part| {
+                only.arguments()
+                    .iter()
+                    .map(|it| open_term(it))
+                    .eq(rule.arguments.iter().map(|it| open_term(it)))
+            };
+            let is_detour = link.is_some() && runs.iter().all(keeps_arguments);
+            sizes.rules[id] = OfRule { cost, link, is_detour, ..sizes.rules[id] };
         }
         sizes.find_least(definition, &runs);
-        sizes.find_appetites(definition, &runs, textless, budget)?;
+        let texts = definition.operators.iter().filter(|&it| !textless.operator(it));
+        sizes.most_appetite = texts.map(|it| sizes.operator(it).appetite).max().unwrap_or(0);
         let growth = definition.rules.iter().zip(&sizes.rules).filter_map(|(rule, own)| {
-            let grows = own.leaves == 0 && own.cost > 0 && !textless.operator(rule.operator);
+            let grows = own.branches > 0 && own.cost > 0 && !textless.operator(rule.operator);
             let extra = own.least - sizes.operator(rule.operator).least;
             (grows && own.least != ENDLESS && extra > 0).then_some(extra.min(MAX_REACH))
         });
         sizes.stride = MIN_STRIDE.max(growth.clone().sum::<usize>() / growth.count().max(1));
-        for _ in 0..MAX_RUNGS {
-            for (rule, to) in passes.iter().enumerate().rev() {
-                let Some(to) = *to else { continue };
-                let below = || definition.rules_of(to).iter().map(|&id| sizes.rules[id]);
-                let most = MAX_ALTERNATIVES.pow(2) * sizes.operator(to).appetite;
-                let most_leaves = if most == 0 { TABLE_ALTERNATIVES } else { MAX_ALTERNATIVES };
-                let leaves = below().map(|it| it.leaves).sum::<u64>().min(most_leaves);
-                let appetite = below().map(|it| it.passed_appetite).sum::<u64>().min(most);
-                budget.draw(definition.rules_of(to).len() as u64 / 16, 0)?;
-                sizes.rules[rule] =
-                    OfRule { leaves, appetite, passed_appetite: appetite, ..sizes.rules[rule] };
-            }
-        }
         Ok(sizes)
     }
 
@@ -128,24 +125,59 @@ impl Sizes {
         self.operators.get(operator.index()).copied().unwrap_or_default()
     }
 
-    /// How likely `rule` of `operator` should be in `room`.
+    /// Whether `appetite` is that of a phrase which is less than others, as a type is less than a term.
+    pub fn is_minor(&self, appetite: u64) -> bool {
+        2 * appetite <= self.most_appetite
+    }
+
+    /// The ways in which a proof of `operator` can start. Each operator is reached by its fewest links.
+    pub fn paths(&mut self, operator: Operator, definition: &Definition) -> Rc<[Path]> {
+        let Some(known) = self.paths.get_mut(operator.index()) else { return Rc::default() };
+        Rc::clone(known.get_or_insert_with(|| {
+            let mut reached =
+                IndexMap::<_, Vec<RuleId>, FxBuildHasher>::from_iter([(operator, vec![])]);
+            let (mut paths, mut done) = (Vec::new(), 0);
+            while let Some((&from, links)) = reached.get_index(done) {
+                let (links, rules) = (links.clone(), definition.rules_of(from).iter());
+                for &rule in rules.filter(|&&rule| self.rules[rule].least != ENDLESS) {
+                    let path = [&links[..], &[rule]].concat();
+                    match self.rules[rule].link {
+                        Some(to) if !reached.contains_key(&to) && reached.len() < MAX_REACH => {
+                            reached.insert(to, path);
+                        }
+                        _ => paths.push(path.into()),
+                    }
+                }
+                done += 1;
+            }
+            paths.into()
+        }))
+    }
+
+    /// How likely a path of `operator` that ends in `rule` should be in `room`.
     pub fn weight(&self, operator: Operator, rule: RuleId, room: usize) -> Weight {
         let (all, own) = (self.operator(operator), self.rules[rule]);
         let spare = room.saturating_sub(all.least).saturating_mul(MIN_STRIDE).div_ceil(self.stride);
         let spare = (spare as u64).min(MAX_SPARE);
         let growth = if own.least <= room.max(all.least) { spare * spare } else { 0 };
-        Weight { to_end: 4 * own.leaves * all.appetite.max(1), to_grow: growth * own.appetite }
+        Weight {
+            to_end: 4 * u64::from(own.branches == 0) * all.appetite.max(1),
+            to_grow: growth * own.appetite,
+        }
     }
 
-    /// The operator that is all the text of `rule`, if one is.
-    fn passes(&self, rule: &Rule, runs: &[&Part], definition: &Definition) -> Option<Operator> {
-        let is_token =
-            |part: &Part| part.operator().is_some_and(|it| is_fixed_token(it, definition));
-        let is_text =
-            |it: &Element| matches!(it, Element::Text(_)) || it.sides().0.iter().any(is_token);
-        let has_text = rule.elements().iter().any(is_text);
-        let ([only], false) = (runs, has_text) else { return None };
-        only.operator().filter(|&to| !self.operator(to).runs_arguments)
+    /// The operator that `rule` is a link to. One that cannot grow, as a table of constants, stays one
+    /// choice, so that it does not crowd out the others.
+    fn link(&self, rule: &Rule, runs: &[&Part]) -> Option<Operator> {
+        let [only] = runs else { return None };
+        let to = only
+            .operator()
+            .filter(|&to| self.operator(to).appetite > 0 && !self.operator(to).runs_arguments)?;
+        let mut pairs = rule.elements().iter().map(Element::sides);
+        let (_, value) =
+            pairs.find(|(left, _)| matches!(left, [part] if std::ptr::eq(part, *only)))?;
+        let hands_on = !value.is_empty() && open_term(value) == open_term(&rule.value);
+        (hands_on || rule.elements().len() == 1).then_some(to)
     }
 
     fn find_least(&mut self, definition: &Definition, runs: &[Vec<&Part>]) {
@@ -201,18 +233,15 @@ impl Sizes {
             let (all, largest) = (appetites.clone().sum::<u64>(), appetites.max().unwrap_or(0));
             // A second phrase makes a rule likelier, but a third would starve its neighbours.
             let (mut appetite, own) = (all.min(2 * largest), self.operator(rule.operator).appetite);
-            let mut is_leaf = !callees[id].iter().any(|&it| leads(it, rule.operator));
+            let mut branches = callees[id].iter().filter(|&&it| leads(it, rule.operator)).count();
             if matches!(runs[id][..], [only] if only.operator().is_none()) {
-                (appetite, is_leaf) = (own.max(1), false);
+                (appetite, branches) = (own.max(1), 1);
             }
             let others =
                 callees[id].iter().filter(|&&it| it != rule.operator && runs[id].len() <= 2);
             let variety = others.map(|&it| definition.rules_of(it).len() as u64).max().unwrap_or(0);
-            appetite *= 1 + variety.min(MAX_ALTERNATIVES) / RULES_PER_WEIGHT;
-            let is_wrapper = !is_leaf && runs[id].len() == 1;
-            let passed_appetite = appetite.div_ceil(if is_wrapper { WRAPPER_DISCOUNT } else { 1 });
-            self.rules[id] =
-                OfRule { leaves: is_leaf.into(), appetite, passed_appetite, ..self.rules[id] };
+            appetite *= 1 + variety.min(MAX_REACH as u64) / RULES_PER_WEIGHT;
+            self.rules[id] = OfRule { branches, appetite, ..self.rules[id] };
         }
         Ok(())
     }

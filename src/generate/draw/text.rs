@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::judgments::Waiting;
 use super::sizes::ENDLESS;
-use super::{Drawer, Drawn};
+use super::{Drawer, Piece};
 use crate::generate::clause::{Forbidden, Pair, Step};
-use crate::generate::spacing::{Known, Piece, Style, atoms};
-use crate::generate::terms::{Application, Item, Term, Unknown};
+use crate::generate::spacing::Draft;
+use crate::generate::terms::{Application, Item, Term, Terms, Unknown};
 use crate::grammar::RuleId;
-use crate::grammar::rule::Maker;
+use crate::grammar::rule::{Maker, TokenId};
 use crate::id::id;
 use crate::limits::Limit;
 
@@ -28,10 +28,10 @@ id! {
     TaskId
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(super) enum Task {
     Run(Pair, Share),
-    Write(Piece<Term>),
+    Write(Piece),
     /// The pair whose choice is at this place is proved.
     Close(usize),
 }
@@ -68,9 +68,9 @@ impl Drawer {
     }
 
     pub(super) fn perform(&mut self, id: TaskId) -> Result<bool, Limit> {
-        let (task, next) = self.tasks[id].clone();
+        let (task, next) = self.tasks[id];
         if let Task::Write(Piece::Text(text) | Piece::Token(_, text)) = task
-            && let Some(unknown) = self.terms.find(text, |_, cell| cell.of.is_some())?
+            && let Some(unknown) = self.terms.find(text, |_, domain| domain.of.is_some())?
         {
             return self.choose_member(unknown);
         }
@@ -86,27 +86,26 @@ impl Drawer {
     }
 
     fn run(&mut self, pair: Pair, share: Share) -> Result<bool, Limit> {
-        match self.terms.flatten(pair.answer)?[..] {
-            [Item::Apply(it)] if self.clauses.textless.operator(it.operator) => {
-                self.state.waiting.push(Waiting::judgment(pair));
+        let item = self.terms.sole(pair.answer).filter(|&item| self.terms.is_run(item));
+        let Some(item) = item else {
+            let Some(steps) = self.clauses.divide(pair, &mut self.terms)? else { return Ok(false) };
+            return self.schedule(steps, share).map(|()| true);
+        };
+        match self.terms.application(item)? {
+            Some(it) if self.clauses.textless.operator(it.operator) => {
+                self.state.waiting.push(Waiting::new(pair));
             }
-            [Item::Apply(application)] => {
+            Some(application) => {
                 let room = self.room(pair.answer, share)?;
                 let goal = Goal { application, value: pair.value, room, debt: share.debt };
                 return match *self.definition.rules_of(application.operator) {
-                    [only] if self.definition.rules[only].is_token() => self.apply(only, goal),
+                    [only] if self.definition.rules[only].is_token() => self.apply(&[only], goal),
                     _ => self.choose_rule(goal),
                 };
             }
-            [Item::Unknown(unknown)] if self.terms.cells[unknown].of.is_none() => {
-                self.state.holes.push((self.drawn.len(), pair));
-                self.drawn.push(Drawn::Hole);
-            }
-            _ => {
-                let Some(steps) = self.clauses.divide(pair, &mut self.terms)? else {
-                    return Ok(false);
-                };
-                self.schedule(steps, share)?;
+            None => {
+                self.state.holes.push((self.pieces.len(), pair));
+                self.pieces.push(Piece::Hole);
             }
         }
         Ok(true)
@@ -118,17 +117,19 @@ impl Drawer {
         let run = items.len();
         for place in 0..MAX_LOOKS {
             let Some(&item) = items.get(place) else { break };
-            let Item::Apply(application) = item else { continue };
-            if self.clauses.textless.operator(application.operator) {
-                continue;
-            }
-            let of = self.sizes.operator(application.operator);
+            let operator =
+                self.terms.operator(item).filter(|&it| !self.clauses.textless.operator(it));
+            let Some(of) = operator.map(|operator| self.sizes.operator(operator)) else { continue };
             appetite = appetite.max(of.appetite);
             if place < run && of.least != ENDLESS {
                 least = least.saturating_add(of.least);
             }
-            for index in (0..application.arity).filter(|_| of.runs_arguments) {
-                items.extend(self.terms.flatten(self.terms.argument(application, index))?);
+            if of.runs_arguments
+                && let Some(application) = self.terms.application(item)?
+            {
+                for index in 0..application.arity {
+                    items.extend(self.terms.flatten(self.terms.argument(application, index))?);
+                }
             }
         }
         Ok((least, appetite))
@@ -140,6 +141,9 @@ impl Drawer {
         const GRAIN: usize = 64;
         let (least, appetite) = self.needs(answer)?;
         let spare = end.saturating_sub(self.state.size).saturating_sub(least);
+        // Slips show where things differ, so even in a small test not every type should be the least.
+        let bonus = if self.is_testing && self.dice.one_in(4) { self.sizes.stride + 1 } else { 0 };
+        let least = least.saturating_add(if self.sizes.is_minor(appetite) { bonus } else { 0 });
         let mut claim = |appetite| u128::from(appetite) * (1 + self.dice.below(GRAIN)) as u128;
         let (own, others) = (claim(appetite), claim(rivals));
         Ok(least.saturating_add(match appetite {
@@ -148,24 +152,43 @@ impl Drawer {
         }))
     }
 
-    /// Makes `rule` the proof of `goal`, unless its head does not fit.
-    pub(super) fn apply(&mut self, rule: RuleId, goal: Goal) -> Result<bool, Limit> {
-        let (clauses, head) = (Arc::clone(&self.clauses), (goal.application, goal.value));
-        let Some(instance) = clauses.instantiate(rule, head, &mut self.terms)? else {
-            return Ok(false);
-        };
-        let end = self.state.size.saturating_add(goal.room);
-        self.state.size += self.sizes.rules[rule].cost;
-        self.state.rules += 1;
-        self.applied += 1;
-        match (self.definition.rules[rule].maker, clauses.body(instance).next()) {
-            (Maker::Written, _) => {
-                let share = Share { end, rivals: 0, debt: goal.debt };
-                self.schedule(clauses.body(instance).collect(), share)?;
-                self.state.waiting.extend(clauses.queries(instance).map(Waiting::query));
+    /// Makes the rules of `path` the start of the proof of `goal`, unless a head does not fit.
+    pub(super) fn apply(&mut self, path: &[RuleId], goal: Goal) -> Result<bool, Limit> {
+        let (clauses, end) = (Arc::clone(&self.clauses), self.state.size.saturating_add(goal.room));
+        let (mut head, mut steps, mut place) = ((goal.application, goal.value), Vec::new(), 0);
+        for (index, &rule) in path.iter().enumerate() {
+            if index > 0 {
+                // The link's own pair gives way to the body of the next rule.
+                let (wanted, terms) = (Some(self.definition.rules[rule].operator), &mut self.terms);
+                let linked =
+                    steps.iter().enumerate().skip(place).find_map(|(at, step)| match *step {
+                        Step::Pair(Pair { answer, value }) => Some((
+                            at,
+                            terms.sole(answer).filter(|&it| terms.operator(it) == wanted)?,
+                            value,
+                        )),
+                        _ => None,
+                    });
+                let Some((at, item, value)) = linked else { return Ok(false) };
+                let Some(application) = terms.application(item)? else { return Ok(false) };
+                (head, place) = ((application, value), at);
+                steps.remove(at);
             }
-            (Maker::Token(id), Some(Step::Text(text))) => {
-                self.push(Task::Write(Piece::Token(Some(id), text)));
+            let Some(instance) = clauses.instantiate(rule, head, &mut self.terms)? else {
+                return Ok(false);
+            };
+            steps.splice(place..place, clauses.body(instance));
+            self.state.waiting.extend(clauses.queries(instance).map(Waiting::new));
+            self.state.size += self.sizes.rules[rule].cost;
+            self.state.rules += 1;
+        }
+        self.applied += 1;
+        match (self.definition.rules[path[0]].maker, steps.first()) {
+            (Maker::Written, _) => {
+                self.schedule(steps, Share { end, rivals: 0, debt: goal.debt })?
+            }
+            (Maker::Token(id), Some(&Step::Text(text))) => {
+                self.push(Task::Write(Piece::Token(Some(id), text)))
             }
             _ => self.push(Task::Write(Piece::Token(None, Term::EMPTY))),
         }
@@ -180,7 +203,7 @@ impl Drawer {
                 Step::Text(text) => self.push(Task::Write(Piece::Text(text))),
                 Step::Not(forbidden) => self.push(Task::Write(Piece::Not(forbidden))),
                 Step::Pair(pair) if self.clauses.is_judgment(pair.answer, &self.terms) => {
-                    self.state.waiting.push(Waiting::judgment(pair));
+                    self.state.waiting.push(Waiting::new(pair));
                 }
                 Step::Pair(pair) => {
                     self.push(Task::Run(pair, share));
@@ -195,38 +218,32 @@ impl Drawer {
     }
 
     /// Adds `piece` to the text, unless the lexer or a lookahead just before it is sure to refuse it.
-    fn add(&mut self, piece: Piece<Term>) -> Result<bool, Limit> {
-        let (token, text) = match self.known(&piece)? {
-            Some(Piece::Text(text)) => (None, text),
-            Some(Piece::Token(token, text)) => (token, text),
-            _ => Default::default(),
-        };
-        self.state.length += text.len();
+    fn add(&mut self, piece: Piece) -> Result<bool, Limit> {
+        let (token, text) = self.known(piece)?.unwrap_or_default();
+        let draft = Draft::of(&text);
+        self.state.length += draft.len;
         if self.state.length > self.max_length
-            || !self.spacing.reads(token, text.len(), &text, &mut self.terms)?
+            || !self.spacing.reads(token, &text, &draft, &mut self.terms)?
         {
             return Ok(false);
         }
-        for place in (0..self.drawn.len()).rev().take_while(|_| !text.is_empty()) {
-            let Drawn::Piece(before @ Piece::Not(_)) = self.drawn[place].clone() else { break };
-            if let Some(Piece::Not(forbidden)) = self.known(&before)?
-                && self.spacing.forbids(&forbidden, &text, &mut self.terms)?
-            {
+        for forbidden in
+            lookaheads(if text.is_empty() { &[] } else { &self.pieces }, &mut self.terms)?
+        {
+            if self.spacing.forbids(&forbidden, &draft, &mut self.terms)? {
                 return Ok(false);
             }
         }
-        self.drawn.push(Drawn::Piece(piece));
+        self.pieces.push(piece);
         Ok(true)
     }
 
-    fn known(&mut self, piece: &Piece<Term>) -> Result<Option<Known>, Limit> {
-        let mut text = |term| Ok::<_, Limit>(self.terms.text_of(term)?.as_deref().map(atoms));
-        Ok(match *piece {
-            Piece::Text(term) => text(term)?.map(Piece::Text),
-            Piece::Token(token, term) => text(term)?.map(|text| Piece::Token(token, text)),
-            Piece::Not(Forbidden::Text(term)) => text(term)?.map(Forbidden::Text).map(Piece::Not),
-            Piece::Not(Forbidden::Type(of)) => Some(Piece::Not(Forbidden::Type(of))),
-            Piece::Not(Forbidden::Token(token)) => Some(Piece::Not(Forbidden::Token(token))),
+    /// The token and the text of `piece`, if it has a text that is known.
+    fn known(&mut self, piece: Piece) -> Result<Option<(Option<TokenId>, String)>, Limit> {
+        Ok(match piece {
+            Piece::Text(term) => self.terms.text_of(term)?.map(|text| (None, text)),
+            Piece::Token(token, term) => self.terms.text_of(term)?.map(|text| (token, text)),
+            _ => None,
         })
     }
 
@@ -235,9 +252,9 @@ impl Drawer {
         for index in 0..self.state.holes.len() {
             let (place, pair) = self.state.holes[index];
             let items = self.terms.flatten(pair.answer)?;
-            if !matches!(items[..], [Item::Unknown(it)] if self.terms.cells[it].of.is_none()) {
+            if !matches!(items[..], [it @ Item::Unknown(_)] if self.terms.is_run(it)) {
                 self.state.holes.remove(index);
-                self.drawn.push(Drawn::Filling(place));
+                self.pieces.push(Piece::Filling(place));
                 // The rest of the proof has had the room, so this gets as much as an average part.
                 let room = self.dice.below(2 * self.state.size / (self.state.holes.len() + 2) + 1);
                 self.push(Task::Run(pair, Share::all(self.state.size + room)));
@@ -249,14 +266,14 @@ impl Drawer {
 
     /// A typed unknown that something still depends on, though no task is left to draw it.
     pub(super) fn undrawn(&mut self) -> Result<Option<Unknown>, Limit> {
-        let texts = self.drawn.iter().filter_map(|drawn| match *drawn {
-            Drawn::Piece(Piece::Text(text) | Piece::Not(Forbidden::Text(text))) => Some(text),
+        let texts = self.pieces.iter().filter_map(|piece| match *piece {
+            Piece::Text(text) | Piece::Not(Forbidden::Text(text)) => Some(text),
             _ => None,
         });
-        let operands = self.state.waiting.iter().flat_map(|it| [it.meta, it.input]);
+        let operands = self.state.waiting.iter().flat_map(|it| [it.query.meta, it.query.input]);
         let constrained = Vec::from_iter(self.terms.open.iter().flat_map(|it| it.terms()));
         for term in operands.chain(constrained).chain(texts) {
-            if let Some(unknown) = self.terms.find(term, |_, cell| cell.of.is_some())? {
+            if let Some(unknown) = self.terms.find(term, |_, domain| domain.of.is_some())? {
                 return Ok(Some(unknown));
             }
         }
@@ -265,33 +282,61 @@ impl Drawer {
 
     /// The text of the whole proof, unless it cannot be written.
     pub(super) fn write(&mut self) -> Result<Option<String>, Limit> {
-        let starts = self.drawn.iter().enumerate().filter_map(|(place, drawn)| match *drawn {
-            Drawn::Filling(hole) => Some((hole, place + 1)),
+        let starts = self.pieces.iter().enumerate().filter_map(|(place, piece)| match *piece {
+            Piece::Filling(hole) => Some((hole, place + 1)),
             _ => None,
         });
-        let (fillings, mut pending) = (FxHashMap::from_iter(starts), vec![0]);
-        let mut pieces = Vec::new();
+        let (fillings, mut pending, mut pieces) =
+            (FxHashMap::from_iter(starts), vec![0], Vec::new());
         while let Some(place) = pending.pop() {
-            match self.drawn.get(place).cloned() {
-                Some(Drawn::Piece(piece)) => {
-                    let known = self.known(&piece)?;
-                    if known.is_none() && !matches!(piece, Piece::Not(_)) {
-                        return Ok(None);
-                    }
-                    pieces.extend(known);
+            match self.pieces.get(place) {
+                None | Some(Piece::Filling(_)) => {}
+                Some(Piece::Hole) => pending.extend([place + 1].iter().chain(fillings.get(&place))),
+                Some(&piece) => {
+                    pieces.push(piece);
                     pending.push(place + 1);
                 }
-                Some(Drawn::Hole) => pending.extend([place + 1].iter().chain(fillings.get(&place))),
-                _ => {}
             }
         }
-        let pieces = Vec::from_iter(&pieces);
-        for style in [Style::Spaced, Style::Tight] {
-            let text = self.spacing.write(&pieces, style, &mut self.terms)?;
-            if text.as_ref().is_some_and(|text| text.chars().count() <= self.max_length) {
-                return Ok(text);
-            }
-        }
-        Ok(None)
+        let spaced = self.lay_out(&pieces, true)?;
+        if spaced.is_some() { Ok(spaced) } else { self.lay_out(&pieces, false) }
     }
+
+    /// The text of `pieces`, unless it is too long or no layout lets them all be read as what they are.
+    fn lay_out(
+        &mut self,
+        mut pieces: &[Piece],
+        wants_spaces: bool,
+    ) -> Result<Option<String>, Limit> {
+        let mut draft = Draft::default();
+        while let Some(&piece) = pieces.split_off_last() {
+            let (known, terms) = (self.known(piece)?, &mut self.terms);
+            let fits = match (piece, known) {
+                (Piece::Not(forbidden), _) => match forbidden.known(terms)? {
+                    Some(forbidden) => !self.spacing.forbids(&forbidden, &draft, terms)?,
+                    None => true,
+                },
+                (Piece::Token(..), Some((token, text))) => {
+                    let (before, opens) =
+                        (lookaheads(pieces, terms)?, pieces.is_empty() && token.is_none());
+                    let layout = (wants_spaces && !opens, &Vec::from_iter(&before)[..]);
+                    self.spacing.put_token((token, &text), layout, &mut draft, terms)?
+                }
+                (_, known) => known.map(|(_, text)| draft.prepend(&text)).is_some(),
+            };
+            if !fits || draft.len > self.max_length {
+                return Ok(None);
+            }
+        }
+        Ok(Some(draft.chars().collect()))
+    }
+}
+
+/// The lookaheads that `pieces` end with, as far as they are known.
+fn lookaheads(pieces: &[Piece], terms: &mut Terms) -> Result<Vec<Forbidden<String>>, Limit> {
+    let last = pieces.iter().rev().map_while(|piece| match piece {
+        Piece::Not(forbidden) => Some(forbidden.known(terms).transpose()),
+        _ => None,
+    });
+    last.flatten().collect()
 }

@@ -1,222 +1,296 @@
 //! The productions that one rule gives a goal: one for each way to share the value out.
 
-use super::{Builder, GOALS, GoalId, Keep, Production, SOLUTIONS, Symbol};
-use crate::algebra::quote;
-use crate::generate::clause::{Forbidden, Pair, Query, Step};
+use super::goal::Freezer;
+use super::{Builder, ENTRY_BYTES, Nonterminal, Precision, Production, Symbol, Task, tells};
+use crate::algebra::{Operator, quote};
+use crate::generate::VARIABLE;
+use crate::generate::clause::{Head, Pair, Query, Step};
 use crate::generate::oracle::is_computation;
-use crate::generate::terms::{Application, Item, Term};
+use crate::generate::terms::{Item, Term};
 use crate::generate::unify::Split;
+use crate::grammar::RuleId;
 use crate::grammar::rule::Maker;
-use crate::limits::{Limit, bytes_of};
+use crate::limits::Limit;
 use crate::syntax::is_token_name;
 
-/// The steps that the chart gets for a judgment or a query, and the most values that are told apart.
-const CHART_STEPS: u64 = 10_000;
+/// The most values of a judgment or a query that are told apart.
 const MAX_VALUES: usize = 16;
 
 /// An instance of a rule, as far as it has been worked out.
-#[derive(Clone)]
-pub(super) struct Case {
-    maker: Maker,
-    head: Option<(Application, Option<Term>)>,
-    /// Each with whether it has been asked for its solutions.
-    steps: Vec<(Step, bool)>,
+#[derive(Clone, Default)]
+struct Case {
+    /// Each with the solution that it has taken, if it is a pair that has waited for one.
+    steps: Vec<(Step, Option<Nonterminal>)>,
     queries: Vec<Query>,
+    /// How many forks it has passed.
+    forks: usize,
 }
 
 impl Case {
-    pub fn new(
-        maker: Maker,
-        head: Option<(Application, Option<Term>)>,
-        steps: impl IntoIterator<Item = Step>,
-        queries: impl IntoIterator<Item = Query>,
-    ) -> Self {
-        let steps = steps.into_iter().map(|step| (step, false)).collect();
-        Self { maker, head, steps, queries: queries.into_iter().collect() }
-    }
-
-    fn pairs(&self) -> impl Iterator<Item = (usize, Pair)> {
-        self.steps.iter().enumerate().filter_map(|(place, (step, _))| match *step {
-            Step::Pair(pair) => Some((place, pair)),
+    /// Those that have taken no solution, with their places.
+    fn pairs(&self) -> Vec<(usize, Pair)> {
+        let pair = |(place, step): (usize, &_)| match *step {
+            (Step::Pair(pair), None) => Some((place, pair)),
             _ => None,
-        })
+        };
+        self.steps.iter().enumerate().filter_map(pair).collect()
     }
 }
 
+/// What there is to do next about a case.
+enum Next {
+    Fork(Split),
+    /// The pair at this place takes each solution of its goal.
+    Wait(usize, Head),
+    Produce,
+}
+
 impl Builder<'_> {
-    pub(super) fn explore(&mut self, goal: GoalId, case: Case) -> Result<(), Limit> {
+    pub(super) fn perform(&mut self, Task { goal, mut path }: Task) -> Result<(), Limit> {
+        self.terms.draw(1, self.entries * ENTRY_BYTES)?;
+        let Some((case, unknowns)) = self.begin(goal)? else { return Ok(()) };
+        let caller = goal.map(|(_, rule)| self.definition.rules[rule].operator);
         let (mut next, mut forks) = (Some(case), Vec::new());
         loop {
-            self.terms.budget.draw(1, self.memory + self.terms.memory())?;
-            if let Some(mut case) = next.take()
-                && self.divide(&mut case)?
-            {
-                match self.fork(goal, &mut case)? {
-                    Some(split) => forks.push((self.terms.mark(), case, split)),
-                    None => self.produce(goal, &case)?,
-                }
+            while let Some(mut case) = next.take() {
+                self.terms.draw(1, self.entries * ENTRY_BYTES)?;
+                let way = path.get(case.forks).copied();
+                let holds = match (self.next(&mut case)?, way) {
+                    (None, _) => false,
+                    (Some(Next::Produce), _) => {
+                        self.produce(goal, &case, &unknowns)?;
+                        false
+                    }
+                    (Some(Next::Fork(split)), Some(way)) => {
+                        self.terms.unify(split.term, split.ways[way])?
+                    }
+                    (Some(Next::Fork(split)), None) => {
+                        forks.push((self.terms.mark(), case, split));
+                        break;
+                    }
+                    (Some(Next::Wait(place, head)), Some(way)) => {
+                        case.steps[place].1 = self.take_solution(head, caller, way)?;
+                        case.steps[place].1.is_some()
+                    }
+                    (Some(Next::Wait(_, head)), None) => {
+                        self.wait(head, caller, Task { goal, path: path.clone() })?;
+                        false
+                    }
+                };
+                case.forks += 1;
+                next = holds.then_some(case);
             }
             let Some((mark, case, Split { term, ways })) = forks.last_mut() else { return Ok(()) };
             self.terms.undo(mark);
-            match ways.pop() {
-                Some(way) => next = self.terms.unify(*term, way)?.then(|| case.clone()),
-                None => _ = forks.pop(),
-            }
+            let Some(way) = ways.pop() else {
+                forks.pop();
+                continue;
+            };
+            path.truncate(case.forks);
+            path.push(ways.len());
+            next =
+                self.terms.unify(*term, way)?.then(|| Case { forks: path.len(), ..case.clone() });
         }
     }
 
-    /// Leaves each pair with one operator or one untyped unknown, and says whether the case still holds.
-    fn divide(&mut self, case: &mut Case) -> Result<bool, Limit> {
-        for (step, is_solved) in std::mem::take(&mut case.steps) {
-            let is_simple = |item| matches!(item, Item::Apply(_)) || self.is_untyped(item);
+    /// The instance of a task's rule and the unknowns of its goal, unless the head does not fit.
+    fn begin(&mut self, goal: Option<(usize, RuleId)>) -> Result<Option<(Case, Vec<Term>)>, Limit> {
+        let Some(((goal, _), rule)) =
+            goal.and_then(|(at, rule)| Some((self.goals.get_index(at)?, rule)))
+        else {
+            let steps = vec![(Step::Pair(self.wanted.start), None)];
+            return Ok(Some((Case { steps, ..Case::default() }, Vec::new())));
+        };
+        let (mut parts, unknowns) = goal.frozen.thaw(self.terms)?;
+        let value = parts.pop_if(|_| goal.has_value);
+        let head = (self.terms.apply(goal.operator, &parts), value);
+        Ok(self.clauses.instantiate(rule, head, self.terms)?.map(|instance| {
+            let steps = self.clauses.body(instance).map(|step| (step, None)).collect();
+            (Case { steps, queries: self.clauses.queries(instance).collect(), forks: 0 }, unknowns)
+        }))
+    }
+
+    /// It is `None` if the case does not hold.
+    fn next(&mut self, case: &mut Case) -> Result<Option<Next>, Limit> {
+        for (step, solution) in std::mem::take(&mut case.steps) {
             match step {
-                Step::Pair(pair) if !self.terms.sole(pair.answer).is_some_and(is_simple) => {
-                    let Some(parts) = self.clauses.divide(pair, &mut self.terms)? else {
-                        return Ok(false);
+                Step::Pair(pair)
+                    if !self.terms.sole(pair.answer).is_some_and(|it| self.terms.is_run(it)) =>
+                {
+                    let Some(parts) = self.clauses.divide(pair, self.terms)? else {
+                        return Ok(None);
                     };
-                    case.steps.extend(parts.into_iter().map(|part| (part, false)));
+                    case.steps.extend(parts.into_iter().map(|part| (part, None)));
                 }
-                _ => case.steps.push((step, is_solved)),
+                _ => case.steps.push((step, solution)),
             }
         }
-        self.terms.settle()
-    }
-
-    /// The ways to learn more about `case`, if there is more to learn.
-    fn fork(&mut self, goal: GoalId, case: &mut Case) -> Result<Option<Split>, Limit> {
-        if self.oracle.is_none() || self.goals.len() > self.bound(GOALS) {
+        if !self.terms.settle()? {
             return Ok(None);
         }
         if let Some(split) = self.compute(case)? {
-            return Ok(Some(split));
+            return Ok(Some(Next::Fork(split)));
         }
-        self.terms.split()?.map_or_else(|| self.solve(goal, case), |split| Ok(Some(split)))
+        Ok(Some(match self.terms.split()? {
+            Some(split) => Next::Fork(split),
+            None => self.awaited(case)?.map_or(Next::Produce, |(at, head)| Next::Wait(at, head)),
+        }))
     }
 
     /// Takes out a judgment or a query without unknowns, and gives its values.
     fn compute(&mut self, case: &mut Case) -> Result<Option<Split>, Limit> {
-        let mut found = None;
-        for (place, Pair { answer, value }) in case.pairs() {
-            if self.clauses.is_judgment(answer, &self.terms) && self.terms.is_ground(answer)? {
-                found = Some((place, (answer, Term::EMPTY, value)));
-                break;
-            }
-        }
-        let mut found = found.map(|(place, question)| (case.steps.remove(place), question).1);
-        for place in 0..case.queries.len() {
-            let Query { meta, input, value } = case.queries[place];
-            if found.is_none() && self.terms.is_ground(meta)? && self.terms.is_ground(input)? {
-                found = Some((meta, input, Some(value)));
-                case.queries.remove(place);
-                break;
-            }
-        }
-        let (Some((meta, input, value)), Some(oracle)) = (found, &mut self.oracle) else {
+        if self.wanted.showing.is_some_and(|it| it.has_variables) {
             return Ok(None);
-        };
-        let ways = oracle.ask([meta, input, Term::EMPTY], CHART_STEPS, &mut self.terms)?;
-        Ok(Some(match (value, ways) {
-            (_, Some(ways)) if ways.is_empty() => Split { term: Term::EMPTY, ways },
-            (Some(term), Some(ways)) if ways.len() <= MAX_VALUES => Split { term, ways },
-            _ => Split { term: Term::EMPTY, ways: vec![Term::EMPTY] },
-        }))
-    }
-
-    /// The solutions of a pair that has something to go on, and whose arguments hold the value of
-    /// one that has not. That is how `<Atom, &a> <More[&a], &tree>` tells `Atom` what to print.
-    fn solve(&mut self, asker: GoalId, case: &mut Case) -> Result<Option<Split>, Limit> {
-        let free = case.pairs().filter(|(_, it)| !self.clauses.is_judgment(it.answer, &self.terms));
-        let free = Vec::from_iter(free.filter_map(|(_, it)| self.terms.sole(it.value?)?.unknown()));
-        for (place, pair) in Vec::from_iter(case.pairs()) {
-            let (Some(Item::Apply(application)), Some(value), false) =
-                (self.terms.sole(pair.answer), pair.value, case.steps[place].1)
-            else {
-                continue;
-            };
-            let mut whole = self.terms.flatten(value)?;
-            if whole.iter().all(|item| item.unknown().is_some())
-                || is_computation(application.operator, self.definition)
-                || self.terms.find(pair.answer, |unknown, _| free.contains(&unknown))?.is_none()
-            {
-                continue;
-            }
-            case.steps[place].1 = true;
-            let goal = self.intern((application, Some(value)), Keep::Ground)?;
-            if !self.solutions.contains_key(&goal) {
-                self.schedule(goal);
-            }
-            let most = self.bound(SOLUTIONS);
-            let solutions = self.solutions.entry(goal).or_default();
-            solutions.askers.insert(asker);
-            let are_whole = solutions.found.iter().all(|solution| solution.has_value);
-            if solutions.found.len() <= most && are_whole {
-                let ways = solutions.found.iter().map(|it| it.import(&mut self.terms)).collect();
-                whole.insert(0, Item::Apply(application));
-                return Ok(Some(Split { term: self.terms.term(&whole), ways }));
+        }
+        let judgments = case
+            .pairs()
+            .into_iter()
+            .filter(|(_, it)| self.clauses.is_judgment(it.answer, self.terms));
+        let queries = case.queries.iter().enumerate().map(|(place, &query)| (Err(place), query));
+        for (place, query) in
+            Vec::from_iter(judgments.map(|(at, it)| (Ok(at), it.into())).chain(queries))
+        {
+            if self.terms.is_ground(query.meta)? && self.terms.is_ground(query.input)? {
+                match place {
+                    Ok(step) => _ = case.steps.remove(step),
+                    Err(query) => _ = case.queries.remove(query),
+                }
+                let split = self.terms.solve(query)?.filter(|split| split.ways.len() <= MAX_VALUES);
+                return Ok(split.or(Some(Split { term: Term::EMPTY, ways: vec![Term::EMPTY] })));
             }
         }
         Ok(None)
     }
 
-    /// Whether `case` is of a token, whose text the lexer reads as another.
-    fn is_misread(&mut self, case: &Case) -> Result<bool, Limit> {
-        let (Maker::Token(token), Some(&(Step::Text(text), _))) = (case.maker, case.steps.first())
-        else {
-            return Ok(false);
-        };
-        let Some(text) = self.terms.text_of(text)? else { return Ok(false) };
-        let (definition, wanted) = (self.definition, self.definition.lexicon.tokens[token].0);
-        let Some(read) = definition.token_of(&text).filter(|&read| read != wanted) else {
-            return Ok(false);
-        };
-        let [wanted, read] = [wanted, read].map(|it| definition.operators.name(it));
-        let what = if is_token_name(read) { "the keyword" } else { "a" };
-        self.misread.get_or_insert_with(|| {
-            format!("{} is no {wanted}, since it is {what} {read}", quote(&text))
-        });
-        Ok(true)
+    /// The application that `pair` runs, unless that is unknown.
+    fn head(&mut self, pair: Pair) -> Result<Option<Head>, Limit> {
+        let Some(item) = self.terms.sole(pair.answer) else { return Ok(None) };
+        Ok(self.terms.application(item)?.map(|application| (application, pair.value)))
     }
 
-    fn produce(&mut self, goal: GoalId, case: &Case) -> Result<(), Limit> {
-        if self.is_misread(case)? {
-            return Ok(());
+    /// The first pair that has a value to go on, and unknowns to bind. That is how
+    /// `<Atom, &a> <More[&a], &tree>` tells `Atom` what to print. A judgment is run backwards only for that.
+    fn awaited(&mut self, case: &Case) -> Result<Option<(usize, Head)>, Limit> {
+        if self.wanted.precision != Precision::Solutions {
+            return Ok(None);
         }
-        let mut symbols = Vec::new();
-        for &(step, _) in &case.steps {
+        let (judgments, pairs): (Vec<_>, Vec<_>) = case
+            .pairs()
+            .into_iter()
+            .partition(|(_, it)| self.clauses.is_judgment(it.answer, self.terms));
+        let free = Vec::from_iter(
+            pairs.iter().filter_map(|(_, it)| self.terms.sole(it.value?)?.unknown()),
+        );
+        for (index, &(place, pair)) in pairs.iter().chain(&judgments).enumerate() {
+            let (Some(value), terms) = (pair.value, &mut *self.terms) else { continue };
+            let binds = match index < pairs.len() {
+                true => !terms.is_ground(value)? || !terms.is_ground(pair.answer)?,
+                false => terms.find(pair.answer, |unknown, _| free.contains(&unknown))?.is_some(),
+            };
+            if binds
+                && tells(value, terms)?
+                && let Some(head) = self.head(pair)?
+                && (index < pairs.len() || !is_computation(head.0.operator, self.definition))
+            {
+                return Ok(Some((place, head)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Has `task` run again for each solution of `head`, now and later.
+    fn wait(&mut self, head: Head, caller: Option<Operator>, task: Task) -> Result<(), Limit> {
+        let (goal, _) = self.goal(head, caller, true)?;
+        let solutions = self.solutions.entry(goal).or_default();
+        self.pending.extend((0..solutions.found.len()).map(|way| task.taking(way)));
+        solutions.waiters.push(task);
+        self.entries += 1;
+        Ok(())
+    }
+
+    fn take_solution(
+        &mut self,
+        head: Head,
+        caller: Option<Operator>,
+        way: usize,
+    ) -> Result<Option<Nonterminal>, Limit> {
+        let (goal, originals) = self.goal(head, caller, true)?;
+        let solution = self.solutions.get(&goal).and_then(|it| it.found.get_index(way));
+        // With another goal than the one that it waited for, the outline would lack texts.
+        let (solution, &nonterminal) = solution.ok_or(Limit::Steps)?;
+        for (original, found) in originals.into_iter().zip(solution.thaw(self.terms)?.0) {
+            if !self.terms.unify(original, found)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(nonterminal))
+    }
+
+    /// The nonterminal for what the `unknowns` of the goal at `place` have become.
+    fn solution(&mut self, place: usize, unknowns: &[Term]) -> Result<Nonterminal, Limit> {
+        if self.goals.get_index(place).is_none_or(|(goal, _)| !goal.is_awaited) {
+            return Ok(self.goals[place]);
+        }
+        let mut freezer = Freezer::default();
+        unknowns.iter().try_for_each(|&unknown| freezer.add(unknown, self.terms))?;
+        if let Some(&known) =
+            self.solutions.get(&place).and_then(|it| it.found.get(&freezer.frozen))
+        {
+            return Ok(known);
+        }
+        let nonterminal = self.nonterminal();
+        let solutions = self.solutions.entry(place).or_default();
+        let (way, _) = solutions.found.insert_full(freezer.frozen, nonterminal);
+        self.pending.extend(solutions.waiters.iter().map(|task| task.taking(way)));
+        Ok(nonterminal)
+    }
+
+    /// Whether `symbols` are those of a token, whose text the lexer reads as another.
+    fn is_misread(&mut self, rule: RuleId, symbols: &[Symbol]) -> bool {
+        let (definition, rule) = (self.definition, &self.definition.rules[rule]);
+        let (Maker::Token(_), [Symbol::Text(text), ..]) = (rule.maker, symbols) else {
+            return false;
+        };
+        let Some(read) = definition.token_of(text).filter(|&read| read != rule.operator) else {
+            return false;
+        };
+        let [wanted, read] = [rule.operator, read].map(|it| definition.operators.name(it));
+        let what = if is_token_name(read) { "the keyword" } else { "a" };
+        let note = || format!("{} is no {wanted}, since it is {what} {read}", quote(text));
+        self.outline.misread.get_or_insert_with(note);
+        true
+    }
+
+    fn produce(
+        &mut self,
+        goal: Option<(usize, RuleId)>,
+        case: &Case,
+        unknowns: &[Term],
+    ) -> Result<(), Limit> {
+        let (rule, mut symbols) = (goal.map(|(_, rule)| rule), Vec::new());
+        let caller = rule.map(|rule| self.definition.rules[rule].operator);
+        for &step in &case.steps {
             match step {
-                Step::Text(text) if self.spell(text, &mut symbols)? => {}
-                Step::Text(_) => return Ok(()),
-                Step::Pair(pair) => match self.terms.sole(pair.answer) {
-                    Some(Item::Apply(it))
-                        if is_computation(it.operator, self.definition)
-                            && self.clauses.textless.operator(it.operator) => {}
-                    Some(Item::Apply(application)) => {
-                        let keep = if self.oracle.is_some() { Keep::Closed } else { Keep::All };
-                        symbols.push(Symbol::Goal(self.intern((application, pair.value), keep)?));
+                (_, Some(solution)) => symbols.push(Symbol::Call(solution)),
+                (Step::Text(text), _) if self.spell(text, &mut symbols)? => {}
+                (Step::Text(_), _) => return Ok(()),
+                (Step::Pair(pair), _) => match self.head(pair)? {
+                    Some((it, _)) if self.clauses.textless.operator(it.operator) => {}
+                    Some(head) => {
+                        let (goal, _) = self.goal(head, caller, false)?;
+                        symbols.push(Symbol::Call(self.goals[goal]));
                     }
-                    _ => symbols.push(Symbol::Anything),
+                    None => symbols.push(Symbol::Anything),
                 },
-                Step::Not(forbidden) => {
-                    let forbidden = match forbidden {
-                        Forbidden::Text(text) => self.terms.text_of(text)?.map(Forbidden::Text),
-                        Forbidden::Type(of) => Some(Forbidden::Type(of)),
-                        Forbidden::Token(token) => Some(Forbidden::Token(token)),
-                    };
-                    symbols.extend(forbidden.map(Symbol::Not));
+                (Step::Not(forbidden), _) => {
+                    symbols.extend(forbidden.known(self.terms)?.map(Symbol::Not))
                 }
             }
         }
-        self.memory += size_of::<Production>() + bytes_of(&symbols);
-        self.productions[goal].push(Production { maker: case.maker, symbols });
-        let Some(head) = case.head.filter(|_| self.solutions.contains_key(&goal)) else {
-            return Ok(());
-        };
-        let (solution, most) = (self.export(head, Keep::All)?, self.bound(SOLUTIONS));
-        let (solutions, bytes) =
-            (self.solutions.entry(goal).or_default(), bytes_of(&solution.tokens));
-        if solutions.found.len() <= most && solutions.found.insert(solution) {
-            self.memory += bytes;
-            solutions.askers.clone().into_iter().for_each(|asker| self.schedule(asker));
+        if !rule.is_some_and(|rule| self.is_misread(rule, &symbols)) {
+            let of = goal.map_or(Ok(Nonterminal::START), |(at, _)| self.solution(at, unknowns))?;
+            self.outline.productions[of].push(Production { rule, symbols });
+            self.entries += 1;
         }
         Ok(())
     }
@@ -225,17 +299,26 @@ impl Builder<'_> {
     fn spell(&mut self, text: Term, symbols: &mut Vec<Symbol>) -> Result<bool, Limit> {
         let start = symbols.len();
         for item in self.terms.flatten(text)? {
-            match (item, symbols[start..].last_mut()) {
-                (Item::Terminal(terminal), Some(Symbol::Text(run))) => run.push(terminal),
-                (Item::Terminal(terminal), _) => symbols.push(Symbol::Text(terminal.into())),
-                (Item::Unknown(unknown), _) => {
-                    symbols.push(
-                        self.terms.cells[unknown].of.map_or(Symbol::Anything, Symbol::Member),
-                    );
+            let alone = self.terms.term(&[item]);
+            match (item, self.terms.text_of(alone)?, symbols[start..].last_mut()) {
+                (_, Some(text), Some(Symbol::Text(run))) => run.push_str(&text),
+                (_, Some(text), _) => symbols.push(Symbol::Text(text)),
+                (Item::Unknown(_), ..) => {
+                    symbols.push(self.terms.type_of(item).map_or(Symbol::Anything, Symbol::Member));
                 }
-                (Item::Apply(_), _) => return Ok(false),
+                (Item::Known(value), ..) if self.terms.operator(item) == Some(VARIABLE) => {
+                    symbols.push(Symbol::Foreign(value));
+                }
+                _ => return Ok(false),
             }
         }
         Ok(true)
+    }
+}
+
+impl Task {
+    /// This task, which takes `way` at its next fork.
+    fn taking(&self, way: usize) -> Self {
+        Self { goal: self.goal, path: [&self.path[..], &[way]].concat() }
     }
 }

@@ -1,52 +1,47 @@
-//! A context-free grammar whose language holds all the sentences that are wanted, and usually more.
+//! All the proofs that are wanted at once, as a context-free grammar whose language holds their
+//! texts, and may hold more.
 //!
-//! Its nonterminals are *goals*: an operator with what is known of its arguments and of its value.
-//! So `Token['if']` is still `if`. Where a value is wanted, the rules take it apart and hand the
-//! parts to their pairs, and the outline of a whole tree has little more than that tree's texts.
-//! What ties one pair to another is forgotten, and an unknown answer generates any text.
+//! It is found by tabled resolution. A *goal* is an operator with what is known of its arguments and
+//! of its value, and each is expanded once. So `Token['if']` is still `if`. Where a value is wanted,
+//! the rules take it apart and hand the parts to their pairs, and the outline of a whole tree has just
+//! that tree's texts. An unknown answer generates any text.
 
 mod cases;
+mod goal;
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::clause::{Clauses, Forbidden, Pair, Step};
-use super::oracle::Oracle;
+use super::clause::{Clauses, Forbidden, Head, Pair};
 use super::pattern::Pattern;
-use super::terms::{Application, Item, Numbering, Term, Terms};
-use crate::algebra::{Operator, Token};
+use super::share;
+use super::terms::{Term, Terms};
+use crate::algebra::{Operator, Token, Value};
 use crate::engine::Runner;
-use crate::grammar::Definition;
-use crate::grammar::rule::Maker;
+use crate::grammar::template::Template;
 use crate::grammar::types::TypeId;
+use crate::grammar::{Definition, RuleId};
 use crate::id::id;
-use crate::limits::{Budget, Limit, bytes_of};
-use cases::Case;
+use crate::limits::{Budget, Limit};
+use goal::{Freezer, Frozen};
 
-/// A bound that keeps the goals finite: so many, and so many more for each token of the wanted value.
-struct Bound {
-    base: usize,
-    per_token: usize,
-}
-
-/// How deep an argument nests, and how many tokens the arguments or the value have.
-const DEPTH: Bound = Bound { base: 6, per_token: 1 };
-const TOKENS: Bound = Bound { base: 200, per_token: 2 };
-/// How many goals are told apart for one operator, and in all.
-const GOALS_OF_ONE: Bound = Bound { base: 200, per_token: 8 };
-const GOALS: Bound = Bound { base: 10_000, per_token: 100 };
-/// How many solutions of one goal are told apart.
-const SOLUTIONS: Bound = Bound { base: 4, per_token: 1 };
+/// The goals of one operator that are told apart: so many, and so many more for each token of the
+/// wanted value. One with unknowns counts as several.
+const GOALS: (usize, usize) = (200, 8);
+const OPEN_GOAL: usize = 4;
+/// The steps that [`Precision::Solutions`] gets, in the same form.
+const STEPS: (u64, u64) = (50_000, 500);
+/// About the bytes that a goal takes, and a production.
+const ENTRY_BYTES: usize = 200;
 
 id! {
-    /// A goal's place in its [`Outline`].
-    GoalId
+    /// A place in an [`Outline`]. It is a goal, or one solution of a goal.
+    Nonterminal
 }
 
-impl GoalId {
+impl Nonterminal {
     pub const START: Self = Self(0);
 }
 
@@ -55,236 +50,251 @@ pub(super) enum Symbol {
     Text(String),
     Member(TypeId),
     Anything,
-    Goal(GoalId),
+    Call(Nonterminal),
     Not(Forbidden<String>),
+    /// A part of a value that is being shown, for which the syntax has no text.
+    Foreign(Value),
 }
 
 pub(super) struct Production {
-    pub maker: Maker,
+    pub rule: Option<RuleId>,
     pub symbols: Vec<Symbol>,
 }
 
+#[derive(Default)]
 pub(crate) struct Outline {
-    /// By goal.
+    /// By nonterminal.
     pub(super) productions: Vec<Vec<Production>>,
     /// The tokens of the value that is wanted.
     pub(super) value: Vec<Token>,
     /// A note on the first text that is asked of one token and read as another.
-    pub(super) misread: Option<String>,
+    pub misread: Option<String>,
 }
 
-/// An application and then its value, with the unknowns numbered as they come.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-struct Goal {
-    tokens: Vec<Token>,
-    types: Vec<Option<TypeId>>,
-    has_value: bool,
-}
-
-impl Goal {
-    fn import(&self, terms: &mut Terms) -> Term {
-        let first = terms.unknowns(&self.types);
-        terms.import(&self.tokens).at(first)
-    }
-}
-
-/// Which arguments a goal keeps.
+/// How much of what ties pairs together an outline knows.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Keep {
-    All,
-    /// Not those that may start or end with anything, of which a list that is handed on makes no end.
-    Closed,
-    Ground,
-    Nothing,
+pub(super) enum Precision {
+    /// Only their arguments.
+    Syntax,
+    /// Their values too, on the way down.
+    Values,
+    /// Also what a pair binds for the others. That may have no end, so it gets only some steps.
+    Solutions,
 }
 
-/// What the rules make of a goal's unknowns, for the goals that have asked.
+/// What the outline of a value that is being shown leaves as [`Symbol::Foreign`].
+#[derive(Clone, Copy)]
+pub(super) struct Showing<'a> {
+    pub whole: Value,
+    /// The operators that can be shown without syntax.
+    pub operators: &'a [Operator],
+    pub has_variables: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Goal {
+    operator: Operator,
+    /// Its arguments, and then its value if it has one.
+    frozen: Frozen,
+    has_value: bool,
+    /// Whether its callers wait for what it binds its unknowns to.
+    is_awaited: bool,
+}
+
+/// A rule to apply to a goal, or with neither, the start. `path` has the way that it takes at each
+/// of its first forks, so a rule that has waited for a solution is simply run again.
+#[derive(Clone, Default)]
+struct Task {
+    goal: Option<(usize, RuleId)>,
+    path: Vec<usize>,
+}
+
 #[derive(Default)]
 struct Solutions {
-    found: IndexSet<Goal, FxBuildHasher>,
-    askers: IndexSet<GoalId, FxBuildHasher>,
+    found: IndexMap<Frozen, Nonterminal, FxBuildHasher>,
+    waiters: Vec<Task>,
+}
+
+/// What an outline is of.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted<'a> {
+    pub start: Pair,
+    /// The tokens in its value.
+    pub size: usize,
+    pub precision: Precision,
+    pub showing: Option<Showing<'a>>,
 }
 
 struct Builder<'a> {
     definition: &'a Definition,
-    clauses: Arc<Clauses>,
-    terms: Terms,
-    /// Only where a value is wanted is any work spent on values.
-    oracle: Option<Oracle>,
-    /// The tokens in that value.
-    size: usize,
-    goals: IndexSet<Goal, FxBuildHasher>,
-    productions: Vec<Vec<Production>>,
+    clauses: &'a Clauses,
+    terms: &'a mut Terms,
+    wanted: Wanted<'a>,
+    goals: IndexMap<Goal, Nonterminal, FxBuildHasher>,
+    /// By the place of an awaited goal.
+    solutions: FxHashMap<usize, Solutions>,
     uses: FxHashMap<Operator, usize>,
-    solutions: FxHashMap<GoalId, Solutions>,
-    /// The goals to expand, for the first time or again.
-    pending: VecDeque<GoalId>,
-    is_pending: Vec<bool>,
-    misread: Option<String>,
-    /// The bytes in the goals, productions and solutions.
-    memory: usize,
+    pending: VecDeque<Task>,
+    outline: Outline,
+    /// How many goals and productions there are.
+    entries: usize,
 }
 
 impl Outline {
+    /// That of the sentences with a `value`. Without one, values count only if they `steer`.
     pub fn new(
         runner: &Runner,
-        value: Option<&Pattern>,
+        (value, steer): (Option<&Pattern>, bool),
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
-        let definition = &*runner.compiled.definition;
-        let mut terms = Terms::new(&definition.types);
-        terms.swap_budget(budget.clone());
-        let mut builder = Builder {
-            definition,
-            clauses: Arc::new(Clauses::new(definition, &mut terms)?),
-            terms,
-            oracle: value.map(|_| Oracle::new(runner)),
-            size: value.map_or(0, Pattern::size),
-            goals: IndexSet::from_iter([Goal::default()]),
-            productions: vec![Vec::new()],
-            uses: FxHashMap::default(),
-            solutions: FxHashMap::default(),
-            pending: VecDeque::from([GoalId::START]),
-            is_pending: vec![true],
-            misread: None,
-            memory: 0,
+        let (definition, mut terms) =
+            (&*runner.compiled.definition, Terms::new(runner, budget.clone())?);
+        let clauses = Clauses::new(definition, &mut terms)?;
+        let start = Pair {
+            answer: terms.answer(&runner.start)?,
+            value: value.map(|pattern| pattern.import(&mut terms)).transpose()?,
         };
-        let built = builder.build(runner, value);
-        *budget = builder.terms.budget;
+        let precision = match value {
+            Some(pattern) if pattern.is_whole() => Precision::Solutions,
+            None if !steer => Precision::Syntax,
+            _ => Precision::Values,
+        };
         let value = value.map_or(Vec::new(), |pattern| pattern.tokens.clone());
-        built.map(|()| Self { productions: builder.productions, value, misread: builder.misread })
+        let wanted = Wanted { start, size: value.len(), precision, showing: None };
+        let outline = Self::of(wanted, definition, &clauses, &mut terms);
+        *budget = terms.work.budget;
+        Ok(Self { value, ..outline? })
+    }
+
+    pub(super) fn of(
+        wanted: Wanted,
+        definition: &Definition,
+        clauses: &Clauses,
+        terms: &mut Terms,
+    ) -> Result<Self, Limit> {
+        let build = |wanted, terms: &mut Terms| {
+            let (goals, solutions, uses, pending, outline, entries) = Default::default();
+            Builder {
+                definition,
+                clauses,
+                terms,
+                wanted,
+                goals,
+                solutions,
+                uses,
+                pending,
+                outline,
+                entries,
+            }
+            .build()
+        };
+        if wanted.precision != Precision::Solutions {
+            return build(wanted, terms);
+        }
+        let steps = STEPS.0 + STEPS.1 * wanted.size as u64;
+        let share = Budget::new(&share(&terms.work.budget, steps));
+        let whole = std::mem::replace(&mut terms.work.budget, share);
+        let outline = build(wanted, terms);
+        let spent = std::mem::replace(&mut terms.work.budget, whole).spent();
+        terms.draw(spent, 0)?;
+        outline.or_else(|_| build(Wanted { precision: Precision::Values, ..wanted }, terms))
     }
 }
 
 impl Builder<'_> {
-    fn bound(&self, Bound { base, per_token }: Bound) -> usize {
-        base + per_token * self.size
-    }
-
-    fn build(&mut self, runner: &Runner, value: Option<&Pattern>) -> Result<(), Limit> {
+    fn build(mut self) -> Result<Outline, Limit> {
         let empty = self.terms.mark();
-        while let Some(goal) = self.pending.pop_front() {
-            self.is_pending[goal] = false;
-            self.productions[goal].clear();
-            if goal == GoalId::START {
-                let value = value.map(|pattern| pattern.import(&mut self.terms));
-                let start = Step::Pair(Pair { answer: self.terms.import(&runner.start), value });
-                self.explore(goal, Case::new(Maker::Written, None, [start], []))?;
-            } else {
-                self.expand(goal)?;
-            }
+        self.nonterminal();
+        self.pending.push_back(Task::default());
+        while let Some(task) = self.pending.pop_back() {
+            let result = self.perform(task);
             self.terms.undo(&empty);
+            result?;
         }
-        Ok(())
+        Ok(self.outline)
     }
 
-    fn expand(&mut self, id: GoalId) -> Result<(), Limit> {
-        let (goal, clauses) = (&self.goals[id.index()], Arc::clone(&self.clauses));
-        let whole = goal.import(&mut self.terms);
-        let [Item::Apply(application), ref value @ ..] = self.terms.flatten(whole)?[..] else {
-            return Ok(());
-        };
-        let head = (application, goal.has_value.then(|| self.terms.term(value)));
-        let mark = self.terms.mark();
-        for &rule in self.definition.rules_of(application.operator) {
-            if let Some(it) = clauses.instantiate(rule, head, &mut self.terms)? {
-                let maker = self.definition.rules[rule].maker;
-                self.explore(
-                    id,
-                    Case::new(maker, Some(head), clauses.body(it), clauses.queries(it)),
-                )?;
-            }
-            self.terms.undo(&mark);
-        }
-        Ok(())
+    fn nonterminal(&mut self) -> Nonterminal {
+        self.entries += 1;
+        self.outline.productions.push(Vec::new());
+        Nonterminal::new(self.outline.productions.len() - 1)
     }
 
-    fn schedule(&mut self, goal: GoalId) {
-        if !std::mem::replace(&mut self.is_pending[goal], true) {
-            self.pending.push_back(goal);
-        }
-    }
-
-    /// The goal for an application and its value, with as much forgotten as the bounds ask for.
-    fn intern(
+    /// The goal for a pair in a rule of `caller`, and what each of its unknowns stands for there.
+    fn goal(
         &mut self,
-        (application, mut value): (Application, Option<Term>),
-        keep: Keep,
-    ) -> Result<GoalId, Limit> {
+        (application, mut value): Head,
+        caller: Option<Operator>,
+        is_awaited: bool,
+    ) -> Result<(usize, Vec<Term>), Limit> {
+        let (operator, terms) = (application.operator, &mut *self.terms);
         // The text that is asked of a token costs nothing to work out, and spares trying all others.
-        let is_token = self.definition.lexicon.id_of(application.operator).is_some();
-        let is_spelled =
-            is_token && value.map_or(Ok(false), |value| self.terms.is_ground(value))?;
-        value = value.filter(|_| is_spelled || self.oracle.is_some());
-        let mut goal = self.export((application, value), keep)?;
-        if !self.goals.contains(&goal) {
-            let (most, is_full) = (self.bound(GOALS_OF_ONE), self.goals.len() > self.bound(GOALS));
-            let uses = self.uses.entry(application.operator).or_default();
-            *uses += 1;
-            if is_full || *uses > most {
-                let is_spared = !is_full && *uses <= 2 * most;
-                let is_ground = value.map_or(Ok(false), |value| self.terms.is_ground(value))?;
-                value = value.filter(|_| is_spared || (is_ground && !is_full));
-                goal = self.export((application, value), Keep::Nothing)?;
-            }
-        }
-        let bytes = size_of::<Goal>() + bytes_of(&goal.tokens) + bytes_of(&goal.types);
-        let (index, is_new) = self.goals.insert_full(goal);
-        if is_new {
-            self.memory += bytes;
-            self.productions.push(Vec::new());
-            self.is_pending.push(false);
-            self.schedule(GoalId::new(index));
-        }
-        Ok(GoalId::new(index))
-    }
-
-    fn export(
-        &mut self,
-        (application, value): (Application, Option<Term>),
-        keep: Keep,
-    ) -> Result<Goal, Limit> {
-        let (depth, most) = (self.bound(DEPTH), self.bound(TOKENS));
-        let mut tokens = vec![Token::applying(application.operator, application.arity as usize)];
-        let mut numbering = Numbering::default();
-        for index in 0..application.arity {
-            let (argument, start) = (self.terms.argument(application, index), tokens.len());
-            let is_kept = match keep {
-                Keep::All => true,
-                Keep::Closed => {
-                    let items = self.terms.flatten(argument)?;
-                    items.len() == 1 || !items.iter().any(|&item| self.is_untyped(item))
+        let is_token = self.definition.lexicon.id_of(operator).is_some();
+        let is_ground = value.map_or(Ok(false), |value| terms.is_ground(value))?;
+        let tells = value.map_or(Ok(false), |value| tells(value, terms))?;
+        let steers = self.wanted.precision != Precision::Syntax;
+        value = value.filter(|_| if steers { tells } else { is_token && is_ground });
+        let most = GOALS.0 + GOALS.1 * self.wanted.size;
+        let mut keeps_arguments = true;
+        loop {
+            let mut freezer = Freezer::default();
+            for index in 0..application.arity {
+                // An argument that a rule builds for itself would make one goal after another.
+                let argument = terms.argument(application, index);
+                let grows = caller == Some(operator) && !terms.is_variable(argument);
+                if keeps_arguments && (!grows || terms.is_ground(argument)?) {
+                    freezer.add(argument, terms)?;
+                } else {
+                    freezer.forget(argument);
                 }
-                Keep::Ground => self.terms.is_ground(argument)?,
-                Keep::Nothing => false,
-            };
-            let known = numbering.len();
-            if is_kept {
-                self.terms.export(argument, depth, &mut tokens, &mut numbering)?;
             }
-            if !is_kept || tokens.len() > most {
-                tokens.truncate(start);
-                numbering.truncate(known);
-                tokens.push(Token::Unknown(numbering.insert_full((None, start)).0 as u32));
+            value.map(|value| freezer.add_pieces(value, terms)).transpose()?;
+            let (originals, frozen) = (freezer.originals(), freezer.frozen);
+            let goal = Goal { operator, frozen, has_value: value.is_some(), is_awaited };
+            if let Some(place) = self.goals.get_index_of(&goal) {
+                return Ok((place, originals));
             }
-            tokens.push(if index + 1 < application.arity { Token::Next } else { Token::Close });
+            let uses = self.uses.entry(operator).or_default();
+            *uses += if originals.is_empty() { 1 } else { OPEN_GOAL };
+            let is_plain = !keeps_arguments && (value.is_none() || *uses <= 2 * most);
+            if *uses <= most || is_plain || self.wanted.precision == Precision::Solutions {
+                return Ok((self.open(goal), originals));
+            }
+            value = value.filter(|_| keeps_arguments);
+            keeps_arguments = false;
         }
-        let (start, known) = (tokens.len(), numbering.len());
-        let mut has_value = false;
-        if let Some(value) = value {
-            self.terms.export(value, usize::MAX, &mut tokens, &mut numbering)?;
-            let is_free = self.terms.sole(value).is_some_and(|item| self.is_untyped(item));
-            has_value = tokens.len() - start <= most && !(is_free && numbering.len() > known);
-        }
-        if !has_value {
-            tokens.truncate(start);
-            numbering.truncate(known);
-        }
-        let types = numbering.iter().map(|&(unknown, _)| self.terms.cells[unknown?].of).collect();
-        Ok(Goal { tokens, types, has_value })
     }
 
-    fn is_untyped(&self, item: Item) -> bool {
-        item.unknown().is_some_and(|unknown| self.terms.cells[unknown].of.is_none())
+    /// Adds a new goal, and its tasks.
+    fn open(&mut self, goal: Goal) -> usize {
+        let (place, nonterminal) = (self.goals.len(), self.nonterminal());
+        let value = goal.frozen.parts.last().filter(|_| goal.has_value);
+        let mut rules = self.definition.rules_of(goal.operator);
+        if let (Some(showing), Some(&Template::Known(value))) = (self.wanted.showing, value) {
+            let store = &mut self.terms.work.store;
+            let is_whole = store.equal(value, showing.whole);
+            let operator = store.sole_application(value).map(|it| store.operator(it));
+            let is_variable = operator == Some(super::VARIABLE);
+            let is_foreign = match operator {
+                Some(operator) => is_variable || showing.operators.contains(&operator),
+                None => self.definition.lexicon.is_kind(goal.operator),
+            };
+            if is_foreign && !is_whole {
+                let symbols = vec![Symbol::Foreign(value)];
+                self.outline.productions[nonterminal].push(Production { rule: None, symbols });
+                rules = if is_variable { &[] } else { rules };
+            }
+        }
+        let tasks = rules.iter().map(|&rule| Task { goal: Some((place, rule)), path: Vec::new() });
+        // The first goals of an operator are told apart, so they should be those nearest the start.
+        tasks.for_each(|task| self.pending.push_front(task));
+        self.goals.insert(goal, nonterminal);
+        place
     }
+}
+
+/// Whether `value` is more than unknowns.
+fn tells(value: Term, terms: &mut Terms) -> Result<bool, Limit> {
+    let items = terms.flatten(value)?;
+    Ok(items.is_empty() || items.iter().any(|item| item.unknown().is_none()))
 }

@@ -1,6 +1,7 @@
 //! Least solutions, by worklists.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
 /// Visits each of `count` things, and again whenever something that it uses has changed. `visit`
 /// returns what it changed, if anything, and `users` lists for each such thing those that use it.
@@ -20,6 +21,32 @@ pub(crate) fn fixed_point(
             }
         }
     }
+}
+
+/// For each of `count` nonterminals, the least cost of a derivation and the place of the production
+/// that it starts with, if it has one (Knuth, 1977). A production has a nonterminal, a cost of its own
+/// and the nonterminals in its body. Those that are given never lead round in a circle.
+pub(crate) fn shortest<Body: IntoIterator<Item = usize>>(
+    count: usize,
+    productions: impl IntoIterator<Item = (usize, usize, Body)>,
+) -> Vec<Option<(usize, usize)>> {
+    let (mut best, mut users) = (vec![None; count], vec![Vec::new(); count]);
+    let (mut open, mut ready) = (Vec::new(), BinaryHeap::new());
+    for (place, (of, cost, body)) in productions.into_iter().enumerate() {
+        let missing = body.into_iter().map(|callee| users[callee].push(place)).count();
+        ready.extend((missing == 0).then_some(Reverse((cost, place))));
+        open.push((of, cost, missing));
+    }
+    while let Some(Reverse((cost, place))) = ready.pop() {
+        let of = open[place].0;
+        best[of].get_or_insert((cost, place));
+        for user in std::mem::take(&mut users[of]) {
+            let (_, sum, missing) = &mut open[user];
+            (*sum, *missing) = (cost.saturating_add(*sum), *missing - 1);
+            ready.extend((*missing == 0).then_some(Reverse((*sum, user))));
+        }
+    }
+    best
 }
 
 /// For each of `count` facts, whether it follows from Horn `clauses`: a conclusion holds if all the

@@ -5,15 +5,6 @@ use crate::algebra::Operator;
 use crate::grammar::Definition;
 use crate::grammar::rule::{Element, Kind, Part};
 
-/// For each of `count` nonterminals, whether it reads no text. `items` are those of all bodies, each
-/// with its own nonterminal, and with the one that it runs unless it may be text.
-pub(crate) fn textless(
-    count: usize,
-    items: impl IntoIterator<Item = (usize, Option<usize>)>,
-) -> Vec<bool> {
-    closure(count, items).into_iter().map(|reads| !reads).collect()
-}
-
 /// The operators of a grammar that surely read no text.
 #[derive(Debug)]
 pub(crate) struct Textless {
@@ -32,7 +23,7 @@ impl Textless {
             let runs = rule.elements().iter().flat_map(|element| analysis.runs(element));
             runs.map(|run| (rule.operator.index(), run.map(Operator::index)))
         });
-        analysis.operators = textless(operators, items);
+        analysis.operators = closure(operators, items).into_iter().map(|reads| !reads).collect();
         analysis
     }
 

@@ -4,13 +4,14 @@
 //! [owner](Helper). So nothing that runs a grammar needs to know of short forms, and nothing that speaks
 //! to people needs to show what they became.
 
+pub(super) mod binders;
 mod counts;
 pub(super) mod extend;
 pub(super) mod groups;
 pub(super) mod otherwise;
 pub(super) mod precedence;
 mod print;
-mod renumber;
+pub(super) mod renumber;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -150,6 +151,11 @@ impl Namer {
         self.numbers[rule.file] += 1;
         let (number, expanded_from) = (self.numbers[rule.file], Some((written, role)));
         Rule { number, name: None, expanded_from, ..rule }
+    }
+
+    /// How many rules the loaded file has by now.
+    pub fn last_number(&self) -> usize {
+        self.numbers[0]
     }
 
     pub fn into_helpers(self) -> Helpers {

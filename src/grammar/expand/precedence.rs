@@ -301,8 +301,8 @@ fn link(written: &Rule, from: Operator, to: Operator) -> Rule {
 }
 
 impl Definition {
-    /// This grammar as if no rule had a level, which is how the lints see it.
-    pub(in crate::grammar) fn without_levels(&self) -> Cow<'_, Self> {
+    /// This grammar as if no rule had a level, which is how the lints and figures see it.
+    pub fn without_levels(&self) -> Cow<'_, Self> {
         let Some(unlevelled) = &self.unlevelled else { return Cow::Borrowed(self) };
         let written = unlevelled.iter().filter(|rule| !rule.is_token());
         let rules = written.chain(self.rules.iter().filter(|rule| rule.is_token()));

@@ -42,8 +42,8 @@ impl Definition {
         let taken = names.chain(["&LETTER", "&WORD", "&ANSWER"]).map(str::to_owned).collect();
         let (types, judgments) = Default::default();
         let mut printer = Printer { definition: self, types, taken, judgments };
-        let own =
-            RuleId::each(&self.rules).filter(|&(id, it)| !it.is_token() && !self.is_built_in(id));
+        let is_own = |id, rule: &Rule| !self.is_built_in(id) || self.files[rule.file].is_generated;
+        let own = RuleId::each(&self.rules).filter(|&(id, it)| !it.is_token() && is_own(id, it));
         let mut own = Vec::from_iter(own.map(|(_, rule)| rule));
         own.order_by_key(|rule| (rule.file, rule.number));
         let owner = |rule: &Rule| {
@@ -62,7 +62,8 @@ impl Printer<'_> {
     fn header(&self, start: Option<&Answer>) -> String {
         let Definition { name, files, .. } = self.definition;
         let name = (is_operator(name, 1)).then(|| format!("Name: {name}\n"));
-        let libraries = files.iter().skip(1).filter(|file| file.path.is_none());
+        let libraries =
+            files.iter().skip(1).filter(|file| file.path.is_none() && !file.is_generated);
         let imports = libraries.map(|library| format!("Import: {}\n", library.label));
         name.into_iter()
             .chain(start.map(|start| format!("Start: {start}\n")))
@@ -108,6 +109,9 @@ impl Printer<'_> {
                 _ = write!(text, " {mark} {}", Answer::new(value, &definition.operators));
             }
             text.push('\n');
+        }
+        for (file, span) in definition.shows.iter().map(|show| &show.place) {
+            _ = writeln!(text, "{}", &definition.files[*file].source.text[span.clone()]);
         }
         for whole in definition.properties.iter().map(|property| &property.whole) {
             _ = writeln!(text, "{}", &definition.source(whole).text[whole.span.clone()]);

@@ -7,7 +7,7 @@ use crate::grammar::rule::{Ahead, Element, Expression, Kind, Message, Rule, Vari
 
 /// What becomes of the variables of the larger rule.
 #[derive(Default)]
-pub(super) struct Changes {
+pub(in crate::grammar) struct Changes {
     /// Those whose types are checked by another rule.
     pub untyped: FxHashSet<usize>,
     /// Those that stand for `#`.
@@ -21,7 +21,7 @@ struct Numbering<'a> {
 }
 
 /// `rule`, whose variables are places among `all`.
-pub(super) fn renumber(mut rule: Rule, all: &[Variable], changes: &Changes) -> Rule {
+pub(in crate::grammar) fn renumber(mut rule: Rule, all: &[Variable], changes: &Changes) -> Rule {
     let mut numbering = Numbering { changes, met: IndexSet::default(), queries: 0 };
     for expression in rule.arguments.iter_mut().chain([&mut rule.value]) {
         numbering.expression(expression);

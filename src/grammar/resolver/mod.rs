@@ -9,11 +9,12 @@ use super::files::Parsed;
 use super::lexicon::Declarations;
 use super::rule::{self, Condition, Expression, Kind, Maker, Message, Part, Rule, Variable};
 use super::scope::{Meaning, Scopes};
+use super::shows::Form;
 use crate::algebra::{Operator, Operators};
 use crate::diagnostic::{Diagnostic, Error, MAX_ERRORS, Source, Span};
-use crate::syntax::is_token_name;
 use crate::syntax::token_name;
 use crate::syntax::tree::{self, Premise};
+use crate::syntax::{SHOW, is_token_name};
 
 const WILDCARD: &str = "`*` matches any answer in a pattern, and repeats the item of a body that it follows, as in <A, &a>*; terminals go in quotes";
 
@@ -185,6 +186,40 @@ impl<'a> Resolver<'a> {
         let answer = self.pattern(written, place);
         self.refuse_variables(&answer, &format!("{place} cannot hold a variable"));
         answer
+    }
+
+    pub fn show(
+        &mut self,
+        tree::Show { subject, value, template }: &tree::Show,
+        span: &Span,
+    ) -> Form {
+        let Some(template) = template else {
+            return Form::Syntax(self.answer(subject, "a `Show:` without `=>`"));
+        };
+        let mut pattern = self.pattern(subject, "what is shown");
+        if !matches!(pattern[..], [Part { kind: Kind::Operator(..), .. }]) {
+            self.error(span, "what is shown is one operator with its arguments".to_owned(), SHOW);
+        }
+        pattern.extend(value.iter().flat_map(|value| self.pattern(value, "what is shown")));
+        for tree::Part { kind, span } in template {
+            match kind {
+                tree::Kind::Variable(name) if !self.variables.contains_key(name) => {
+                    self.error(span, format!("&{name} is not in what is shown"), SHOW);
+                }
+                tree::Kind::Variable(_) | tree::Kind::Terminals(_) => {}
+                _ => self.error(
+                    span,
+                    "only strings and variables can follow this `=>`".to_owned(),
+                    SHOW,
+                ),
+            }
+        }
+        let template = self.expression(template);
+        if value.is_some() {
+            Form::Judgment { pattern, template }
+        } else {
+            Form::Term { pattern, template }
+        }
     }
 
     pub fn rule(

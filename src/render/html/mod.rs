@@ -70,9 +70,9 @@ fn embed(json: &Json) -> String {
 /// `cells` as strings, each led by the initial of its role.
 fn encode(cells: &[Cell]) -> Json {
     let initial = |role| match role {
-        Role::Terminal => 't',
+        Role::Terminal | Role::Shown => 't',
         Role::Operator => 'o',
-        Role::Punctuation => 'p',
+        Role::Punctuation | Role::Variable => 'p',
     };
     runs(cells).map(|(role, text)| format!("{}{text}", initial(role))).collect()
 }

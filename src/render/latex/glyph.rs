@@ -11,6 +11,8 @@ pub(super) enum Font {
     Teletype,
     Italic,
     Roman,
+    Sans,
+    MathItalic,
 }
 
 pub(super) struct Glyph {
@@ -23,7 +25,8 @@ pub(super) struct Glyph {
 const TELETYPE_WIDTH: f32 = 5.25;
 /// The widest of the symbols but for the dots, which is a bold arrow.
 const SYMBOL_WIDTH: f32 = 12.0;
-const DOTS_WIDTH: f32 = 16.0;
+/// That of the dots, and of a long arrow.
+const DOTS_WIDTH: f32 = 18.0;
 
 /// Letters that an accent makes: the accent's command, the letters, and what each is made from.
 const ACCENTED: [(&str, &str, &str); 8] = [
@@ -49,7 +52,10 @@ const SYMBOLS: &str = "\
     ⇓Downarrow ⟨langle ⟩rangle ⌊lfloor ⌋rfloor ⌈lceil ⌉rceil αalpha βbeta γgamma δdelta εvarepsilon \
     ϵepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho σsigma ςvarsigma τtau \
     υupsilon φvarphi ϕphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΥUpsilon \
-    ΦPhi ΨPsi ΩOmega";
+    ΦPhi ΨPsi ΩOmega ⟶longrightarrow ⟵longleftarrow ⟹Longrightarrow ⟼longmapsto ⇑Uparrow \
+    ↪hookrightarrow ⇀rightharpoonup ≺prec ≼preceq ⪯preceq ≻succ ⊑sqsubseteq ⊒sqsupseteq ⊔sqcup ⊓sqcap ⊎uplus \
+    ∖setminus ≅cong ≃simeq ∗ast ⋆star ▷triangleright ◁triangleleft ⋄diamond ∣mid ∥parallel ℓell ′prime \
+    ∋ni ⊙odot †dagger ϑvartheta";
 
 fn command(table: &'static str, c: char) -> Option<&'static str> {
     table.split(' ').find_map(|entry| entry.strip_prefix(c))
@@ -66,6 +72,7 @@ pub(super) fn of_cell(&(role, c): &Cell) -> Glyph {
     let (source, width) = match (role, c) {
         (Role::Terminal, _) => return of(c, Font::Teletype),
         (Role::Operator, _) => return of(c, Font::Italic),
+        (Role::Shown | Role::Variable, _) => return mathematical(c, role == Role::Variable),
         (_, '⟨') => (r"\langle ".into(), 3.9),
         (_, '⟩') => (r"\rangle ".into(), 3.9),
         (_, 'λ') => (r"\lambda ".into(), 5.9),
@@ -78,6 +85,26 @@ pub(super) fn of_cell(&(role, c): &Cell) -> Glyph {
         _ => (c.to_string().into(), 2.8),
     };
     Glyph { source, font: Font::Math, width }
+}
+
+/// `c` as a formula has it: a variable in italics, another word without serifs, and a sign with no space of its own.
+fn mathematical(c: char, is_variable: bool) -> Glyph {
+    let (source, width) = match c {
+        'a'..='z' | 'A'..='Z' if is_variable => {
+            return Glyph { font: Font::MathItalic, ..of(c, Font::Italic) };
+        }
+        'a'..='z' | 'A'..='Z' => return of(c, Font::Sans),
+        '0'..='9' => (c.to_string(), 5.0),
+        '₀'..='₉' => (format!("{{}}_{{{}}}", u32::from(c) - u32::from('₀')), 5.0),
+        '\'' => ("{}'".to_owned(), 3.2),
+        ' ' => (r"\;".to_owned(), 2.9),
+        '{' | '}' => (format!(r"\{c}"), 5.0),
+        '\\' => (r"{\backslash}".to_owned(), 5.0),
+        '(' | ')' | '[' | ']' | ',' | '.' | ':' | ';' | '!' | '|' => (format!("{{{c}}}"), 3.9),
+        '+' | '-' | '*' | '/' | '=' | '<' | '>' | '?' | '@' => (format!("{{{c}}}"), 7.8),
+        _ => return of(c, Font::Sans),
+    };
+    Glyph { source: source.into(), font: Font::Math, width }
 }
 
 /// `c` in the text font `font` if that has it, else as a symbol, and else as its escape `\u{…}`.
@@ -124,7 +151,7 @@ fn symbol(c: char, font: Font) -> Glyph {
         Font::Teletype => format!(r"{{\boldsymbol{{\{name}}}}}"),
         _ => format!(r"{{\{name}}}"),
     };
-    let width = if c == '…' { DOTS_WIDTH } else { SYMBOL_WIDTH };
+    let width = if "…⟶⟵⟹⟼".contains(c) { DOTS_WIDTH } else { SYMBOL_WIDTH };
     Glyph { source: source.into(), font: Font::Math, width }
 }
 

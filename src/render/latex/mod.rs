@@ -85,6 +85,32 @@ fn tokens_as_text(mut line: Line) -> Line {
     line
 }
 
+/// `line` with what `Show:` has made of it as a paper would have that: arrows as one sign, and a word
+/// of one letter as a variable.
+fn as_formula(Line(mut cells): Line) -> Line {
+    const SIGNS: [([char; 2], char); 5] = [
+        (['-', '>'], '→'),
+        (['=', '>'], '⇒'),
+        (['|', '-'], '⊢'),
+        (['<', '='], '≤'),
+        (['>', '='], '≥'),
+    ];
+    cells.dedup_by(|next, first| {
+        let is_shown = first.0 == Role::Shown && next.0 == Role::Shown;
+        let sign = SIGNS.iter().find(|(both, _)| is_shown && *both == [first.1, next.1]);
+        sign.map(|&(_, sign)| first.1 = sign).is_some()
+    });
+    let is_letter = |&(role, c): &Cell| role == Role::Shown && c.is_ascii_alphabetic();
+    for word in cells.chunk_by_mut(|a, b| is_letter(a) && is_letter(b)) {
+        if let [only] = word
+            && is_letter(only)
+        {
+            only.0 = Role::Variable;
+        }
+    }
+    tokens_as_text(Line(cells))
+}
+
 fn remark_glyph(&(role, c): &Cell) -> Glyph {
     glyph::of(c, if role == Role::Terminal { Font::Teletype } else { Font::Roman })
 }
@@ -139,7 +165,11 @@ fn outermost_space(row: &[Cell]) -> Option<usize> {
             (Role::Punctuation, ']') => depth -= 1,
             // An answer that is cut leaves its brackets open.
             (Role::Punctuation, '…') => depth -= row.len() as isize,
-            (Role::Punctuation, ' ') if at > row.len() / 3 => spaces.push((depth, at + 1)),
+            (Role::Shown, '(') => depth += 1,
+            (Role::Shown, ')') => depth -= 1,
+            (Role::Punctuation | Role::Shown, ' ') if at > row.len() / 3 => {
+                spaces.push((depth, at + 1))
+            }
             _ => {}
         }
     }
@@ -156,6 +186,9 @@ fn typeset(glyphs: impl Iterator<Item = Glyph>) -> String {
             Font::Math => write!(formula, "{source}"),
             Font::Teletype => write!(formula, r"\texttt{{{source}}}"),
             Font::Italic => write!(formula, r"\textit{{{source}}}"),
+            Font::Sans => write!(formula, r"\textsf{{{source}}}"),
+            Font::MathItalic if source.len() == 1 => write!(formula, " {source}"),
+            Font::MathItalic => write!(formula, r"\mathit{{{source}}}"),
             Font::Roman => write!(formula, r"\text{{\footnotesize {source}}}"),
         };
     }

@@ -8,9 +8,12 @@ use chumsky::prelude::*;
 
 use super::lexer::Lexeme;
 use super::tree::{
-    Associativity, Expectation, Expression, Fragment, Implication, Import, Item, Level,
+    Associativity, Binder, Element, Expectation, Expression, Fragment, Implication, Import, Item,
+    Level,
 };
-use super::tree::{Kind, Layout, Message, Name, Pair, Part, Premise, Property, Rule, Subject};
+use super::tree::{
+    Kind, Layout, Message, Name, Pair, Part, Premise, Property, Rule, Show, Subject,
+};
 use crate::diagnostic::Span;
 use crate::limits::Meter;
 
@@ -320,16 +323,59 @@ impl<'a> Notation<'a> {
     }
 
     fn property(&self) -> Reads<'a, Item> {
-        let implication = (self.pair().then_ignore(mark("=>")))
-            .then(labelled(self.claims(), "a pair"))
-            .map(|(given, body)| Implication { given, body })
+        let hypothesis = self.within_item().ignore_then(self.element()).boxed();
+        // Types and conditions before a head belong to the next rule.
+        let premises =
+            self.premise().repeated().at_least(1).collect().then_ignore(self.within_item());
+        let given = (premises.map(|premises: Vec<Premise>| (premises, None)))
+            .or(hypothesis.map(|element| (Vec::new(), Some(element))))
             .boxed();
+        let given = labelled(given, "a pair").repeated().at_least(1).collect::<Vec<_>>().boxed();
+        let claim = mark("=>").ignore_then(labelled(self.claims(), "a pair")).boxed();
+        let implication = |claim: Reads<'a, Vec<Element>>| {
+            (given.clone().then(claim)).map(|(given, body)| {
+                let (premises, hypotheses): (Vec<_>, Vec<_>) = given.into_iter().unzip();
+                Implication {
+                    premises: premises.concat(),
+                    hypotheses: hypotheses.into_iter().flatten().collect(),
+                    body,
+                }
+            })
+        };
+        let optional = claim.clone().or(not(mark("=>")).map(|()| Vec::new())).boxed();
         let properties = [
-            keyword("Always").ignore_then(implication.clone()).map(Property::Always).boxed(),
-            keyword("Never").ignore_then(implication).map(Property::Never).boxed(),
+            keyword("Always").ignore_then(implication(claim)).map(Property::Always).boxed(),
+            keyword("Never").ignore_then(implication(optional)).map(Property::Never).boxed(),
             keyword("Unique").ignore_then(self.answer()).map(Property::Unique).boxed(),
         ];
-        choice(properties).map(Item::Property).boxed()
+        let name =
+            rule_name().then_ignore(not(not(name().ignore_then(mark(":")).boxed()))).or_not();
+        name.then(choice(properties)).map(|(name, property)| Item::Property(name, property)).boxed()
+    }
+
+    fn binder(&self) -> Reads<'a, Item> {
+        let part = labelled(self.within_item().ignore_then(self.part.clone()).boxed(), "a pattern");
+        let body = labelled(self.within_item().ignore_then(variable()).boxed(), "a variable");
+        let scope = body.separated_by(quiet(",").or_not()).at_least(1).collect();
+        (keyword("Binder").ignore_then(part.clone()).then_ignore(mark("=>")).then(part))
+            .then(exactly(Lexeme::Name("in")).ignore_then(scope))
+            .map(|((pattern, variable), scope)| Item::Binder(Binder { pattern, variable, scope }))
+            .boxed()
+    }
+
+    fn show(&self) -> Reads<'a, Item> {
+        let template = mark("=>").ignore_then(self.answer()).boxed();
+        let judgment = (self.pair().then(template.clone())).map(|(pair, template)| Show {
+            subject: pair.left,
+            value: Some(pair.right),
+            template: Some(template),
+        });
+        let term = (self.answer().then(template.or_not())).map(|(subject, template)| Show {
+            subject,
+            value: None,
+            template,
+        });
+        keyword("Show").ignore_then(judgment.or(term)).map(Item::Show).boxed()
     }
 
     fn item(&self) -> Reads<'a, Item> {
@@ -347,6 +393,8 @@ impl<'a> Notation<'a> {
                 .boxed(),
             self.test(),
             self.property(),
+            self.binder(),
+            self.show(),
             defined(variable()).map(|(name, regex)| Item::Type { name, regex }).boxed(),
             (at_token_kind().ignore_then(defined(name())))
                 .map(|(name, regex)| Item::TokenKind { name, regex })

@@ -10,7 +10,7 @@ pub(super) const PAGE: Size = Size { width: 355.0, height: 520.0 };
 pub(super) const LINE_HEIGHT: f32 = 12.0;
 const NAME: Size = Size { width: 36.0, height: LINE_HEIGHT };
 /// Between two premises, and between two rows of them.
-const GAP: Size = Size { width: 11.0, height: 8.0 };
+pub(super) const GAP: Size = Size { width: 11.0, height: 8.0 };
 /// A rule's line, with the room around it.
 const BAR_HEIGHT: f32 = 4.0;
 /// So many premises fit one row, if need be as names.

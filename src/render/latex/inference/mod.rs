@@ -7,14 +7,15 @@ use std::fmt::Write;
 use std::io;
 
 use super::glyph::{self, Font, Glyph};
-use super::{row_length, tokens_as_text, typeset};
+use super::{as_formula, row_length, typeset};
 use crate::grammar::Citation;
 use crate::outcome::Outcome;
 use crate::render::hidden::Hidden;
 use crate::render::line::{Cell, Line};
+use crate::render::rules::Inference;
 use crate::render::view::{Entry, ProofView};
-use crate::render::{Page, Rendering};
-use layout::{LINE_HEIGHT, Layout, PAGE, Size};
+use crate::render::{Figure, Page, Rendering};
+use layout::{GAP, LINE_HEIGHT, Layout, PAGE, Size};
 
 const OPENING: &str = r"% Needs \usepackage{amsmath}.
 \begingroup\footnotesize
@@ -74,12 +75,15 @@ fn lay_out(view: &ProofView, page: &mut Page) -> Option<Layout> {
 
 /// `⟨a, v⟩ ⇒ text`, or for a query `(a?s) ⇒ v`. A pair that reads nothing stands alone.
 fn judgment(view: &ProofView, entry: &Entry) -> Line {
+    if let Some(shown) = view.judgment(entry).or_else(|| view.membership(entry)) {
+        return as_formula(shown);
+    }
     let mut line = view.label(entry);
     if !entry.is_query && !entry.span.is_empty() {
         line.punctuation(" ⇒ ");
         line.0.extend(view.spell_text(entry, view.style).0);
     }
-    tokens_as_text(line)
+    as_formula(line)
 }
 
 fn rows(line: &Line, width: f32) -> impl Iterator<Item = &[Cell]> {
@@ -89,13 +93,62 @@ fn rows(line: &Line, width: f32) -> impl Iterator<Item = &[Cell]> {
     })
 }
 
+/// `line`, in as many rows as it takes to fit in `room`.
+fn formula(line: &Line, room: f32) -> String {
+    stacked(&Vec::from_iter(rows(line, room).map(|row| typeset(row.iter().map(glyph::of_cell)))))
+}
+
+fn stacked(rows: &[String]) -> String {
+    match rows {
+        [] | [_] => rows.concat(),
+        _ => format!(r"\ragrows{{{}}}", rows.join(r" \\{} ")),
+    }
+}
+
+/// The rules of a grammar, which flow as words do, with a paragraph for each operator.
+pub(in crate::render) fn figure(figure: &Figure) -> String {
+    let mut out = format!("{OPENING}\\begin{{center}}\\lineskip=14pt\\lineskiplimit=14pt\n");
+    for group in &figure.groups {
+        for (index, Inference { name, premises, conclusion }) in group.iter().enumerate() {
+            let label = abridged(name);
+            let (room, mut rows, mut used) =
+                (PAGE.width - width(&label), Vec::<String>::new(), 0.0);
+            for premise in premises.iter().cloned().map(as_formula) {
+                let own: f32 = premise.0.iter().map(|cell| glyph::of_cell(cell).width).sum();
+                used += GAP.width + own;
+                match rows.last_mut().filter(|_| used <= room) {
+                    Some(row) => _ = write!(row, r" \quad {}", formula(&premise, room)),
+                    None => {
+                        rows.push(formula(&premise, room));
+                        used = own;
+                    }
+                }
+            }
+            let (label, conclusion) =
+                (typeset(label.into_iter()), formula(&as_formula(conclusion.clone()), room));
+            let gap = if index > 0 { "\\hskip2.5em\n" } else { "" };
+            _ = writeln!(
+                out,
+                r"{gap}\mbox{{$\raginfer{{{label}}}{{{}}}{{{conclusion}}}$}}%",
+                stacked(&rows)
+            );
+        }
+        out.push_str("\\par\\medskip\n");
+    }
+    out + "\\end{center}\n\\endgroup\n"
+}
+
 /// The rules of `entry`, by name if they have one. A token needs no label, since the conclusion
 /// spells it. If they are too wide their middle is left out, which keeps a rule's number.
 fn label(view: &ProofView, entry: &Entry) -> Vec<Glyph> {
     let rules = view.citations(entry).into_iter().filter(|rule| rule.token().is_none());
     let name = |rule: Citation| rule.name().map_or_else(|| rule.to_string(), str::to_owned);
     let labels = Vec::from_iter(rules.map(name)).join(", ");
-    let mut glyphs: Vec<Glyph> = labels.chars().map(|c| glyph::of(c, Font::Roman)).collect();
+    abridged(if view.is_side_condition(entry) { "" } else { &labels })
+}
+
+fn abridged(label: &str) -> Vec<Glyph> {
+    let mut glyphs: Vec<Glyph> = label.chars().map(|c| glyph::of(c, Font::Roman)).collect();
     if width(&glyphs) > LABEL_WIDTH {
         let dots = glyph::of('…', Font::Roman);
         let half = (LABEL_WIDTH - LABEL_GAP - dots.width) / 2.0;
@@ -148,16 +201,13 @@ impl Tree<'_> {
         };
         let label = label(self.view, entry);
         let room = PAGE.width - width(&label);
+        if self.view.is_side_condition(entry) {
+            return out.push_str(&formula(&judgment(self.view, entry), room));
+        }
         _ = write!(out, r"\raginfer{{{}}}{{", typeset(label.into_iter()));
         out.push_str(if self.view.is_marked_folded(entry) { r"\vdots" } else { "" });
         self.write_premises(&figure.premises, room, depth, out);
-        let judgment = judgment(self.view, entry);
-        let rows: Vec<String> =
-            rows(&judgment, room).map(|row| typeset(row.iter().map(glyph::of_cell))).collect();
-        _ = match rows.as_slice() {
-            [row] => write!(out, "}}{{{row}}}"),
-            _ => write!(out, r"}}{{\ragrows{{{}}}}}", rows.join(r" \\{} ")),
-        };
+        _ = write!(out, "}}{{{}}}", formula(&judgment(self.view, entry), room));
     }
 
     fn write_premises(&mut self, premises: &[usize], width: f32, depth: usize, out: &mut String) {

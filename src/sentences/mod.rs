@@ -1,4 +1,8 @@
-//! The iterator over sentences, which has each proposal decided.
+//! Sentences: the texts that `generate` proposes, each decided by the recogniser, so that none is wrong.
+
+mod mutation;
+mod print;
+mod proposer;
 
 use std::fmt;
 use std::iter::FusedIterator;
@@ -6,17 +10,19 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::listing::{Listing, Progress};
-use super::outline::Outline;
-use super::pattern::Pattern;
-use super::proposer::{Proposer, Size};
-use super::{MAX_TRIAL_STEPS, printer, share};
+pub(crate) use mutation::{Branch, Specimen, tests_of};
+pub(crate) use proposer::{Proposer, Size};
+
 use crate::algebra::Answer;
 use crate::diagnostic::{Error, Source};
 use crate::engine::{Engine, Runner};
+use crate::generate::{
+    Aim, Listing, MAX_TRIAL_STEPS, Outline, Pattern, Printed, Progress, Style, share,
+};
 use crate::grammar::read_pattern;
 use crate::limits::{Budget, Limit, Limits};
 use crate::outcome::Outcome;
+use crate::syntax::read_answer;
 
 /// How many draws may fail in a row before the listing is asked too, at the least and the most.
 const MIN_MISSES: u32 = 8;
@@ -86,7 +92,8 @@ pub struct Sentences {
     seen_bytes: usize,
     /// How many draws may fail now. It falls while the listing is what finds the sentences.
     misses: u32,
-
+    /// Whether the outline is known to have no text.
+    is_empty: bool,
     is_sampled: bool,
     undecided: Option<String>,
 }
@@ -107,7 +114,7 @@ impl Sentences {
             seen: FxHashSet::default(),
             seen_bytes: 0,
             misses: MAX_MISSES,
-
+            is_empty: false,
             is_sampled: false,
             undecided: None,
         }
@@ -128,8 +135,11 @@ impl Sentences {
     /// If `pattern` is not one.
     pub fn with_value(mut self, pattern: &str) -> Result<Self, Error> {
         let operators = Arc::make_mut(&mut self.runner.operators);
-        let pattern = read_pattern(&Source::new("pattern", pattern), operators)?;
-        Ok(Self { value: Some(Pattern::new(&pattern)), ..self })
+        let pattern = match read_answer(pattern, operators) {
+            Ok(value) => Pattern::whole(value),
+            Err(_) => Pattern::new(read_pattern(&Source::new("pattern", pattern), operators)?),
+        };
+        Ok(Self { value: Some(pattern), ..self })
     }
 
     /// Aims random sentences at proofs with about this many rules that generate text.
@@ -167,6 +177,9 @@ impl Sentences {
         if let Some(sentence) = self.print(budget)? {
             return Ok(Some(sentence));
         }
+        if self.is_empty {
+            return Ok(None);
+        }
         let mut misses = if self.proposer.is_some() { self.misses } else { 0 };
         loop {
             if let Some(sentence) = self.draw(budget)? {
@@ -198,14 +211,21 @@ impl Sentences {
         if !(is_first && self.has_whole_value() && self.runner.compiled.definition.looks_ahead()) {
             return Ok(None);
         }
-        let outline = self.outline.insert(Outline::new(&self.runner, self.value.as_ref(), budget)?);
-        for text in printer::shortest(&self.runner, outline, budget)? {
-            if text.chars().count() <= self.max_length
-                && let Some(sentence) = self.decide(text, budget)?
-            {
-                self.seen.insert(sentence.text.clone());
-                return Ok(Some(sentence));
+        let printed = self.print_in(Style::Tight, budget)?;
+        self.seen.extend(printed.iter().map(|sentence| sentence.text.clone()));
+        Ok(printed)
+    }
+
+    /// The printer's text, if it has one and that is a sentence with the value.
+    fn print_in(&mut self, style: Style, budget: &mut Budget) -> Result<Option<Sentence>, Limit> {
+        let outline =
+            self.outline.insert(Outline::new(&self.runner, (self.value.as_ref(), false), budget)?);
+        match outline.print(&self.runner, style, budget)? {
+            Printed::Text(text) if text.chars().count() <= self.max_length => {
+                return self.decide(text, budget);
             }
+            Printed::Nothing => self.is_empty = true,
+            _ => {}
         }
         Ok(None)
     }
@@ -213,7 +233,7 @@ impl Sentences {
     fn list(&mut self, budget: &mut Budget) -> Result<Progress, Limit> {
         let outline = match &mut self.outline {
             Some(outline) => outline,
-            none => none.insert(Outline::new(&self.runner, self.value.as_ref(), budget)?),
+            none => none.insert(Outline::new(&self.runner, (self.value.as_ref(), false), budget)?),
         };
         let listing = match &mut self.listing {
             Some(listing) => listing,
@@ -246,7 +266,12 @@ impl Sentences {
 
     fn draw(&mut self, budget: &mut Budget) -> Result<Option<Sentence>, Limit> {
         let Some(proposer) = &mut self.proposer else { return Ok(None) };
-        let text = proposer.propose((self.size, self.max_length), self.value.as_ref(), budget)?;
+        let aim = Aim {
+            value: self.value.as_ref(),
+            max_length: self.max_length,
+            ..Aim::new(&self.runner.start, 0)
+        };
+        let text = proposer.propose(aim, self.size, budget)?;
         budget.enforce_limits(self.seen_bytes)?;
         let Some(text) = text else { return Ok(None) };
         let is_repeat = self.seen.contains(&text);
@@ -277,7 +302,7 @@ impl Sentences {
     fn is_wanted(&self, outcome: &Outcome, budget: &mut Budget) -> Result<bool, Limit> {
         for term in outcome.terms().take(outcome.values().len()) {
             let Some(pattern) = &self.value else { return Ok(true) };
-            if pattern.matches(&term.context.store.tokens(term.value)?, budget)? {
+            if pattern.matches(&term.context.store.tokens(term.value)?, &self.runner, budget)? {
                 return Ok(true);
             }
         }

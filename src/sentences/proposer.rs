@@ -1,15 +1,14 @@
 //! Random texts for a caller that wants many different sentences: which sizes, and from what source.
 
-use super::draw::{Aim, Drawer};
-use super::graft::Examples;
-use super::pattern::Pattern;
+use super::mutation::Specimen;
 use crate::engine::Runner;
+use crate::generate::{Aim, Drawer};
 use crate::limits::{Budget, Limit};
 
-/// How many of the last 16 draws must have failed before the grammar's examples are varied too.
+/// How many of the last 16 draws must have failed before the grammar's examples are mutated too.
 const MANY_FAILURES: u32 = 8;
-/// Then there are this many variations for each draw.
-const VARIATIONS: usize = 31;
+/// Then there are this many mutants for each draw.
+const MUTANTS: usize = 31;
 /// Each time that so many draws in a row have failed, the sizes may be halved once more.
 const FAILURES_PER_HALVING: u32 = 4;
 
@@ -25,13 +24,14 @@ pub(crate) enum Size {
 pub(crate) struct Proposer {
     runner: Runner,
     pub drawer: Drawer,
-    examples: Option<Examples>,
+    /// The grammar's own, once they are needed.
+    examples: Option<Vec<Specimen>>,
     /// A bit for each of the latest draws, the last lowest, which is set if it failed.
     failures: u16,
     /// How much sizes have been raised because texts came again, and the most that they may be.
     stretch: usize,
     max_stretch: usize,
-    /// Whether the last try was a draw, and no variation.
+    /// Whether the last try was a draw, and no mutant.
     pub was_drawn: bool,
 }
 
@@ -57,22 +57,22 @@ impl Proposer {
     /// A text that may well be a sentence, unless this try fails.
     pub fn propose(
         &mut self,
-        (size, max_length): (Size, usize),
-        value: Option<&Pattern>,
+        aim: Aim,
+        size: Size,
         budget: &mut Budget,
     ) -> Result<Option<String>, Limit> {
         let drawer = &mut self.drawer;
-        if self.failures.count_ones() >= MANY_FAILURES && !drawer.dice.one_in(VARIATIONS + 1) {
+        if self.failures.count_ones() >= MANY_FAILURES && !drawer.dice.one_in(MUTANTS + 1) {
             let examples = match &mut self.examples {
                 Some(examples) => examples,
-                none => none.insert(Examples::new(&self.runner, budget)?),
+                none => none.insert(Specimen::of_tests(&self.runner, budget)?),
             };
-            if !examples.is_empty() {
+            if let [Some(own), Some(other)] = [0, 1].map(|_| drawer.dice.pick(examples)) {
                 self.was_drawn = false;
                 budget.draw(1, 0)?;
-                return Ok(examples
-                    .vary(drawer, budget)?
-                    .filter(|it| it.chars().count() <= max_length));
+                return Ok(own
+                    .mutant(other, drawer, budget)?
+                    .filter(|it| it.chars().count() <= aim.max_length));
             }
         }
         let size = match size {
@@ -87,8 +87,7 @@ impl Proposer {
         };
         let failed = self.failures.trailing_ones();
         let size = size >> drawer.dice.below(1 + (failed / FAILURES_PER_HALVING) as usize);
-        let text =
-            drawer.draw(Aim { answer: &self.runner.start, value, size, max_length }, budget)?;
+        let text = drawer.draw(Aim { size, ..aim }, budget)?;
         (self.failures, self.was_drawn) = (self.failures << 1 | u16::from(text.is_none()), true);
         Ok(text)
     }

@@ -1,0 +1,307 @@
+//! Values and judgments as a grammar's `Show:` lines want people to see them.
+
+use std::sync::Arc;
+
+use crate::algebra::{Operator, Operators, Role, Sink, Token, Value, quote, reveal};
+use crate::engine::{Compiled, Engine, Runner};
+use crate::fast_path::FastPaths;
+use crate::generate::{Phrase, Phrasebook, VARIABLE};
+use crate::grammar::Definition;
+use crate::grammar::rule::{Kind, Part};
+use crate::grammar::shows::Form;
+use crate::limits::{Budget, Limit, Limits};
+
+/// In a rule that is being shown, a query is this operator applied to its operands.
+const QUERY: Operator = Operator(VARIABLE.0 + 1);
+/// The steps that the syntax gets for one value: so many, and so many more for each of its tokens.
+/// What is left after that is spelled.
+const STEPS: (u64, u64) = (100_000, 1_000);
+
+enum Job {
+    /// With whether its terminals go in quotes.
+    Value(Value, bool),
+    Put(Role, String),
+}
+
+pub(crate) struct Shower {
+    definition: Arc<Definition>,
+    operators: Arc<Operators>,
+    book: Phrasebook,
+    limits: Limits,
+    /// The operators that patterns show.
+    patterned: Vec<Operator>,
+    /// The tokens in what is being shown, and whether any is a variable.
+    size: usize,
+    has_variables: bool,
+}
+
+impl Shower {
+    /// `limits` are for each thing that is shown.
+    pub fn new(runner: &Runner, limits: &Limits) -> Result<Self, Limit> {
+        let (definition, operators) =
+            (Arc::clone(&runner.compiled.definition), Arc::clone(&runner.operators));
+        let patterned = definition.shows.iter().filter_map(|show| match &show.form {
+            Form::Term { pattern, .. } => pattern.first()?.operator(),
+            _ => None,
+        });
+        let (patterned, limits) = (patterned.collect(), limits.clone().max_steps(u64::MAX));
+        let book = Phrasebook::new(runner, Budget::new(&limits))?;
+        Ok(Self { definition, operators, book, limits, patterned, size: 0, has_variables: false })
+    }
+
+    /// One for a grammar that has `Show:` lines, under the usual limits. `operators` has those of the values.
+    pub fn of(definition: &Arc<Definition>, operators: &Arc<Operators>) -> Option<Self> {
+        let definition = Arc::clone(Some(definition).filter(|it| !it.shows.is_empty())?);
+        let (compiled, operators) =
+            (Arc::new(Compiled::new(definition, FastPaths::ALL)), Arc::clone(operators));
+        let runner = Runner { compiled, operators, start: Arc::default(), engine: Engine::Chart };
+        Self::new(&runner, &Limits::default()).ok()
+    }
+
+    /// Shows `term` as it would stand among arguments, so with its own terminals in quotes. An
+    /// unknown in it has its name in `names`.
+    pub fn term(
+        &mut self,
+        term: &[Token],
+        names: &[String],
+        out: &mut dyn Sink,
+    ) -> Result<(), Limit> {
+        let value = self.begin(term, names)?;
+        self.run(vec![Job::Value(value, true)], out)
+    }
+
+    /// The same, with its own terminals as they are.
+    pub fn text(
+        &mut self,
+        term: &[Token],
+        names: &[String],
+        out: &mut dyn Sink,
+    ) -> Result<(), Limit> {
+        let value = self.begin(term, names)?;
+        self.run(vec![Job::Value(value, false)], out)
+    }
+
+    /// Shows the pair `<left, right>`, if a line is for it, and says whether one is.
+    pub fn judgment(
+        &mut self,
+        [left, right]: [&[Token]; 2],
+        names: &[String],
+        out: &mut dyn Sink,
+    ) -> Result<bool, Limit> {
+        if left.is_empty() || crate::algebra::term::item_end(left, 0) < left.len() {
+            return Ok(false);
+        }
+        let (value, definition) =
+            (self.begin(&[left, right].concat(), names)?, Arc::clone(&self.definition));
+        for show in &definition.shows {
+            if let Form::Judgment { pattern, template } = &show.form
+                && let Some(values) = self.book.matches(pattern, value)?
+            {
+                return self.run(filled(template, &values), out).map(|()| true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Shows a pair as a judgment, or else in its brackets.
+    pub fn pair(
+        &mut self,
+        [left, right]: [&[Token]; 2],
+        names: &[String],
+        is_unicode: bool,
+        out: &mut dyn Sink,
+    ) -> Result<(), Limit> {
+        if !self.judgment([left, right], names, out)? {
+            out.put(Role::Punctuation, if is_unicode { "⟨" } else { "<" });
+            self.term(left, names, out)?;
+            out.put(Role::Punctuation, ", ");
+            self.term(right, names, out)?;
+            out.put(Role::Punctuation, if is_unicode { "⟩" } else { ">" });
+        }
+        Ok(())
+    }
+
+    /// Whether a line names `operator` as a syntax to show values by.
+    pub fn is_syntax(&self, operator: Operator) -> bool {
+        let is_it = |answer: &[Part]| matches!(answer, [only] if only.operator() == Some(operator));
+        self.definition
+            .shows
+            .iter()
+            .any(|show| matches!(&show.form, Form::Syntax(answer) if is_it(answer)))
+    }
+
+    fn begin(&mut self, term: &[Token], names: &[String]) -> Result<Value, Limit> {
+        let mut tokens = Vec::with_capacity(term.len());
+        for &token in term {
+            match token {
+                Token::Unknown(number) => {
+                    let name = names.get(number as usize).map_or("_", String::as_str);
+                    tokens.push(Token::Operator(VARIABLE));
+                    tokens.extend(name.chars().map(Token::Terminal).chain([Token::Close]));
+                }
+                Token::Query => tokens.push(Token::Operator(QUERY)),
+                _ => tokens.push(token),
+            }
+        }
+        (self.size, self.has_variables) = (tokens.len(), tokens.len() > term.len());
+        let work = self.book.work();
+        work.budget = Budget::new(&self.limits);
+        work.store.intern(&tokens)
+    }
+
+    /// `jobs` are in order.
+    fn run(&mut self, mut jobs: Vec<Job>, out: &mut dyn Sink) -> Result<(), Limit> {
+        jobs.reverse();
+        while let Some(job) = jobs.pop() {
+            self.book.work().tick(0)?;
+            match job {
+                Job::Value(value, is_quoted) => {
+                    jobs.extend(self.parts(value, is_quoted)?.into_iter().rev())
+                }
+                Job::Put(role, text) => out.put(role, &reveal(&text)),
+            }
+        }
+        Ok(())
+    }
+
+    /// The first line's template that fits `value`.
+    fn by_pattern(&mut self, value: Value) -> Result<Option<Vec<Job>>, Limit> {
+        for show in &self.definition.shows {
+            if let Form::Term { pattern, template } = &show.form
+                && let Some(values) = self.book.matches(pattern, value)?
+            {
+                return Ok(Some(filled(template, &values)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The first syntax's text for `value`.
+    fn by_syntax(&mut self, value: Value) -> Result<Option<Vec<Job>>, Limit> {
+        for show in &self.definition.shows {
+            if let Form::Syntax(answer) = &show.form
+                && self.book.work().budget.spent() < STEPS.0 + STEPS.1 * self.size as u64
+                && let Some(phrases) = self.book.print(
+                    answer,
+                    (value, self.size),
+                    (&self.patterned, self.has_variables),
+                )?
+            {
+                let job = |phrase| match phrase {
+                    Phrase::Text(text) => Job::Put(Role::Shown, text),
+                    Phrase::Foreign(value) => Job::Value(value, false),
+                };
+                return Ok(Some(phrases.into_iter().map(job).collect()));
+            }
+        }
+        Ok(None)
+    }
+
+    fn terminals(&mut self, value: Value) -> Option<String> {
+        self.book.work().store.atoms_of(value).map(|atom| atom.terminal()).collect()
+    }
+
+    /// The operator and the arguments of `value`, if it is one application.
+    fn application(&mut self, value: Value) -> Option<(Operator, Vec<Value>)> {
+        let store = &self.book.work().store;
+        store
+            .sole_application(value)
+            .map(|it| (store.operator(it), store.all_arguments(it).to_vec()))
+    }
+
+    fn parts(&mut self, value: Value, is_quoted: bool) -> Result<Vec<Job>, Limit> {
+        let mark = |text: &str| Job::Put(Role::Punctuation, text.to_owned());
+        match (self.terminals(value), is_quoted) {
+            (Some(text), false) => return Ok(vec![Job::Put(Role::Shown, text)]),
+            (Some(text), true) if text.is_empty() => return Ok(vec![mark("#")]),
+            (Some(text), true) => return Ok(vec![Job::Put(Role::Terminal, quote(&text))]),
+            (None, _) => {}
+        }
+        let application = self.application(value);
+        match &application {
+            Some((VARIABLE, name)) => {
+                let name = self.terminals(name[0]).unwrap_or_default();
+                return Ok(vec![Job::Put(Role::Variable, subscripted(&name))]);
+            }
+            Some((QUERY, operands)) => {
+                let [meta, input] = [0, 1].map(|at| Job::Value(operands[at], true));
+                return Ok(vec![mark("("), meta, mark(" ? "), input, mark(")")]);
+            }
+            _ => {}
+        }
+        if let Some(jobs) =
+            self.by_pattern(value)?.map_or_else(|| self.by_syntax(value), |it| Ok(Some(it)))?
+        {
+            return Ok(jobs);
+        }
+        let Some((operator, arguments)) = application else {
+            return self.sequence(value, is_quoted);
+        };
+        let mut jobs = vec![Job::Put(Role::Operator, self.operators.name(operator).to_owned())];
+        for (index, &argument) in arguments.iter().enumerate() {
+            jobs.extend([mark(if index == 0 { "[" } else { ", " }), Job::Value(argument, true)]);
+        }
+        jobs.extend((!arguments.is_empty()).then(|| mark("]")));
+        Ok(jobs)
+    }
+
+    /// The atoms of `value`, with a comma beside those that a pattern shows. A variable may stand for more of them.
+    fn sequence(&mut self, mut rest: Value, is_quoted: bool) -> Result<Vec<Job>, Limit> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Sort {
+            Text,
+            Variable,
+            Patterned,
+            Other,
+        }
+        let (mut jobs, mut last) = (Vec::new(), None);
+        while !rest.is_empty() {
+            let run;
+            (run, rest) = self.book.work().store.peel_run(rest)?;
+            let sort = match self.application(run) {
+                None => Sort::Text,
+                Some((VARIABLE, _)) => Sort::Variable,
+                Some(_) if self.by_pattern(run)?.is_some() => Sort::Patterned,
+                Some(_) => Sort::Other,
+            };
+            let between = match (last.replace(sort), sort) {
+                (None, _) => "",
+                (Some(Sort::Text), _) | (_, Sort::Text) if !is_quoted => "",
+                (Some(Sort::Patterned), Sort::Patterned | Sort::Variable)
+                | (Some(Sort::Variable), Sort::Patterned) => ", ",
+                _ => " ",
+            };
+            jobs.extend([Job::Put(Role::Shown, between.to_owned()), Job::Value(run, is_quoted)]);
+        }
+        Ok(jobs)
+    }
+}
+
+/// `template` with these `values` for its variables. If it starts with one that is empty, as a
+/// context may be, the space after that goes too.
+fn filled(template: &[Part], values: &[Value]) -> Vec<Job> {
+    let mut jobs = Vec::new();
+    for (place, Part { kind, .. }) in template.iter().enumerate() {
+        match kind {
+            Kind::Variable(variable) if !values[*variable].is_empty() => {
+                jobs.push(Job::Value(values[*variable], false))
+            }
+            Kind::Terminals(text) => {
+                let text = if place > 0 && jobs.is_empty() { text.trim_start() } else { text };
+                jobs.push(Job::Put(Role::Shown, text.to_owned()));
+            }
+            _ => {}
+        }
+    }
+    jobs
+}
+
+/// `name`, with the digits that it ends in as a subscript. Primes may follow them.
+fn subscripted(name: &str) -> String {
+    let unprimed = name.trim_end_matches('\'');
+    let stem = unprimed.trim_end_matches(|c: char| c.is_ascii_digit());
+    let digits = unprimed[stem.len()..]
+        .chars()
+        .filter_map(|it| char::from_u32('₀' as u32 + it.to_digit(10)?));
+    stem.chars().chain(digits).chain(name[unprimed.len()..].chars()).collect()
+}
