@@ -33,6 +33,7 @@ mod render_tools;
 mod repl;
 mod run;
 mod samples;
+mod semantics;
 mod short;
 mod slips;
 mod snobol4;

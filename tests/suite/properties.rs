@@ -156,3 +156,38 @@ fn sentences_that_differ_only_in_layout_count_once() {
         }
     }
 }
+
+#[test]
+fn a_claim_is_about_every_way_in_which_the_hypotheses_hold() {
+    let finding = run(&load("tests/cases/semantics/bogus.rag"), 1_000);
+    let found = finding.counterexample().unwrap();
+    assert!(found.input().chars().count() <= 16, "{}", found.input());
+    assert!(
+        found.explanation().contains(" ⟶ *, by rule 1 @Bogus\nbut not ⊢ * : 1 -> 1"),
+        "{}",
+        found.explanation()
+    );
+}
+
+#[test]
+fn only_the_sentences_for_which_the_hypotheses_hold_are_counted() {
+    let rules = "<S, &c> -> </[a-e]/, &c>   <Next['a'], 'b'> -> #   <Next['b'], 'c'> -> #   <Next['b'], 'd'> -> #\n";
+    let tried = |property: &str| {
+        let finding = run(&parse(&format!("{rules}{property}")), 100);
+        (
+            finding.passed(),
+            finding.counterexample().map_or(finding.cases().to_string(), |it| it.input().into()),
+        )
+    };
+    for (property, passed, cases_or_input) in [
+        ("Always: <S, &x> <Next[&x]> => <Next[&x]>", true, "2"),
+        ("Always: &x != 'a'; <S, &x> <Next[&x], &y> &y != 'c'; => <Next[&y]>", false, "b"),
+        ("Always: <S, &x> <Next[&x], 'e'> => <Next[&x]>", false, "0"),
+        ("Never: <S, &x> <Next[&x], &x>", true, "5"),
+        ("Never: &y != &z; <S, &x> <Next[&x], &y> <Next[&x], &z>", false, "b"),
+        ("Never: <S, &x> <S, &y> <Next[&y], &x>", false, "ba"),
+        ("Never: <S, &x> <Next[&x], &x>  &x != 'z'; <Next[&x 'z'], #> -> #", true, "5"),
+    ] {
+        assert_eq!(tried(property), (Some(passed), cases_or_input.to_owned()), "{property}");
+    }
+}

@@ -10,6 +10,7 @@ use rag::{Format, Rendering};
 use crate::render::{
     AMBIGUOUS, ECHO, IMP, MARKUP, PEANO_ADD, TWO_ROUNDS, cut_short, derived, hiding,
 };
+use crate::semantics::{SYSTEM_F, UNTYPED};
 use crate::support::{Folder, limits, load, parse, render};
 
 /// Runs `program` in `folder`, and returns its output. It must succeed without a warning.
@@ -226,4 +227,33 @@ fn the_page_works_in_a_browser() {
         fs::write(folder.path().join(format!("{name}.html")), page).unwrap();
     }
     run("node", &["tests/suite/render_page.mjs", folder.path().to_str().unwrap()], Path::new("."));
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn the_rules_of_every_language_fit_the_page() {
+    for path in crate::support::grammars_in("grammars/languages") {
+        let (text, pages) =
+            typeset(&load(&path).rules(&[""; 0], &limits()).unwrap().unwrap().to_latex());
+        assert!(pages > 0, "{}", path.display());
+        assert!(
+            !path.ends_with(SYSTEM_F) || (text.contains("T-TApp") && text.contains('∀')),
+            "{text}"
+        );
+    }
+    let proof = derived(
+        &load(SYSTEM_F),
+        "(ΛX. λf:X -> X. λx:X. f (f x)) [Nat]",
+        Rendering::new(Format::Inference),
+    );
+    assert_eq!(typeset(&proof).1, 1);
+}
+
+#[test]
+#[ignore = "needs Graphviz"]
+fn graphviz_draws_a_reduction() {
+    let grammar = parse(UNTYPED);
+    let start = grammar.check(r"(\x.y) ((\z.z) w)", &limits()).unwrap();
+    let (text, nodes) = draw(&grammar.reduce(start.values(), "Step", &limits()).unwrap().to_dot());
+    assert!(nodes == 3 && text.contains(r"(\x. y) w") && text.contains("Right, Beta"), "{text}");
 }

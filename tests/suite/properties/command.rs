@@ -101,3 +101,37 @@ fn a_misspelt_pair_in_a_property_is_warned_of() {
     assert_eq!(status, 0);
     assert!(report.starts_with("g.rag:3:") && report.contains("Wrogn"), "{report}");
 }
+
+#[test]
+fn only_picks_a_property_by_its_name_and_a_duration_takes_the_place_of_the_usual_count() {
+    let named = GRAMMAR.replace(
+        "Never: <S, Next[&n]> => <Even[&n]> <",
+        "@Parity Never: <S, Next[&n]> => <Even[&n]> <",
+    );
+    let folder = Folder::with(&[("g.rag", &named)]);
+    let (status, out, _) = folder.rag(&[
+        "test",
+        "g.rag",
+        "--only",
+        "Parity",
+        "--duration",
+        "600",
+        "--cases",
+        "7",
+        "--format",
+        "json",
+    ]);
+    let object: Value = serde_json::from_str(&out).unwrap();
+    assert_eq!(
+        (status, json!([object["name"], object["passed"], object["cases"]])),
+        (0, json!(["Parity", true, 7]))
+    );
+    let (_, out, _) =
+        folder.rag(&["test", "g.rag", "--only", "Parity", "--duration", "0", "--format", "json"]);
+    assert!(out.contains(r#""cases":0"#), "{out}");
+    let (status, _, err) = folder.rag(&["test", "g.rag", "--only", "Parit"]);
+    assert!(
+        status == 2 && err.contains("no property is named Parit\n  help: there are Parity"),
+        "{err}"
+    );
+}

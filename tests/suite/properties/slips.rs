@@ -1,4 +1,4 @@
-//! Slips that are planted in two models are found within a count of cases, and shrunk.
+//! Slips that are planted in some models are found within a count of cases, and shrunk.
 
 use std::ops::Range;
 
@@ -53,6 +53,17 @@ fn the_nine_slips_of_the_lambda_calculus_are_found_on_five_seeds() {
 #[test]
 fn the_slips_of_the_imperative_language_are_found() {
     assert_found("while", 1..2, 3_000);
+}
+
+#[test]
+fn the_slips_of_system_f_and_of_the_list_machine_are_found() {
+    assert_found("systemf", 1..3, 3_000);
+    assert_found("list-machine", 1..3, 1_000);
+}
+
+#[test]
+fn the_slips_in_fresh_names_and_free_variables_are_found() {
+    assert_found("fresh", 1..2, 10_000);
 }
 
 #[test]
