@@ -17,6 +17,9 @@ const QUERY: Operator = Operator(VARIABLE.0 + 1);
 /// What is left after that is spelled.
 const STEPS: (u64, u64) = (100_000, 1_000);
 
+/// The most tokens in a value that a proof or a message shows. A longer one is spelled, and cut.
+pub(crate) const MAX_SHOWN: usize = 600;
+
 enum Job {
     /// With whether its terminals go in quotes.
     Value(Value, bool),

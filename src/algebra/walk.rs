@@ -93,6 +93,14 @@ impl Store {
         self.write_tokens(value, &mut term).map(|()| term)
     }
 
+    /// The tokens of `value`, unless it has more than `most`.
+    pub fn tokens_up_to(&self, value: Value, most: usize) -> Option<Vec<Token>> {
+        let mut pending = vec![value];
+        let term =
+            Vec::from_iter(std::iter::from_fn(|| self.next_token(&mut pending)).take(most + 1));
+        (term.len() <= most).then_some(term)
+    }
+
     /// Makes sure that a term of `tokens` tokens is within the limits.
     #[inline]
     pub fn admit_term(&self, tokens: usize) -> Result<(), Limit> {

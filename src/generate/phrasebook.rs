@@ -9,7 +9,7 @@ use super::spacing::Spacing;
 use super::terms::{Item, Terms, Unknown};
 use crate::algebra::{Operator, Value};
 use crate::engine::Runner;
-use crate::grammar::rule::Part;
+use crate::grammar::rule::{Part, open_term};
 use crate::grammar::{Definition, Workspace};
 use crate::limits::{Budget, Limit};
 
@@ -50,8 +50,10 @@ impl Phrasebook {
     ) -> Result<Option<Vec<Phrase>>, Limit> {
         let showing = Some(Showing { whole: value, operators: foreign, has_variables });
         let outline = undoing(&mut self.terms, |terms| {
-            let start =
-                Pair { answer: terms.instance_of(answer)?, value: Some(terms.known(value)?) };
+            let start = Pair {
+                answer: terms.import(&open_term(answer))?,
+                value: Some(terms.known(value)?),
+            };
             let wanted = Wanted { start, size, precision: Precision::Solutions, showing };
             Outline::of(wanted, &self.definition, &self.clauses, terms)
         })?;
@@ -73,7 +75,7 @@ impl Phrasebook {
     pub fn matches(&mut self, pattern: &[Part], value: Value) -> Result<Option<Vec<Value>>, Limit> {
         undoing(&mut self.terms, |terms| {
             let first = terms.cells.len();
-            let (pattern, value) = (terms.instance_of(pattern)?, terms.known(value)?);
+            let (pattern, value) = (terms.import(&open_term(pattern))?, terms.known(value)?);
             if terms.matches(pattern, value, &(0..u32::MAX))? != Some(true) {
                 return Ok(None);
             }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::oracle::Oracle;
 use super::unify::Constraint;
-use crate::algebra::{Atom, Operator, Token, Value};
+use crate::algebra::{Atom, Operator, Value};
 use crate::engine::Runner;
 use crate::grammar::Workspace;
 use crate::grammar::rule::{Kind, Part};
@@ -194,10 +194,6 @@ impl Terms {
 
     pub fn text(&mut self, text: &str) -> Result<Term, Limit> {
         self.work.store.text(text).and_then(|value| self.known(value))
-    }
-
-    pub fn answer(&mut self, tokens: &[Token]) -> Result<Term, Limit> {
-        self.work.store.intern(tokens).and_then(|value| self.known(value))
     }
 
     pub fn apply(&mut self, operator: Operator, arguments: &[Term]) -> Application {

@@ -164,11 +164,8 @@ impl<'a> Examiner<'a> {
 fn tokens_of(term: Term, budget: &mut Budget) -> Option<Vec<Token>> {
     /// Those that are written in one step.
     const PER_STEP: usize = 16;
-    let mut tokens = Vec::new();
-    let written = term.context.store.walk(term.value, |token| {
-        tokens.push(token);
-        if tokens.len() > BASE_STEPS as usize * PER_STEP { Err(()) } else { Ok(()) }
-    });
-    _ = budget.spend((tokens.len() / PER_STEP) as u64);
-    written.ok().map(|()| tokens)
+    let most = BASE_STEPS as usize * PER_STEP;
+    let tokens = term.context.store.tokens_up_to(term.value, most);
+    _ = budget.spend((tokens.as_ref().map_or(most, Vec::len) / PER_STEP) as u64);
+    tokens
 }

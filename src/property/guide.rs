@@ -11,10 +11,12 @@ use std::rc::Rc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
+use super::holes;
+use crate::algebra::Token;
 use crate::derivation::Derivation;
 use crate::derivation::premises;
 use crate::derivation::proof::NodeId;
-use crate::generate::Drawer;
+use crate::generate::{Aim, Drawer};
 use crate::limits::{Budget, Limit};
 use crate::outcome::Outcome;
 use crate::sentences::Specimen;
@@ -24,9 +26,14 @@ const CONTESTANTS: usize = 16;
 /// The most features that are kept, and the most premises of one rule that are looked at.
 const MAX_FEATURES: usize = 20_000;
 const MAX_PREMISES: usize = 8;
+/// The most size that a draw adds in the holes of a value.
+const HOLE_SIZE: usize = 8;
 
 /// The hash of some rules and their places. Two that collide only share a record.
 type Feature = u64;
+
+/// A sentence, and the claim about it if that is small.
+type Kept = (Specimen, Option<Vec<Token>>);
 
 struct Record {
     /// How many sentences have had the feature, and how many mutants have been made for it.
@@ -34,7 +41,7 @@ struct Record {
     /// The length of the shortest of those sentences.
     shortest: usize,
     /// The latest that was not half as long again, so that mutants of mutants wander but stay small.
-    specimen: Rc<Specimen>,
+    specimen: Rc<Kept>,
 }
 
 #[derive(Default)]
@@ -50,6 +57,12 @@ impl Guide {
     ) -> Result<(), Limit> {
         let (mut features, mut own) = (IndexSet::default(), None);
         proofs.iter().flat_map(Outcome::derivations).for_each(|it| add_features(it, &mut features));
+        let claim = || {
+            proofs[0]
+                .terms()
+                .next()
+                .and_then(|it| it.context.store.tokens_up_to(it.value, holes::MAX_TOKENS))
+        };
         for feature in features {
             let (count, shortest) = match (self.0.len(), self.0.get_mut(&feature)) {
                 (_, Some(record)) => {
@@ -62,7 +75,9 @@ impl Guide {
             if 2 * text.len() <= 3 * shortest {
                 let specimen = match &own {
                     Some(specimen) => specimen,
-                    None => own.insert(Specimen::new(text, &proofs[0], budget)?.map(Rc::new)),
+                    None => own.insert(
+                        Specimen::new(text, &proofs[0], budget)?.map(|it| Rc::new((it, claim()))),
+                    ),
                 };
                 self.0.extend(
                     specimen
@@ -74,8 +89,10 @@ impl Guide {
         Ok(())
     }
 
+    /// `start` is that of the hypotheses.
     pub fn mutant(
         &mut self,
+        start: &[Token],
         drawer: &mut Drawer,
         budget: &mut Budget,
     ) -> Result<Option<String>, Limit> {
@@ -89,7 +106,14 @@ impl Guide {
             [(); CONTESTANTS + 1].map(|()| drawer.dice.below(self.0.len()));
         let own = contestants.into_iter().min_by_key(cost).unwrap_or(other);
         self.0[own].count += 1;
-        self.0[own].specimen.mutant(&self.0[other].specimen, drawer, budget)
+        match &*self.0[own].specimen {
+            (_, Some(claim)) if !drawer.dice.one_in(3) => {
+                let (value, size) =
+                    (holes::punch(claim, &mut drawer.dice), drawer.dice.below(HOLE_SIZE));
+                drawer.draw(Aim { value: Some(&value), ..Aim::new(start, size) }, budget)
+            }
+            (specimen, _) => specimen.mutant(&self.0[other].specimen.0, drawer, budget),
+        }
     }
 }
 

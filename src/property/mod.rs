@@ -8,6 +8,7 @@ mod distinct;
 mod examiner;
 mod explain;
 mod guide;
+mod holes;
 mod search;
 mod shrink;
 

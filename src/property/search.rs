@@ -38,7 +38,7 @@ const CASES_PER_SIZE: usize = 25;
 const MAX_STRETCH: usize = 100;
 /// The most rules of other judgments that a hypothesis leads a draw by.
 const MAX_LEADS: usize = 8;
-/// What making a mutant counts as. Mutants get half of the steps.
+/// What making a mutant counts as. Mutants get two thirds of the steps.
 const MUTANT_STEPS: u64 = 50;
 
 struct Search<'a> {
@@ -126,8 +126,9 @@ impl Search<'_> {
         }
         while goes_on && !self.is_over() && misses < MAX_MISSES {
             let (before, spent) = (self.finding.cases, self.budget.spent());
-            if 2 * self.mutant_steps < spent - self.listing_steps {
-                let mutant = self.guide.mutant(&mut proposer.drawer, &mut self.budget)?;
+            if 3 * self.mutant_steps < 2 * (spent - self.listing_steps) {
+                let mutant =
+                    self.guide.mutant(&runner.start, &mut proposer.drawer, &mut self.budget)?;
                 mutant.map(|text| self.try_on(text)).transpose()?;
                 self.budget.draw(MUTANT_STEPS, 0)?;
                 self.mutant_steps += self.budget.spent() - spent;
@@ -198,7 +199,11 @@ impl Search<'_> {
                 if is_guided || self.trials.counts_uses || self.finding.coverage.has_unused() {
                     let proofs = self.examiner.proofs((&text, &held), &mut self.budget)?;
                     proofs.iter().for_each(|proof| self.finding.coverage.add_proofs(proof));
-                    self.guide.note(&text, &proofs, &mut self.budget)?;
+                    self.guide.note(
+                        &text,
+                        if is_guided { &proofs } else { &[] },
+                        &mut self.budget,
+                    )?;
                 }
                 if !self.distinct.admits((&text, &held), self.examiner, &mut self.budget)? {
                     return Ok(true);

@@ -11,6 +11,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::examiner::{Breach, Examiner, Judged};
+use super::holes;
 use crate::algebra::Token;
 use crate::generate::{Aim, Drawer};
 use crate::limits::{Budget, Limit};
@@ -27,7 +28,7 @@ const SUBSTITUTES: usize = 12;
 /// The words that others are renamed to.
 const PLAIN_WORDS: [&str; 11] = ["0", "1", "2", "a", "b", "c", "d", "A", "B", "C", "D"];
 /// The steps for drawing new sentences when no move is left, in case a smaller one fails too.
-const FRESH_STEPS: u64 = 50_000;
+const FRESH_STEPS: u64 = 200_000;
 
 pub(super) struct Shrinker<'a> {
     examiner: &'a Examiner<'a>,
@@ -65,7 +66,11 @@ impl<'a> Shrinker<'a> {
         let (size, answer) = (self.nodes.len(), &*self.examiner.runner.start);
         let end = self.budget.spent() + FRESH_STEPS;
         while self.budget.spent() < end {
-            let aim = Aim::new(answer, 1 + self.drawer.dice.below(size));
+            let (claim, dice) = (&self.best.1.claim, &mut self.drawer.dice);
+            let has_holes = (1..holes::MAX_TOKENS).contains(&claim.len()) && dice.one_in(2);
+            let value = has_holes.then(|| holes::punch(claim, dice));
+            let size = if has_holes { 0 } else { 1 + dice.below(size).min(dice.below(size)) };
+            let aim = Aim { value: value.as_ref(), ..Aim::new(answer, size) };
             if let Some(text) = self.drawer.draw(aim, self.budget)?
                 && text.replace(&self.space, "").len() < self.best.0.len()
                 && self.breaks(&text)?

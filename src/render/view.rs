@@ -14,10 +14,7 @@ use crate::derivation::{Context, Derivation, list_rules};
 use crate::grammar::rule::Element;
 use crate::grammar::{Citation, Definition};
 use crate::outcome::Offsets;
-use crate::show::Shower;
-
-/// The most tokens in an answer that is shown as `Show:` says. A longer one is spelled, and cut.
-const MAX_SHOWN: usize = 600;
+use crate::show::{MAX_SHOWN, Shower};
 
 /// A pair or a query, and its place in the tree.
 pub(super) struct Entry {
@@ -150,14 +147,8 @@ impl<'a> ProofView<'a> {
     /// The tokens of the left component of `entry` and of its value, unless they are too many to show.
     fn sides(&self, entry: &Entry) -> Option<[Vec<Token>; 2]> {
         let node = &self.nodes[entry.node];
-        let [left, right] = [node.answer(), node.value].map(|value| {
-            let mut tokens = Vec::new();
-            let walk = self.store.walk(value, |token| {
-                tokens.push(token);
-                if tokens.len() > MAX_SHOWN { Err(()) } else { Ok(()) }
-            });
-            walk.ok().filter(|()| !entry.is_query).map(|()| tokens)
-        });
+        let tokens = |value| self.store.tokens_up_to(value, MAX_SHOWN).filter(|_| !entry.is_query);
+        let [left, right] = [node.answer(), node.value].map(tokens);
         Some([left?.split_off(self.skipped(entry)), right?])
     }
 

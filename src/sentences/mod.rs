@@ -136,8 +136,8 @@ impl Sentences {
     pub fn with_value(mut self, pattern: &str) -> Result<Self, Error> {
         let operators = Arc::make_mut(&mut self.runner.operators);
         let pattern = match read_answer(pattern, operators) {
-            Ok(value) => Pattern::whole(value),
-            Err(_) => Pattern::new(read_pattern(&Source::new("pattern", pattern), operators)?),
+            Ok(value) => Pattern::of_tokens(value),
+            Err(_) => Pattern::new(&read_pattern(&Source::new("pattern", pattern), operators)?),
         };
         Ok(Self { value: Some(pattern), ..self })
     }

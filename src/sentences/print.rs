@@ -38,7 +38,7 @@ impl Grammar {
     ) -> Result<Result<Option<String>, Limit>, Error> {
         let mut sentences = Sentences::new(self.runner()?, None, limits);
         let value = value.to_term(Arc::make_mut(&mut sentences.runner.operators));
-        sentences.value = Some(Pattern::whole(value));
+        sentences.value = Some(Pattern::of_tokens(value));
         let budget = &mut Budget::new(limits);
         let found = match sentences.print_in(Style::Plain, budget) {
             Ok(None) => sentences.find(budget),

@@ -139,7 +139,7 @@ fn slips_in_names_tests_and_properties_get_advice() {
         ("query without ?", "Reject: (A 'a')"),
         ("property of an answer", "Always: S => <A, #>"),
         ("arrow in a property", "Always: <S, #> -> <A, #>"),
-        ("half a property", "Never: <S, Bad>\n<S, #> -> #"),
+        ("half a property", "Always: <S, Bad>\n<S, #> -> #"),
         ("nothing follows", "Always: <S, &v> =>\n<S, #> -> #"),
         ("unique pair", "Unique: <S, &v>"),
     ]));

@@ -27,7 +27,8 @@ fn broken_by(text: &str) -> Option<String> {
 fn every_property_of_every_grammar_holds() {
     let mut count = 0;
     for path in ["grammars", "tests/cases"].into_iter().flat_map(grammars_in) {
-        for property in load(&path).properties() {
+        // That one is there to fail, which another test sees to.
+        for property in load(&path).properties().iter().filter(|_| !path.ends_with("bogus.rag")) {
             let finding = property.run(&Trials::default().cases(150), &limits());
             assert_eq!(finding.passed(), Some(true), "{}: {finding:?}", path.display());
             count += 1;

@@ -181,7 +181,7 @@ impl Drawer {
     /// A text, unless this draw fails.
     pub fn draw(&mut self, aim: Aim, budget: &mut Budget) -> Result<Option<String>, Limit> {
         let given = aim.value.map_or(0, |pattern| pattern.tokens.len());
-        let size = aim.size.min(aim.max_length.saturating_add(1)).max(given / 2);
+        let size = aim.size.min(aim.max_length.saturating_add(1)).saturating_add(given / 3);
         let doublings = self.dice.roll().trailing_zeros().min(self.failures).min(MAX_DOUBLINGS);
         let steps = STEPS_PER_RULE.saturating_mul(size as u64).saturating_add(BASE_STEPS);
         let steps = if self.is_testing { steps / IMPATIENCE } else { steps };
@@ -212,8 +212,8 @@ impl Drawer {
     }
 
     fn search(&mut self, aim: Aim) -> Result<Option<String>, Limit> {
-        let value = aim.value.map(|pattern| pattern.import(&mut self.terms)).transpose()?;
-        let pair = Pair { answer: self.terms.answer(aim.answer)?, value };
+        let value = aim.value.map(|pattern| self.terms.import(&pattern.tokens)).transpose()?;
+        let pair = Pair { answer: self.terms.import(aim.answer)?, value };
         self.push(Task::Run(pair, Share::all(aim.size)));
         loop {
             let held = bytes_of(&self.tasks) + bytes_of(&self.pieces);

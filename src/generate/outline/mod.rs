@@ -151,8 +151,8 @@ impl Outline {
             (&*runner.compiled.definition, Terms::new(runner, budget.clone())?);
         let clauses = Clauses::new(definition, &mut terms)?;
         let start = Pair {
-            answer: terms.answer(&runner.start)?,
-            value: value.map(|pattern| pattern.import(&mut terms)).transpose()?,
+            answer: terms.import(&runner.start)?,
+            value: value.map(|pattern| terms.import(&pattern.tokens)).transpose()?,
         };
         let precision = match value {
             Some(pattern) if pattern.is_whole() => Precision::Solutions,

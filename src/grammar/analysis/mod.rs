@@ -12,7 +12,6 @@ mod values;
 
 pub(crate) use first::First;
 pub(crate) use fit::{Fit, Written, fit, fit_prefix};
-pub(crate) use fixed_point::{closure, fixed_point};
 pub(crate) use fixed_point::{closure, fixed_point, shortest};
 pub(crate) use lengths::{Length, Lengths};
 pub(crate) use messages::Messages;

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use super::judge::Judge;
 use super::replay::{Halt, Halted};
-use crate::algebra::{Operators, Place, Store, Value};
+use crate::algebra::{Place, Store, Value, abridge, term};
+use crate::engine::Runner;
 use crate::grammar::RuleId;
 use crate::grammar::plan::{Action, Origin};
 use crate::grammar::rule::{Kind, Message, Part};
 use crate::grammar::template::Template;
-use crate::limits::Limit;
+use crate::limits::{Limit, Limits};
+use crate::show::{MAX_SHOWN, Shower};
 
 /// The characters of a message, and of each value in it, that are kept.
 const WIDTH: usize = 2000;
@@ -25,14 +27,21 @@ pub(super) struct Said {
     pub subject: Value,
 }
 
-/// One operator of a message, for a person to read.
-fn show(operator: Value, store: &Store, operators: &Operators) -> String {
-    store.spell_up_to(operator, operators, VALUE_WIDTH)
+/// `message` as the grammar's `Show:` lines want it, if it has any.
+fn show(message: Value, store: &Store, runner: &Runner) -> Option<String> {
+    let tokens = store.tokens_up_to(message, MAX_SHOWN).filter(|it| term::text(it).is_none())?;
+    let shower = (!runner.compiled.definition.shows.is_empty())
+        .then(|| Shower::new(runner, &Limits::default()))?;
+    let mut text = String::new();
+    shower.ok()?.text(&tokens, &[], &mut text).ok().map(|()| text)
 }
 
 impl Said {
-    /// Its terminals as they are, and its operators shown.
-    pub fn to_text(self, store: &mut Store, operators: &Operators) -> Result<String, Limit> {
+    /// Its terminals as they are, and its operators shown or else spelled.
+    pub fn to_text(self, store: &mut Store, runner: &Runner) -> Result<String, Limit> {
+        if let Some(shown) = show(self.text, store, runner) {
+            return Ok(abridge(&shown, WIDTH));
+        }
         let (mut text, mut rest, mut follows_operator) = (String::new(), self.text, false);
         while !rest.is_empty() && text.len() <= 4 * WIDTH {
             let run;
@@ -40,7 +49,7 @@ impl Said {
             let is_operator = store.sole_application(run).is_some();
             if is_operator {
                 text += if follows_operator { " " } else { "" };
-                text += &show(run, store, operators);
+                text += &store.spell_up_to(run, &runner.operators, VALUE_WIDTH);
             } else {
                 text.extend(store.atoms_of(run).take(WIDTH + 1).filter_map(|atom| atom.terminal()));
             }

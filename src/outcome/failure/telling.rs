@@ -35,7 +35,7 @@ impl Diagnosis<'_> {
     }
 
     fn text(&self, said: Said, judge: &mut Judge) -> Result<String, Limit> {
-        said.to_text(&mut judge.evaluator.work.store, &self.runner.operators)
+        said.to_text(&mut judge.evaluator.work.store, self.runner)
     }
 
     /// What is wrong, in the grammar's own terms.

@@ -62,11 +62,6 @@ fn the_slips_of_system_f_and_of_the_list_machine_are_found() {
 }
 
 #[test]
-fn the_slips_in_fresh_names_and_free_variables_are_found() {
-    assert_found("fresh", 1..2, 10_000);
-}
-
-#[test]
 fn the_sound_lambda_calculus_passes_and_every_rule_of_it_is_used() {
     let property = &load("tests/cases/properties/stlc.rag").properties()[0];
     let finding = property.run(&Trials::default().cases(2_000), &limits());

@@ -16,7 +16,7 @@ fn pieces(text: &str) -> Vec<&str> {
         let quoted =
             ['\'', '"', '`', '/'].map(|quote| format!(r"{quote}(\\.|[^\\{quote}])*{quote}"));
         Regex::new(&format!(
-            r"//[^\r\n]*|{}|@[\w-]+|&?\w+|->|=>|::=|!=|\+\+|\*\*|\S",
+            r"//[^\r\n]*|{}|@[\w-]+|&\w+'*|\w+|->|=>|::=|!=|\+\+|\*\*|\S",
             quoted.join("|")
         ))
         .unwrap()

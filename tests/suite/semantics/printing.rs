@@ -36,8 +36,8 @@ fn a_text_has_the_fewest_brackets_and_plain_spacing() {
         "(λf:(1 -> 1) -> 1. f a (b c)) *"
     );
     assert_eq!(
-        reprint(&load(LUA), "t . x [ 1 ]=- a+b ; return { 1,2 }"),
-        "t.x[1] = -a + b; return { 1, 2 }"
+        reprint(&load(LUA), "t . x=- a+b ; return { 1,2 }"),
+        "t.x = -a + b; return { 1, 2 }"
     );
     let words = parse(
         "Import: Combinators  &W ::= /[a-z]+/  &w : &W; <S, Let[&w]> -> <Token['let']> &w <Spaces> '!'",

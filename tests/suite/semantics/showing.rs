@@ -71,3 +71,11 @@ fn what_the_syntax_cannot_write_is_shown_by_a_pattern_or_spelled() {
     let (_, out, _) = rag("reduce", &grammar, &["a", "--by", "Step"]);
     assert!(out.contains("  @7 no name\n") && out.contains("  App[Odd['x'], *]\n"), "{out}");
 }
+
+#[test]
+fn a_message_shows_its_operators() {
+    let rules = "<S, #> -> <Term, &m> <TypeOf[#, &m], &t> <IsOne[&t] ! &m ' is a ' &t>  <IsOne[One], #> -> #";
+    let (status, _, err) =
+        rag("check", &format!("{}\n{rules}", read(LAMBDA)), &["λx:1.(x)", "--start", "S"]);
+    assert!(status == 1 && err.contains("λx:1. x is a 1 -> 1"), "{err}");
+}
