@@ -126,7 +126,7 @@ impl fmt::Debug for Property {
 }
 
 /// How many sentences a property is tried on, and which. The default is 10,000, or as many as
-/// take 6 million steps; for `Unique:`, 1,000 or 1 million. Neither depends on the machine.
+/// take 10 million steps; for `Unique:`, 1,000 or 1 million. Neither depends on the machine.
 #[derive(Clone, Debug)]
 pub struct Trials {
     cases: Option<usize>,

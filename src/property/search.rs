@@ -21,7 +21,7 @@ struct Effort {
 }
 
 /// That where no number of cases is given. Two readings show in far fewer sentences than a slip in a semantics.
-const USUAL_EFFORT: Effort = Effort { cases: 10_000, steps: 6_000_000 };
+const USUAL_EFFORT: Effort = Effort { cases: 10_000, steps: 10_000_000 };
 const EFFORT_FOR_UNIQUE: Effort = Effort { cases: 1_000, steps: 1_000_000 };
 /// The most sentences that come from the listing first, and the steps that it has for them.
 const SHORTEST: usize = 100;
@@ -38,8 +38,10 @@ const CASES_PER_SIZE: usize = 25;
 const MAX_STRETCH: usize = 100;
 /// The most rules of other judgments that a hypothesis leads a draw by.
 const MAX_LEADS: usize = 8;
-/// What making a mutant counts as. Mutants get two thirds of the steps.
+/// What making a mutant counts as. Mutants get half of the steps.
 const MUTANT_STEPS: u64 = 50;
+/// One sentence in so many is proved to guide the mutants, which costs more than deciding it.
+const GUIDING: usize = 3;
 
 struct Search<'a> {
     examiner: &'a Examiner<'a>,
@@ -126,7 +128,7 @@ impl Search<'_> {
         }
         while goes_on && !self.is_over() && misses < MAX_MISSES {
             let (before, spent) = (self.finding.cases, self.budget.spent());
-            if 3 * self.mutant_steps < 2 * (spent - self.listing_steps) {
+            if 2 * self.mutant_steps < spent - self.listing_steps {
                 let mutant =
                     self.guide.mutant(&runner.start, &mut proposer.drawer, &mut self.budget)?;
                 mutant.map(|text| self.try_on(text)).transpose()?;
@@ -154,7 +156,11 @@ impl Search<'_> {
         // Most slips show in small sentences, which cost far less.
         let size = Size::UpTo((most >> dice.below(3)).max(*SIZES.start()));
         let has_judgments = self.examiner.statement.hypotheses > 1;
-        let leads = if has_judgments && !dice.one_in(6) { 1 + dice.below(MAX_LEADS) } else { 0 };
+        let leads = if has_judgments && !dice.one_in(6) {
+            1 + dice.below(MAX_LEADS).max(dice.below(MAX_LEADS))
+        } else {
+            0
+        };
         let aim = Aim { leads, ..Aim::new(&starts[dice.below(starts.len())], 0) };
         if let Some(text) = proposer.propose(aim, size, &mut self.budget)? {
             let is_repeat = self.seen.contains(&text);
@@ -195,15 +201,12 @@ impl Search<'_> {
             Judged::Undecided => self.finding.undecided += 1,
             Judged::Fails(breach) => self.failure = Some((text, breach)),
             Judged::Holds(held) => {
-                let is_guided = self.examiner.statement.claim != Claim::Unique;
+                let is_guided = self.examiner.statement.claim != Claim::Unique
+                    && self.finding.cases.is_multiple_of(GUIDING);
                 if is_guided || self.trials.counts_uses || self.finding.coverage.has_unused() {
                     let proofs = self.examiner.proofs((&text, &held), &mut self.budget)?;
                     proofs.iter().for_each(|proof| self.finding.coverage.add_proofs(proof));
-                    self.guide.note(
-                        &text,
-                        if is_guided { &proofs } else { &[] },
-                        &mut self.budget,
-                    )?;
+                    self.guide.note(&text, &proofs, &mut self.budget)?;
                 }
                 if !self.distinct.admits((&text, &held), self.examiner, &mut self.budget)? {
                     return Ok(true);

@@ -92,6 +92,7 @@ impl<'a> Shrinker<'a> {
         {}
         // Last of all, since a part that has lost its layout cannot be moved.
         let mut text = self.text.clone();
+        self.tried.clear();
         let spaces = self.text.rmatch_indices(&self.space).filter(|_| !self.space.is_empty());
         for span in Vec::from_iter(spaces.map(|(at, space)| at..at + space.len())) {
             let (before, after) = (&text[..span.start], &text[span.end..]);
@@ -176,7 +177,12 @@ impl<'a> Shrinker<'a> {
             parts.order_by_key(|part| order(part));
             parts.dedup();
             for part in parts {
-                if self.replace(&node.span, part)? {
+                // Two types that have to agree can only change together.
+                let (own, all) = (&text[node.span.clone()], 0..text.len());
+                let is_twin = !part.is_empty() && text.matches(own).count() > 1;
+                if self.replace(&node.span, part)?
+                    || (is_twin && self.replace(&all, &text.replace(own, part))?)
+                {
                     has_shrunk = true;
                     continue 'nodes;
                 }

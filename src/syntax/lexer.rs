@@ -73,7 +73,7 @@ fn starts_with_prime(rest: &str) -> bool {
             (Some(_), '\\') => _ = line.next(),
             (Some((_, '\'')), '\'') if ends_in_variable(&rest[..at]) => return true,
             (Some((0, _)), '\'')
-                if at == 1 || rest[..at].split_whitespace().any(|it| it.starts_with("//")) =>
+                if at == 1 || (rest[..at].contains("//") && !after.starts_with([':', '/'])) =>
             {
                 return true;
             }

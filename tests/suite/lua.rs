@@ -1,7 +1,7 @@
 //! The grammar of Lua: its corners, its trees and its growth. `luac` holds it against the compiler.
 
 mod luac;
-pub mod programs;
+mod programs;
 
 use rag::{Grammar, Verdict};
 

@@ -14,6 +14,8 @@ const REDRAWS: u32 = 2;
 /// A draw multiplies each rule's weight by one of these. Many a bug needs a few rules often and
 /// some others not at all (Groce and others, *Swarm Testing*, 2012).
 const FAVOURS: [u64; 4] = [1, 16, 16, 48];
+/// That of a variable in most draws for a test. A term that drops its variables hides what became of them.
+const NAME_FAVOUR: u64 = 256;
 
 /// One pair in so many may take a detour, such as brackets that are not needed: in general, and for a test.
 const DETOUR_ODDS: [usize; 2] = [8, 32];
@@ -170,10 +172,13 @@ impl Drawer {
         };
         let totals: [u64; 2] = [total(|it| it.to_end) << haste, total(|it| it.to_grow)];
         let (ends, taste) = (self.dice.weighted(totals.into_iter())? == 0, self.taste);
+        let wants_names = self.is_testing && !Dice(taste).one_in(3);
         let weight = |(path, Weight { to_end, to_grow }): &(Path, Weight)| {
             let (rule, favour) =
                 (last(path), Dice(taste ^ u64::from(last(path).0)).below(FAVOURS.len()));
-            FAVOURS[favour] * if ends { to_end * self.records[rule].boost() } else { *to_grow }
+            let is_wanted = ends && wants_names && self.sizes.rules[rule].reads_name;
+            let favour = if is_wanted { NAME_FAVOUR } else { FAVOURS[favour] };
+            favour * if ends { to_end * self.records[rule].boost() } else { *to_grow }
         };
         Some((self.dice.weighted(rules.iter().map(weight))?, ends))
     }

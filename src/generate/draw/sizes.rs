@@ -45,6 +45,8 @@ pub(super) struct OfRule {
     pub least: usize,
     /// How many of its pairs lead back to its operator.
     pub branches: usize,
+    /// Whether it reads a kind of token or a member of a type, as the rule for a variable does.
+    pub reads_name: bool,
     /// How likely it should be as a way to use up room.
     appetite: u64,
     /// The operator that it is a link to.
@@ -106,7 +108,11 @@ impl Sizes {
                     .eq(rule.arguments.iter().map(|it| open_term(it)))
             };
             let is_detour = link.is_some() && runs.iter().all(keeps_arguments);
-            sizes.rules[id] = OfRule { cost, link, is_detour, ..sizes.rules[id] };
+            let is_kind =
+                |part: &&Part| part.operator().is_some_and(|it| definition.lexicon.is_kind(it));
+            let reads_name =
+                runs.iter().any(is_kind) || rule.variables.iter().any(|it| !it.types.is_empty());
+            sizes.rules[id] = OfRule { cost, link, is_detour, reads_name, ..sizes.rules[id] };
         }
         sizes.find_least(definition, &runs);
         let texts = definition.operators.iter().filter(|&it| !textless.operator(it));

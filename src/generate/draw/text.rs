@@ -20,6 +20,8 @@ use crate::limits::Limit;
 pub(super) const MAX_DEBT: usize = 12;
 /// The most spare room for a pair that cannot grow, which lets it take an optional part or not.
 const FIXED_SPARE: usize = 3;
+/// In a test, one minor phrase in so many gets its share of the room.
+const LARGE_MINOR: usize = 8;
 /// The most items that are looked at to tell how much room an answer can use.
 const MAX_LOOKS: usize = 16;
 
@@ -44,11 +46,13 @@ pub(super) struct Share {
     /// The sum of their appetites.
     rivals: u64,
     debt: usize,
+    /// Whether the rule is not one of a [minor](super::sizes::Sizes::is_minor) phrase.
+    is_major: bool,
 }
 
 impl Share {
     pub fn all(end: usize) -> Self {
-        Self { end, rivals: 0, debt: 0 }
+        Self { end, rivals: 0, debt: 0, is_major: true }
     }
 }
 
@@ -136,16 +140,24 @@ impl Drawer {
     }
 
     /// The room for a pair whose turn has come. What it leaves goes to the pairs after it.
-    fn room(&mut self, answer: Term, Share { end, rivals, .. }: Share) -> Result<usize, Limit> {
+    fn room(&mut self, answer: Term, share: Share) -> Result<usize, Limit> {
         /// How finely the room is divided.
         const GRAIN: usize = 64;
         let (least, appetite) = self.needs(answer)?;
-        let spare = end.saturating_sub(self.state.size).saturating_sub(least);
-        // Slips show where things differ, so even in a small test not every type should be the least.
-        let bonus = if self.is_testing && self.dice.one_in(4) { self.sizes.stride + 1 } else { 0 };
-        let least = least.saturating_add(if self.sizes.is_minor(appetite) { bonus } else { 0 });
+        let spare = share.end.saturating_sub(self.state.size).saturating_sub(least);
+        // Slips show where types differ, which takes only small ones, but those in small tests too.
+        if self.is_testing
+            && share.is_major
+            && appetite > 0
+            && self.sizes.is_minor(appetite)
+            && !self.dice.one_in(LARGE_MINOR)
+        {
+            return Ok(
+                least.saturating_add(usize::from(self.dice.one_in(2)) * (self.sizes.stride + 2))
+            );
+        }
         let mut claim = |appetite| u128::from(appetite) * (1 + self.dice.below(GRAIN)) as u128;
-        let (own, others) = (claim(appetite), claim(rivals));
+        let (own, others) = (claim(appetite), claim(share.rivals));
         Ok(least.saturating_add(match appetite {
             0 => self.dice.below(spare.min(FIXED_SPARE) + 1),
             _ => ((spare as u128 * own + (own + others) / 2) / (own + others)) as usize,
@@ -183,9 +195,11 @@ impl Drawer {
             self.state.rules += 1;
         }
         self.applied += 1;
+        let is_major =
+            !self.sizes.is_minor(self.sizes.operator(goal.application.operator).appetite);
         match (self.definition.rules[path[0]].maker, steps.first()) {
             (Maker::Written, _) => {
-                self.schedule(steps, Share { end, rivals: 0, debt: goal.debt })?
+                self.schedule(steps, Share { end, rivals: 0, debt: goal.debt, is_major })?
             }
             (Maker::Token(id), Some(&Step::Text(text))) => {
                 self.push(Task::Write(Piece::Token(Some(id), text)))

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::judge::Judge;
 use super::replay::{Halt, Halted};
-use crate::algebra::{Place, Store, Value, abridge, term};
+use crate::algebra::{Place, Store, Value, term};
 use crate::engine::Runner;
 use crate::grammar::RuleId;
 use crate::grammar::plan::{Action, Origin};
@@ -39,10 +39,9 @@ fn show(message: Value, store: &Store, runner: &Runner) -> Option<String> {
 impl Said {
     /// Its terminals as they are, and its operators shown or else spelled.
     pub fn to_text(self, store: &mut Store, runner: &Runner) -> Result<String, Limit> {
-        if let Some(shown) = show(self.text, store, runner) {
-            return Ok(abridge(&shown, WIDTH));
-        }
-        let (mut text, mut rest, mut follows_operator) = (String::new(), self.text, false);
+        let shown = show(self.text, store, runner);
+        let mut rest = if shown.is_some() { Value::EMPTY } else { self.text };
+        let (mut text, mut follows_operator) = (shown.unwrap_or_default(), false);
         while !rest.is_empty() && text.len() <= 4 * WIDTH {
             let run;
             (run, rest) = store.peel_run(rest)?;

@@ -330,7 +330,11 @@ impl<'a> Notation<'a> {
         let given = (premises.map(|premises: Vec<Premise>| (premises, None)))
             .or(hypothesis.map(|element| (Vec::new(), Some(element))))
             .boxed();
-        let given = labelled(given, "a pair").repeated().at_least(1).collect::<Vec<_>>().boxed();
+        let subject = mark("<").rewind().ignore_then(self.element()).map(Some);
+        let first = self.premise().repeated().collect().then(subject);
+        let given = (first.then(given.repeated().collect::<Vec<_>>()))
+            .map(|(first, others)| [vec![first], others].concat())
+            .boxed();
         let claim = mark("=>").ignore_then(labelled(self.claims(), "a pair")).boxed();
         let implication = |claim: Reads<'a, Vec<Element>>| {
             (given.clone().then(claim)).map(|(given, body)| {

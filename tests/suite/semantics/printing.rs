@@ -3,6 +3,7 @@
 use rag::{Answer, Grammar, Limit, Verdict};
 
 use super::{LAMBDA, rag, read};
+use crate::slips;
 use crate::support::{grammars_in, limits, load, parse};
 
 const LUA: &str = "grammars/languages/lua.rag";
@@ -17,7 +18,7 @@ fn print(grammar: &Grammar, value: &Answer, steps: u64) -> Result<Option<String>
 }
 
 /// The text that is printed for the value of `text`. It has that value, and its cost is in proportion to that.
-pub fn reprint(grammar: &Grammar, text: &str) -> String {
+fn reprint(grammar: &Grammar, text: &str) -> String {
     let value = value_of(grammar, text);
     let printed = print(grammar, &value, 200_000 + 150 * value.as_str().len() as u64);
     let printed =
@@ -80,7 +81,7 @@ fn long_and_deep_values_take_steps_in_proportion() {
 #[ignore = "needs the Lua of three Debian packages"]
 fn real_lua_files_are_printed() {
     let lua = load(LUA);
-    let programs = crate::lua::programs::packaged().into_iter();
+    let programs = slips::packaged(slips::LUA).into_iter();
     let accepted =
         programs.filter(|it| lua.recognize(it, &limits()).unwrap().verdict() == Verdict::Accept);
     assert!(accepted.map(|program| reprint(&lua, &program)).count() > 100);
