@@ -271,6 +271,7 @@ fn deep_input_is_a_tree_up_to_the_limit_and_then_an_error() {
         assert_eq!(wrong.span().unwrap().start, 4 * 2001);
         let wrong = mismatch::<serde_json::Value>(&run, &negations(200_000));
         assert_eq!(wrong.span().unwrap().start, 4 * (2000 / 16 + 1));
+        assert!(wrong.message().contains("limit of 125 for a type"), "{wrong}");
         // The deep tree on the left is freed when the error on the right is found.
         mismatch::<Expr>(&run, &format!("Add[{}, #]", negations(1999)));
     });

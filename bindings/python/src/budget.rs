@@ -49,16 +49,21 @@ impl Signals {
     }
 }
 
+pub fn duration(seconds: f64) -> Duration {
+    Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
+}
+
 impl FromPyObject<'_, '_> for Budget {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        let (seconds, steps, memory, size, values): (_, _, _, _, Option<_>) = object.extract()?;
+        let (seconds, steps, memory, size, values): (_, Option<_>, _, _, Option<_>) =
+            object.extract()?;
         let signals = Signals(Arc::new(Mutex::new(Seen { at: Instant::now(), error: None })));
         let watched = signals.clone();
         let limits = Limits::default()
-            .timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-            .max_steps(steps)
+            .timeout(duration(seconds))
+            .max_steps(steps.unwrap_or(u64::MAX))
             .max_memory(memory)
             .max_size(size)
             .max_values(values.unwrap_or(usize::MAX))

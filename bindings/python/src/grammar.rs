@@ -1,4 +1,4 @@
-//! A grammar's methods. Their results are tuples, which the package's Python code gives names to.
+//! A grammar's methods. Their results are plain data, which the package's Python code gives names to.
 
 use std::path::PathBuf;
 
@@ -7,10 +7,14 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
 use rag::{Answer, Limit, Outcome, ParseError, Run, Trials};
 
-use crate::budget::Budget;
+use crate::budget::{Budget, duration};
 use crate::derivations::Derivations;
 use crate::errors::{AmbiguityError, INPUT, ends, rejected, undecided, unreadable};
+use crate::tested::Tested;
 use crate::tree::Term;
+
+/// How many sentences are given where nothing else would end the list.
+const USUAL_COUNT: usize = 20;
 
 #[pyclass(frozen, module = "rag._native")]
 pub struct Grammar(rag::Grammar);
@@ -53,10 +57,6 @@ fn lack(outcome: &Outcome, limit: Option<Limit>) -> PyErr {
     }
 }
 
-fn spellings(answers: &[Answer]) -> Vec<String> {
-    answers.iter().map(Answer::to_string).collect()
-}
-
 /// The verdict, the values, the errors, the limit that struck and the repair.
 type Checked = (String, Vec<Term>, Vec<PyErr>, Option<String>, Option<Repair>);
 /// The edits, the text and its value.
@@ -65,8 +65,6 @@ type Repair = (Vec<((usize, usize), String)>, String, Option<Term>);
 type Claim = (String, String, String, usize);
 /// The report, the step and the node.
 type Fault = (String, Option<usize>, Option<usize>);
-/// The line, the kind, whether it passed, the count of cases, the input, its values and why it failed.
-type Tested = (usize, String, Option<bool>, usize, Option<String>, Vec<String>, Option<String>);
 
 #[pymethods]
 impl Grammar {
@@ -192,7 +190,7 @@ impl Grammar {
     fn generate(
         &self,
         py: Python<'_>,
-        counts: (usize, usize),
+        counts: (Option<usize>, Option<usize>),
         value: Option<&str>,
         draw: Option<(u64, Option<usize>)>,
         budget: Budget,
@@ -203,13 +201,19 @@ impl Grammar {
                 Some((seed, _)) => self.0.random_sentences(seed, &budget.limits),
                 None => self.0.sentences(&budget.limits),
             };
-            let mut sentences = sentences.map_err(unreadable)?.max_length(max_length);
+            let mut sentences =
+                sentences.map_err(unreadable)?.max_length(max_length.unwrap_or(usize::MAX));
             if let Some((_, Some(size))) = draw {
                 sentences = sentences.size(size);
             }
             if let Some(pattern) = value {
                 sentences = sentences.with_value(pattern).map_err(unreadable)?;
             }
+            let count = count.unwrap_or(match (draw, max_length) {
+                (None, Some(_)) => usize::MAX,
+                (None, None) if sentences.has_whole_value() => 1,
+                _ => USUAL_COUNT,
+            });
             let with_values = |(index, sentence): (usize, Result<rag::Sentence, Limit>)| {
                 let activity = format!("sentence {} was being looked for", index + 1);
                 let sentence = sentence.map_err(|limit| undecided(limit, Some(&activity)))?;
@@ -226,42 +230,33 @@ impl Grammar {
         })
     }
 
+    fn print(&self, py: Python<'_>, value: &str, budget: Budget) -> PyResult<Option<String>> {
+        budget.spend(py, || {
+            let text = self.0.print(&value.parse().map_err(unreadable)?, &budget.limits);
+            let activity = Some("a text was being looked for, and there may be none");
+            text.map_err(unreadable)?.map_err(|limit| undecided(limit, activity))
+        })
+    }
+
+    /// `trials` are the count of cases, the seconds and the seed.
     fn test(
         &self,
         py: Python<'_>,
-        cases: Option<usize>,
-        seed: u64,
+        only: Option<&str>,
+        trials: (Option<usize>, Option<f64>, u64),
         budget: Budget,
     ) -> PyResult<Vec<Tested>> {
+        let (cases, seconds, seed) = trials;
+        let trials = cases.into_iter().fold(Trials::default().seed(seed), Trials::cases);
+        let trials = seconds.map(duration).into_iter().fold(trials, Trials::duration);
         budget.spend(py, || {
             let mut results = Vec::new();
-            for test in self.0.tests() {
+            for test in self.0.tests().iter().filter(|_| only.is_none()) {
                 let outcome = test.run(&self.0, &budget.limits).map_err(unreadable)?;
-                let (kind, passed) = (test.verdict().to_string(), test.is_met_by(&outcome));
-                let why =
-                    (passed == Some(false)).then(|| match (outcome.failure(), test.values()) {
-                        (Some(failure), _) => failure.report(INPUT, 1),
-                        (None, Some(values)) => {
-                            format!("expected: {}", spellings(values).join(" | "))
-                        }
-                        (None, None) => "it should be rejected".to_owned(),
-                    });
-                let (input, values) = (test.input().to_owned(), spellings(outcome.values()));
-                results.push((test.line(), kind, passed, 1, Some(input), values, why));
+                results.push(Tested::of_test(test, &outcome));
             }
-            let trials = cases.into_iter().fold(Trials::default().seed(seed), Trials::cases);
-            for property in self.0.properties() {
-                let finding = property.run(&trials, &budget.limits);
-                let found = finding.counterexample();
-                results.push((
-                    property.line(),
-                    property.kind().to_string(),
-                    finding.passed(),
-                    finding.cases(),
-                    found.map(|it| it.input().to_owned()),
-                    found.map(|it| spellings(it.values())).unwrap_or_default(),
-                    found.map(|it| it.explanation().to_owned()),
-                ));
+            for it in self.0.properties().iter().filter(|it| only.is_none() || it.name() == only) {
+                results.push(Tested::of_property(it, &it.run(&trials, &budget.limits)));
             }
             Ok(results)
         })

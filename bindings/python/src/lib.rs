@@ -8,6 +8,7 @@ mod errors;
 mod fold;
 mod grammar;
 mod term;
+mod tested;
 mod tree;
 
 #[pyo3::pymodule]

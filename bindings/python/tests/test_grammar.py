@@ -205,7 +205,7 @@ def test_sentences_come_shortest_first_or_by_a_seed(endless):
     grammar = rag.Grammar("<S, #> -> #  <S, 's' &n> -> '(' <S, &n> ')'")
     assert grammar.generate(max_length=3) == [("", [Term()]), ("()", [Term("s")])]
     assert [len(grammar.generate()), len(grammar.generate(max_length=50))] == [20, 26]
-    assert grammar.generate(1, value=Term("sss"))[0].text == "((()))"
+    assert [text for text, _ in grammar.generate(value=Term("sss"))] == ["((()))"]
     assert grammar.generate(9, seed=1) == grammar.generate(9, seed=1) != grammar.generate(9)
     with pytest.raises(rag.Undecided):
         endless.generate(max_steps=10_000)
@@ -222,6 +222,20 @@ def test_a_report_is_true_only_if_all_passed():
         (4, "unique", False, "n+n+n"),
     ]
     assert str(report).startswith("1 passed, 2 failed\nline 3: ")
+
+
+def test_one_property_is_tried_by_its_name():
+    grammar = rag.Grammar("<S, N> -> 'n'+  Accept: 'x'  @Plain Unique: S")
+    (result,) = grammar.test(only="Plain", cases=7, duration=60)
+    assert (result.name, result.passed, result.cases) == ("Plain", True, 7)
+    with pytest.raises(ValueError, match="no property is named Other"):
+        grammar.test(only="Other")
+
+
+def test_a_value_is_printed_with_the_brackets_that_it_needs(sums):
+    assert sums.print(sums.parse("((a+b)+(c+d))")) == "a + b + (c + d)"
+    assert sums.print(Node("Var", ["x"])) == sums.print("Var['x']") == "x"
+    assert sums.print(Node("Other")) is None
 
 
 def test_jupyter_is_given_html(sums):

@@ -125,6 +125,8 @@ def test_deep_nesting_is_folded_compared_pickled_and_freed():
         assert parsed == Term(built) == pickle.loads(pickle.dumps(parsed))
         assert parsed != built.args[0]
         assert hash(parsed[0]) == hash(built)
+        assert rag.Grammar("<Echo[&x], &x> -> #").parse("", Node("Echo", built)) == parsed
+        assert parsed.fold({})[0] == "Box"
         assert len(repr(parsed)) < 2000
         return str(parsed)
 

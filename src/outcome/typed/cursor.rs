@@ -47,6 +47,8 @@ pub(super) struct Cursor<'a> {
     /// Tells a `Spanned` field of such a variant that it has turned out to be the latter.
     pub took_variant: Option<&'a Cell<bool>>,
     depth: usize,
+    /// Whether some of that depth is of [`UNTYPED_LEVELS`].
+    is_untyped: bool,
     wrappers: u8,
 }
 
@@ -83,6 +85,7 @@ impl<'a> Cursor<'a> {
             is_in_variant: false,
             took_variant: None,
             depth: 0,
+            is_untyped: false,
             wrappers: 0,
         }
     }
@@ -127,7 +130,7 @@ impl<'a> Cursor<'a> {
 
     /// This, for a type that says nothing of itself.
     pub fn untyped(&self) -> Self {
-        Self { depth: self.depth + UNTYPED_LEVELS - 1, ..self.clone() }
+        Self { depth: self.depth + UNTYPED_LEVELS - 1, is_untyped: true, ..self.clone() }
     }
 
     pub fn span(&self) -> Option<Range<usize>> {
@@ -147,7 +150,9 @@ impl<'a> Cursor<'a> {
         let (here, most) =
             (Self { wrappers: self.wrappers + 1, ..self }, self.root.context.max_depth);
         let result = if here.depth > most {
-            Err(Mismatch::custom(format_args!("this is nested deeper than the limit of {most}")))
+            let most = if here.is_untyped { most / UNTYPED_LEVELS } else { most };
+            let whose = if here.is_untyped { " for a type such as an untagged enum" } else { "" };
+            Err(Mismatch::custom(format!("this is nested deeper than the limit of {most}{whose}")))
         } else if here.wrappers > MAX_WRAPPERS {
             Err(here.expected("an end to a type that holds only itself"))
         } else {

@@ -7,15 +7,13 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from rag import _limits, _native
-from rag._limits import Limits, budget
+from rag import _native
+from rag._limits import Limits, amount, budget, whole
 from rag._native import Node, Term
 from rag._results import Claim, Derivations, Outcome, Repair, Report, Result, Sentence, Verification
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
-
-_DEFAULT_COUNT = 20
 
 
 def _spelling(name: str, answer: str | Term | Node) -> str:
@@ -89,7 +87,7 @@ class Grammar:
         """
         most = limits.get("max_values", 2)
         limits["max_values"] = 2 if most == 1 else most
-        return self._from(start).parse(text, spans, budget(limits))
+        return self._from(start).parse(text, bool(spans), budget(limits))
 
     def check(
         self,
@@ -124,7 +122,7 @@ class Grammar:
 
         Raises `ParseError` or `Undecided` if there is none to return.
         """
-        most = None if all is None else _limits.count("all", all, least=1)
+        most = whole("all", all, least=1)
         return Derivations(*self._from(start).derive(text, most, budget(limits)))
 
     def verify(
@@ -164,36 +162,56 @@ class Grammar:
     ) -> list[Sentence]:
         """Return up to `count` sentences with their values, shortest first or at random.
 
-        By default there are 20, or all up to `max_length` characters. `value` is a pattern, such as
-        `"Typed[*, Int]"`, which some value of each has to match. A `seed` draws the same ones on
-        every machine, and `size` aims at proofs with that many rules; each implies `random`.
+        `value` is a pattern, such as `"Typed[*, Int]"`, which some value of each has to match. By
+        default there are 20 sentences, or all up to `max_length` characters, or one for a whole
+        value. A `seed` draws the same ones on every machine, and `size` aims at proofs with that
+        many rules; each implies `random`.
 
         The limits are for the whole list, and `Undecided` is raised if one strikes.
         """
         draw = None
         if random or seed is not None or size is not None:
             seed = int.from_bytes(os.urandom(4), "big") if seed is None else seed
-            draw = (seed, None if size is None else _limits.count("size", size))
-        if count is None and (draw or max_length is None):
-            count = _DEFAULT_COUNT
-        counts = (_limits.count("count", count), _limits.count("max_length", max_length))
+            draw = (seed, whole("size", size))
+        counts = (whole("count", count), whole("max_length", max_length))
         pattern = None if value is None else _spelling("value", value)
         found = self._from(start).generate(counts, pattern, draw, budget(limits))
         return [Sentence(*sentence) for sentence in found]
 
+    def print(
+        self,
+        value: str | Term | Node,
+        start: str | Term | Node | None = None,
+        **limits: Unpack[Limits],
+    ) -> str | None:
+        """Return a text that has `value`, with the fewest brackets, or `None` if there is none.
+
+        A `str` is the value's spelling. Raises `Undecided` at a limit.
+        """
+        return self._from(start).print(_spelling("value", value), budget(limits))
+
     def test(
         self,
+        start: str | Term | Node | None = None,
         *,
+        only: str | None = None,
         cases: int | None = None,
+        duration: float | None = None,
         seed: int = 0,
         **limits: Unpack[Limits],
     ) -> Report:
-        """Run the grammar's tests, and try each of its properties on `cases` sentences.
+        """Run the grammar's tests and try its properties, or `only` the property with that name.
 
-        Another `seed` draws other sentences. The limits are for each test or property.
+        A property is tried on `cases` sentences, or for `duration` seconds. Another `seed` draws
+        other sentences. The limits are for each test or property.
         """
-        cases = None if cases is None else _limits.count("cases", cases, least=1)
-        return Report([Result(*it) for it in self._native.test(cases, seed, budget(limits))])
+        seconds = None if duration is None else amount("duration", duration)
+        trials = (whole("cases", cases, least=1), seconds, seed)
+        name = None if only is None else only.removeprefix("@")
+        results = [Result(**it) for it in self._from(start).test(name, trials, budget(limits))]
+        if only is not None and not results:
+            raise ValueError(f"no property is named {only}")
+        return Report(results)
 
     def _from(self, start: str | Term | Node | None) -> _native.Grammar:
         return self._native if start is None else self._native.with_start(_spelling("start", start))

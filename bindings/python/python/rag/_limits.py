@@ -26,11 +26,11 @@ class Limits(TypedDict, total=False):
     """Values of one text. The default is any number."""
 
 
-def count(name: str, value: int | None, least: int = 0) -> int:
-    """Check the whole number that the keyword `name` was given. `None` is as many as can be."""
+def whole(name: str, value: int | None, least: int = 0) -> int | None:
+    """Check the whole number that the keyword `name` was given, if it was given one."""
     if value is None:
-        return sys.maxsize
-    if not hasattr(value, "__index__"):
+        return None
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an int, not {type(value).__name__}")
     if value < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
@@ -38,7 +38,7 @@ def count(name: str, value: int | None, least: int = 0) -> int:
 
 
 def amount(name: str, value: float | None) -> float:
-    """As `count`, for a number that may have a fraction."""
+    """As `whole`, for a number that may have a fraction. `None` is infinity."""
     if value is None:
         return math.inf
     if not hasattr(value, "__float__"):
@@ -48,18 +48,17 @@ def amount(name: str, value: float | None) -> float:
     return float(min(value, sys.maxsize))
 
 
-def budget(limits: Limits) -> tuple[float, int, int, int, int | None]:
+def budget(limits: Limits) -> tuple[float, int | None, int, int, int | None]:
     """Check `limits`, and give them as the native module takes them."""
     for name in limits.keys() - Limits.__optional_keys__:
         known = ", ".join(Limits.__annotations__)
         raise TypeError(f"unexpected keyword argument {name!r}; the limits are {known}")
     memory = amount("max_memory", limits.get("max_memory", 1024))
     size = amount("max_size", limits.get("max_size", 256))
-    values = limits.get("max_values")
     return (
         amount("timeout", limits.get("timeout", 10)),
-        count("max_steps", limits.get("max_steps")),
+        whole("max_steps", limits.get("max_steps")),
         int(min(memory * _MIB, sys.maxsize)),
         int(min(size * _MIB, sys.maxsize)),
-        None if values is None else count("max_values", values, least=1),
+        whole("max_values", limits.get("max_values"), least=1),
     )

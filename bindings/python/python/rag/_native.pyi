@@ -8,7 +8,7 @@ from rag._errors import ParseError
 
 __all__ = ["VERSION", "Derivations", "Grammar", "Node", "Term", "run_command"]
 
-_Budget: TypeAlias = tuple[float, int, int, int, int | None]
+_Budget: TypeAlias = tuple[float, int | None, int, int, int | None]
 _Repair: TypeAlias = tuple[list[tuple[tuple[int, int], str]], str, Term | None]
 _Verdict: TypeAlias = Literal["accept", "reject", "undecided"]
 
@@ -88,13 +88,14 @@ class Grammar:
     ) -> tuple[list[tuple[str, str, str, int]], tuple[str, int | None, int | None] | None]: ...
     def generate(
         self,
-        counts: tuple[int, int],
+        counts: tuple[int | None, int | None],
         value: str | None,
         draw: tuple[int, int | None] | None,
         budget: _Budget,
     ) -> list[tuple[str, list[Term]]]: ...
+    def print(self, value: str, budget: _Budget) -> str | None: ...
     def test(
-        self, cases: int | None, seed: int, budget: _Budget
-    ) -> list[tuple[int, str, bool | None, int, str | None, list[str], str | None]]: ...
+        self, only: str | None, trials: tuple[int | None, float | None, int], budget: _Budget
+    ) -> list[dict[str, Any]]: ...
 
 def run_command(arguments: list[str]) -> int: ...

@@ -158,6 +158,8 @@ class Result:
     line: int
     kind: str
     """`"accept"` or `"reject"` for a test, and `"always"`, `"never"` or `"unique"` otherwise."""
+    name: str | None
+    """What follows a property's `@`."""
     passed: bool | None
     """`None` if a limit has left it open."""
     cases: int
@@ -174,7 +176,7 @@ class Result:
 
     def __str__(self) -> str:
         word = {True: "passed", False: "failed", None: "undecided"}[self.passed]
-        headline = f"line {self.line}: {self.kind}: {word}"
+        headline = f"line {self.line}: {self.name or self.kind}: {word}"
         if self.text is not None:
             headline += f" on {self.text!r}"
         values = (f"value: {value}" for value in self.values)
