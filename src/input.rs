@@ -84,9 +84,9 @@ impl Alignment {
         start..self.past(self.0.partition_point(|[new, _]| new.start < end), end).max(start)
     }
 
-    /// Whether the last edit ends at `offset` of the edited text.
-    pub fn ends_at(&self, offset: usize) -> bool {
-        self.0.last().is_some_and(|[new, _]| new.end == offset)
+    /// Where the last edit ends in the edited text.
+    pub fn end(&self) -> usize {
+        self.0.last().map_or(0, |[new, _]| new.end)
     }
 
     /// Whether `span` of the edited text begins or ends in what has been put in.

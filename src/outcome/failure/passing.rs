@@ -12,7 +12,7 @@ use super::judge::{Goal, Judge};
 use super::message::Said;
 use super::replay::{Halt, Halted, Step, Way};
 use crate::algebra::Value;
-use crate::engine::Visit;
+use crate::engine::{Obstacle, Visit};
 use crate::grammar::RuleId;
 use crate::grammar::plan::{Action, Origin};
 use crate::grammar::template::Template;
@@ -180,6 +180,13 @@ impl Judge<'_> {
             let read = deferred.and_then(|level| self.in_input(level.failed.goal.input));
             let levels = self.without_groups(stack.iter().filter_map(Halted::level).collect());
             let reason = match speaker.halt {
+                // A watchpoint around a pattern begins after its pair.
+                Halt::Obstacle(Obstacle::Mismatch { value, misfit, .. }) if levels.is_empty() => {
+                    let (_, next) =
+                        self.evaluator.plans[speaker.rule].actions[self.stops[speaker.stop].action];
+                    let origin = next.checked_sub(1).map(Origin::Element);
+                    Reason::Obstacle(speaker.rule, Obstacle::Mismatch { value, misfit, origin })
+                }
                 Halt::Obstacle(obstacle) if levels.is_empty() => {
                     Reason::Obstacle(speaker.rule, obstacle)
                 }

@@ -29,6 +29,8 @@ pub(super) struct Insertion {
     pub text: String,
     /// Whether layout may stand around it.
     pub is_token: bool,
+    /// Whether another text would do as well for the syntax, as for a name.
+    pub is_guess: bool,
 }
 
 /// A word near an error, and the token that it is.
@@ -104,6 +106,12 @@ pub(super) fn insertions(
         let is_keyword = |text: Value| terminals(text).all(is_in_word) && text.len() > 1;
         let is_token = matches!(*expected, Expected::Token(_))
             || matches!(*expected, Expected::Literal(text) if is_keyword(text));
+        let is_guess = match *expected {
+            Expected::Token(token) => {
+                matches!(definition.lexicon.tokens[token].1, Spelling::Kind(_))
+            }
+            _ => matches!(expected, Expected::Type(..)),
+        };
         let is_member = |text: &&String| match expected {
             Expected::Type(of, codes) => {
                 *codes == definition.types[*of].start() && definition.types[*of].contains(text)
@@ -113,22 +121,30 @@ pub(super) fn insertions(
             }
             _ => false,
         };
-        first.extend(
-            known.iter().filter(is_member).map(|text| Insertion { text: text.clone(), is_token }),
-        );
+        first.extend(known.iter().filter(is_member).map(|text| Insertion {
+            text: text.clone(),
+            is_token,
+            is_guess,
+        }));
         let fits = |(word, token): &&Word| match expected {
             Expected::Token(kind) => *token == Some(*kind),
             Expected::Terminal(c) => word.starts_with(*c),
             Expected::Type(of, _) => definition.types[*of].contains(word),
             _ => false,
         };
-        later.extend(
-            words.iter().filter(fits).map(|(word, _)| Insertion { text: word.clone(), is_token }),
-        );
+        later.extend(words.iter().filter(fits).map(|(word, _)| Insertion {
+            text: word.clone(),
+            is_token,
+            is_guess,
+        }));
         for text in texts {
             let indents = INDENTS.iter().filter(|_| text == " " || text == "\t");
-            later.extend(indents.map(|&count| Insertion { text: text.repeat(count), is_token }));
-            first.push(Insertion { text, is_token });
+            later.extend(indents.map(|&count| Insertion {
+                text: text.repeat(count),
+                is_token,
+                is_guess,
+            }));
+            first.push(Insertion { text, is_token, is_guess });
         }
     }
     IndexSet::<_>::from_iter(first.into_iter().chain(later)).into_iter().take(MOST).collect()

@@ -54,8 +54,8 @@ struct Recoverer<'a> {
     alignment: Alignment,
     waivers: Waivers,
     errors: Vec<Failure>,
-    /// No edit starts before this offset in the text.
-    floor: usize,
+    /// The offset in the text of the last guard that has been passed over.
+    passed: usize,
     doubt: usize,
     /// How many errors there were when there last was no doubt.
     undoubted: usize,
@@ -73,7 +73,7 @@ impl Recovery {
         }
         let poison = operators.intern(&name, 0);
         let runner = Runner { operators: Arc::new(operators), ..outcome.runner.clone() };
-        let (edits, alignment, waivers, errors, floor, doubt, undoubted) = Default::default();
+        let (edits, alignment, waivers, errors, passed, doubt, undoubted) = Default::default();
         let (watched, timing, text) = (runner.watched(), first.timing, input.to_string());
         let mut recoverer = Recoverer {
             runner: &watched,
@@ -85,7 +85,7 @@ impl Recovery {
             alignment,
             waivers,
             errors,
-            floor,
+            passed,
             doubt,
             undoubted,
             is_mended: true,
@@ -144,7 +144,9 @@ impl Recoverer<'_> {
         };
         let (work, observer) = parse.run.parts();
         self.waivers.clear();
-        for (waiver, values) in &observer.watches.waivers {
+        for (waiver, values) in
+            observer.watches.waivers.iter().filter(|(it, _)| it.end <= self.passed)
+        {
             let terms = values.iter().map(|&value| work.store.tokens(value));
             self.waivers.push((*waiver, terms.collect::<Result<_, _>>()?));
         }
@@ -165,17 +167,18 @@ impl Recoverer<'_> {
             return Ok(is_full.then_some(Next::GivenUp).or(is_in_query.then_some(Next::Again)));
         }
         let failure = parse.judge(|judge, watches| {
-            (!diagnosis.follows_from_error(judge))
-                .then(|| diagnosis.failure(&self.text, judge, watches))
-                .transpose()
+            let follows = diagnosis.follows_from_error(judge);
+            (!follows).then(|| diagnosis.failure(&self.text, judge, watches)).transpose()
         })?;
+        // A guard that has been passed over stays as it is, unless nothing can go on from its poison.
+        let floor = self.alignment.end().max(if failure.is_some() { self.passed } else { 0 });
         // An error right after an edit is the one that the edit was for.
         let error = (diagnosis.at - parse.run.origin()) as usize;
-        self.report(failure.filter(|_| !self.alignment.ends_at(error)));
-        if self.errors.len() > MAX_ERRORS || error < self.floor {
+        self.report(failure.filter(|_| self.edits.is_empty() || error != self.alignment.end()));
+        if self.errors.len() > MAX_ERRORS || error < floor {
             return Ok(Some(Next::GivenUp));
         }
-        let mut search = Search::new(parse, (error, diagnosis.wants()), self.floor)?;
+        let mut search = Search::new(parse, (error, diagnosis.wants()), floor)?;
         let change = match search.simple()? {
             None => search.skipping()?,
             found => found,
@@ -190,7 +193,7 @@ impl Recoverer<'_> {
                     Next::Again
                 }));
             }
-            None => Search::new(parse, (error, diagnosis.wants()), self.floor)?.last_resort()?,
+            None => Search::new(parse, (error, diagnosis.wants()), floor)?.last_resort()?,
             found => found,
         };
         Ok(Some(change.map_or(Next::GivenUp, |change| self.apply(change, &parse.text))))
@@ -221,7 +224,7 @@ impl Recoverer<'_> {
             let is_given = |it: &Failure| !self.alignment.is_new(&it.span());
             let failures = Vec::from_iter(failures.into_iter().filter(is_given));
             self.report(failures);
-            self.floor = self.floor.max(end);
+            self.passed = self.passed.max(end);
             is_in_query
         }))
     }
@@ -234,8 +237,9 @@ impl Recoverer<'_> {
     }
 
     /// Makes `change` to the text, whose characters are `old`.
-    fn apply(&mut self, Change { span, text, cost }: Change, old: &[char]) -> Next {
-        let mut read = &old[self.floor..span.start];
+    fn apply(&mut self, Change { span, text, cost, .. }: Change, old: &[char]) -> Next {
+        let since = &old[self.alignment.end()..span.start];
+        let mut read = since;
         while !read.is_empty() && self.doubt > 0 {
             self.doubt -= usize::from(!read[0].is_whitespace());
             read = &read[plain_length(read)..];
@@ -243,15 +247,15 @@ impl Recoverer<'_> {
         if self.doubt == 0 {
             self.undoubted = self.errors.len().saturating_sub(1);
         }
-        let is_crowded = !old[self.floor..span.start].contains(&'\n')
-            && self.edits.last().is_some_and(|last| last.text != text);
+        let is_crowded =
+            !since.contains(&'\n') && self.edits.last().is_some_and(|last| last.text != text);
         self.doubt += DOUBT[(cost.max(1) + usize::from(is_crowded)).min(DOUBT.len()) - 1];
         if self.doubt > MAX_DOUBT {
             self.errors.truncate(self.undoubted + DOUBTFUL_ERRORS);
         }
         let (before, after) = (old[..span.start].iter().copied(), old[span.end..].iter().copied());
         self.text = before.chain(text.chars()).chain(after).collect();
-        self.floor = span.start + text.chars().count();
+        self.passed = self.passed.min(span.start);
         self.edits.push(Edit { span: self.alignment.replace(span, text.chars().count()), text });
         if self.doubt > MAX_DOUBT || self.edits.len() > 2 * MAX_ERRORS {
             Next::GivenUp

@@ -39,6 +39,7 @@ pub(super) struct Change {
     pub text: String,
     /// The units that it deletes and puts in. A replacement counts once.
     pub cost: usize,
+    ends_in_guess: bool,
 }
 
 /// A change that has mended the error.
@@ -173,18 +174,23 @@ impl<'a, 'p> Search<'a, 'p> {
         // A token that is missing at the end of a line belongs there, and not in a comment after it.
         let origin = self.parse.run.origin();
         let watches = &self.parse.run.parts().1.watches;
-        let early = (watches.before_layout(origin + self.floor as u32, origin + span.start as u32)
-            - origin) as usize;
+        let early = (watches.before_layout(origin, origin + span.start as u32) - origin) as usize;
         let text = &self.parse.text;
         let ends_line = span.start == text.len() || text[early..span.start].contains(&'\n');
         if span.is_empty()
             && ends_line
-            && early > self.floor
+            && early >= self.floor
             && parts.iter().all(|part| part.is_token)
         {
             span = early..early;
         }
-        Change { text: self.joined(span.start, parts, text.get(span.end).copied()), span, cost }
+        let ends_in_guess = parts.last().is_some_and(|part| part.is_guess);
+        Change {
+            text: self.joined(span.start, parts, text.get(span.end).copied()),
+            span,
+            cost,
+            ends_in_guess,
+        }
     }
 
     /// How far `change` lets the parse get, looking `horizon` characters ahead, if that is far enough.
@@ -192,6 +198,7 @@ impl<'a, 'p> Search<'a, 'p> {
         let (Change { span, text, .. }, whole) = (change, self.parse.text.len());
         let from = span.end.max(self.error);
         let units = &self.after[self.after.partition_point(|unit| unit.span.start < from)..];
+        let next = units.first().map_or(whole, |unit| unit.span.start);
         let mut ends = units.iter().filter(|unit| !unit.is_blank).map(|unit| unit.span.end);
         let (units, enough) = (ends.clone().take(PROGRESS).count(), ends.nth(PROGRESS - 1));
         // It is cut at the end of a line, so that few tokens are cut in two.
@@ -208,8 +215,11 @@ impl<'a, 'p> Search<'a, 'p> {
         let is_in_pieces = self.is_lax || pieces.len() >= PROGRESS.min(units);
         let is_enough = match enough.or((units > 0).then_some(whole)) {
             _ if is_accepted => is_in_pieces,
-            // The guard is an error of its own, unless it is this one.
-            _ if is_at_guard && reach >= from && !(self.is_at_guard && reach == from) => true,
+            // The guard is an error of its own, unless it is this one, or refuses a name that has been made up.
+            _ if is_at_guard && reach >= from => {
+                let is_refused = change.ends_in_guess && !self.is_lax && reach <= next;
+                !(is_refused || self.is_at_guard && reach == from)
+            }
             end => end.is_some_and(|end| reach >= end) && is_in_pieces,
         };
         let first_pieces =

@@ -75,6 +75,29 @@ fn what_a_guard_would_have_bound_causes_no_further_error() {
 }
 
 #[test]
+fn checks_that_are_made_while_reading_recover_too() {
+    let grammar = case("recovery/direct");
+    assert_errors(
+        &grammar,
+        "var a = «zz»; if a; var b = a + 1; if b == a; if «b»;",
+        &["unknown zz", "a bool"],
+    );
+    assert_errors(
+        &grammar,
+        "var a = «true» + 1; if 1 == «true»;",
+        &["left", "compare int and bool"],
+    );
+    assert_errors(
+        &grammar,
+        "«goto» x; even «3»; even 4; «goto» y;",
+        &["no goto", "3 is odd", "no goto"],
+    );
+    assert_errors(&grammar, "call «f» 1; var q = «y»;", &["no f", "unknown y"]);
+    let outcome = assert_repairs(&grammar, "var a = (1 + 2«;» var b = (3 # open«»");
+    assert_eq!(outcome.repair().unwrap().text(), "var a = (1 + 2); var b = (3); # open");
+}
+
+#[test]
 fn a_name_that_is_put_in_causes_no_error() {
     let grammar = crate::support::parse(
         "Import: Lists\nLayout: / +/\nName ::= /[a-z]+/
