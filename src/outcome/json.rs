@@ -155,13 +155,10 @@ fn write_error(error: &Failure, offsets: &Offsets, out: &mut String) {
 
 fn write_failure(failure: &Failure, offsets: &Offsets, out: &mut String) {
     let (offset, line, column) = (offsets.of(failure.offset()), failure.line(), failure.column());
-    _ = write!(
-        out,
-        r#","failure":{{"offset":{offset},"line":{line},"column":{column},"expected":"#
-    );
-    write_list(failure.expected(), out, |expected, out| write_string(expected, out));
-    out.push(',');
+    _ = write!(out, r#","failure":{{"offset":{offset},"line":{line},"column":{column},"#);
     write_message(failure, offsets, out);
+    out.push_str(r#","expected":"#);
+    write_list(failure.expected(), out, |expected, out| write_string(expected, out));
     out.push_str(r#","open":"#);
     write_list(failure.open(), out, |open, out| write_open_rule(open, offsets, out));
     if failure.limit().is_some() {

@@ -136,6 +136,12 @@ impl<'a> Lexer<'a> {
         })
     }
 
+    fn is_before_variable(&self) -> bool {
+        let mut ahead = Self::new(self.rest());
+        while ahead.comment().is_some() {}
+        ahead.rest().starts_with('&')
+    }
+
     fn lexeme(&mut self) -> Option<Result<Lexeme<'a>, Mistake>> {
         let start = self.at;
         if let Some(mark) = MARKS.iter().find(|mark| self.rest().starts_with(**mark)) {
@@ -153,9 +159,7 @@ impl<'a> Lexer<'a> {
             '‘' | '’' => self.quoted(start, '’').map(Lexeme::String),
             '“' | '”' => self.quoted(start, '”').map(Lexeme::String),
             BACKQUOTE => self.quoted(start, BACKQUOTE).map(Lexeme::Token),
-            '@' if self.rest().trim_start_matches(is_blank).starts_with('&') => {
-                Ok(Lexeme::Mark("@"))
-            }
+            '@' if self.is_before_variable() => Ok(Lexeme::Mark("@")),
             '@' => match self.take_while(|c| in_name(c) || c == '-') {
                 "" => Err(Mistake::new(start..self.at, "expected a rule's name after `@`").help(
                     "it is letters, digits, `_` and `-`, as in @T-App; terminals go in quotes",

@@ -22,7 +22,7 @@ const MAX_ERRORS: usize = 100;
 /// number of its units, with one more after a different edit on the same line. Each unit that is read takes one away.
 const DOUBT: [usize; 4] = [3, 15, 27, 39];
 const MAX_DOUBT: usize = 72;
-/// The errors that are then kept, of those since there was no doubt.
+/// The errors that are then kept, of those since a stretch was read that is long enough to end all doubt.
 const DOUBTFUL_ERRORS: usize = 3;
 
 /// All that is wrong with a rejected input.
@@ -57,7 +57,7 @@ struct Recoverer<'a> {
     /// The offset in the text of the last guard that has been passed over.
     passed: usize,
     doubt: usize,
-    /// How many errors there were when there last was no doubt.
+    /// How many errors come before the last such stretch.
     undoubted: usize,
     /// Whether no syntax error can be left before the next error.
     is_mended: bool,
@@ -171,7 +171,8 @@ impl Recoverer<'_> {
             (!follows).then(|| diagnosis.failure(&self.text, judge, watches)).transpose()
         })?;
         // A guard that has been passed over stays as it is, unless nothing can go on from its poison.
-        let floor = self.alignment.end().max(if failure.is_some() { self.passed } else { 0 });
+        let follows = failure.is_none();
+        let floor = self.alignment.end().max(if follows { 0 } else { self.passed });
         // An error right after an edit is the one that the edit was for.
         let error = (diagnosis.at - parse.run.origin()) as usize;
         self.report(failure.filter(|_| self.edits.is_empty() || error != self.alignment.end()));
@@ -179,8 +180,9 @@ impl Recoverer<'_> {
             return Ok(Some(Next::GivenUp));
         }
         let mut search = Search::new(parse, (error, diagnosis.wants()), floor)?;
-        let change = match search.simple()? {
-            None => search.skipping()?,
+        // Such a construct is best dropped, since any other reading of it would have errors of its own.
+        let change = match if follows { search.skipping(false)? } else { search.simple()? } {
+            None => search.skipping(true)?,
             found => found,
         };
         let change = match change {
@@ -239,12 +241,13 @@ impl Recoverer<'_> {
     /// Makes `change` to the text, whose characters are `old`.
     fn apply(&mut self, Change { span, text, cost, .. }: Change, old: &[char]) -> Next {
         let since = &old[self.alignment.end()..span.start];
-        let mut read = since;
-        while !read.is_empty() && self.doubt > 0 {
-            self.doubt -= usize::from(!read[0].is_whitespace());
-            read = &read[plain_length(read)..];
+        let (mut rest, mut read) = (since, 0);
+        while !rest.is_empty() && read < MAX_DOUBT {
+            read += usize::from(!rest[0].is_whitespace());
+            rest = &rest[plain_length(rest)..];
         }
-        if self.doubt == 0 {
+        self.doubt = self.doubt.saturating_sub(read);
+        if read == MAX_DOUBT || self.edits.is_empty() {
             self.undoubted = self.errors.len().saturating_sub(1);
         }
         let is_crowded =

@@ -313,12 +313,13 @@ impl<'a, 'p> Search<'a, 'p> {
         Ok(closers)
     }
 
-    /// The best of the cheapest ways to close some of what is open, and to skip to where the parse can go on.
-    pub fn skipping(&mut self) -> Result<Option<Change>, Limit> {
+    /// The best of the cheapest ways to skip to where the parse can go on. If it `may_close`, it first closes
+    /// some of what is open.
+    pub fn skipping(&mut self, may_close: bool) -> Result<Option<Change>, Limit> {
         let mut changes = Vec::new();
         for (back, (start, expected)) in self.starts(SKIP_BACK)?.into_iter().enumerate() {
             let most = if self.after.is_empty() && back == 0 { CLOSERS } else { INSERTED };
-            let closers = self.closers(start, expected, most)?;
+            let closers = self.closers(start, expected, if may_close { most } else { 0 })?;
             let ends = Vec::from_iter(
                 [start].into_iter().chain(self.ends(start)).take(SKIPPED).enumerate(),
             );

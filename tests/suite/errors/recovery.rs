@@ -138,7 +138,8 @@ fn errors_far_into_a_long_text_are_found() {
 
 #[test]
 fn another_language_gets_few_errors() {
-    let texts = ["README.md", "src/limits.rs"].map(|path| std::fs::read_to_string(path).unwrap());
+    let texts = ["llang.rag", "snobol4.rag"]
+        .map(|name| std::fs::read_to_string(format!("tests/samples/languages-1/{name}")).unwrap());
     for (name, text) in ["lua", "json", "xml", "proto3"]
         .iter()
         .flat_map(|name| texts.iter().map(move |it| (name, it)))
