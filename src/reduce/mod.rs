@@ -31,7 +31,7 @@ use crate::show::Shower;
 pub struct Reduction {
     terms: IndexSet<Answer>,
     /// Each term as it is shown, if the grammar has `Show:` lines.
-    shown: Vec<String>,
+    shown: Vec<Option<String>>,
     /// In the order of the terms that they are from.
     steps: Vec<Step>,
     normal: Vec<usize>,
@@ -155,8 +155,9 @@ impl Reducer {
         _ = self.budget.spend(term.len() as u64 / 16);
         self.budget.enforce_limits(self.bytes + self.pending.len() * size_of_val(&term[..]))?;
         if let Some(shower) = self.shower.as_mut().filter(|_| shown.len() < write::MAX_SHOWN) {
-            let mut text = String::new();
-            shown.push(shower.term(&term, &[], &mut text).map(|()| text)?);
+            let mut text = (term.len() <= write::MAX_TERM).then(String::new);
+            text.as_mut().map(|text| shower.term(&term, &[], text)).transpose()?;
+            shown.push(text);
         }
         self.pending.push_back(term);
         Ok(terms.insert_full(answer).0)

@@ -9,7 +9,8 @@ use crate::derivation::json::write_string;
 /// The most terms that people are shown, and the most of a reduction that was cut short.
 pub(super) const MAX_SHOWN: usize = 2_000;
 const MAX_UNFINISHED: usize = 50;
-/// The most characters of a term in a graph, and of the rules on a step.
+/// The most characters of a term in text, of one in a graph, and of the rules on a step.
+pub(super) const MAX_TERM: usize = 10_000;
 const MAX_LABEL: usize = 400;
 const MAX_RULES: usize = 100;
 
@@ -82,7 +83,10 @@ impl Reduction {
     }
 
     fn show(&self, place: usize) -> String {
-        self.shown.get(place).cloned().unwrap_or_else(|| reveal(self.terms[place].as_str()))
+        match self.shown.get(place) {
+            Some(Some(shown)) => abridge(shown, MAX_TERM),
+            _ => reveal(&abridge(self.terms[place].as_str(), MAX_TERM)),
+        }
     }
 
     fn is_normal(&self, place: usize) -> bool {

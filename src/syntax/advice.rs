@@ -77,6 +77,7 @@ pub(super) fn on_lexeme(
         }
         _ if keyword == "Layout" => LAYOUT,
         ([Name("Always" | "Never"), Mark(":")], _) => PROPERTY,
+        (_, [Mark("->"), ..]) if matches!(keyword, "Always" | "Never") => PROPERTY,
         _ if matches!(keyword, "Always" | "Never") && (expects("=>") || expected == ["a pair"]) => {
             PROPERTY
         }

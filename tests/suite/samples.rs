@@ -62,6 +62,14 @@ fn the_sample_with_messages_still_opens_and_speaks() {
 }
 
 #[test]
+fn the_sample_with_binders_still_opens_and_verifies() {
+    let sample = |name| format!("tests/samples/semantics-1/{name}");
+    assert_still_opens(&sample("binders.rag"), &sample("proof.jsonl"), "Lam['y1', Var['y']]");
+    let grammar = load(sample("binders.rag"));
+    assert_eq!(grammar.properties()[0].name(), Some("Closed"));
+}
+
+#[test]
 fn the_samples_with_short_forms_still_open_and_verify() {
     let sample = |name| format!("tests/samples/short-1/{name}");
     for stored in ["exported.json", "exported.txt", "proof.jsonl"] {

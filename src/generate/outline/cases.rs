@@ -182,13 +182,15 @@ impl Builder<'_> {
             pairs.iter().filter_map(|(_, it)| self.terms.sole(it.value?)?.unknown()),
         );
         for (index, &(place, pair)) in pairs.iter().chain(&judgments).enumerate() {
-            let (Some(value), terms) = (pair.value, &mut *self.terms) else { continue };
-            let binds = match index < pairs.len() {
-                true => !terms.is_ground(value)? || !terms.is_ground(pair.answer)?,
-                false => terms.find(pair.answer, |unknown, _| free.contains(&unknown))?.is_some(),
+            let terms = &mut *self.terms;
+            let binds = match (index < pairs.len(), pair.value) {
+                (true, Some(value)) if tells(value, terms)? => {
+                    !terms.is_ground(value)? || !terms.is_ground(pair.answer)?
+                }
+                (true, _) => false,
+                _ => terms.find(pair.answer, |unknown, _| free.contains(&unknown))?.is_some(),
             };
             if binds
-                && tells(value, terms)?
                 && let Some(head) = self.head(pair)?
                 && (index < pairs.len() || !is_computation(head.0.operator, self.definition))
             {

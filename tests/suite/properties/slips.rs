@@ -29,8 +29,8 @@ fn slips_in(model: &str) -> Vec<(Grammar, Slip)> {
 }
 
 /// A slip about readings is for the model's last property, and any other for its first.
-fn assert_found(model: &str, seeds: Range<u64>, cases: usize) {
-    for (grammar, Slip { slip, shown_by, .. }) in slips_in(model) {
+fn assert_found(slips: Vec<(Grammar, Slip)>, seeds: Range<u64>, cases: usize) {
+    for (grammar, Slip { slip, shown_by, .. }) in slips {
         let is_ambiguous = grammar.check(&shown_by, &limits()).unwrap().values().len() > 1;
         let property = &grammar.properties()[usize::from(is_ambiguous)];
         for seed in seeds.clone() {
@@ -47,18 +47,27 @@ fn assert_found(model: &str, seeds: Range<u64>, cases: usize) {
 
 #[test]
 fn the_nine_slips_of_the_lambda_calculus_are_found_on_five_seeds() {
-    assert_found("stlc", 1..6, 5_000);
+    assert_found(slips_in("stlc"), 1..6, 5_000);
 }
 
 #[test]
 fn the_slips_of_the_imperative_language_are_found() {
-    assert_found("while", 1..2, 3_000);
+    assert_found(slips_in("while"), 1..2, 3_000);
 }
 
 #[test]
 fn the_slips_of_system_f_and_of_the_list_machine_are_found() {
-    assert_found("systemf", 1..3, 3_000);
-    assert_found("list-machine", 1..3, 1_000);
+    assert_found(slips_in("systemf"), 1..3, 3_000);
+    assert_found(slips_in("list-machine"), 1..3, 1_000);
+}
+
+/// The others need a rarer meeting of names and types, and take too long to look for here.
+#[test]
+fn the_slips_in_fresh_names_that_short_terms_show_are_found() {
+    let mut slips = slips_in("fresh");
+    slips.retain(|(_, it)| it.shown_by.len() < 25);
+    assert_eq!(slips.len(), 3);
+    assert_found(slips, 1..2, 10_000);
 }
 
 #[test]

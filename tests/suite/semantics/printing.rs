@@ -64,6 +64,14 @@ fn every_accepted_test_of_lua_and_of_the_grammars_with_trees_is_printed() {
 }
 
 #[test]
+fn a_text_that_only_a_judgment_sees_is_taken_from_it() {
+    let rules = "Layout: / +/  Name ::= /[a-z]+/  <S, Done> -> <Name, &x> <Is[&x]>";
+    assert_eq!(reprint(&parse(&format!("{rules}  <Is['version'], #> -> #")), "version"), "version");
+    reprint(&load("tests/cases/recovery/typedefs.rag"), "typedef int size; size * n; n * n;");
+    reprint(&load("grammars/languages/proto3.rag"), "syntax = 'proto3'; message M { bool b = 1; }");
+}
+
+#[test]
 fn long_and_deep_values_take_steps_in_proportion() {
     let (lua, json, count) = (load(LUA), load(JSON), 3_000);
     reprint(&json, &read(".ci/package-lock.json"));
@@ -84,7 +92,7 @@ fn real_lua_files_are_printed() {
     let programs = slips::packaged(slips::LUA).into_iter();
     let accepted =
         programs.filter(|it| lua.recognize(it, &limits()).unwrap().verdict() == Verdict::Accept);
-    assert!(accepted.map(|program| reprint(&lua, &program)).count() > 100);
+    assert!(Vec::from_iter(accepted.map(|program| reprint(&lua, &program))).len() > 100);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{UNTYPED, rag};
+use crate::support::{limits, parse};
 
 fn reduce(input: &str, options: &str) -> (i32, String, String) {
     rag(
@@ -58,6 +59,15 @@ fn a_circle_is_complete_and_a_term_that_grows_for_ever_meets_a_limit() {
         status == 3 && out.contains("no normal form so far") && err.contains("may never end"),
         "{err}"
     );
+}
+
+#[test]
+fn a_huge_term_is_abridged_for_people() {
+    let doubling = parse("<S, Leaf> -> #  <Step[&m], Both[&m, &m]> -> #");
+    let reduction = doubling.reduce(&["Leaf".parse().unwrap()], "Step", &limits().max_values(14));
+    let reduction = reduction.unwrap();
+    assert!(reduction.terms().any(|term| term.as_str().len() > 50_000));
+    assert!(reduction.to_string().lines().all(|line| line.chars().count() < 11_000));
 }
 
 #[test]
