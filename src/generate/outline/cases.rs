@@ -50,12 +50,13 @@ impl Builder<'_> {
         self.terms.draw(1, self.entries * ENTRY_BYTES)?;
         let Some((case, unknowns)) = self.begin(goal)? else { return Ok(()) };
         let caller = goal.map(|(_, rule)| self.definition.rules[rule].operator);
+        let is_judgment = caller.is_some_and(|it| self.clauses.textless.operator(it));
         let (mut next, mut forks) = (Some(case), Vec::new());
         loop {
             while let Some(mut case) = next.take() {
                 self.terms.draw(1, self.entries * ENTRY_BYTES)?;
                 let way = path.get(case.forks).copied();
-                let holds = match (self.next(&mut case)?, way) {
+                let holds = match (self.next(&mut case, is_judgment)?, way) {
                     (None, _) => false,
                     (Some(Next::Produce), _) => {
                         self.produce(goal, &case, &unknowns)?;
@@ -111,7 +112,7 @@ impl Builder<'_> {
     }
 
     /// It is `None` if the case does not hold.
-    fn next(&mut self, case: &mut Case) -> Result<Option<Next>, Limit> {
+    fn next(&mut self, case: &mut Case, is_judgment: bool) -> Result<Option<Next>, Limit> {
         for (step, solution) in std::mem::take(&mut case.steps) {
             match step {
                 Step::Pair(pair)
@@ -133,7 +134,9 @@ impl Builder<'_> {
         }
         Ok(Some(match self.terms.split()? {
             Some(split) => Next::Fork(split),
-            None => self.awaited(case)?.map_or(Next::Produce, |(at, head)| Next::Wait(at, head)),
+            None => self
+                .awaited(case, is_judgment)?
+                .map_or(Next::Produce, |(at, head)| Next::Wait(at, head)),
         }))
     }
 
@@ -169,8 +172,9 @@ impl Builder<'_> {
     }
 
     /// The first pair that has a value to go on, and unknowns to bind. That is how
-    /// `<Atom, &a> <More[&a], &tree>` tells `Atom` what to print. A judgment is run backwards only for that.
-    fn awaited(&mut self, case: &Case) -> Result<Option<(usize, Head)>, Limit> {
+    /// `<Atom, &a> <More[&a], &tree>` tells `Atom` what to print. A judgment is run backwards only for that,
+    /// and then so are its premises.
+    fn awaited(&mut self, case: &Case, is_judgment: bool) -> Result<Option<(usize, Head)>, Limit> {
         if self.wanted.precision != Precision::Solutions {
             return Ok(None);
         }
@@ -188,6 +192,7 @@ impl Builder<'_> {
                     !terms.is_ground(value)? || !terms.is_ground(pair.answer)?
                 }
                 (true, _) => false,
+                _ if is_judgment => !terms.is_ground(pair.answer)?,
                 _ => terms.find(pair.answer, |unknown, _| free.contains(&unknown))?.is_some(),
             };
             if binds

@@ -67,6 +67,7 @@ fn every_accepted_test_of_lua_and_of_the_grammars_with_trees_is_printed() {
 fn a_text_that_only_a_judgment_sees_is_taken_from_it() {
     let rules = "Layout: / +/  Name ::= /[a-z]+/  <S, Done> -> <Name, &x> <Is[&x]>";
     assert_eq!(reprint(&parse(&format!("{rules}  <Is['version'], #> -> #")), "version"), "version");
+    reprint(&load("tests/cases/recovery/typedefs.rag"), "typedef int size; size * n; n * n;");
 }
 
 #[test]
