@@ -40,7 +40,11 @@ impl Point {
     pub fn random() -> Self {
         // The standard library draws these keys from the operating system.
         let keys = RandomState::new();
-        let [high, low] = [0, 1].map(|half: u8| u128::from(keys.hash_one(half)));
+        let halves = [0_u8, 1];
+        // In a browser it has none to draw from.
+        #[cfg(all(target_family = "wasm", target_os = "unknown"))]
+        let halves = halves.map(|half| (half, getrandom::u64().ok()));
+        let [high, low] = halves.map(|half| u128::from(keys.hash_one(half)));
         Self(reduce(high << 64 | low))
     }
 
