@@ -47,11 +47,10 @@ impl Document {
     pub fn ambiguities(&self, input: &str) -> Reply {
         let offsets = Offsets::of_characters(input);
         let ambiguity = |it: &Ambiguity| {
-            let readings = it.readings().map(|(rule, value)| (rule.to_string(), value.as_str()));
             json!({
                 "span": offsets.span(&it.span()),
-                "answer": it.answer().as_str(),
-                "readings": Vec::from_iter(readings),
+                "answer": rag::reveal(it.answer().as_str()),
+                "report": it.report(INPUT, 1),
             })
         };
         let outcome = self.grammar()?.check(input, &self.limits)?;

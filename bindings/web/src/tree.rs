@@ -9,6 +9,8 @@ use crate::{Offsets, name_of};
 const MAX_ROWS: usize = 200_000;
 /// The characters of a text that a label shows.
 const WIDTH: usize = 60;
+/// The empty token, which reads any layout before the start answer.
+const OPENING: &str = "``";
 
 /// Its depth, its label, and its stretch of the input. A row's children come straight after it.
 type Row = (usize, String, Option<[usize; 2]>);
@@ -50,14 +52,17 @@ impl Tree {
         let root = outcome.derivations().get(index).map(|derivation| derivation.tree());
         let reads = |node: &ProofNode| !node.is_query() && !node.span().is_empty();
         Self::unfold(Vec::from_iter(root), outcome, |node| {
-            let labels = parts(node.answer()).into_iter().take(WIDTH).map(|part| match part {
-                Part::Operator(it) => {
-                    with_text_arguments(it).unwrap_or_else(|| format!("{}[…]", it.name()))
-                }
-                Part::Text(text) => quoted(&text),
-                Part::Sequence(_) => String::new(),
-            });
-            let premises = node.premises().filter(reads).collect();
+            let labels =
+                parts(node.answer()).into_iter().take(WIDTH).filter_map(|part| match part {
+                    Part::Operator(it) if it.name() != OPENING => {
+                        with_text_arguments(it).or_else(|| Some(format!("{}[…]", it.name())))
+                    }
+                    Part::Text(text) => Some(quoted(&text)),
+                    _ => None,
+                });
+            // Under a token there is only its layout.
+            let is_token = node.rules().all(|rule| rule.token().is_some());
+            let premises = node.premises().filter(|it| !is_token && reads(it)).collect();
             (Vec::from_iter(labels).join(" "), Some(offsets.span(&node.span())), premises)
         })
     }
