@@ -70,7 +70,8 @@ export function code(text: string): HTMLElement {
 /** A report of the library's. Its lines wrap, except those that quote a text or put carets under one. */
 export function report(text: string): HTMLElement {
   const lines = text.split("\n");
-  const line = (it: string) => element("div", { className: /^[ \d]*\|/.test(it) ? "aligned" : "prose" }, abridged(it, 4000));
+  const line = (it: string) =>
+    element("div", { className: /^[ \d]*\|/.test(it) ? "aligned" : "prose" }, abridged(it, 4000));
   return inParts(element("pre"), lines.length, 100, (from, to) => lines.slice(from, to).map(line));
 }
 

@@ -4,7 +4,14 @@ import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirr
 import { type Diagnostic, lintGutter, lintKeymap, openLintPanel, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import { EditorState, StateEffect, StateField } from "@codemirror/state";
-import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
+import {
+  Decoration,
+  type DecorationSet,
+  EditorView,
+  highlightSpecialChars,
+  keymap,
+  lineNumbers,
+} from "@codemirror/view";
 import type { Problem, Span } from "./protocol.ts";
 
 const setMarks = StateEffect.define<DecorationSet>();
@@ -53,7 +60,12 @@ export class Editor {
   set text(insert: string) {
     if (insert === this.text) return;
     const changes = { from: 0, to: this.#view.state.doc.length, insert };
-    this.#view.dispatch({ changes, selection: { anchor: 0 }, scrollIntoView: true, annotations: isolateHistory.of("full") });
+    this.#view.dispatch({
+      changes,
+      selection: { anchor: 0 },
+      scrollIntoView: true,
+      annotations: isolateHistory.of("full"),
+    });
   }
 
   /** As setting the text, but the cursor stays on its line. */

@@ -38,7 +38,11 @@ export class Language {
   /** A button counts them, and opens their list. */
   #list(problems: Problem[]): void {
     const severity = problems.some((it) => it.severity === "error") ? "error" : "warning";
-    const count = button(counted(problems.length, severity), () => this.editor.listProblems(), `badge ${severity === "error" ? "reject" : "undecided"}`);
+    const count = button(
+      counted(problems.length, severity),
+      () => this.editor.listProblems(),
+      `badge ${severity === "error" ? "reject" : "undecided"}`,
+    );
     fill(byId("problems", HTMLSpanElement), problems.length > 0 && count);
     this.editor.underline(problems);
   }

@@ -27,7 +27,9 @@ export async function fromFragment(fragment: string): Promise<Work | undefined> 
   try {
     const binary = atob(fragment.slice(PREFIX.length).replaceAll("-", "+").replaceAll("_", "/"));
     const packed = new Blob([Uint8Array.from(binary, (character) => character.charCodeAt(0))]).stream();
-    const work: unknown = await new Response(packed.pipeThrough(new DecompressionStream("gzip")).pipeThrough(bounded)).json();
+    const work: unknown = await new Response(
+      packed.pipeThrough(new DecompressionStream("gzip")).pipeThrough(bounded),
+    ).json();
     return isWork(work) ? { grammar: work.grammar, input: work.input } : undefined;
   } catch {
     return undefined;

@@ -19,7 +19,10 @@ const grammar = new Editor(byId("grammar", HTMLDivElement), "Grammar");
 const input = new Editor(byId("input", HTMLDivElement), "Input");
 const page: Page = { grammar, input, tryInput };
 const language = new Language(grammar);
-const tabs = new Tabs([resultView(page), derivationView(page), testsView(page), sentencesView(page), rulesView()], page);
+const tabs = new Tabs(
+  [resultView(page), derivationView(page), testsView(page), sentencesView(page), rulesView()],
+  page,
+);
 const [menu, earlierMenu] = [byId("examples", HTMLSelectElement), byId("earlier", HTMLSelectElement)];
 
 const store = new Store(
@@ -45,7 +48,11 @@ function replace(work: Work): void {
   const old = current();
   const isKept = !isSame(old, work) && store.keep(old);
   setWork(work);
-  if (isKept) notify("What you had is kept under Earlier work. ", button("Go back to it", () => replace(old)));
+  if (isKept)
+    notify(
+      "What you had is kept under Earlier work. ",
+      button("Go back to it", () => replace(old)),
+    );
   else notify();
   listEarlier();
 }
@@ -74,7 +81,9 @@ function record(): void {
 
 function listEarlier(): void {
   const all = store.earlier;
-  const options = all.map((it) => element("option", {}, `${nameOf(it.grammar)}, ${new Date(it.time).toLocaleString()}`));
+  const options = all.map((it) =>
+    element("option", {}, `${nameOf(it.grammar)}, ${new Date(it.time).toLocaleString()}`),
+  );
   fill(earlierMenu, element("option", { disabled: true, selected: true }, "Earlier work"), ...options);
   earlierMenu.hidden = all.length === 0;
   earlierMenu.onchange = () => replace(all[earlierMenu.selectedIndex - 1] ?? current());
@@ -111,7 +120,9 @@ function changed(isInput: boolean): void {
 }
 
 for (const label of new Set(examples.map((example) => example.group))) {
-  const options = examples.filter((example) => example.group === label).map(({ title }) => element("option", {}, title));
+  const options = examples
+    .filter((example) => example.group === label)
+    .map(({ title }) => element("option", {}, title));
   menu.append(element("optgroup", { label }, ...options));
 }
 menu.onchange = () => replace(examples.find((example) => example.title === menu.value) ?? current());

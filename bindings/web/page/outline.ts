@@ -50,7 +50,8 @@ export class Outline {
       let [best, length]: [Node | undefined, number] = [undefined, Infinity];
       for (const node of this.#nodes) {
         const span = node.row[2];
-        if (span && span[0] <= from && to <= span[1] && span[1] - span[0] <= length) [best, length] = [node, span[1] - span[0]];
+        if (span && span[0] <= from && to <= span[1] && span[1] - span[0] <= length)
+          [best, length] = [node, span[1] - span[0]];
       }
       return best;
     };
@@ -122,7 +123,8 @@ export class Outline {
     const shift = Math.max(0, Math.min(...nodes.map(({ row: [depth] }) => depth)) - MARGIN);
     this.#sheet.style.paddingTop = `${first * ROW}px`;
     fill(this.#sheet, ...nodes.map((node) => this.#item(node, shift)));
-    if (this.#active && nodes.includes(this.#active)) this.element.setAttribute("aria-activedescendant", `node-${this.#active.id}`);
+    if (this.#active && nodes.includes(this.#active))
+      this.element.setAttribute("aria-activedescendant", `node-${this.#active.id}`);
     else this.element.removeAttribute("aria-activedescendant");
   }
 

@@ -5,7 +5,7 @@ import { limits } from "./limits.ts";
 import type { Methods, Reply, Request, Setup } from "./protocol.ts";
 
 /** How long a run that nobody waits for may take. A new worker has to compile the grammar again. */
-const PATIENCE_MS = 400;
+const PATIENCE_MS = 1000;
 
 /** How long the typing has to pause before a run that costs more than a check. */
 export const PAUSE_MS = 250;

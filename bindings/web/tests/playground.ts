@@ -7,6 +7,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extname } from "node:path";
 import { text } from "node:stream/consumers";
+import { after, test } from "node:test";
 import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
 
 export const DIST = new URL("../dist/", import.meta.url);
@@ -32,7 +33,7 @@ export async function launch() {
   async function visit(body: (playground: Playground) => Promise<void>, options: BrowserContextOptions = {}) {
     const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
     const [complaints, requests]: [string[], string[]] = [[], []];
-    context.setDefaultTimeout(120_000);
+    context.setDefaultTimeout(20_000);
     context.on("console", (message) => complaints.push(message.text()));
     context.on("weberror", (error) => complaints.push(String(error.error())));
     context.on("request", (request) => requests.push(request.url()));
@@ -51,7 +52,7 @@ export async function launch() {
     server.close();
   }
 
-  return { address, visit, close };
+  return { visit, close };
 }
 
 type Side = "Grammar" | "Input";
@@ -78,7 +79,9 @@ export class Playground {
   }
 
   async settle() {
-    await this.page.waitForFunction(() => !document.querySelector("#result[aria-busy=true], .panel[aria-busy=true]:not([hidden])"));
+    await this.page.waitForFunction(
+      () => !document.querySelector("#result[aria-busy=true], .panel[aria-busy=true]:not([hidden])"),
+    );
   }
 
   async verdict() {
@@ -130,4 +133,12 @@ export class Playground {
     const [file] = await Promise.all([this.page.waitForEvent("download"), this.click(name)]);
     return text(await file.createReadStream());
   }
+}
+
+/** Gives a way to define the tests of one file, which share a browser. */
+export function suite() {
+  const launched = launch();
+  after(async () => (await launched).close());
+  return (behaviour: string, body: (playground: Playground) => Promise<void>, options?: BrowserContextOptions) =>
+    void test(behaviour, async () => (await launched).visit(body, options));
 }

@@ -10,14 +10,21 @@ export function derivationView(page: Page): View {
     const input = page.input.text;
     const { verdict, text, count, limit } = await ask("derivationPage", input);
     if (count === 0) {
-      fill(panel.body, limitWarning(limit), verdict === "reject" && remark("The input is rejected, so it has no derivation."));
+      fill(
+        panel.body,
+        limitWarning(limit),
+        verdict === "reject" && remark("The input is rejected, so it has no derivation."),
+      );
       return;
     }
     const save = async (method: "derivationJson" | "proofJson", name: string) => {
       const written = await ask(method, input);
       const advice = method === "derivationJson" ? " The proof takes far less room than the steps." : "";
       if (written.count > 0) download(name, written.text);
-      if (written.limit !== null) notify(`${name} ${written.count > 0 ? "is incomplete" : "was not written"}. ${reached(written.limit)}${advice}`);
+      if (written.limit !== null)
+        notify(
+          `${name} ${written.count > 0 ? "is incomplete" : "was not written"}. ${reached(written.limit)}${advice}`,
+        );
     };
     const tools = toolbar(
       button("Download steps as JSON", () => void panel.attend(save("derivationJson", "derivation.json"))),

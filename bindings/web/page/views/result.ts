@@ -1,6 +1,21 @@
 // The verdict on the input, with its values and their trees, its ambiguities, or its errors.
 
-import { abridged, button, byId, code, counted, download, element, fill, limitWarning, list, remark, report, toolbar, warning } from "../dom.ts";
+import {
+  abridged,
+  button,
+  byId,
+  code,
+  counted,
+  download,
+  element,
+  fill,
+  limitWarning,
+  list,
+  remark,
+  report,
+  toolbar,
+  warning,
+} from "../dom.ts";
 import { Outline } from "../outline.ts";
 import type { Page, Panel, View } from "../panel.ts";
 import type { Ambiguity, Failure, Span, Tree } from "../protocol.ts";
@@ -27,7 +42,12 @@ export function resultView({ input: editor }: Page): View {
 
   function errorItem({ span, place, message, report: text }: Failure, isOnly: boolean) {
     const where = button(place.join(":"), () => editor.select(span), "link");
-    const details = element("details", { open: isOnly }, element("summary", {}, "What the grammar was doing"), report(text));
+    const details = element(
+      "details",
+      { open: isOnly },
+      element("summary", {}, "What the grammar was doing"),
+      report(text),
+    );
     return element("li", {}, element("p", {}, where, " ", abridged(message, 2000)), details);
   }
 
@@ -46,7 +66,9 @@ export function resultView({ input: editor }: Page): View {
       const tree = known ? first : await ask(isParse() ? "parseTree" : "valueTree", input, index);
       outline = new Outline(tree.rows, input, light);
       const cut = tree.limit === "size" && tree.rows.length > 0;
-      const note = cut ? warning(`Only the first ${counted(tree.rows.length, "node")} are shown.`) : limitWarning(tree.limit);
+      const note = cut
+        ? warning(`Only the first ${counted(tree.rows.length, "node")} are shown.`)
+        : limitWarning(tree.limit);
       fill(holder, note, tree.rows.length > 0 ? outline.element : remark("This value has no tree to show."));
     };
     const radio = (name: string, label: string, checked: boolean, choose: () => void) => {
@@ -57,7 +79,8 @@ export function resultView({ input: editor }: Page): View {
       return element("label", {}, element("input", { type: "radio", name, checked, onchange }), label);
     };
     const valueItem = ([place, value]: [number, string]) => {
-      const label = values.length > 1 ? radio("value", `Value ${place + 1}`, place === 0, () => (index = place)) : remark("Value");
+      const label =
+        values.length > 1 ? radio("value", `Value ${place + 1}`, place === 0, () => (index = place)) : remark("Value");
       return element("li", {}, label, code(value));
     };
     const tools = toolbar(
@@ -73,7 +96,8 @@ export function resultView({ input: editor }: Page): View {
   async function show(ask: Ask, panel: Panel) {
     const input = editor.text;
     const [{ verdict, values, limit, activity, errors, mayHaveMoreErrors }, tree] = await ask("check", input);
-    const count = errors.length > 1 ? counted(errors.length, "error") : values.length > 1 && counted(values.length, "value");
+    const count =
+      errors.length > 1 ? counted(errors.length, "error") : values.length > 1 && counted(values.length, "value");
     announce(verdict, count ? `${VERDICTS[verdict]}: ${count}` : VERDICTS[verdict]);
     editor.underline(errors.map(({ span, message }) => ({ span, message, severity: "error", fixes: [] })));
 
@@ -101,7 +125,9 @@ export function resultView({ input: editor }: Page): View {
     fill(ambiguous, all.length > 0 && list(all, "ambiguities", (it) => ambiguityItem(it, input), 3));
     if (cut !== null) ambiguous.append(remark(`The search for ambiguities reached the limit on ${cut}.`));
     const message = (answer: string) => `${abridged(answer, 60)} reads this in more than one way`;
-    editor.underline(all.map(({ span, answer }) => ({ span, message: message(answer), severity: "warning", fixes: [] })));
+    editor.underline(
+      all.map(({ span, answer }) => ({ span, message: message(answer), severity: "warning", fixes: [] })),
+    );
   }
 
   function onFailure(isStopped: boolean) {

@@ -19,7 +19,12 @@ export function rulesView(): View {
     const rules = text === "" ? [] : text.split("\n\n");
     Object.assign(save, { disabled: rules.length === 0, onclick: () => download("rules.tex", latex) });
     const none = rules.length === 0 && limit === null && remark("This grammar has no rules of its own.");
-    fill(panel.body, limitWarning(limit), none, list(rules, "rules", (rule) => element("li", {}, code(rule)), 100));
+    fill(
+      panel.body,
+      limitWarning(limit),
+      none,
+      list(rules, "rules", (rule) => element("li", {}, code(rule)), 100),
+    );
   }
 
   return { title: "Rules", readsInput: false, controls, show };

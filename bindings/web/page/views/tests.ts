@@ -1,6 +1,19 @@
 // The grammar's tests and properties, each shown as soon as it has been run.
 
-import { abridged, button, type Child, code, counted, element, fill, limitWarning, list, remark, report, toolbar } from "../dom.ts";
+import {
+  abridged,
+  button,
+  type Child,
+  code,
+  counted,
+  element,
+  fill,
+  limitWarning,
+  list,
+  remark,
+  report,
+  toolbar,
+} from "../dom.ts";
 import type { Page, Panel, View } from "../panel.ts";
 import type { Finding, Property, Test } from "../protocol.ts";
 import { type Ask, Stopped } from "../runner.ts";
@@ -15,6 +28,13 @@ interface Claim {
   run(): Promise<[passed: boolean | null, details: Child[]]>;
 }
 
+interface Row {
+  claim: Claim;
+  state: State;
+  badge: HTMLElement;
+  item: HTMLLIElement;
+}
+
 export function testsView(page: Page): View {
   let seed = 0;
   const lineLink = (line: number) => button(`line ${line}`, () => page.grammar.goToLine(line), "link");
@@ -27,7 +47,12 @@ export function testsView(page: Page): View {
       async run() {
         const outcome = await ask("test", index);
         const failure = outcome.report !== null && report(outcome.report);
-        const details = [valuesOf("expected", values ?? []), valuesOf("found", outcome.values), failure, limitWarning(outcome.limit)];
+        const details = [
+          valuesOf("expected", values ?? []),
+          valuesOf("found", outcome.values),
+          failure,
+          limitWarning(outcome.limit),
+        ];
         return [outcome.passed, outcome.passed ? [] : details];
       },
     };
@@ -36,7 +61,11 @@ export function testsView(page: Page): View {
   function describe({ passed, cases, undecided, counterexample }: Finding): Child[] {
     if (counterexample) {
       const { input, values, explanation } = counterexample;
-      return [element("p", {}, "Counterexample: ", sample(input, page)), valuesOf("value", values), report(explanation)];
+      return [
+        element("p", {}, "Counterexample: ", sample(input, page)),
+        valuesOf("value", values),
+        report(explanation),
+      ];
     }
     if (passed === false) return [remark("No sentence was found to try it on.")];
     const slow = undecided > 0 && ` ${undecided} more took too long to decide.`;
@@ -56,18 +85,25 @@ export function testsView(page: Page): View {
 
   async function show(ask: Ask, panel: Panel) {
     const { tests, properties } = await ask("claims");
-    const claims = [...tests.map((it, index) => ofTest(it, index, ask)), ...properties.map((it, index) => ofProperty(it, index, ask))];
+    const claims = [
+      ...tests.map((it, index) => ofTest(it, index, ask)),
+      ...properties.map((it, index) => ofProperty(it, index, ask)),
+    ];
     if (claims.length === 0) {
-      fill(panel.body, remark("This grammar has no tests or properties. Add lines such as these:"), code("Accept: 'a+b'\nReject: 'a+'\nUnique: S"));
+      fill(
+        panel.body,
+        remark("This grammar has no tests or properties. Add lines such as these:"),
+        code("Accept: 'a+b'\nReject: 'a+'\nUnique: S"),
+      );
       return;
     }
-    const rows = claims.map((claim) => {
+    const rows = claims.map((claim): Row => {
       const badge = element("span", { className: "badge" }, "waiting");
       const heading = claim.heading.map((part) => part && element("span", {}, part));
-      return { claim, badge, state: "waiting" as State, item: element("li", {}, toolbar(badge, ...heading)) };
+      return { claim, badge, state: "waiting", item: element("li", {}, toolbar(badge, ...heading)) };
     });
     const [tally, lists] = [element("p", { className: "tally", role: "status" }), element("div")];
-    const record = (row: (typeof rows)[number], state: State) => {
+    const record = (row: Row, state: State) => {
       row.state = state;
       Object.assign(row.badge, { className: `badge ${STATES[state]}`, textContent: state });
       const counts = Object.keys(STATES).map((name) => [rows.filter((it) => it.state === name).length, name] as const);
@@ -77,7 +113,10 @@ export function testsView(page: Page): View {
     const arrange = () => {
       const all = [...rows.slice(tests.length), ...rows.slice(0, tests.length)];
       const ordered = [...all.filter((it) => it.state === "failed"), ...all.filter((it) => it.state !== "failed")];
-      fill(lists, list(ordered, "claims", (row) => row.item));
+      fill(
+        lists,
+        list(ordered, "claims", (row) => row.item),
+      );
     };
     const again = button("Try other sentences", () => {
       seed++;
