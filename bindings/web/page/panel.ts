@@ -69,15 +69,15 @@ export class Panel {
     this.element.ariaBusy = String(this.#isStale);
   }
 
-  /** Shows what went wrong with `task`, if anything does. */
-  async attend(task: Promise<void>): Promise<void> {
+  /** Shows what went wrong with `task`, if anything does, in the `place` that it was to fill. */
+  async attend(task: Promise<void>, place: HTMLElement = this.body): Promise<void> {
     try {
       await task;
     } catch (error) {
       const isStopped = error instanceof Stopped;
       const again = button("Run again", () => this.refresh());
-      fill(this.body, isStopped ? warning("The run was stopped. ", again) : report(messageOf(error)));
-      this.view.onFailure?.(isStopped);
+      fill(place, isStopped ? warning("The run was stopped. ", again) : report(messageOf(error)));
+      if (place === this.body) this.view.onFailure?.(isStopped);
     }
   }
 }

@@ -9,6 +9,7 @@ use crate::{Offsets, name_of};
 const MAX_ROWS: usize = 200_000;
 /// The characters of a text that a label shows.
 const WIDTH: usize = 60;
+const ALL: usize = usize::MAX;
 /// The empty token, which reads any layout before the start answer.
 const OPENING: &str = "``";
 
@@ -33,13 +34,14 @@ impl Tree {
     /// The operators and the texts of the value at `index`.
     pub fn of_value(outcome: &Outcome, index: usize, offsets: &Offsets) -> Self {
         let value = outcome.terms().take(outcome.values().len()).nth(index);
-        Self::unfold(value.map(parts).unwrap_or_default(), outcome, |part| match part {
+        Self::unfold(value.map(|it| parts(it, ALL)).unwrap_or_default(), outcome, |part| match part
+        {
             Part::Text(text) => (quoted(&text), None, Vec::new()),
             Part::Sequence(parts) if parts.is_empty() => ("#".to_owned(), None, parts),
             Part::Sequence(parts) => (format!("{} items", parts.len()), None, parts),
             Part::Operator(operator) => {
                 let span = operator.span().map(|span| offsets.span(&span));
-                match with_text_arguments(operator) {
+                match with_text_arguments(operator, ALL) {
                     Some(label) => (label, span, Vec::new()),
                     None => (operator.name().to_owned(), span, arguments(operator)),
                 }
@@ -52,10 +54,12 @@ impl Tree {
         let root = outcome.derivations().get(index).map(|derivation| derivation.tree());
         let reads = |node: &ProofNode| !node.is_query() && !node.span().is_empty();
         Self::unfold(Vec::from_iter(root), outcome, |node| {
+            // An answer can be exponentially long, so only its start is looked at.
             let labels =
-                parts(node.answer()).into_iter().take(WIDTH).filter_map(|part| match part {
+                parts(node.answer(), WIDTH + 1).into_iter().filter_map(|part| match part {
                     Part::Operator(it) if it.name() != OPENING => {
-                        with_text_arguments(it).or_else(|| Some(format!("{}[…]", it.name())))
+                        with_text_arguments(it, WIDTH + 1)
+                            .or_else(|| Some(format!("{}[…]", it.name())))
                     }
                     Part::Text(text) => Some(quoted(&text)),
                     _ => None,
@@ -92,10 +96,10 @@ impl Tree {
     }
 }
 
-/// The operators of `term`, and the runs of text between them.
-fn parts(term: Term<'_>) -> Vec<Part<'_>> {
+/// The operators among the first `atoms` of `term`, and the runs of text between them.
+fn parts(term: Term<'_>, atoms: usize) -> Vec<Part<'_>> {
     let mut parts = Vec::new();
-    for atom in term.atoms() {
+    for atom in term.atoms().take(atoms) {
         match (atom, parts.last_mut()) {
             (Atom::Terminal(character), Some(Part::Text(text))) => text.push(character),
             (Atom::Terminal(character), _) => parts.push(Part::Text(character.into())),
@@ -107,19 +111,21 @@ fn parts(term: Term<'_>) -> Vec<Part<'_>> {
 
 /// One part for each argument, except that the parts of an only argument need no row to hold them.
 fn arguments(operator: Application<'_>) -> Vec<Part<'_>> {
-    let one = |argument| match <[Part; 1]>::try_from(parts(argument)) {
+    let one = |argument| match <[Part; 1]>::try_from(parts(argument, ALL)) {
         Ok([only]) => only,
         Err(parts) => Part::Sequence(parts),
     };
     match Vec::from_iter(operator.arguments())[..] {
-        [only] => parts(only),
+        [only] => parts(only, ALL),
         ref several => several.iter().copied().map(one).collect(),
     }
 }
 
-/// `operator` on one line, if no other is inside it.
-fn with_text_arguments(operator: Application) -> Option<String> {
-    let texts = operator.arguments().map(|argument| argument.to_text().map(|text| quoted(&text)));
+/// `operator` on one line, if no other is among the first `atoms` of an argument.
+fn with_text_arguments(operator: Application, atoms: usize) -> Option<String> {
+    let terminal = |atom: Atom| if let Atom::Terminal(it) = atom { Some(it) } else { None };
+    let text = |it: Term| it.atoms().take(atoms).map(terminal).collect::<Option<String>>();
+    let texts = operator.arguments().map(|argument| text(argument).map(|text| quoted(&text)));
     Some(match texts.collect::<Option<Vec<_>>>()? {
         texts if texts.is_empty() => operator.name().to_owned(),
         texts => format!("{}[{}]", operator.name(), texts.join(", ")),

@@ -53,6 +53,13 @@ test("countless values are cut off, and the page says so", async (playground) =>
   assert.match(await playground.view.innerText(), /The limit of 20 values was reached/);
 });
 
+test("a parse tree shows only the start of an answer that is too long to write", async (playground) => {
+  const doubling = "Start: S['x']\n<S[&a], #> -> 'd' <S[&a &a]>\n<S[*], #> -> '.'";
+  assert.equal(await playground.run(doubling, `${"d".repeat(28)}.`), "Accepted");
+  await playground.page.getByRole("tree").press("End");
+  assert.match(await playground.page.getByRole("treeitem", { selected: true }).innerText(), /^S\['x{60}'…\]/);
+});
+
 test("a module that cannot be fetched gets a message", async (playground) => {
   await playground.page.route("**/rag.wasm", (route) => route.fulfill({ body: "not a module" }));
   await playground.page.reload();

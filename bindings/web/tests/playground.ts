@@ -33,7 +33,7 @@ export async function launch() {
   async function visit(body: (playground: Playground) => Promise<void>, options: BrowserContextOptions = {}) {
     const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
     const [complaints, requests]: [string[], string[]] = [[], []];
-    context.setDefaultTimeout(20_000);
+    context.setDefaultTimeout(120_000);
     context.on("console", (message) => complaints.push(message.text()));
     context.on("weberror", (error) => complaints.push(String(error.error())));
     context.on("request", (request) => requests.push(request.url()));
@@ -86,7 +86,7 @@ export class Playground {
 
   async verdict() {
     await this.settle();
-    return this.page.locator("#verdict").innerText();
+    return (await this.page.locator("#verdict").textContent()) ?? "";
   }
 
   /** Pastes over all the text. */

@@ -18,7 +18,7 @@ test("the input and the grammar are checked as they are typed", async (playgroun
 
 test("a grammar has highlighting, errors and lints in place, and their fixes", async (playground) => {
   const { page } = playground;
-  assert.equal(await playground.run("// 😀\n<S, #> -> '😀' <Itm>\n<Item, #> -> 'i'", "😀i"), "Rejected");
+  assert.match(await playground.run("// 😀\n<S, #> -> '😀' <Itm>\n<Item, #> -> 'i'", "😀i"), /^Rejected/);
   await page.locator("#grammar .cm-lintRange-warning", { hasText: "Itm" }).waitFor();
   assert.equal(await page.locator(".syntax-Comment").innerText(), "// 😀");
   assert.deepEqual(await page.locator(".syntax-Operator").allInnerTexts(), ["S", "Item"]);

@@ -74,7 +74,7 @@ export function resultView({ input: editor }: Page): View {
     const radio = (name: string, label: string, checked: boolean, choose: () => void) => {
       const onchange = () => {
         choose();
-        void panel.attend(draw());
+        void panel.attend(draw(), holder);
       };
       return element("label", {}, element("input", { type: "radio", name, checked, onchange }), label);
     };
@@ -90,7 +90,11 @@ export function resultView({ input: editor }: Page): View {
       button("Fold all", () => outline?.foldAll(true)),
       button("Unfold all", () => outline?.foldAll(false)),
     );
-    return { parts: [list([...values.entries()], "values", valueItem, 5), tools, holder], tools, drawn: draw() };
+    return {
+      parts: [list([...values.entries()], "values", valueItem, 5), tools, holder],
+      tools,
+      drawn: panel.attend(draw(), holder),
+    };
   }
 
   async function show(ask: Ask, panel: Panel) {
@@ -117,10 +121,12 @@ export function resultView({ input: editor }: Page): View {
     );
     panel.markFresh();
     await accepted?.drawn;
-    if (verdict !== "accept") return;
-
-    // This takes longer than the check, and would hold up the next one.
+    // That search takes longer than the check, and would hold up the next one.
     if (values.length < 2) await pause();
+    if (verdict === "accept") await panel.attend(showAmbiguities(ambiguous, input, ask), ambiguous);
+  }
+
+  async function showAmbiguities(ambiguous: HTMLElement, input: string, ask: Ask) {
     const { all, limit: cut } = await ask("ambiguities", input);
     fill(ambiguous, all.length > 0 && list(all, "ambiguities", (it) => ambiguityItem(it, input), 3));
     if (cut !== null) ambiguous.append(remark(`The search for ambiguities reached the limit on ${cut}.`));
