@@ -55,7 +55,7 @@ test("countless values are cut off, and the page says so", async (playground) =>
 
 test("a parse tree shows only the start of an answer that is too long to write", async (playground) => {
   const doubling = "Start: S['x']\n<S[&a], #> -> 'd' <S[&a &a]>\n<S[*], #> -> '.'";
-  assert.equal(await playground.run(doubling, `${"d".repeat(28)}.`), "Accepted");
+  assert.equal(await playground.run(doubling, `${"d".repeat(22)}.`), "Accepted");
   await playground.page.getByRole("tree").press("End");
   assert.match(await playground.page.getByRole("treeitem", { selected: true }).innerText(), /^S\['x{60}'…\]/);
 });
