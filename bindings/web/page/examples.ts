@@ -33,7 +33,7 @@ export const examples = [
     "thesis/triple",
     "A word three times",
     "hahaha",
-    "The value of W is run as syntax, twice. Change one letter to see what is expected in its place.",
+    "The value of W is run as syntax, twice. Try abcabcabc, and then delete its last letter.",
   ),
   example(
     "thesis/abc-operators",
