@@ -81,6 +81,7 @@ pub(super) fn of_cell(&(role, c): &Cell) -> Glyph {
         (_, '⇒') => (r"\Rightarrow ".into(), 15.6),
         (_, '…') => return symbol(c, Font::Math),
         (_, ',') => (",".into(), 4.5),
+        (_, '#') => (r"\#".into(), 8.4),
         (_, '(' | ')') => (c.to_string().into(), 3.9),
         _ => (c.to_string().into(), 2.8),
     };
