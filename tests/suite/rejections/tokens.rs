@@ -26,7 +26,12 @@ fn a_rejection_speaks_of_tokens_and_never_of_layout() {
 fn slips_in_lua_are_named() {
     let lua = load("grammars/languages/lua.rag");
     for (input, place, cause, second) in [
-        ("function f()\n  if x then\n    y()\n  end\n", "5:1", "expected `end`, ", Some("1:11")),
+        (
+            "function f()\n  if x then\n    y()\n  end\n",
+            "5:1",
+            "expected `end` or a statement",
+            Some("1:11"),
+        ),
         ("repeat\r  x = 1\r)", "3:1", "expected `until`, ", Some("1:1")),
         ("f(1,\n  2 3)", "2:5", "expected `)`, `,`, ", Some("1:2")),
         ("x )", "1:3", "expected `=`, `,`, ", None),
@@ -34,8 +39,8 @@ fn slips_in_lua_are_named() {
         ("x = 'a\\qb'", "1:5", "String cannot go on with 'q'", Some("1:8")),
         ("x = 1 --[[ a]\nb", "2:2", "found the end of input", Some("1:9")),
         ("x = [==[ a]]\nb", "2:2", "found the end of input", Some("1:5")),
-        ("local x <const> = 1\nx = 2", "2:3", "'x'] has no value", None),
-        ("do break end", "1:10", "'break'] has no value", None),
+        ("local x <const> = 1\nx = 2", "2:1", "x is a constant, and cannot be assigned to", None),
+        ("do break end", "1:4", "break is outside a loop", None),
     ] {
         let (_, report) = rejected(&lua, input);
         let headline = report.lines().next().unwrap();
