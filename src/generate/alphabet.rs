@@ -66,13 +66,6 @@ impl Alphabet {
     pub fn kind_of(&self, terminal: char) -> KindId {
         self.runs[self.runs.partition_point(|&(start, _)| start <= terminal) - 1].1
     }
-
-    /// The kinds that make up a class of one of the grammar's types, in order.
-    pub fn kinds_in(&self, class: &Class) -> Vec<KindId> {
-        KindId::below(self.kinds.len())
-            .filter(|&kind| holds(class, self.kinds[kind].members[0]))
-            .collect()
-    }
 }
 
 /// Up to [`MAX_MEMBERS`] members of `class`, those that are easiest to read first.

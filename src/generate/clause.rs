@@ -128,7 +128,10 @@ impl Clauses {
         let (first, open) = (terms.unknowns(&clause.domains), terms.open.len());
         let before = terms.trail.len();
         for (argument, index) in clause.arguments.iter().zip(0..) {
-            if !terms.unify(argument.at(first), terms.argument(application, index))? {
+            terms.is_linear = true;
+            let holds = terms.unify(argument.at(first), terms.argument(application, index));
+            terms.is_linear = false;
+            if !holds? {
                 return Ok(None);
             }
         }

@@ -7,9 +7,8 @@
 use std::ops::Range;
 
 use super::alphabet::{Alphabet, KindId};
-use super::earley::Earley;
+use super::earley::{Earley, NEVER};
 use super::outline::Outline;
-use super::skeleton::{NEVER, Skeleton};
 use super::{MAX_TRIAL_STEPS, share};
 use crate::engine::{Continuations, Runner};
 use crate::grammar::Timing;
@@ -62,8 +61,7 @@ pub(crate) struct Listing {
 impl Listing {
     pub fn new(runner: &Runner, outline: &Outline, budget: &mut Budget) -> Result<Self, Limit> {
         let alphabet = Alphabet::new(runner, &outline.value, budget)?;
-        let skeleton = Skeleton::new(outline, &runner.compiled.definition, &alphabet, budget)?;
-        let earley = Earley::new(skeleton, budget)?;
+        let earley = Earley::new(outline, budget)?;
         let has_queries = runner.compiled.definition.has_queries();
         Ok(Self {
             runner: runner.relaxed(),
@@ -162,8 +160,7 @@ impl Listing {
     /// Finds what can follow the prefix, which `node` stands for.
     fn expand(&mut self, node: usize, budget: &mut Budget) -> Result<Range<usize>, Limit> {
         let continuations = self.continuations(budget)?;
-        let kinds: Vec<KindId> = self.prefix.chars().map(|c| self.alphabet.kind_of(c)).collect();
-        let needs = self.earley.needs(&kinds, self.alphabet.kinds.len(), budget)?;
+        let needs = self.earley.needs(&self.prefix, &self.alphabet, budget)?;
         let first = self.nodes.len();
         for (kind, &need) in KindId::each(&needs).filter(|&(_, &need)| need != NEVER) {
             let (used, members) = (&self.used[kind], &self.alphabet.kinds[kind].members);
@@ -171,7 +168,7 @@ impl Listing {
             for (ordinal, &terminal) in used.iter().chain(unused).enumerate() {
                 if continuations.as_ref().is_none_or(|continuations| continuations.admits(terminal))
                 {
-                    let bound = need.saturating_add(kinds.len() + 1);
+                    let bound = need.saturating_add(self.path.len() + 1);
                     self.nodes.push(Node {
                         kind,
                         ordinal,

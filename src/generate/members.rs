@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::plainest;
 use super::dice::Dice;
-use crate::grammar::rule::{Kind, Part, for_each_part};
-use crate::grammar::types::{Codes, Type, TypeId};
+use crate::grammar::rule::{Kind, for_each_part};
+use crate::grammar::types::{Class, Codes, Type, TypeId};
 use crate::grammar::{Definition, Rule};
 use crate::limits::{Budget, Limit};
 
@@ -23,41 +23,38 @@ const RARE_CHARACTER: usize = 64;
 const REUSING_TRIES: usize = 3;
 /// The longest text in a rule that is offered as a member.
 const MAX_WORD: usize = 32;
-/// The longest text that a rule is taken to make a fresh name with, and the most of those.
-const MAX_AFFIX: usize = 2;
-const MAX_AFFIXES: usize = 4;
 /// How many of the shortest members are known: enough that one is no keyword.
 const FEW: usize = 8;
 /// How many names of one type a plain sentence has. Slips in binding need names to meet.
 const POOLS: [usize; 8] = [1, 2, 2, 2, 3, 3, 3, 5];
 
 /// A code of a type that starts with a character.
-struct Edge {
+pub(super) struct Edge {
+    pub class: Class,
+    /// The plainest in that.
     characters: Vec<char>,
-    next: Codes,
+    pub next: Codes,
     /// The length of the shortest text that it matches.
     distance: usize,
 }
 
 /// A type, as a graph to walk.
-struct Graph {
-    start: Codes,
-    edges: FxHashMap<u32, Edge>,
+pub(super) struct Graph {
+    pub start: Codes,
+    pub edges: FxHashMap<u32, Edge>,
     /// Its plainest members, if it is one of white space.
     blanks: Vec<&'static str>,
-    /// Its members that the rules spell out. They are likely to mean something.
-    words: Vec<String>,
     /// A few of its shortest members, the plainest first.
-    shortest: Rc<[String]>,
-    /// Members that a rule may make of the first of those as fresh names, such as `a1`.
-    fresh: Vec<String>,
+    pub shortest: Vec<String>,
 }
 
 #[derive(Default)]
 pub(super) struct Members {
-    graphs: FxHashMap<TypeId, Graph>,
-    /// The names in the sentence that is being drawn.
+    /// Each with its members that the rules spell out. They are likely to mean something.
+    graphs: FxHashMap<TypeId, (Graph, Vec<String>)>,
+    /// The names in the sentence that is being drawn, which start with those that are offered.
     names: FxHashMap<TypeId, Vec<String>>,
+    offered: IndexSet<Rc<str>>,
     /// One in so many members of that sentence is a word of the rules.
     word_odds: usize,
     /// How many members of each type it has, if it keeps to plain ones.
@@ -65,46 +62,27 @@ pub(super) struct Members {
 }
 
 impl Members {
-    pub fn begin_sentence(&mut self, is_plain: bool, dice: &mut Dice) {
+    pub fn begin_sentence(&mut self, is_plain: bool, offered: IndexSet<Rc<str>>, dice: &mut Dice) {
         self.names.clear();
         self.pool = dice.pick(&POOLS).copied().filter(|_| is_plain);
-        self.word_odds = 2 << dice.below(4);
-    }
-
-    fn graph(
-        &mut self,
-        of: TypeId,
-        definition: &Definition,
-        budget: &mut Budget,
-    ) -> Result<&Graph, Limit> {
-        Ok(match self.graphs.entry(of) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(room) => {
-                room.insert(Graph::new(&definition.types[of], definition, budget)?)
-            }
-        })
-    }
-
-    /// A few of the shortest members, the plainest first.
-    pub fn shortest(
-        &mut self,
-        of: TypeId,
-        definition: &Definition,
-        budget: &mut Budget,
-    ) -> Result<Rc<[String]>, Limit> {
-        Ok(Rc::clone(&self.graph(of, definition, budget)?.shortest))
+        (self.offered, self.word_odds) = (offered, 2 << dice.below(4));
     }
 
     /// A member for the try at a variable that comes after `failed` others. Later ones are longer.
     pub fn draw(
         &mut self,
-        (of, failed): (TypeId, usize),
+        (id, failed): (TypeId, usize),
         definition: &Definition,
         dice: &mut Dice,
         budget: &mut Budget,
     ) -> Result<Option<String>, Limit> {
-        self.graph(of, definition, budget)?;
-        let (graph, names) = (&self.graphs[&of], self.names.entry(of).or_default());
+        let of = &definition.types[id];
+        let (graph, words) = match self.graphs.entry(id) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(room) => {
+                room.insert((Graph::new(of, budget)?, words_of(of, definition, budget)?))
+            }
+        };
         if failed == 0 && !graph.blanks.is_empty() {
             let place = if dice.one_in(4) { graph.blanks.len() - 1 } else { 0 };
             return Ok(Some(graph.blanks[place].to_owned()));
@@ -112,23 +90,23 @@ impl Members {
         if let Some(blank) = failed.checked_sub(1).and_then(|place| graph.blanks.get(place)) {
             return Ok(Some((*blank).to_owned()));
         }
-        if !graph.words.is_empty() && dice.one_in(self.word_odds) {
-            return Ok(dice.pick(&graph.words).cloned());
+        if graph.blanks.is_empty() && !words.is_empty() && dice.one_in(self.word_odds) {
+            return Ok(dice.pick(words).cloned());
         }
+        let offered = self.offered.iter().filter(|it| of.contains(it)).map(|it| it.to_string());
+        let names = self.names.entry(id).or_insert_with(|| {
+            let mut names = Vec::from_iter(offered);
+            dice.shuffle(&mut names);
+            names.truncate(self.pool.map_or(usize::MAX, |it| it + 1));
+            names
+        });
         if let Some(pool) = self.pool.filter(|_| failed < REUSING_TRIES) {
-            while names.len() < pool + failed {
-                let is_fresh = !names.is_empty() && dice.one_in(3);
-                let fresh = graph.fresh.iter().filter(|_| is_fresh);
-                let mut unused = fresh.chain(&*graph.shortest).filter(|it| !names.contains(it));
-                let skipped = if is_fresh {
-                    dice.below(graph.fresh.len()).min(dice.below(graph.fresh.len()))
-                } else {
-                    0
-                };
-                let Some(name) = unused.nth(skipped).cloned() else { break };
-                names.push(name);
+            while names.len() < pool + failed
+                && let Some(name) = graph.shortest.iter().find(|it| !names.contains(it))
+            {
+                names.push(name.clone());
             }
-            return Ok(dice.pick(&names[..names.len().min(pool + failed)]).cloned());
+            return Ok(dice.pick(names).cloned());
         }
         if failed < REUSING_TRIES && dice.below(names.len() + 2) >= 2 {
             return Ok(dice.pick(names).cloned());
@@ -143,23 +121,24 @@ impl Members {
 }
 
 impl Graph {
-    fn new(of: &Type, definition: &Definition, budget: &mut Budget) -> Result<Self, Limit> {
+    pub fn new(of: &Type, budget: &mut Budget) -> Result<Self, Limit> {
         let (start, mut edges) = (of.start(), FxHashMap::<u32, Edge>::default());
         let (mut pending, mut before) = (start.clone(), FxHashMap::<u32, Vec<u32>>::default());
         let (mut last, mut size) = (VecDeque::new(), 0);
         while let Some(code) = pending.pop() {
             let codes = [code];
-            let class = of.first(&codes).next().filter(|_| !edges.contains_key(&code));
-            let Some(characters) = class.map(plainest).filter(|it| !it.is_empty()) else {
+            let class =
+                of.first(&codes).next().filter(|it| !it.is_empty() && !edges.contains_key(&code));
+            let Some((characters, class)) = class.map(|it| (plainest(it), it.clone())) else {
                 continue;
             };
             let next = of.rest(characters[0], &codes);
-            size += characters.len() + 2 * next.len();
+            size += characters.len() + 3 * class.len() + 2 * next.len();
             budget.draw(1 + next.len() as u64 / 8, size * size_of::<char>())?;
             next.iter().for_each(|&after| before.entry(after).or_default().push(code));
             pending.extend(&next);
             last.extend(Type::is_final(&next).then_some((code, 1)));
-            edges.insert(code, Edge { characters, next, distance: usize::MAX });
+            edges.insert(code, Edge { class, characters, next, distance: usize::MAX });
         }
         while let Some((code, distance)) = last.pop_front() {
             if let Some(edge) = edges.get_mut(&code).filter(|edge| edge.distance == usize::MAX) {
@@ -169,23 +148,15 @@ impl Graph {
         }
         let is_blank = of.contains(" ") && !["a", "0", "A", "-"].iter().any(|it| of.contains(it));
         let blanks = ["", " "].into_iter().filter(|it| is_blank && of.contains(it)).collect();
-        let mut words = Vec::new();
-        for word in words_of(definition, Rule::expressions, MAX_WORD) {
-            budget.draw(1, 0)?;
-            words.extend((!is_blank && of.contains(word)).then(|| word.to_owned()));
-        }
-        let (shortest, fresh) = Default::default();
-        let graph = Self { start, edges, blanks, words, shortest, fresh };
+        let graph = Self { start, edges, blanks, shortest: Vec::new() };
         let shortest = (0..FEW).filter_map(|place| graph.shortest_at(place));
         let shortest = IndexSet::<String>::from_iter(shortest.chain(is_blank.then(|| " ".into())));
-        let (base, affixes) = (
-            shortest.first().map_or("", String::as_str),
-            words_of(definition, Rule::built, MAX_AFFIX),
-        );
-        let longer = affixes.into_iter().flat_map(|it| [[base, it].concat(), [it, base].concat()]);
-        let mut fresh = Vec::from_iter(longer.filter(|it| of.contains(it)).take(MAX_AFFIXES));
-        fresh.extend(fresh.first().map(|it| it.replacen(base, it, 1)).filter(|it| of.contains(it)));
-        Ok(Self { shortest: shortest.into_iter().collect(), fresh, ..graph })
+        Ok(Self { shortest: shortest.into_iter().collect(), ..graph })
+    }
+
+    /// The length of the shortest text that `code` matches.
+    pub fn distance(&self, code: u32) -> usize {
+        self.edges.get(&code).map_or(0, |edge| edge.distance)
     }
 
     /// A shortest member, each of whose characters is at `place` among those that it could be.
@@ -241,25 +212,22 @@ impl Graph {
     }
 }
 
-/// The texts of at most `length` bytes in some `expressions` of the user's own rules.
-fn words_of<'a, Expressions: Iterator<Item = &'a [Part]>>(
-    definition: &'a Definition,
-    expressions: impl Fn(&'a Rule) -> Expressions,
-    length: usize,
-) -> IndexSet<&'a str> {
+/// The short texts in the user's own rules that are members `of` a type.
+fn words_of(of: &Type, definition: &Definition, budget: &mut Budget) -> Result<Vec<String>, Limit> {
     let mut words = IndexSet::new();
     let own = definition.rules.iter().filter(|it| {
         let file = &definition.files[it.file];
         file.path.is_some() || file.is_generated
     });
-    for expression in own.filter(|rule| !rule.is_token()).flat_map(expressions) {
+    for expression in own.filter(|rule| !rule.is_token()).flat_map(Rule::expressions) {
         for_each_part(expression, &mut |part| {
             if let Kind::Terminals(text) = &part.kind
-                && text.len() <= length
+                && text.len() <= MAX_WORD
             {
-                words.insert(text.as_str());
+                words.insert(text);
             }
         });
     }
-    words
+    budget.draw(words.len() as u64, 0)?;
+    Ok(words.into_iter().filter(|it| of.contains(it)).cloned().collect())
 }

@@ -54,11 +54,10 @@ impl Phrasebook {
                 answer: terms.import(&open_term(answer))?,
                 value: Some(terms.known(value)?),
             };
-            let wanted = Wanted { start, size, precision: Precision::Solutions, showing };
+            let wanted = Wanted { start, size, precision: Precision::Guesses, showing };
             Outline::of(wanted, &self.definition, &self.clauses, terms)
         })?;
-        let mut printer =
-            Printer::new(&outline, &self.definition, &self.spacing, Style::Plain, &self.terms);
+        let mut printer = Printer::new(&outline, &self.definition, &self.spacing, Style::Plain);
         let Printed::Text(text) = printer.print(&mut self.terms)? else { return Ok(None) };
         let (mut left, mut characters, mut phrases) =
             (text.chars().count(), text.chars(), Vec::new());

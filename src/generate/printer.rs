@@ -3,15 +3,12 @@
 //! It is written from its end, by the shortest production of each nonterminal. Only where a lookahead
 //! or the lexer refuses that is another tried, so the time is linear in the text.
 
-use super::VARIABLE;
-use super::members::Members;
 use super::outline::{Nonterminal, Outline, Production, Symbol};
 use super::spacing::{Draft, Spacing};
 use super::terms::Terms;
 use crate::algebra::Value;
 use crate::engine::Runner;
 use crate::grammar::Definition;
-use crate::grammar::analysis::shortest;
 use crate::grammar::rule::{Maker, Role};
 use crate::limits::{Budget, Limit, bytes_of};
 use crate::sorting::Order;
@@ -20,9 +17,7 @@ use crate::sorting::Order;
 const MAX_RETRIES: usize = 2_000;
 /// How far up a nonterminal is looked for, to keep it from being put in brackets again and again.
 const MAX_ANCESTORS: usize = 256;
-/// What a foreign part counts as, so that the syntax is used where it can be.
-const FOREIGN_LENGTH: usize = 1 << 16;
-/// What stands in the text for one.
+/// What stands in the text for a foreign part.
 const FOREIGN: &str = "\u{fffc}";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,10 +66,7 @@ pub(super) struct Printer<'a> {
     definition: &'a Definition,
     outline: &'a Outline,
     spacing: &'a Spacing,
-    members: Members,
     style: Style,
-    /// By nonterminal, the length of its shortest text and the production for that.
-    best: Vec<Option<(usize, &'a Production)>>,
     frames: Vec<Frame<'a>>,
     state: State,
     draft: Draft,
@@ -92,18 +84,11 @@ impl Outline {
     ) -> Result<Printed, Limit> {
         let (spacing, mut terms) =
             (Spacing::new(runner, budget)?, Terms::new(runner, budget.clone())?);
-        let printed = Printer::new(self, &runner.compiled.definition, &spacing, style, &terms)
-            .print(&mut terms);
+        let printed =
+            Printer::new(self, &runner.compiled.definition, &spacing, style).print(&mut terms);
         *budget = terms.work.budget;
         printed
     }
-}
-
-fn calls(production: &Production) -> impl Iterator<Item = usize> {
-    production
-        .symbols
-        .iter()
-        .filter_map(|it| if let Symbol::Call(callee) = it { Some(callee.index()) } else { None })
 }
 
 impl<'a> Printer<'a> {
@@ -112,48 +97,18 @@ impl<'a> Printer<'a> {
         definition: &'a Definition,
         spacing: &'a Spacing,
         style: Style,
-        terms: &Terms,
     ) -> Self {
-        let (members, frames, state, draft, foreign, best) = Default::default();
-        let mut printer = Self {
-            definition,
-            outline,
-            spacing,
-            members,
-            style,
-            best,
-            frames,
-            state,
-            draft,
-            foreign,
-        };
-        let each = outline.productions.iter().enumerate();
-        let all = Vec::from_iter(each.flat_map(|(of, all)| all.iter().map(move |it| (of, it))));
-        let costs = all.iter().map(|&(of, it)| (of, printer.own_length(it, terms), calls(it)));
-        let best = shortest(outline.productions.len(), costs).into_iter();
-        printer.best =
-            best.map(|best| best.map(|(length, place)| (length, all[place].1))).collect();
-        printer
+        let (frames, state, draft, foreign) = Default::default();
+        Self { definition, outline, spacing, style, frames, state, draft, foreign }
     }
 
-    fn own_length(&self, production: &Production, terms: &Terms) -> usize {
-        let store = &terms.work.store;
-        let lengths = production.symbols.iter().map(|symbol| match symbol {
-            Symbol::Text(text) => text.chars().count(),
-            Symbol::Member(of) => *self.definition.types[*of].lengths.start() as usize,
-            Symbol::Foreign(value) => {
-                match store.sole_application(*value).map(|it| store.operator(it)) {
-                    Some(VARIABLE) => 1,
-                    _ => FOREIGN_LENGTH,
-                }
-            }
-            _ => 0,
-        });
-        lengths.sum()
+    /// The production for the shortest text.
+    fn best(&self, of: Nonterminal) -> Option<&'a Production> {
+        Some(&self.outline.productions[of][self.outline.best[of]?.1])
     }
 
     pub fn print(&mut self, terms: &mut Terms) -> Result<Printed, Limit> {
-        let Some((_, production)) = self.best[Nonterminal::START] else {
+        let Some(production) = self.best(Nonterminal::START) else {
             return Ok(Printed::Nothing);
         };
         self.frames.push(Frame { of: Nonterminal::START, production, parent: None });
@@ -199,7 +154,7 @@ impl<'a> Printer<'a> {
             (Cursor { left: cursor.left - 1, ..cursor }, self.frames[cursor.frame].production);
         let (holds, has_others) = match &production.symbols[before.left] {
             &Symbol::Call(of) => {
-                let Some(production) = self.production(of, option, cursor, terms) else {
+                let Some(production) = self.production(of, option, cursor) else {
                     return Ok((None, false));
                 };
                 // What a token's rule has after its text is its layout.
@@ -216,15 +171,7 @@ impl<'a> Printer<'a> {
                 let holds = !is_empty_token || self.put("", inner, true, terms)?;
                 return Ok((holds.then_some(inner), self.outline.productions[of].len() > 1));
             }
-            Symbol::Text(text) => (self.put(text, before, false, terms)?, false),
-            &Symbol::Member(of) => {
-                let members = self.members.shortest(of, self.definition, &mut terms.work.budget)?;
-                let Some(member) = members.get(option) else { return Ok((None, false)) };
-                let holds = self.put(member, before, false, terms)?;
-                self.state.is_blank |= member.is_empty() && members.iter().any(|it| it == " ");
-                (holds, true)
-            }
-            &Symbol::Foreign(value) => {
+            &Symbol::Foreign(value, _) if production.token.is_none_or(|it| it == 1) => {
                 let holds = self.put(FOREIGN, before, production.rule.is_none(), terms)?;
                 self.foreign.push((self.draft.len.saturating_sub(1), value));
                 (holds, false)
@@ -232,32 +179,43 @@ impl<'a> Printer<'a> {
             Symbol::Not(forbidden) => {
                 (!self.spacing.forbids(forbidden, &self.draft, terms)?, false)
             }
-            Symbol::Anything => (true, false),
+            // A token is written whole, for the lexer to read.
+            _ => {
+                let (mut text, mut has_others, mut is_blank) = (String::new(), false, false);
+                for symbol in
+                    &production.symbols[before.left..production.token.unwrap_or(cursor.left)]
+                {
+                    match symbol {
+                        Symbol::Text(own) => text += own,
+                        Symbol::Member(of) => {
+                            let members = &self.outline.graphs[of].shortest;
+                            text.extend(members.get(option).or(members.last()).cloned());
+                            has_others |= option + 1 < members.len();
+                            is_blank = members.iter().any(|it| it == " ");
+                        }
+                        _ => {}
+                    }
+                }
+                let holds = self.put(&text, before, false, terms)?;
+                self.state.is_blank |= is_blank && text.is_empty();
+                (holds, has_others)
+            }
         };
         Ok((holds.then_some(before), has_others))
     }
 
     /// The production of `of` that is at `option` in the order of their lengths.
-    fn production(
-        &self,
-        of: Nonterminal,
-        option: usize,
-        cursor: Cursor,
-        terms: &Terms,
-    ) -> Option<&'a Production> {
-        let (_, best) = self.best[of]?;
+    fn production(&self, of: Nonterminal, option: usize, cursor: Cursor) -> Option<&'a Production> {
+        let best = self.best(of)?;
         let Some(other) = option.checked_sub(1) else { return Some(best) };
         let parent = |at: &Cursor| self.frames[at.frame].parent;
         let mut ancestors = std::iter::successors(Some(cursor), parent).take(MAX_ANCESTORS);
         if ancestors.any(|at| self.frames[at.frame].of == of) {
             return None;
         }
-        let length = |it: &Production| {
-            let add = |sum: usize, callee: usize| Some(sum.saturating_add(self.best[callee]?.0));
-            calls(it).try_fold(self.own_length(it, terms), add)
-        };
         let others = self.outline.productions[of].iter().filter(|&it| !std::ptr::eq(it, best));
-        let mut others = Vec::from_iter(others.filter_map(|it| Some((length(it)?, it))));
+        let mut others =
+            Vec::from_iter(others.filter_map(|it| Some((self.outline.length(&it.symbols)?, it))));
         others.order_by_key(|&(length, _)| length);
         others.get(other).map(|&(_, production)| production)
     }
@@ -313,7 +271,7 @@ impl<'a> Printer<'a> {
     /// The text of `symbol`, if it is a fixed token or a group of just one.
     fn fixed(&self, symbol: &Symbol) -> Option<&'a str> {
         let Symbol::Call(callee) = *symbol else { return None };
-        let (_, production) = self.best[callee]?;
+        let production = self.best(callee)?;
         if let ([only], true) = (&production.symbols[..], self.is_group(production)) {
             return self.fixed(only);
         }

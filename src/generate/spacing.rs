@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::clause::Forbidden;
 use super::listing::{Listing, Progress};
-use super::outline::Outline;
+use super::outline::{Outline, Precision};
 use super::terms::Terms;
 use super::{MAX_TRIAL_STEPS, share};
 use crate::algebra::{Atom, Token};
@@ -174,7 +174,7 @@ fn gaps(runner: &Runner, budget: &mut Budget) -> Result<Vec<String>, Limit> {
     let plain = ["", " ", "\n"].into_iter().filter(|gap| is_layout(gap, budget));
     let mut gaps: Vec<String> = plain.map(String::from).collect();
     if gaps.iter().all(String::is_empty) {
-        let outline = Outline::new(&layout, (None, false), budget)?;
+        let outline = Outline::new(&layout, (None, Precision::Syntax), budget)?;
         let mut listing = Listing::new(&layout, &outline, budget)?;
         for _ in 0..STEPS {
             match listing.step(usize::MAX, budget)? {

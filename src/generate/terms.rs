@@ -103,6 +103,8 @@ pub(super) struct Terms {
     pub open: Vec<Constraint>,
     /// The numbers of changes and of open constraints at which those were last gone through.
     pub settled: Option<(usize, usize)>,
+    /// Whether one side of what is being unified has only new unknowns, each once. Then none can come to hold itself.
+    pub is_linear: bool,
     pub work: Workspace,
     pub oracle: Oracle,
     effort: u32,
@@ -112,7 +114,18 @@ impl Terms {
     pub fn new(runner: &Runner, budget: Budget) -> Result<Self, Limit> {
         let (items, arguments, cells, trail, open, settled, effort) = Default::default();
         let (work, oracle) = (runner.evaluator(budget)?.0.work, Oracle::new(runner));
-        Ok(Self { items, arguments, cells, trail, open, settled, work, oracle, effort })
+        Ok(Self {
+            items,
+            arguments,
+            cells,
+            trail,
+            open,
+            settled,
+            is_linear: false,
+            work,
+            oracle,
+            effort,
+        })
     }
 
     /// Counts `steps`. The caller holds `memory` bytes besides the terms.

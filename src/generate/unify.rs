@@ -172,7 +172,7 @@ impl Terms {
     }
 
     fn bind(&mut self, unknown: Unknown, value: Term) -> Result<bool, Limit> {
-        if self.find(value, |other, _| other == unknown)?.is_some() {
+        if !self.is_linear && self.find(value, |other, _| other == unknown)?.is_some() {
             return Ok(false);
         }
         let domain = self.cells[unknown].domain;

@@ -95,15 +95,15 @@ impl Coverage {
 
     pub(crate) fn add_proofs(&mut self, outcome: &Outcome) {
         let nodes = outcome.derivations().iter().flat_map(|it| &it.proof.nodes);
-        for bound in nodes.flat_map(|node| node.bound_rules()) {
-            let rule =
-                match self.definition.rules.get(bound.rule.index()).and_then(|it| it.expanded_from)
-                {
-                    Some((written, Role::Version)) => written,
-                    _ => bound.rule,
-                };
-            self.uses.get_mut(rule.index()).into_iter().flatten().for_each(|uses| *uses += 1);
-        }
+        nodes.flat_map(|node| node.bound_rules()).for_each(|bound| self.add_use(bound.rule));
+    }
+
+    pub(super) fn add_use(&mut self, rule: RuleId) {
+        let rule = match self.definition.rules.get(rule.index()).and_then(|it| it.expanded_from) {
+            Some((written, Role::Version)) => written,
+            _ => rule,
+        };
+        self.uses.get_mut(rule.index()).into_iter().flatten().for_each(|uses| *uses += 1);
     }
 
     pub(super) fn has_unused(&self) -> bool {

@@ -3,14 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::algebra::{Answer, Token};
-use crate::engine::{Compiled, Engine, Runner};
+use crate::algebra::{Answer, Store, Token, Value};
+use crate::derivation::log::{Instance, Selection};
+use crate::engine::{Compiled, Engine, Recording, Runner, Search};
 use crate::fast_path::FastPaths;
 use crate::generate::share;
-use crate::grammar::Definition;
 use crate::grammar::analysis::Textless;
+use crate::grammar::plan::Plan;
 use crate::grammar::rule::open_term;
 use crate::grammar::statement::{Claim, Statement};
+use crate::grammar::{Definition, RuleId, Timing};
 use crate::limits::{Budget, Limit, Limits};
 use crate::outcome::{Outcome, Term, Verdict};
 
@@ -40,6 +42,29 @@ pub(super) struct Breach {
     pub values: Vec<Answer>,
     /// The claim as an answer.
     pub claim: Vec<Token>,
+}
+
+/// The instances of rules in some proofs. They cost far less than the proofs' trees.
+pub(super) struct Survey<'a> {
+    search: &'a Search,
+    plans: &'a [Plan],
+    instances: Vec<Instance>,
+    pub proofs: usize,
+}
+
+impl Survey<'_> {
+    pub fn store(&self) -> &Store {
+        &self.search.work.store
+    }
+
+    /// Each rule with its variables. One that the search had no need of may be empty.
+    pub fn instances(&self) -> impl Iterator<Item = (RuleId, impl Iterator<Item = Value>)> {
+        let log = &self.search.log;
+        self.instances.iter().filter_map(|&it| {
+            let (rule, slots) = (log.rule(it)?, log.slots(it));
+            Some((rule, self.plans[rule].variables.iter().map(|&slot| slots[slot])))
+        })
+    }
 }
 
 pub(super) struct Examiner<'a> {
@@ -100,25 +125,39 @@ impl<'a> Examiner<'a> {
         budget.enforce_limits(0).map(|()| outcome)
     }
 
-    /// A proof of `text` for each of a few ways in which the hypotheses hold.
+    /// A proof of `text`, and of one way in which the hypotheses hold.
     pub fn prove(&self, text: &str, budget: &mut Budget) -> Result<Outcome, Limit> {
-        let limits = Self::limits(text, PROOF_FACTOR, budget).max_values(PROVED_WAYS);
+        let limits = Self::limits(text, PROOF_FACTOR, budget).max_values(1);
         Self::charge(self.runner.prove(text, &limits), budget)
     }
 
-    /// The proofs of `text`, and then those of some claims that `held` for it.
-    pub fn proofs(
+    /// Shows `visit` the proofs of a few ways in which the hypotheses hold for `text`, and then those
+    /// of some claims that `held` for it.
+    pub fn survey(
         &self,
         (text, held): (&str, &[Vec<Token>]),
         budget: &mut Budget,
-    ) -> Result<Vec<Outcome>, Limit> {
-        let mut proofs = vec![self.prove(text, budget)?];
-        for claim in held.iter().take(PROVED_WAYS).filter(|_| self.statement.claim == Claim::Always)
-        {
-            let limits = Self::limits(text, PROOF_FACTOR, budget);
-            proofs.push(Self::charge(self.from(claim).prove("", &limits), budget)?);
+        mut visit: impl FnMut(&Survey),
+    ) -> Result<(), Limit> {
+        let claims =
+            held.iter().take(PROVED_WAYS).filter(|_| self.statement.claim == Claim::Always);
+        let claims = claims.map(|claim| (self.from(claim), ""));
+        for (runner, input) in [(self.runner.clone(), text)].into_iter().chain(claims) {
+            let share =
+                Budget::new(&Self::limits(text, PROOF_FACTOR, budget).max_values(PROVED_WAYS));
+            let plans = &runner.compiled.plans(Timing::Late, budget)?.plans;
+            let Ok(mut search) = runner.find_values(input, Recording::OneProof, share) else {
+                continue;
+            };
+            let entries = Vec::from_iter(search.values.iter().take(PROVED_WAYS).map(|it| it.1));
+            let proofs = entries
+                .iter()
+                .map(|&it| runner.instances(&mut search, it, &mut Selection::default()));
+            let instances = proofs.flatten().flatten().collect();
+            visit(&Survey { search: &search, plans, instances, proofs: entries.len() });
+            _ = budget.spend(1 + runner.leave(search).spent());
         }
-        Ok(proofs)
+        budget.enforce_limits(0)
     }
 
     pub fn judge(&self, text: &str, budget: &mut Budget) -> Result<Judged, Limit> {

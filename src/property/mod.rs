@@ -7,8 +7,8 @@ mod coverage;
 mod distinct;
 mod examiner;
 mod explain;
+mod features;
 mod guide;
-mod holes;
 mod search;
 mod shrink;
 

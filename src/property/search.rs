@@ -4,11 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::distinct::Distinct;
 use super::examiner::{Breach, Examiner, Judged};
+use super::features::Features;
 use super::guide::Guide;
 use super::shrink::Shrinker;
 use super::{Coverage, Finding, Property, Trials};
-use crate::generate::{Aim, Listing, Outline, Progress};
-use crate::grammar::rule::Kind;
+use crate::generate::{Aim, Listing, Outline, Precision, Progress};
+use crate::grammar::rule::{Kind, Part};
 use crate::grammar::statement::Claim;
 use crate::limits::{Budget, Limit, Limits};
 use crate::sentences::{Proposer, Size, tests_of};
@@ -37,11 +38,9 @@ const CASES_PER_SIZE: usize = 25;
 /// How much it may grow besides, when sentences repeat.
 const MAX_STRETCH: usize = 100;
 /// The most rules of other judgments that a hypothesis leads a draw by.
-const MAX_LEADS: usize = 8;
-/// What making a mutant counts as. Mutants get half of the steps.
+pub(super) const MAX_LEADS: usize = 8;
+/// What making a mutant counts as.
 const MUTANT_STEPS: u64 = 50;
-/// One sentence in so many is proved to guide the mutants, which costs more than deciding it.
-const GUIDING: usize = 3;
 
 struct Search<'a> {
     examiner: &'a Examiner<'a>,
@@ -54,6 +53,7 @@ struct Search<'a> {
     seen_bytes: usize,
     distinct: Distinct,
     guide: Guide,
+    proposer: Proposer,
     /// The steps that have gone to the listing, and to mutants.
     listing_steps: u64,
     mutant_steps: u64,
@@ -71,6 +71,14 @@ pub(super) fn run(
     let examiner = Examiner::new(definition, statement);
     let coverage = Coverage::for_property(definition, statement);
     let time = limits.time.saturating_add(trials.duration.unwrap_or_default());
+    let finding = Finding { cases: 0, undecided: 0, limit: None, counterexample: None, coverage };
+    let mut budget = Budget::new(&limits.clone().timeout(time));
+    let mut proposer = match Proposer::new(&examiner.runner, trials.seed, MAX_STRETCH, &mut budget)
+    {
+        Ok(proposer) => proposer,
+        Err(limit) => return Finding { limit: Some(limit), ..finding },
+    };
+    proposer.drawer.is_testing = true;
     let mut search = Search {
         examiner: &examiner,
         trials,
@@ -81,12 +89,13 @@ pub(super) fn run(
             None => USUAL_EFFORT,
         },
         progress,
-        budget: Budget::new(&limits.clone().timeout(time)),
-        finding: Finding { cases: 0, undecided: 0, limit: None, counterexample: None, coverage },
+        budget,
+        finding,
         seen: FxHashSet::default(),
         seen_bytes: 0,
         distinct: Distinct::default(),
         guide: Guide::default(),
+        proposer,
         listing_steps: 0,
         mutant_steps: 0,
         failure: None,
@@ -113,13 +122,14 @@ impl Search<'_> {
     fn run(&mut self) -> Result<(), Limit> {
         let runner = &self.examiner.runner;
         // A pattern that says nothing would only make the outline work for nothing.
-        let steers = !matches!(self.examiner.statement.subject().1, [only] if matches!(only.kind, Kind::Variable(_)));
-        let outline = Outline::new(runner, (None, steers), &mut self.budget)?;
+        let precision = match self.examiner.statement.subject().1 {
+            [Part { kind: Kind::Variable(_), .. }] => Precision::Syntax,
+            _ => Precision::Values,
+        };
+        let outline = Outline::new(runner, (None, precision), &mut self.budget)?;
         let mut listing = Listing::new(runner, &outline, &mut self.budget)?;
         let shortest = SHORTEST.min(self.effort.cases.div_ceil(2));
         let mut goes_on = self.list(&mut listing, shortest, SHORTEST_STEPS)?;
-        let mut proposer = Proposer::new(runner, self.trials.seed, MAX_STRETCH, &mut self.budget)?;
-        proposer.drawer.is_testing = true;
         let (mut misses, is_listed) = (0, self.failure.is_some());
         for text in tests_of(runner) {
             if goes_on && !self.is_over() {
@@ -128,13 +138,15 @@ impl Search<'_> {
         }
         while goes_on && !self.is_over() && misses < MAX_MISSES {
             let (before, spent) = (self.finding.cases, self.budget.spent());
-            if 2 * self.mutant_steps < spent - self.listing_steps {
+            if self.mutant_steps
+                < self.guide.allowance(spent - self.listing_steps - self.mutant_steps)
+            {
                 let mutant =
-                    self.guide.mutant(&runner.start, &mut proposer.drawer, &mut self.budget)?;
+                    self.guide.mutant(runner, &mut self.proposer.drawer, &mut self.budget)?;
                 mutant.map(|text| self.try_on(text)).transpose()?;
                 self.budget.draw(MUTANT_STEPS, 0)?;
                 self.mutant_steps += self.budget.spent() - spent;
-            } else if self.draw(&mut proposer)? {
+            } else if self.draw()? {
                 misses += 1;
                 goes_on = misses % FEW_MISSES != 0
                     || self.list(&mut listing, before + 1, LISTING_STEPS)?;
@@ -143,14 +155,16 @@ impl Search<'_> {
         }
         match &mut self.failure {
             Some(best) if !is_listed => {
-                Shrinker::new(self.examiner, proposer.drawer, best, &mut self.budget).run()
+                Shrinker::new(self.examiner, &mut self.proposer.drawer, best, &mut self.budget)
+                    .run()
             }
             _ => Ok(()),
         }
     }
 
     /// Tries what `proposer` gives, and says whether that was a draw.
-    fn draw(&mut self, proposer: &mut Proposer) -> Result<bool, Limit> {
+    fn draw(&mut self) -> Result<bool, Limit> {
+        let proposer = &mut self.proposer;
         let (starts, dice) = (&self.examiner.starts, &mut proposer.drawer.dice);
         let most = (SIZES.start() + self.finding.cases / CASES_PER_SIZE).min(*SIZES.end());
         // Most slips show in small sentences, which cost far less.
@@ -166,10 +180,10 @@ impl Search<'_> {
             let is_repeat = self.seen.contains(&text);
             proposer.note(is_repeat);
             if !is_repeat && !self.try_on(text)? {
-                proposer.refuse();
+                self.proposer.refuse();
             }
         }
-        Ok(proposer.was_drawn)
+        Ok(self.proposer.was_drawn)
     }
 
     /// Tries listed sentences until there have been so many `cases`, or the listing has taken so
@@ -201,12 +215,16 @@ impl Search<'_> {
             Judged::Undecided => self.finding.undecided += 1,
             Judged::Fails(breach) => self.failure = Some((text, breach)),
             Judged::Holds(held) => {
-                let is_guided = self.examiner.statement.claim != Claim::Unique
-                    && self.finding.cases.is_multiple_of(GUIDING);
+                let is_guided = self.examiner.statement.claim != Claim::Unique;
                 if is_guided || self.trials.counts_uses || self.finding.coverage.has_unused() {
-                    let proofs = self.examiner.proofs((&text, &held), &mut self.budget)?;
-                    proofs.iter().for_each(|proof| self.finding.coverage.add_proofs(proof));
-                    self.guide.note(&text, &proofs, &mut self.budget)?;
+                    let mut features = Features::default();
+                    self.examiner.survey((&text, &held), &mut self.budget, |survey| {
+                        survey
+                            .instances()
+                            .for_each(|(rule, _)| self.finding.coverage.add_use(rule));
+                        features.add(survey, &self.proposer.drawer);
+                    })?;
+                    self.guide.note(&text, if is_guided { features } else { Features::default() });
                 }
                 if !self.distinct.admits((&text, &held), self.examiner, &mut self.budget)? {
                     return Ok(true);

@@ -10,14 +10,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use mutation::{Branch, Specimen, tests_of};
+pub(crate) use mutation::{MAX_LENGTH, PART_SIZE, mutant, proof_of, tests_of};
 pub(crate) use proposer::{Proposer, Size};
 
 use crate::algebra::Answer;
 use crate::diagnostic::{Error, Source};
 use crate::engine::{Engine, Runner};
 use crate::generate::{
-    Aim, Listing, MAX_TRIAL_STEPS, Outline, Pattern, Printed, Progress, Style, share,
+    Aim, Listing, MAX_TRIAL_STEPS, Outline, Pattern, Precision, Printed, Progress, Style, share,
 };
 use crate::grammar::read_pattern;
 use crate::limits::{Budget, Limit, Limits};
@@ -218,22 +218,32 @@ impl Sentences {
 
     /// The printer's text, if it has one and that is a sentence with the value.
     fn print_in(&mut self, style: Style, budget: &mut Budget) -> Result<Option<Sentence>, Limit> {
-        let outline =
-            self.outline.insert(Outline::new(&self.runner, (self.value.as_ref(), false), budget)?);
-        match outline.print(&self.runner, style, budget)? {
+        let precision =
+            if style == Style::Plain { Precision::Guesses } else { Precision::Solutions };
+        let outline = Outline::new(&self.runner, (self.value.as_ref(), precision), budget)?;
+        let printed = outline.print(&self.runner, style, budget)?;
+        self.outline = Some(outline).filter(|it| !it.has_guessed);
+        match printed {
             Printed::Text(text) if text.chars().count() <= self.max_length => {
                 return self.decide(text, budget);
             }
-            Printed::Nothing => self.is_empty = true,
+            Printed::Nothing => self.is_empty = self.outline.is_some(),
             _ => {}
         }
         Ok(None)
     }
 
     fn list(&mut self, budget: &mut Budget) -> Result<Progress, Limit> {
+        let precision = match &self.value {
+            Some(pattern) if pattern.is_whole() => Precision::Solutions,
+            Some(_) => Precision::Values,
+            None => Precision::Syntax,
+        };
         let outline = match &mut self.outline {
             Some(outline) => outline,
-            none => none.insert(Outline::new(&self.runner, (self.value.as_ref(), false), budget)?),
+            none => {
+                none.insert(Outline::new(&self.runner, (self.value.as_ref(), precision), budget)?)
+            }
         };
         let listing = match &mut self.listing {
             Some(listing) => listing,

@@ -1,62 +1,26 @@
-//! Sentences that are made from others, by putting another proof in the place of a branch.
+//! Sentences that are made from others, by changing their proofs and drawing what is then missing.
 //!
 //! An interpreter that is written as a grammar may refuse nearly every string of tokens, and only
 //! at its end. A mutant of one of its `Accept:` lines has a far better chance. So has a mutant of a
 //! sentence that reached a rare rule, if a slip near that rule is looked for.
 
-use std::ops::Range;
+use std::rc::Rc;
 
-use crate::algebra::{Operator, Token};
 use crate::engine::Runner;
-use crate::generate::{Aim, Dice, Drawer, MAX_TRIAL_STEPS, share};
+use crate::generate::{Aim, Drawer, MAX_TRIAL_STEPS, PartialProof, share};
 use crate::limits::{Budget, Limit};
-use crate::outcome::Outcome;
-use crate::syntax::is_token_name;
 
 /// The most tests that are used, and the most bytes in a sentence that is mutated.
 const MAX_TESTS: usize = 32;
-const MAX_LENGTH: usize = 400;
+pub(crate) const MAX_LENGTH: usize = 400;
 /// The most size of a new part.
-const PART_SIZE: usize = 6;
-
-/// A pair in a proof that reads some text.
-pub(crate) struct Branch {
-    /// In bytes.
-    pub span: Range<usize>,
-    pub answer: Vec<Token>,
-    pub operator: Option<Operator>,
-}
-
-impl Branch {
-    /// Those in the first two proofs of `text` in `outcome`, each before the ones within it.
-    pub fn all(text: &str, outcome: &Outcome, budget: &mut Budget) -> Result<Vec<Self>, Limit> {
-        let bytes = Vec::from_iter(text.char_indices().map(|(at, _)| at).chain([text.len()]));
-        let trees = outcome.derivations().iter().take(2).map(|it| it.tree());
-        let (mut pending, mut branches, mut memory) = (Vec::from_iter(trees), Vec::new(), 0);
-        while let Some(node) = pending.pop() {
-            if node.is_query() || node.span().is_empty() {
-                continue;
-            }
-            let (answer, span) = (node.answer(), node.span());
-            let store = &answer.context.store;
-            let operator = store.sole_application(answer.value).map(|it| store.operator(it));
-            let answer = store.tokens(answer.value)?;
-            memory += size_of_val(&answer[..]);
-            budget.draw(1 + answer.len() as u64 / 16, memory)?;
-            branches.push(Self { span: bytes[span.start]..bytes[span.end], answer, operator });
-            // What is within a token is its layout.
-            let is_token = node.rules().all(|rule| rule.token().is_some());
-            pending.extend(node.premises().rev().filter(|_| !is_token));
-        }
-        Ok(branches)
-    }
-
-    /// Whether the text of `other` is a proper part of its own.
-    pub fn holds(&self, other: &Self) -> bool {
-        let (own, other) = (&self.span, &other.span);
-        own != other && own.start <= other.start && other.end <= own.end
-    }
-}
+pub(crate) const PART_SIZE: usize = 10;
+/// How likely it is that a change cuts, wraps, renames and hoists.
+const WEIGHTS: [u64; 4] = [5, 8, 4, 2];
+/// After one change in so many comes another. After one that was not possible, it is the other way round.
+const GOES_ON: usize = 4;
+/// One mutant in so many keeps its minor phrases. A changed term mostly needs new annotations.
+const KEEPS_MINORS: usize = 6;
 
 /// Some short inputs of the grammar's `Accept:` lines.
 pub(crate) fn tests_of(runner: &Runner) -> impl Iterator<Item = &str> {
@@ -65,95 +29,70 @@ pub(crate) fn tests_of(runner: &Runner) -> impl Iterator<Item = &str> {
     inputs.filter(|text| text.len() <= MAX_LENGTH).take(MAX_TESTS)
 }
 
-/// A sentence with its proof.
-pub(crate) struct Specimen {
-    text: String,
-    /// Those that may have other texts.
-    branches: Vec<Branch>,
+/// The proof of `text`, which is empty unless `runner` soon accepts that.
+pub(crate) fn proof_of(
+    text: &str,
+    runner: &Runner,
+    drawer: &mut Drawer,
+    budget: &mut Budget,
+) -> Result<PartialProof, Limit> {
+    let outcome = runner.prove(text, &share(budget, MAX_TRIAL_STEPS).max_values(1));
+    budget.draw(outcome.steps(), 0)?;
+    Ok(outcome.derivations().first().map(|it| drawer.partial_proof(it)).unwrap_or_default())
 }
 
-impl Specimen {
-    /// `text` with its proof in `outcome`, unless it is of no use.
-    pub fn new(text: &str, outcome: &Outcome, budget: &mut Budget) -> Result<Option<Self>, Limit> {
-        let mut branches =
-            if text.len() > MAX_LENGTH { Vec::new() } else { Branch::all(text, outcome, budget)? };
-        branches.retain(|it| {
-            it.operator.is_some_and(|it| !is_token_name(outcome.runner.operators.name(it)))
-        });
-        Ok((!branches.is_empty()).then(|| Self { text: text.to_owned(), branches }))
+/// A text for the proof that `aim` gives, after a change or a few. Each new part has up to its size.
+pub(crate) fn mutant(
+    aim: Aim,
+    drawer: &mut Drawer,
+    budget: &mut Budget,
+) -> Result<Option<String>, Limit> {
+    let mut proof = aim.given.cloned().unwrap_or_default();
+    if !drawer.dice.one_in(KEEPS_MINORS) {
+        drawer.cut_minors(&mut proof);
     }
-
-    /// The grammar's tests that `runner` accepts.
-    pub fn of_tests(runner: &Runner, budget: &mut Budget) -> Result<Vec<Self>, Limit> {
-        let mut specimens = Vec::new();
-        for text in tests_of(runner) {
-            let outcome = runner.prove(text, &share(budget, MAX_TRIAL_STEPS).max_values(1));
-            budget.draw(outcome.steps(), 0)?;
-            specimens.extend(Self::new(text, &outcome, budget)?);
-        }
-        Ok(specimens)
-    }
-
-    /// One of the branches that are `wanted`.
-    fn pick(&self, dice: &mut Dice, wanted: impl Fn(&Branch) -> bool) -> Option<&Branch> {
-        dice.pick(&Vec::from_iter(self.branches.iter().filter(|it| wanted(it)))).copied()
-    }
-
-    fn text_of(&self, branch: &Branch) -> &str {
-        self.text[branch.span.clone()].trim_end()
-    }
-
-    /// Its text with another for one branch, which may come from `other`. Some later branches that
-    /// are the same may get that too, as the uses of a name do with its binder.
-    pub fn mutant(
-        &self,
-        other: &Self,
-        drawer: &mut Drawer,
-        budget: &mut Budget,
-    ) -> Result<Option<String>, Limit> {
-        let Some(first) = self.pick(&mut drawer.dice, |_| true) else { return Ok(None) };
-        let Some(part) = self.part(first, other, drawer, budget)? else { return Ok(None) };
-        let part = part.trim_end_matches(drawer.space()).to_owned() + drawer.space();
-        let around = self.pick(&mut drawer.dice, |it| it.holds(first));
-        let end = around.filter(|_| drawer.dice.one_in(2)).unwrap_or(first).span.end;
-        let (mut text, mut done) = (self.text[..first.span.start].to_owned(), first.span.start);
-        for branch in self.branches.iter().filter(|it| it.operator == first.operator) {
-            if done <= branch.span.start
-                && branch.span.end <= end
-                && self.text_of(branch) == self.text_of(first)
-            {
-                text.extend([&self.text[done..branch.span.start], &part]);
-                done = branch.span.end;
-            }
-        }
-        Ok(Some((text + &self.text[done..]).trim_end_matches(drawer.space()).to_owned()))
-    }
-
-    /// A new text for `branch`: one that is drawn, that of a branch of its kind here or in `other`, or
-    /// the latter with `branch` in the place of one within it.
-    fn part(
-        &self,
-        branch: &Branch,
-        other: &Self,
-        drawer: &mut Drawer,
-        budget: &mut Budget,
-    ) -> Result<Option<String>, Limit> {
-        let dice = &mut drawer.dice;
-        if dice.one_in(2) {
-            let size = 1 + dice.below(PART_SIZE).min(dice.below(PART_SIZE));
-            return drawer
-                .draw(Aim { max_length: MAX_LENGTH, ..Aim::new(&branch.answer, size) }, budget);
-        }
-        let other = if dice.one_in(3) { self } else { other };
-        let Some(outer) = other.pick(dice, |it| it.operator == branch.operator) else {
-            return Ok(None);
+    while proof.nodes.len() > 1 {
+        let at = 1 + drawer.dice.below(proof.nodes.len() - 1);
+        let is_done = match drawer.dice.weighted(WEIGHTS.into_iter()) {
+            Some(0) => cut(&mut proof, at, drawer),
+            Some(1) => drawer.wrap(&mut proof, at),
+            Some(2) => rename(&mut proof, aim, drawer),
+            _ => hoist(&mut proof, at, drawer),
         };
-        let is_inner = |it: &Branch| it.operator == branch.operator && outer.holds(it);
-        let Some(inner) = other.pick(dice, is_inner).filter(|_| !dice.one_in(3)) else {
-            return Ok(Some(other.text[outer.span.clone()].to_owned()));
-        };
-        let (before, after) = (outer.span.start..inner.span.start, inner.span.end..outer.span.end);
-        let kept = self.text[branch.span.clone()].trim_end_matches(drawer.space());
-        Ok(Some([&other.text[before], kept, drawer.space(), &other.text[after]].concat()))
+        if drawer.dice.one_in(GOES_ON) != is_done.is_some() {
+            break;
+        }
     }
+    let size = drawer.dice.below(aim.size);
+    drawer.draw(Aim { given: Some(&proof), size, ..aim }, budget)
+}
+
+/// Leaves out the subtree `at`, or a smaller one.
+fn cut(proof: &mut PartialProof, at: usize, drawer: &mut Drawer) -> Option<()> {
+    let other = 1 + drawer.dice.below(proof.nodes.len() - 1);
+    let at = [at, other].into_iter().min_by_key(|&it| proof.extent(it).len())?;
+    proof.cut(|it, _| it == at);
+    Some(())
+}
+
+/// Puts a subtree in the place of the one `at`, which holds it.
+fn hoist(proof: &mut PartialProof, at: usize, drawer: &mut Drawer) -> Option<()> {
+    let inner =
+        proof.extent(at).skip(1).filter(|&it| drawer.fits(&proof.nodes[at], &proof.nodes[it]));
+    let inner = Vec::from_iter(inner);
+    proof.hoist(*drawer.dice.pick(&inner)?, at);
+    Some(())
+}
+
+/// Puts another name for one, everywhere or in a subtree that holds it.
+fn rename(proof: &mut PartialProof, aim: Aim, drawer: &mut Drawer) -> Option<()> {
+    let members = Vec::from_iter(proof.members());
+    let &(at, of, old) = drawer.dice.pick(&members)?;
+    let names = members.iter().map(|it| it.2).filter(|_| aim.names.is_empty()).chain(aim.names);
+    let names = Vec::from_iter(names.filter(|&it| it != old && drawer.is_member(of, it)).cloned());
+    let scopes = Vec::from_iter((0..=at).filter(|&it| proof.extent(it).contains(&at)));
+    let scope = if drawer.dice.one_in(2) { 0 } else { *drawer.dice.pick(&scopes)? };
+    let (old, new) = (Rc::clone(old), drawer.dice.pick(&names)?);
+    proof.rename((scope, of), |it| (it == &*old).then(|| Rc::clone(new)));
+    Some(())
 }

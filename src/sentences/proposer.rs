@@ -1,8 +1,8 @@
 //! Random texts for a caller that wants many different sentences: which sizes, and from what source.
 
-use super::mutation::Specimen;
+use super::mutation::{PART_SIZE, mutant, proof_of, tests_of};
 use crate::engine::Runner;
-use crate::generate::{Aim, Drawer};
+use crate::generate::{Aim, Drawer, PartialProof};
 use crate::limits::{Budget, Limit};
 
 /// How many of the last 16 draws must have failed before the grammar's examples are mutated too.
@@ -25,7 +25,7 @@ pub(crate) struct Proposer {
     runner: Runner,
     pub drawer: Drawer,
     /// The grammar's own, once they are needed.
-    examples: Option<Vec<Specimen>>,
+    examples: Option<Vec<PartialProof>>,
     /// A bit for each of the latest draws, the last lowest, which is set if it failed.
     failures: u16,
     /// How much sizes have been raised because texts came again, and the most that they may be.
@@ -65,14 +65,15 @@ impl Proposer {
         if self.failures.count_ones() >= MANY_FAILURES && !drawer.dice.one_in(MUTANTS + 1) {
             let examples = match &mut self.examples {
                 Some(examples) => examples,
-                none => none.insert(Specimen::of_tests(&self.runner, budget)?),
+                none => {
+                    let proofs =
+                        tests_of(&self.runner).map(|it| proof_of(it, &self.runner, drawer, budget));
+                    none.insert(proofs.collect::<Result<_, _>>()?)
+                }
             };
-            if let [Some(own), Some(other)] = [0, 1].map(|_| drawer.dice.pick(examples)) {
+            if let given @ Some(_) = drawer.dice.pick(examples) {
                 self.was_drawn = false;
-                budget.draw(1, 0)?;
-                return Ok(own
-                    .mutant(other, drawer, budget)?
-                    .filter(|it| it.chars().count() <= aim.max_length));
+                return mutant(Aim { given, size: PART_SIZE, ..aim }, drawer, budget);
             }
         }
         let size = match size {

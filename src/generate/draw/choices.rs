@@ -126,7 +126,7 @@ impl Drawer {
                 Options::Rules(rules) => {
                     let Some((path, goal)) = self.next_rule(rules) else { return Ok(false) };
                     self.push(Task::Close(self.choices.len()));
-                    self.apply(&path, goal)?
+                    self.apply(&path, goal, None)?
                 }
                 Options::Judgment { head, place, untried } => {
                     let Some(rule) = untried.pop() else { return Ok(false) };

@@ -6,18 +6,23 @@
 //! and then an argument of that type. Text is drawn from left to right (`text`). A premise that
 //! reads none runs beside it, as soon as it has something to go on (`judgments`). A dead end
 //! takes back a recent choice (`choices`), and a draw that takes long is given up.
+//!
+//! A draw that is given a part of its proof lays all of that down first, and puts off what is missing.
 
 mod choices;
 mod judgments;
+mod partials;
 mod picking;
 mod sizes;
 mod text;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::clause::{Clauses, Forbidden, Pair};
 use super::dice::Dice;
 use super::members::Members;
+use super::partial::PartialProof;
 use super::pattern::Pattern;
 use super::spacing::Spacing;
 use super::terms::{Mark, Term, Terms};
@@ -26,6 +31,7 @@ use crate::algebra::{Store, Token};
 use crate::engine::Runner;
 use crate::grammar::Definition;
 use crate::grammar::rule::TokenId;
+use crate::grammar::types::TypeId;
 use crate::limits::{Budget, Limit, bytes_of};
 use choices::Choice;
 use judgments::Waiting;
@@ -38,6 +44,8 @@ use text::{Share, Task, TaskId};
 const BASE_STEPS: u64 = 2_000;
 const STEPS_PER_RULE: u64 = 300;
 const MAX_DOUBLINGS: u32 = 10;
+/// So many nodes that are given count as one such rule.
+const NODES_PER_RULE: usize = 3;
 /// A draw for a property gets this many times fewer, since any other sentence will do as well.
 const IMPATIENCE: u64 = 3;
 /// The bytes of values from earlier draws that are kept, with what the chart has said of them.
@@ -48,7 +56,11 @@ const KEPT_BYTES: usize = 1 << 20;
 pub(crate) struct Aim<'a> {
     pub answer: &'a [Token],
     pub value: Option<&'a Pattern>,
-    /// As [`sizes`] counts it.
+    /// As much of the proof as fits is kept to.
+    pub given: Option<&'a PartialProof>,
+    /// Some texts that its names should have, besides those that are given.
+    pub names: &'a [Rc<str>],
+    /// As [`sizes`] counts it. If something is given, it is the most for each part that is missing.
     pub size: usize,
     pub max_length: usize,
     /// The most rules that are taken for a judgment of the first rule that has any, before the text.
@@ -57,7 +69,15 @@ pub(crate) struct Aim<'a> {
 
 impl<'a> Aim<'a> {
     pub fn new(answer: &'a [Token], size: usize) -> Self {
-        Self { answer, value: None, size, max_length: usize::MAX, leads: 0 }
+        Self {
+            answer,
+            value: None,
+            given: None,
+            names: &[],
+            size,
+            max_length: usize::MAX,
+            leads: 0,
+        }
     }
 }
 
@@ -67,8 +87,10 @@ struct State {
     /// The next task.
     agenda: Option<TaskId>,
     waiting: Vec<Waiting>,
-    /// The pairs whose answers were not known in their turn, each with its place among the pieces.
-    holes: Vec<(usize, Pair)>,
+    /// The tasks that were put off, each with its place among the pieces.
+    holes: Vec<(usize, Task)>,
+    /// Whether what is given is still being laid down, which comes before all else.
+    is_following: bool,
     /// The size of the proof so far, and that with all its rules counted.
     size: usize,
     rules: usize,
@@ -115,6 +137,7 @@ pub(crate) struct Drawer {
     failures: u32,
 
     // The rest belongs to the draw that is under way.
+    given: PartialProof,
     state: State,
     /// Each with the one after it.
     tasks: Vec<(Task, Option<TaskId>)>,
@@ -128,6 +151,8 @@ pub(crate) struct Drawer {
     /// It makes some rules likelier for this draw, so that what is rare on average is common now and then.
     taste: u64,
     max_length: usize,
+    /// The most size of each part that is missing from what is given, if anything is.
+    part_size: Option<usize>,
 }
 
 impl Drawer {
@@ -150,6 +175,7 @@ impl Drawer {
             dice: Dice(seed),
             is_testing: false,
             totals: (1, 1),
+            given: PartialProof::default(),
             state: State::default(),
             tasks: Vec::new(),
             pieces: Vec::new(),
@@ -159,12 +185,17 @@ impl Drawer {
             max_debt: 0,
             taste: 0,
             max_length: 0,
+            part_size: None,
         })
     }
 
     /// The plainest layout that is not empty, if there is any.
     pub fn space(&self) -> &str {
         self.spacing.space()
+    }
+
+    pub fn is_member(&self, of: TypeId, text: &str) -> bool {
+        self.definition.types[of].contains(text)
     }
 
     /// What a recursive rule usually adds to the size of a proof.
@@ -180,24 +211,34 @@ impl Drawer {
 
     /// A text, unless this draw fails.
     pub fn draw(&mut self, aim: Aim, budget: &mut Budget) -> Result<Option<String>, Limit> {
-        let given = aim.value.map_or(0, |pattern| pattern.tokens.len());
-        let size = aim.size.min(aim.max_length.saturating_add(1)).saturating_add(given / 3);
-        let doublings = self.dice.roll().trailing_zeros().min(self.failures).min(MAX_DOUBLINGS);
-        let steps = STEPS_PER_RULE.saturating_mul(size as u64).saturating_add(BASE_STEPS);
+        self.given = aim.given.cloned().unwrap_or_default();
+        let (tokens, nodes) = (aim.value.map_or(0, |it| it.tokens.len()), self.given.nodes.len());
+        let size = aim.size.min(aim.max_length.saturating_add(1)).saturating_add(tokens / 3);
+        let failures = if nodes == 0 { self.failures } else { 0 };
+        let doublings = self.dice.roll().trailing_zeros().min(failures).min(MAX_DOUBLINGS);
+        let steps = STEPS_PER_RULE
+            .saturating_mul(size.saturating_add(nodes / NODES_PER_RULE) as u64)
+            .saturating_add(BASE_STEPS);
         let steps = if self.is_testing { steps / IMPATIENCE } else { steps };
         let steps = steps.saturating_mul(1 << doublings).min(steps.max(MAX_TRIAL_STEPS));
         self.terms.work.budget = Budget::new(&share(budget, steps));
         (self.dead_ends, self.patience) = (0, 1 + u64::from(doublings));
-        self.max_debt = text::MAX_DEBT * self.patience as usize + given + 2 * aim.leads;
+        self.max_debt = text::MAX_DEBT * self.patience as usize + tokens + nodes + 2 * aim.leads;
         (self.taste, self.max_length) = (self.dice.roll(), aim.max_length);
-        self.members.begin_sentence(self.is_testing && !self.dice.one_in(8), &mut self.dice);
-        self.state.leads = aim.leads;
+        let is_plain = self.is_testing && (nodes > 0 || !self.dice.one_in(8));
+        let names = self.given.members().map(|it| it.2).chain(aim.names).cloned();
+        self.members.begin_sentence(is_plain, names.collect(), &mut self.dice);
+        (self.state.leads, self.state.is_following) = (aim.leads, nodes > 0);
+        self.part_size = (nodes > 0).then_some(size);
         let text = self.search(Aim { size, ..aim });
-        self.failures = self.failures.saturating_add(1);
-        if let Ok(Some(_)) = text {
-            self.failures = 0;
-            self.totals.0 += self.state.size as u64;
-            self.totals.1 += self.state.rules as u64;
+        match text {
+            _ if nodes > 0 => {}
+            Ok(Some(_)) => {
+                self.failures = 0;
+                self.totals.0 += self.state.size as u64;
+                self.totals.1 += self.state.rules as u64;
+            }
+            _ => self.failures = self.failures.saturating_add(1),
         }
         self.terms.undo(&self.empty.0);
         if self.terms.work.store.memory() > self.empty.1.memory() + KEPT_BYTES {
@@ -214,7 +255,7 @@ impl Drawer {
     fn search(&mut self, aim: Aim) -> Result<Option<String>, Limit> {
         let value = aim.value.map(|pattern| self.terms.import(&pattern.tokens)).transpose()?;
         let pair = Pair { answer: self.terms.import(aim.answer)?, value };
-        self.push(Task::Run(pair, Share::all(aim.size)));
+        self.push(Task::Run(pair, Share::all(aim.size), self.state.is_following.then_some(0)));
         loop {
             let held = bytes_of(&self.tasks) + bytes_of(&self.pieces);
             let each =
@@ -241,6 +282,10 @@ impl Drawer {
         }
         if let Some(split) = self.terms.split()? {
             return self.choose_among(split).map(Some);
+        }
+        match self.state.agenda {
+            Some(next) if self.state.is_following => return self.perform(next).map(Some),
+            _ => self.state.is_following = false,
         }
         if self.state.leads > 0 && !self.state.waiting.is_empty() {
             let depth = std::mem::take(&mut self.state.leads);

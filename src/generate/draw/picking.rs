@@ -1,7 +1,7 @@
 //! Which rule a pair that generates text tries next.
 
 use super::Drawer;
-use super::sizes::{Path, Weight};
+use super::sizes::{Path, Weight, last};
 use super::text::Goal;
 use crate::generate::dice::Dice;
 use crate::grammar::RuleId;
@@ -14,8 +14,10 @@ const REDRAWS: u32 = 2;
 /// A draw multiplies each rule's weight by one of these. Many a bug needs a few rules often and
 /// some others not at all (Groce and others, *Swarm Testing*, 2012).
 const FAVOURS: [u64; 4] = [1, 16, 16, 48];
-/// That of a variable in most draws for a test. A term that drops its variables hides what became of them.
+/// That of a variable in all but one of so many draws for a test. A term that drops its variables hides
+/// what became of them.
 const NAME_FAVOUR: u64 = 256;
+const NAMELESS_ODDS: usize = 8;
 
 /// One pair in so many may take a detour, such as brackets that are not needed: in general, and for a test.
 const DETOUR_ODDS: [usize; 2] = [8, 32];
@@ -30,36 +32,18 @@ pub(super) struct Rules {
     deadline: u64,
     is_proved: bool,
     redraws: u32,
-    /// The rule that is being tried, if its record is to be kept.
-    attempt: Option<(RuleId, Attempt)>,
+    /// The rule that is being tried though it has no room, and how many had been applied before it.
+    overdrawn: Option<(RuleId, u64)>,
 }
 
-#[derive(Clone, Copy)]
-enum Attempt {
-    /// As a way to end the proof.
-    Ending,
-    /// Though it has no room, after so many rules had been applied.
-    Overdrawn(u64),
-}
-
-/// How a rule has done in the draws so far.
+/// How often a rule has led to a proof without room, and how many rules were applied in all those tries.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Record {
-    /// How often it was tried as a way to end a proof, and how often it did.
-    tries: u64,
-    endings: u64,
-    /// How often it led to a proof without room, and how many rules were applied in all those tries.
     proofs: u64,
     effort: u64,
 }
 
 impl Record {
-    /// A rule that seldom fits, as that for a variable, should be taken when it does.
-    fn boost(self) -> u64 {
-        const MOST: u64 = 8;
-        ((self.tries + 1) / (self.endings + 1)).min(MOST)
-    }
-
     /// The value that is wanted may rule out all the small rules. Of the others, a lambda then gets
     /// nearer to an end, while brackets or an application only put it off.
     fn weight(self) -> u64 {
@@ -77,22 +61,11 @@ impl Rules {
     }
 
     fn end_try(&mut self, records: &mut [Record], applied: u64) {
-        let Some((rule, attempt)) = self.attempt.take() else { return };
-        let (record, proofs) = (&mut records[rule], u64::from(self.is_proved));
-        match attempt {
-            Attempt::Ending => {
-                (record.tries, record.endings) = (record.tries + 1, record.endings + proofs)
-            }
-            Attempt::Overdrawn(before) => {
-                (record.proofs, record.effort) =
-                    (record.proofs + proofs, record.effort + applied - before)
-            }
+        if let Some((rule, before)) = self.overdrawn.take() {
+            records[rule].proofs += u64::from(self.is_proved);
+            records[rule].effort += applied - before;
         }
     }
-}
-
-fn last(path: &Path) -> RuleId {
-    path[path.len() - 1]
 }
 
 impl Drawer {
@@ -100,7 +73,8 @@ impl Drawer {
         let operator = goal.application.operator;
         let all = self.sizes.paths(operator, &self.definition);
         _ = self.terms.work.budget.spend(all.len() as u64 / 8);
-        let takes_detours = self.dice.one_in(DETOUR_ODDS[usize::from(self.is_testing)]);
+        let takes_detours =
+            self.part_size.is_none() && self.dice.one_in(DETOUR_ODDS[usize::from(self.is_testing)]);
         let all =
             all.iter().filter(|path| takes_detours || !self.sizes.rules[last(path)].is_detour);
         let weighed = all.map(|it| (it.clone(), self.sizes.weight(operator, last(it), goal.room)));
@@ -112,7 +86,7 @@ impl Drawer {
             deadline: allowed.saturating_mul(self.patience).saturating_add(self.dead_ends),
             is_proved: false,
             redraws: 0,
-            attempt: None,
+            overdrawn: None,
         }
     }
 
@@ -134,10 +108,8 @@ impl Drawer {
             (false, false) => {}
             _ => return None,
         }
-        if let Some((place, ends)) = self.pick_by_weight(&rules.untried) {
-            let (path, _) = rules.untried.swap_remove(place);
-            rules.attempt = ends.then_some((last(&path), Attempt::Ending));
-            return Some((path, rules.goal));
+        if let Some(place) = self.pick_by_weight(&rules.untried) {
+            return Some((rules.untried.swap_remove(place).0, rules.goal));
         }
         let untried = rules.untried.iter().map(|(path, _)| last(path));
         let fits = |rule: RuleId| {
@@ -155,31 +127,27 @@ impl Drawer {
             |rule: RuleId| self.records[rule].weight().div_ceil((debt(rule) as u64).pow(2));
         let weights = untried.map(|rule| if may_try(rule) { weight(rule) } else { 0 });
         let (path, _) = rules.untried.swap_remove(self.dice.weighted(weights)?);
-        rules.attempt = Some((last(&path), Attempt::Overdrawn(self.applied)));
+        rules.overdrawn = Some((last(&path), self.applied));
         let debt = rules.goal.debt + if any_fits { 0 } else { debt(last(&path)) };
         Some((path, Goal { debt, ..rules.goal }))
     }
 
-    /// The place of a rule, and whether it is taken to end the proof. That is settled before the
-    /// draw's taste has its say, so that sizes do not depend on the taste.
-    fn pick_by_weight(&mut self, rules: &[(Path, Weight)]) -> Option<(usize, bool)> {
+    /// The place of a rule. Whether that ends the proof is settled before the draw's taste has its say,
+    /// so that sizes do not depend on the taste.
+    fn pick_by_weight(&mut self, rules: &[(Path, Weight)]) -> Option<usize> {
         let total =
             |way: fn(Weight) -> u64| rules.iter().map(|(_, weight)| way(*weight)).sum::<u64>();
-        let haste = if self.is_testing {
-            Dice(!self.taste).below(2 * MAX_HASTE).saturating_sub(MAX_HASTE - 1)
-        } else {
-            0
+        let haste = Dice(!self.taste).below(2 * MAX_HASTE).saturating_sub(MAX_HASTE - 1);
+        let to_end = total(|it| it.to_end) << if self.is_testing { haste } else { 0 };
+        let ends = self.dice.weighted([to_end, total(|it| it.to_grow)].into_iter())? == 0;
+        let wants_names = ends && self.is_testing && !Dice(self.taste).one_in(NAMELESS_ODDS);
+        let weight = |(path, weight): &(Path, Weight)| {
+            let favour = match last(path) {
+                rule if wants_names && self.sizes.rules[rule].reads_name => NAME_FAVOUR,
+                rule => FAVOURS[Dice(self.taste ^ u64::from(rule.0)).below(FAVOURS.len())],
+            };
+            favour * if ends { weight.to_end } else { weight.to_grow }
         };
-        let totals: [u64; 2] = [total(|it| it.to_end) << haste, total(|it| it.to_grow)];
-        let (ends, taste) = (self.dice.weighted(totals.into_iter())? == 0, self.taste);
-        let wants_names = self.is_testing && !Dice(taste).one_in(3);
-        let weight = |(path, Weight { to_end, to_grow }): &(Path, Weight)| {
-            let (rule, favour) =
-                (last(path), Dice(taste ^ u64::from(last(path).0)).below(FAVOURS.len()));
-            let is_wanted = ends && wants_names && self.sizes.rules[rule].reads_name;
-            let favour = if is_wanted { NAME_FAVOUR } else { FAVOURS[favour] };
-            favour * if ends { to_end * self.records[rule].boost() } else { *to_grow }
-        };
-        Some((self.dice.weighted(rules.iter().map(weight))?, ends))
+        self.dice.weighted(rules.iter().map(weight))
     }
 }

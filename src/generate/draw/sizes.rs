@@ -53,10 +53,16 @@ pub(super) struct OfRule {
     link: Option<Operator>,
     /// Whether it is one that hands on its arguments too, and so gains nothing at the end of a path.
     pub is_detour: bool,
+    /// A number that it shares with its versions at other levels of precedence.
+    form: usize,
 }
 
 /// A rule, with the links that lead to it before it.
 pub(super) type Path = Rc<[RuleId]>;
+
+pub(super) fn last(path: &Path) -> RuleId {
+    path[path.len() - 1]
+}
 
 /// How likely a rule should be as a way to end a proof, and as a way to use up room.
 #[derive(Clone, Copy)]
@@ -98,6 +104,7 @@ impl Sizes {
         let each = sizes.operators.iter_mut().zip(closure(count, calls));
         each.for_each(|(operator, runs_arguments)| operator.runs_arguments = runs_arguments);
         sizes.find_appetites(definition, &runs, textless, budget)?;
+        let mut forms = IndexSet::<_, FxBuildHasher>::default();
         for ((id, rule), runs) in RuleId::each(&definition.rules).zip(&runs) {
             let link = sizes.link(rule, runs);
             let cost = usize::from(link.is_none() && !is_fixed_token(rule.operator, definition));
@@ -112,7 +119,9 @@ impl Sizes {
                 |part: &&Part| part.operator().is_some_and(|it| definition.lexicon.is_kind(it));
             let reads_name =
                 runs.iter().any(is_kind) || rule.variables.iter().any(|it| !it.types.is_empty());
-            sizes.rules[id] = OfRule { cost, link, is_detour, reads_name, ..sizes.rules[id] };
+            let spans = Vec::from_iter(rule.elements().iter().map(Element::span));
+            let (form, _) = forms.insert_full((definition.written_rule(id), spans));
+            sizes.rules[id] = OfRule { cost, link, is_detour, reads_name, form, ..sizes.rules[id] };
         }
         sizes.find_least(definition, &runs);
         let texts = definition.operators.iter().filter(|&it| !textless.operator(it));
@@ -133,7 +142,7 @@ impl Sizes {
 
     /// Whether `appetite` is that of a phrase which is less than others, as a type is less than a term.
     pub fn is_minor(&self, appetite: u64) -> bool {
-        2 * appetite <= self.most_appetite
+        appetite > 0 && 2 * appetite <= self.most_appetite
     }
 
     /// The ways in which a proof of `operator` can start. Each operator is reached by its fewest links.
@@ -158,6 +167,17 @@ impl Sizes {
             }
             paths.into()
         }))
+    }
+
+    /// The shortest of those that end in `rule`, or in that rule again at another level of precedence.
+    pub fn path_to(
+        &mut self,
+        operator: Operator,
+        rule: RuleId,
+        definition: &Definition,
+    ) -> Option<Path> {
+        let (paths, form) = (self.paths(operator, definition), self.rules[rule].form);
+        paths.iter().find(|path| self.rules[last(path)].form == form).cloned()
     }
 
     /// How likely a path of `operator` that ends in `rule` should be in `room`.

@@ -8,6 +8,7 @@ use super::judgments::Waiting;
 use super::sizes::ENDLESS;
 use super::{Drawer, Piece};
 use crate::generate::clause::{Forbidden, Pair, Step};
+use crate::generate::partial::{Label, Place};
 use crate::generate::spacing::Draft;
 use crate::generate::terms::{Application, Item, Term, Terms, Unknown};
 use crate::grammar::RuleId;
@@ -20,8 +21,6 @@ use crate::limits::Limit;
 pub(super) const MAX_DEBT: usize = 12;
 /// The most spare room for a pair that cannot grow, which lets it take an optional part or not.
 const FIXED_SPARE: usize = 3;
-/// In a test, one minor phrase in so many gets its share of the room.
-const LARGE_MINOR: usize = 8;
 /// The most items that are looked at to tell how much room an answer can use.
 const MAX_LOOKS: usize = 16;
 
@@ -30,10 +29,13 @@ id! {
     TaskId
 }
 
+/// The node of the given proof that a task follows, if there is one.
+type Guide = Option<usize>;
+
 #[derive(Clone, Copy)]
 pub(super) enum Task {
-    Run(Pair, Share),
-    Write(Piece),
+    Run(Pair, Share, Guide),
+    Write(Piece, Guide),
     /// The pair whose choice is at this place is proved.
     Close(usize),
 }
@@ -46,13 +48,11 @@ pub(super) struct Share {
     /// The sum of their appetites.
     rivals: u64,
     debt: usize,
-    /// Whether the rule is not one of a [minor](super::sizes::Sizes::is_minor) phrase.
-    is_major: bool,
 }
 
 impl Share {
     pub fn all(end: usize) -> Self {
-        Self { end, rivals: 0, debt: 0, is_major: true }
+        Self { end, rivals: 0, debt: 0 }
     }
 }
 
@@ -73,15 +73,25 @@ impl Drawer {
 
     pub(super) fn perform(&mut self, id: TaskId) -> Result<bool, Limit> {
         let (task, next) = self.tasks[id];
-        if let Task::Write(Piece::Text(text) | Piece::Token(_, text)) = task
+        if let Task::Write(Piece::Text(text) | Piece::Token(_, text), guide) = task
             && let Some(unknown) = self.terms.find(text, |_, domain| domain.of.is_some())?
         {
-            return self.choose_member(unknown);
+            return match guide.map(|it| &self.given.nodes[it].label) {
+                Some(Label::Member(_, member)) => {
+                    let member = self.terms.text(member)?;
+                    self.terms.unify(text, member)
+                }
+                _ if self.state.is_following => {
+                    self.state.agenda = next;
+                    Ok(self.put_off(task))
+                }
+                _ => self.choose_member(unknown),
+            };
         }
         self.state.agenda = next;
         match task {
-            Task::Run(pair, share) => self.run(pair, share),
-            Task::Write(piece) => self.add(piece),
+            Task::Run(pair, share, guide) => self.run(pair, share, guide),
+            Task::Write(piece, _) => self.add(piece),
             Task::Close(place) => {
                 self.close(place);
                 Ok(true)
@@ -89,30 +99,61 @@ impl Drawer {
         }
     }
 
-    fn run(&mut self, pair: Pair, share: Share) -> Result<bool, Limit> {
+    fn put_off(&mut self, task: Task) -> bool {
+        self.state.holes.push((self.pieces.len(), task));
+        self.pieces.push(Piece::Hole);
+        true
+    }
+
+    fn run(&mut self, pair: Pair, share: Share, guide: Guide) -> Result<bool, Limit> {
         let item = self.terms.sole(pair.answer).filter(|&item| self.terms.is_run(item));
         let Some(item) = item else {
             let Some(steps) = self.clauses.divide(pair, &mut self.terms)? else { return Ok(false) };
+            let steps = self.guided(steps.into_iter(), guide);
             return self.schedule(steps, share).map(|()| true);
         };
-        match self.terms.application(item)? {
-            Some(it) if self.clauses.textless.operator(it.operator) => {
-                self.state.waiting.push(Waiting::new(pair));
-            }
-            Some(application) => {
-                let room = self.room(pair.answer, share)?;
-                let goal = Goal { application, value: pair.value, room, debt: share.debt };
-                return match *self.definition.rules_of(application.operator) {
-                    [only] if self.definition.rules[only].is_token() => self.apply(&[only], goal),
-                    _ => self.choose_rule(goal),
-                };
-            }
-            None => {
-                self.state.holes.push((self.pieces.len(), pair));
-                self.pieces.push(Piece::Hole);
-            }
+        let Some(application) = self.terms.application(item)? else {
+            return Ok(self.put_off(Task::Run(pair, share, guide)));
+        };
+        let operator = application.operator;
+        if self.clauses.textless.operator(operator) {
+            self.state.waiting.push(Waiting::new(pair));
+            return Ok(true);
         }
-        Ok(true)
+        let goal = Goal { application, value: pair.value, room: 0, debt: share.debt };
+        if let [only] = *self.definition.rules_of(operator)
+            && self.definition.rules[only].is_token()
+        {
+            return self.apply(&[only], goal, guide);
+        }
+        if let Some(&Label::Rule(rule)) = guide.map(|it| &self.given.nodes[it].label)
+            && let Some(path) = self.sizes.path_to(operator, rule, &self.definition)
+        {
+            let (mark, waiting) = (self.terms.mark(), self.state.waiting.len());
+            if self.apply(&path, goal, guide)? {
+                return Ok(true);
+            }
+            self.terms.undo(&mark);
+            self.state.waiting.truncate(waiting);
+        }
+        if self.state.is_following {
+            return Ok(self.put_off(Task::Run(pair, share, None)));
+        }
+        let room = self.room(pair.answer, share)?;
+        self.choose_rule(Goal { room, ..goal })
+    }
+
+    /// Each of the `steps` of the node `parent`, with its own.
+    fn guided(&self, steps: impl Iterator<Item = Step>, parent: Guide) -> Vec<(Step, Guide)> {
+        let (mut pairs, mut texts) = (0.., 0..);
+        Vec::from_iter(steps.map(|step| {
+            let place = match step {
+                Step::Pair(_) => pairs.next().map(Place::Pair),
+                Step::Text(_) => texts.next().map(Place::Text),
+                Step::Not(_) => None,
+            };
+            (step, parent.zip(place).and_then(|(parent, place)| self.given.child(parent, place)))
+        }))
     }
 
     /// The least size of a proof for `answer`, and its appetite.
@@ -145,17 +186,6 @@ impl Drawer {
         const GRAIN: usize = 64;
         let (least, appetite) = self.needs(answer)?;
         let spare = share.end.saturating_sub(self.state.size).saturating_sub(least);
-        // Slips show where types differ, which takes only small ones, but those in small tests too.
-        if self.is_testing
-            && share.is_major
-            && appetite > 0
-            && self.sizes.is_minor(appetite)
-            && !self.dice.one_in(LARGE_MINOR)
-        {
-            return Ok(
-                least.saturating_add(usize::from(self.dice.one_in(2)) * (self.sizes.stride + 2))
-            );
-        }
         let mut claim = |appetite| u128::from(appetite) * (1 + self.dice.below(GRAIN)) as u128;
         let (own, others) = (claim(appetite), claim(share.rivals));
         Ok(least.saturating_add(match appetite {
@@ -165,7 +195,12 @@ impl Drawer {
     }
 
     /// Makes the rules of `path` the start of the proof of `goal`, unless a head does not fit.
-    pub(super) fn apply(&mut self, path: &[RuleId], goal: Goal) -> Result<bool, Limit> {
+    pub(super) fn apply(
+        &mut self,
+        path: &[RuleId],
+        goal: Goal,
+        guide: Guide,
+    ) -> Result<bool, Limit> {
         let (clauses, end) = (Arc::clone(&self.clauses), self.state.size.saturating_add(goal.room));
         let (mut head, mut steps, mut place) = ((goal.application, goal.value), Vec::new(), 0);
         for (index, &rule) in path.iter().enumerate() {
@@ -174,7 +209,7 @@ impl Drawer {
                 let (wanted, terms) = (Some(self.definition.rules[rule].operator), &mut self.terms);
                 let linked =
                     steps.iter().enumerate().skip(place).find_map(|(at, step)| match *step {
-                        Step::Pair(Pair { answer, value }) => Some((
+                        (Step::Pair(Pair { answer, value }), _) => Some((
                             at,
                             terms.sole(answer).filter(|&it| terms.operator(it) == wanted)?,
                             value,
@@ -189,38 +224,37 @@ impl Drawer {
             let Some(instance) = clauses.instantiate(rule, head, &mut self.terms)? else {
                 return Ok(false);
             };
-            steps.splice(place..place, clauses.body(instance));
+            let own = guide.filter(|_| index + 1 == path.len());
+            steps.splice(place..place, self.guided(clauses.body(instance), own));
             self.state.waiting.extend(clauses.queries(instance).map(Waiting::new));
             self.state.size += self.sizes.rules[rule].cost;
             self.state.rules += 1;
         }
         self.applied += 1;
-        let is_major =
-            !self.sizes.is_minor(self.sizes.operator(goal.application.operator).appetite);
         match (self.definition.rules[path[0]].maker, steps.first()) {
             (Maker::Written, _) => {
-                self.schedule(steps, Share { end, rivals: 0, debt: goal.debt, is_major })?
+                self.schedule(steps, Share { end, rivals: 0, debt: goal.debt })?
             }
-            (Maker::Token(id), Some(&Step::Text(text))) => {
-                self.push(Task::Write(Piece::Token(Some(id), text)))
+            (Maker::Token(id), Some(&(Step::Text(text), _))) => {
+                self.push(Task::Write(Piece::Token(Some(id), text), guide))
             }
-            _ => self.push(Task::Write(Piece::Token(None, Term::EMPTY))),
+            _ => self.push(Task::Write(Piece::Token(None, Term::EMPTY), None)),
         }
         Ok(true)
     }
 
     /// Makes `steps` the next tasks. The judgments among them do not wait for their turn.
-    fn schedule(&mut self, steps: Vec<Step>, mut share: Share) -> Result<(), Limit> {
+    fn schedule(&mut self, steps: Vec<(Step, Guide)>, mut share: Share) -> Result<(), Limit> {
         let earlier = self.state.waiting.len();
-        for step in steps.into_iter().rev() {
+        for (step, guide) in steps.into_iter().rev() {
             match step {
-                Step::Text(text) => self.push(Task::Write(Piece::Text(text))),
-                Step::Not(forbidden) => self.push(Task::Write(Piece::Not(forbidden))),
+                Step::Text(text) => self.push(Task::Write(Piece::Text(text), guide)),
+                Step::Not(forbidden) => self.push(Task::Write(Piece::Not(forbidden), None)),
                 Step::Pair(pair) if self.clauses.is_judgment(pair.answer, &self.terms) => {
                     self.state.waiting.push(Waiting::new(pair));
                 }
                 Step::Pair(pair) => {
-                    self.push(Task::Run(pair, share));
+                    self.push(Task::Run(pair, share, guide));
                     let (least, appetite) = self.needs(pair.answer)?;
                     share.end = share.end.saturating_sub(least);
                     share.rivals += appetite;
@@ -261,21 +295,31 @@ impl Drawer {
         })
     }
 
-    /// Takes up a pair whose answer has become known since its turn, if there is one.
+    /// Takes up a task that was put off, unless all wait for their answers. Names come first, and
+    /// minor phrases last, so that an annotation is what the term around it needs.
     pub(super) fn fill_hole(&mut self) -> Result<bool, Limit> {
+        let mut ready = Vec::new();
         for index in 0..self.state.holes.len() {
-            let (place, pair) = self.state.holes[index];
+            let Task::Run(pair, ..) = self.state.holes[index].1 else {
+                ready.push((0, index));
+                continue;
+            };
             let items = self.terms.flatten(pair.answer)?;
             if !matches!(items[..], [it @ Item::Unknown(_)] if self.terms.is_run(it)) {
-                self.state.holes.remove(index);
-                self.pieces.push(Piece::Filling(place));
-                // The rest of the proof has had the room, so this gets as much as an average part.
-                let room = self.dice.below(2 * self.state.size / (self.state.holes.len() + 2) + 1);
-                self.push(Task::Run(pair, Share::all(self.state.size + room)));
-                return Ok(true);
+                let (_, appetite) = self.needs(pair.answer)?;
+                ready.push((1 + usize::from(self.sizes.is_minor(appetite)), index));
             }
         }
-        Ok(false)
+        let Some((_, index)) = ready.into_iter().min() else { return Ok(false) };
+        let (place, mut task) = self.state.holes.remove(index);
+        if let Task::Run(_, share, _) = &mut task {
+            // The rest of the proof has had the room, so this gets as much as an average part.
+            let most = self.part_size.unwrap_or(2 * self.state.size / (self.state.holes.len() + 2));
+            *share = Share::all(self.state.size + 1 + self.dice.below(most + 1));
+        }
+        self.pieces.push(Piece::Filling(place));
+        self.push(task);
+        Ok(true)
     }
 
     /// A typed unknown that something still depends on, though no task is left to draw it.

@@ -150,9 +150,8 @@ impl Builder<'_> {
             .into_iter()
             .filter(|(_, it)| self.clauses.is_judgment(it.answer, self.terms));
         let queries = case.queries.iter().enumerate().map(|(place, &query)| (Err(place), query));
-        for (place, query) in
-            Vec::from_iter(judgments.map(|(at, it)| (Ok(at), it.into())).chain(queries))
-        {
+        let all = Vec::from_iter(judgments.map(|(at, it)| (Ok(at), it.into())).chain(queries));
+        for &(place, query) in &all {
             if self.terms.is_ground(query.meta)? && self.terms.is_ground(query.input)? {
                 match place {
                     Ok(step) => _ = case.steps.remove(step),
@@ -160,6 +159,35 @@ impl Builder<'_> {
                 }
                 let split = self.terms.solve(query)?.filter(|split| split.ways.len() <= MAX_VALUES);
                 return Ok(split.or(Some(Split { term: Term::EMPTY, ways: vec![Term::EMPTY] })));
+            }
+        }
+        all.iter().find_map(|&(_, query)| self.guess(query).transpose()).transpose()
+    }
+
+    /// A value for the unknown in `query` with which it holds. A conversion mostly leaves a plain text as
+    /// it is, as that of a numeral or of escapes does, or only gives it a sign.
+    fn guess(&mut self, query: Query) -> Result<Option<Split>, Limit> {
+        let terms = &mut *self.terms;
+        if let (Precision::Guesses, Some(value)) = (self.wanted.precision, query.value)
+            && let Some(text) = terms.text_of(value)?.filter(|it| !it.is_empty())
+            && let Some(unknown) =
+                terms.find(query.meta, |_, _| true)?.or(terms.find(query.input, |_, _| true)?)
+        {
+            for text in [text.as_str()].into_iter().chain(text.strip_prefix('-')) {
+                let (term, way) = (terms.term(&[Item::Unknown(unknown)]), terms.text(text)?);
+                let (mark, mut holds) = (terms.mark(), false);
+                if terms.unify(term, way)?
+                    && let Some(Split { ways, .. }) = terms.solve(query)?
+                {
+                    holds = ways
+                        .into_iter()
+                        .try_fold(false, |any, it| Ok(any || terms.unify(it, value)?))?;
+                }
+                terms.undo(&mark);
+                if holds {
+                    self.outline.has_guessed = true;
+                    return Ok(Some(Split { term, ways: vec![way] }));
+                }
             }
         }
         Ok(None)
@@ -175,7 +203,7 @@ impl Builder<'_> {
     /// `<Atom, &a> <More[&a], &tree>` tells `Atom` what to print. A judgment is run backwards only for that,
     /// and then so are its premises.
     fn awaited(&mut self, case: &Case, is_judgment: bool) -> Result<Option<(usize, Head)>, Limit> {
-        if self.wanted.precision != Precision::Solutions {
+        if self.wanted.precision < Precision::Solutions {
             return Ok(None);
         }
         let (judgments, pairs): (Vec<_>, Vec<_>) = case
@@ -252,12 +280,10 @@ impl Builder<'_> {
         Ok(nonterminal)
     }
 
-    /// Whether `symbols` are those of a token, whose text the lexer reads as another.
+    /// Whether `symbols` are the text of a token, which the lexer reads as another.
     fn is_misread(&mut self, rule: RuleId, symbols: &[Symbol]) -> bool {
         let (definition, rule) = (self.definition, &self.definition.rules[rule]);
-        let (Maker::Token(_), [Symbol::Text(text), ..]) = (rule.maker, symbols) else {
-            return false;
-        };
+        let [Symbol::Text(text)] = symbols else { return false };
         let Some(read) = definition.token_of(text).filter(|&read| read != rule.operator) else {
             return false;
         };
@@ -276,10 +302,14 @@ impl Builder<'_> {
     ) -> Result<(), Limit> {
         let (rule, mut symbols) = (goal.map(|(_, rule)| rule), Vec::new());
         let caller = rule.map(|rule| self.definition.rules[rule].operator);
+        let (maker, mut token) = (rule.map(|it| self.definition.rules[it].maker), None);
         for &step in &case.steps {
             match step {
                 (_, Some(solution)) => symbols.push(Symbol::Call(solution)),
-                (Step::Text(text), _) if self.spell(text, &mut symbols)? => {}
+                (Step::Text(text), _) if self.spell(text, &mut symbols)? => {
+                    token =
+                        token.or(matches!(maker, Some(Maker::Token(_))).then_some(symbols.len()));
+                }
                 (Step::Text(_), _) => return Ok(()),
                 (Step::Pair(pair), _) => match self.head(pair)? {
                     Some((it, _)) if self.clauses.textless.operator(it.operator) => {}
@@ -294,9 +324,9 @@ impl Builder<'_> {
                 }
             }
         }
-        if !rule.is_some_and(|rule| self.is_misread(rule, &symbols)) {
+        if !rule.is_some_and(|rule| self.is_misread(rule, &symbols[..token.unwrap_or(0)])) {
             let of = goal.map_or(Ok(Nonterminal::START), |(at, _)| self.solution(at, unknowns))?;
-            self.outline.productions[of].push(Production { rule, symbols });
+            self.outline.productions[of].push(Production { rule, symbols, token });
             self.entries += 1;
         }
         Ok(())
@@ -314,7 +344,7 @@ impl Builder<'_> {
                     symbols.push(self.terms.type_of(item).map_or(Symbol::Anything, Symbol::Member));
                 }
                 (Item::Known(value), ..) if self.terms.operator(item) == Some(VARIABLE) => {
-                    symbols.push(Symbol::Foreign(value));
+                    symbols.push(Symbol::Foreign(value, 1));
                 }
                 _ => return Ok(false),
             }

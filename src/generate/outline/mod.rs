@@ -8,13 +8,16 @@
 
 mod cases;
 mod goal;
+mod lengths;
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::clause::{Clauses, Forbidden, Head, Pair};
+use super::members::Graph;
 use super::pattern::Pattern;
 use super::share;
 use super::terms::{Term, Terms};
@@ -33,6 +36,8 @@ const GOALS: (usize, usize) = (200, 8);
 const OPEN_GOAL: usize = 4;
 /// The steps that [`Precision::Solutions`] gets, in the same form.
 const STEPS: (u64, u64) = (50_000, 500);
+/// What a foreign part counts as, so that the syntax is used where it can be.
+const FOREIGN_LENGTH: usize = 1 << 16;
 /// About the bytes that a goal takes, and a production.
 const ENTRY_BYTES: usize = 200;
 
@@ -52,34 +57,43 @@ pub(super) enum Symbol {
     Anything,
     Call(Nonterminal),
     Not(Forbidden<String>),
-    /// A part of a value that is being shown, for which the syntax has no text.
-    Foreign(Value),
+    /// A part of a value that is being shown, for which the syntax has no text, with the length that it counts as.
+    Foreign(Value, usize),
 }
 
 pub(super) struct Production {
     pub rule: Option<RuleId>,
     pub symbols: Vec<Symbol>,
+    /// If it is that of a token, how many of those are its text. The others are layout.
+    pub token: Option<usize>,
 }
 
 #[derive(Default)]
 pub(crate) struct Outline {
     /// By nonterminal.
     pub(super) productions: Vec<Vec<Production>>,
+    /// The length of each one's shortest text, and the place of the production for that.
+    pub(super) best: Vec<Option<(usize, usize)>>,
+    pub(super) graphs: FxHashMap<TypeId, Rc<Graph>>,
     /// The tokens of the value that is wanted.
     pub(super) value: Vec<Token>,
+    /// Whether it lacks texts, by [`Precision::Guesses`].
+    pub has_guessed: bool,
     /// A note on the first text that is asked of one token and read as another.
     pub misread: Option<String>,
 }
 
 /// How much of what ties pairs together an outline knows.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Precision {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Precision {
     /// Only their arguments.
     Syntax,
     /// Their values too, on the way down.
     Values,
     /// Also what a pair binds for the others. That may have no end, so it gets only some steps.
     Solutions,
+    /// The same, but where a computation has a plain input for its result, the others are left out.
+    Guesses,
 }
 
 /// What the outline of a value that is being shown leaves as [`Symbol::Foreign`].
@@ -141,10 +155,10 @@ struct Builder<'a> {
 }
 
 impl Outline {
-    /// That of the sentences with a `value`. Without one, values count only if they `steer`.
+    /// That of the sentences with a `value`.
     pub fn new(
         runner: &Runner,
-        (value, steer): (Option<&Pattern>, bool),
+        (value, precision): (Option<&Pattern>, Precision),
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         let (definition, mut terms) =
@@ -153,11 +167,6 @@ impl Outline {
         let start = Pair {
             answer: terms.import(&runner.start)?,
             value: value.map(|pattern| terms.import(&pattern.tokens)).transpose()?,
-        };
-        let precision = match value {
-            Some(pattern) if pattern.is_whole() => Precision::Solutions,
-            None if !steer => Precision::Syntax,
-            _ => Precision::Values,
         };
         let value = value.map_or(Vec::new(), |pattern| pattern.tokens.clone());
         let wanted = Wanted { start, size: value.len(), precision, showing: None };
@@ -188,7 +197,7 @@ impl Outline {
             }
             .build()
         };
-        if wanted.precision != Precision::Solutions {
+        if wanted.precision < Precision::Solutions {
             return build(wanted, terms);
         }
         let steps = STEPS.0 + STEPS.1 * wanted.size as u64;
@@ -211,6 +220,7 @@ impl Builder<'_> {
             self.terms.undo(&empty);
             result?;
         }
+        self.outline.measure(self.definition, &mut self.terms.work.budget)?;
         Ok(self.outline)
     }
 
@@ -257,7 +267,7 @@ impl Builder<'_> {
             let uses = self.uses.entry(operator).or_default();
             *uses += if originals.is_empty() { 1 } else { OPEN_GOAL };
             let is_plain = !keeps_arguments && (value.is_none() || *uses <= 2 * most);
-            if *uses <= most || is_plain || self.wanted.precision == Precision::Solutions {
+            if *uses <= most || is_plain || self.wanted.precision >= Precision::Solutions {
                 return Ok((self.open(goal), originals));
             }
             value = value.filter(|_| keeps_arguments);
@@ -280,8 +290,13 @@ impl Builder<'_> {
                 None => self.definition.lexicon.is_kind(goal.operator),
             };
             if is_foreign && !is_whole {
-                let symbols = vec![Symbol::Foreign(value)];
-                self.outline.productions[nonterminal].push(Production { rule: None, symbols });
+                let symbols =
+                    vec![Symbol::Foreign(value, if is_variable { 1 } else { FOREIGN_LENGTH })];
+                self.outline.productions[nonterminal].push(Production {
+                    rule: None,
+                    symbols,
+                    token: None,
+                });
                 rules = if is_variable { &[] } else { rules };
             }
         }
