@@ -6,7 +6,7 @@ use super::Grammar;
 use crate::algebra::Answer;
 use crate::diagnostic::Error;
 use crate::limits::Limits;
-use crate::outcome::{Derivations, Outcome, ParseError};
+use crate::outcome::{Derivations, OnError, Outcome, ParseError};
 
 /// A grammar with the options for running it. [`Grammar::run`] makes one, and it can be kept for
 /// any number of inputs and shared by threads.
@@ -89,13 +89,16 @@ impl Run {
     /// If there is no start answer.
     pub fn check(&self, input: &str) -> Result<Outcome, Error> {
         let (runner, limits) = (self.grammar.runner()?, &self.limits);
-        let outcome = match (self.derivations, self.spans == Some(true)) {
+        let has_spans = self.spans == Some(true);
+        let mut outcome = match (self.derivations, has_spans) {
             (Derivations::None, false) if !self.values => runner.recognize(input, limits),
             (Derivations::None, false) => runner.check(input, limits),
             (Derivations::None, true) => runner.locate(input, limits),
             (derivations, spans) => runner.find_derivations(input, derivations, spans, limits),
         };
-        Ok(if self.recovers { outcome.recovering(self.spans == Some(true)) } else { outcome })
+        outcome.on_error =
+            if self.recovers { OnError::Recover { has_spans } } else { OnError::Stop };
+        Ok(outcome)
     }
 
     /// As [`Self::check`], for binary input. Each byte is one of the terminals U+0000 to U+00FF, so

@@ -16,7 +16,7 @@ pub(crate) use chart::{
 };
 pub(crate) use compiled::Compiled;
 pub(crate) use evaluator::Evaluator;
-pub(crate) use probe::{Continuations, Probe, Waivers, word_start};
+pub(crate) use probe::{Continuations, Evidence, Probe, Waivers, word_start};
 pub use runner::Engine;
 pub(crate) use runner::Runner;
 pub(crate) use search::{Activity, Demand, Question, Recording, Search, Tracer};

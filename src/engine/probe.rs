@@ -15,26 +15,35 @@ use crate::grammar::types::{Class, holds};
 use crate::grammar::{Timing, Workspace};
 use crate::limits::{Budget, Limit};
 
-/// An observed run of the chart over an input. Positions are among the store's atoms.
+/// An observed run of the chart over an input.
 pub(crate) struct Probe {
     pub search: Search,
     pub timing: Timing,
-    /// The end of the longest prefix that some candidate matched.
+    pub evidence: Evidence,
+    pub watches: Watches,
+}
+
+/// What a watched run has seen. Positions are among the store's atoms.
+pub(crate) struct Evidence {
+    /// The end of the longest prefix that some candidate matched, and the characters in that.
     pub furthest: u32,
+    pub offset: usize,
     /// The first position that it has watched.
     from: u32,
     /// For the last of those.
     pub findings: BTreeMap<u32, Findings>,
-    pub watches: Watches,
+    /// The limit that cut the run short.
+    pub limit: Option<Limit>,
 }
 
 /// Guards to pass over, each with the values of the slots that it sets.
 pub(crate) type Waivers = Vec<(Waiver, Vec<Vec<Token>>)>;
 
-impl Probe {
-    /// The characters in that prefix.
-    pub fn offset(&self) -> usize {
-        (self.furthest - self.search.question.input.bounds().0) as usize
+impl Evidence {
+    /// That of a run over an input at `origin`, which was watched `from` a position on.
+    pub fn take(failures: &mut Failures, (origin, from): (u32, u32), limit: Option<Limit>) -> Self {
+        let (furthest, findings) = (failures.furthest().max(origin), failures.take_findings());
+        Self { furthest, offset: (furthest - origin) as usize, from, findings, limit }
     }
 
     /// Whether no candidate got as far as where it began to watch.
@@ -73,10 +82,11 @@ impl Runner {
         prefix: &str,
         budget: Budget,
     ) -> Result<(Option<Continuations>, u64), Limit> {
-        let Probe { search: Search { mut work, values, limit, .. }, mut findings, from, .. } =
+        let Probe { search: Search { mut work, values, limit, .. }, mut evidence, .. } =
             self.observe(timing, (prefix, prefix.chars().count()), budget, false)?;
-        let mut next = Vec::new();
-        for expected in findings.remove(&from).unwrap_or_default().text.expected.keys() {
+        let (findings, mut next) =
+            (evidence.findings.remove(&evidence.from).unwrap_or_default(), Vec::new());
+        for expected in findings.text.expected.keys() {
             match expected {
                 Expected::Literal(rest) => {
                     let first = work.store.first_atom(*rest).and_then(Atom::terminal);
@@ -142,8 +152,8 @@ impl Runner {
         });
         let failures = Failures::new(definition, watches, from, is_curious);
         let (search, mut failures) = chart::search(program, work, failures, question, Until::END);
-        let (furthest, findings) = (failures.furthest().max(origin), failures.take_findings());
-        Ok(Probe { search, timing, furthest, from, findings, watches: failures.watches })
+        let evidence = Evidence::take(&mut failures, (origin, from), search.limit);
+        Ok(Probe { search, timing, evidence, watches: failures.watches })
     }
 
     /// This with the plans that have watchpoints.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::advice::advice;
-use super::{Outcome, Verdict};
+use super::{OnError, Outcome, Verdict};
 use crate::algebra::{Answer, Measure, Operators, Store, Value};
 use crate::derivation::log::Entry;
 use crate::derivation::proof::Proof;
@@ -92,7 +92,7 @@ impl Runner {
             limits: limits.clone(),
             failed_query: None,
             failure: OnceLock::new(),
-            recovers: None,
+            on_error: OnError::Stop,
             recovery: OnceLock::new(),
             ambiguities: OnceLock::new(),
             offsets: Default::default(),

@@ -61,6 +61,13 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// Whether a rejection goes on after an error, and if so, whether the value of its repair has spans.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum OnError {
+    Stop,
+    Recover { has_spans: bool },
+}
+
 /// The verdict on one input, with its values, or why it has none.
 #[derive(Clone)]
 pub struct Outcome {
@@ -87,8 +94,7 @@ pub struct Outcome {
     /// The query for want of whose value an expression has none.
     failed_query: Option<Question>,
     failure: OnceLock<Failure>,
-    /// If it goes on after an error, whether the value of its repair is to have spans.
-    recovers: Option<bool>,
+    pub(crate) on_error: OnError,
     recovery: OnceLock<Recovery>,
     ambiguities: OnceLock<Result<Vec<Ambiguity>, Limit>>,
 }
@@ -184,9 +190,8 @@ impl Outcome {
     }
 
     fn recovery(&self) -> Option<&Recovery> {
-        let (clock, input) =
-            (Budget::new(&self.recovers.map(|_| self.remainder.clone())?), self.input.as_ref()?);
-        let first = self.failure()?;
+        let input = self.input.as_ref().filter(|_| self.on_error != OnError::Stop)?;
+        let (clock, first) = (Budget::new(&self.remainder), self.failure()?);
         Some(self.recovery.get_or_init(|| {
             let recovery = Recovery::new(self, input, first, &clock);
             Recovery {
@@ -194,11 +199,6 @@ impl Outcome {
                 ..recovery
             }
         }))
-    }
-
-    /// Lets it go on after an error. The value of its repair is to have spans if it `has_spans`.
-    pub(crate) fn recovering(self, has_spans: bool) -> Self {
-        Self { recovers: Some(has_spans), ..self }
     }
 
     /// From left to right, the innermost stretches of an accepted input that one answer derives in

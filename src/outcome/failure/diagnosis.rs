@@ -1,6 +1,5 @@
 //! From what a run has found where it got furthest, to what is wrong there.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::causes::{Cause, Causes, Reason};
@@ -11,21 +10,15 @@ use super::message::Said;
 use super::passing::{Leniency, Passage};
 use super::words::Unknown;
 use crate::algebra::Value;
-use crate::engine::{Demand, Findings, Probe, Question, Runner, Stop, Visit, Wants, Watches};
+use crate::engine::{
+    Demand, Evidence, Findings, Probe, Question, Runner, Stop, Visit, Wants, Watches,
+};
 use crate::grammar::Timing;
 use crate::grammar::plan::{Origin, Watching};
 use crate::limits::Limit;
 
 /// How many queries deep a message is looked for in the text that they read.
 const MAX_DEPTH: usize = 16;
-
-/// What a watched run has seen. Positions are among the store's atoms.
-pub(in crate::outcome) struct Evidence {
-    pub furthest: u32,
-    pub findings: BTreeMap<u32, Findings>,
-    /// The limit that cut the run short.
-    pub limit: Option<Limit>,
-}
 
 pub(in crate::outcome) struct Diagnosis<'a> {
     pub(super) runner: &'a Runner,
@@ -53,7 +46,7 @@ impl<'a> Diagnosis<'a> {
         evidence: Evidence,
         judge: &mut Judge,
     ) -> Self {
-        let (Evidence { furthest, mut findings, limit }, end) = (evidence, judge.input.end);
+        let (Evidence { furthest, mut findings, limit, .. }, end) = (evidence, judge.input.end);
         let word = limit.is_none().then(|| judge.unknown_word(&findings, furthest, end)).flatten();
         let (at, unknown) =
             word.map_or((furthest, None), |(start, unknown)| (start, Some(unknown)));
@@ -163,15 +156,13 @@ impl<'a> Diagnosis<'a> {
         let question = Question { following, ..Question::new(meta, input, Demand::Verdict) };
         let mut probe = |offset| {
             let (work, lent) = (judge.evaluator.work.lend(), std::mem::take(watches));
-            let probe =
+            let Probe { search, evidence, watches: kept, .. } =
                 self.runner.observe_in(self.timing, (work, question), (lent, offset), true)?;
-            let offset = probe.offset();
-            let Probe { search, furthest, findings, watches: kept, .. } = probe;
             (judge.evaluator.work, *watches) = (search.work, kept);
-            search.limit.map_or(Ok((offset, Evidence { furthest, findings, limit: None })), Err)
+            search.limit.map_or(Ok(evidence), Err)
         };
-        let (offset, _) = probe(None)?;
-        let (_, evidence) = probe(Some(offset))?;
+        let offset = probe(None)?.offset;
+        let evidence = probe(Some(offset))?;
         Ok(Some(Self::new((self.runner, self.timing), evidence, judge)))
     }
 

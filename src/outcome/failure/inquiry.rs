@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Failure;
 use super::chain::Level;
-use super::diagnosis::{Diagnosis, Evidence};
+use super::diagnosis::Diagnosis;
 use super::judge::{Goal, Judge};
 use super::passing::Leniency;
 use super::replay::Failed;
@@ -24,68 +24,65 @@ const SPARE_STEPS: std::ops::RangeInclusive<u64> = 10_000..=4_000_000;
 /// The search may have read at once what an explanation reads a character at a time.
 const STEPS_PER_CHARACTER: u64 = 1000;
 
+/// Without lookahead there is more to do, and there may be no end of it. So a watched run over so many
+/// `characters` gets these steps, where a search may take those of `limits`.
+pub(in crate::outcome) fn watched_steps(limits: &Limits, characters: usize) -> u64 {
+    let spare = limits.steps.saturating_mul(STEPS_FACTOR);
+    spare.clamp(*SPARE_STEPS.start(), *SPARE_STEPS.end()) + STEPS_PER_CHARACTER * characters as u64
+}
+
+#[derive(Clone)]
 pub(in crate::outcome) struct Inquiry<'a> {
     runner: &'a Runner,
-    /// Those of each run, whose time is that for all of them.
-    limits: Limits,
+    /// What the search took to reject.
+    steps: u64,
+    /// It has the search's limits, and the time for all runs.
     clock: Budget,
 }
 
 impl<'a> Inquiry<'a> {
-    /// `steps` is what the search took to reject, and `time` what it has left.
+    /// `time` is what the search has left.
     pub fn new(runner: &'a Runner, limits: &Limits, steps: u64, time: Duration) -> Self {
-        // Without lookahead there is more to do, and there may be no end of it.
-        let spare = limits
-            .steps
-            .saturating_mul(STEPS_FACTOR)
-            .clamp(*SPARE_STEPS.start(), *SPARE_STEPS.end());
-        let steps = steps.saturating_mul(STEPS_FACTOR).saturating_add(spare);
         let time = time.saturating_add(limits.grace() / 2).min(limits.time);
-        let limits = limits.clone().max_steps(steps).timeout(time);
-        Self { runner, clock: Budget::new(&limits), limits }
+        Self { runner, steps, clock: Budget::new(&limits.clone().timeout(time)) }
     }
 
-    /// That of a run which may take `more_steps`, and this part of the time that is left.
-    fn budget(&self, more_steps: u64, (part, whole): (u32, u32)) -> Budget {
-        let limits = self.clock.remainder().max_steps(self.limits.steps.saturating_add(more_steps));
+    /// That of a run over so many `characters`, which may take this part of the time that is left.
+    fn budget(&self, characters: usize, (part, whole): (u32, u32)) -> Budget {
+        let (own, limits) = (watched_steps(&self.clock.limits, characters), self.clock.remainder());
         let time = limits.time / whole * part;
-        Budget::new(&limits.timeout(time))
+        let steps = self.steps.saturating_mul(STEPS_FACTOR).saturating_add(own);
+        Budget::new(&limits.max_steps(steps).timeout(time))
     }
 
     /// `reach` is about where the search stopped.
     pub fn of_input(&self, input: &str, reach: Option<usize>) -> Failure {
         let has_messages = self.runner.compiled.definition.has_messages();
         let runner = &if has_messages { self.runner.watched() } else { self.runner.clone() };
-        Inquiry { runner, limits: self.limits.clone(), clock: self.clock.clone() }
-            .of_text(input, reach)
-    }
-
-    fn of_text(&self, input: &str, reach: Option<usize>) -> Failure {
-        let length = input.chars().count();
-        let probe = self.probe(
-            (input, reach.unwrap_or(length).min(length)),
-            STEPS_PER_CHARACTER * length as u64,
-        );
-        probe.and_then(|probe| self.explain(input, probe)).unwrap_or_else(unexplained)
+        let inquiry = Inquiry { runner, ..self.clone() };
+        let probe = inquiry.probe(input, reach);
+        probe.and_then(|probe| inquiry.explain(input, probe)).unwrap_or_else(unexplained)
     }
 
     /// Runs the grammar once, and a second time if that did not show the candidates that get furthest.
-    fn probe(&self, (input, reach): (&str, usize), steps: u64) -> Result<Probe, Limit> {
+    fn probe(&self, input: &str, reach: Option<usize>) -> Result<Probe, Limit> {
+        let length = input.chars().count();
+        let reach = reach.unwrap_or(length).min(length);
         let depends_on_timing = self.runner.compiled.definition.depends_on_timing();
         let timing = if depends_on_timing { Timing::Eager } else { Timing::Late };
         let first = self.runner.probe(
             timing,
             (input, reach),
-            self.budget(steps, if depends_on_timing { (1, 2) } else { (3, 4) }),
+            self.budget(length, if depends_on_timing { (1, 2) } else { (3, 4) }),
         )?;
         let (timing, reach) = match first.search.limit {
             // Queries that are run early can cost much more than the search did, or never end.
             Some(_) if depends_on_timing => (Timing::Late, reach),
-            None if first.has_missed() => (timing, first.offset()),
+            None if first.evidence.has_missed() => (timing, first.evidence.offset),
             _ => return Ok(first),
         };
         drop(first);
-        self.runner.probe(timing, (input, reach), self.budget(steps, (3, 4)))
+        self.runner.probe(timing, (input, reach), self.budget(length, (3, 4)))
     }
 
     /// `store` holds the operands of `query`, and is that of a run with late queries.
@@ -98,12 +95,7 @@ impl<'a> Inquiry<'a> {
             && let Ok(start) = store.tokens(query.meta)
         {
             let runner = Runner { start: start.into(), ..self.runner.clone() };
-            return Inquiry {
-                runner: &runner,
-                limits: self.limits.clone(),
-                clock: self.clock.clone(),
-            }
-            .of_input(&text, None);
+            return Inquiry { runner: &runner, ..self.clone() }.of_input(&text, None);
         }
         self.explain_judgment(query, store).unwrap_or_else(unexplained)
     }
@@ -111,7 +103,7 @@ impl<'a> Inquiry<'a> {
     fn explain_judgment(&self, query: Question, store: &Store) -> Result<Failure, Limit> {
         let (definition, operators) = (&*self.runner.compiled.definition, &*self.runner.operators);
         let (mut evaluator, _) = self.runner.evaluator(self.budget(0, (1, 1)))?;
-        evaluator.work.store = store.fork(&self.limits);
+        evaluator.work.store = store.fork(&self.clock.limits);
         let mut judge = Judge::new(definition, evaluator);
         let goal = Goal { meta: query.meta, input: query.input, following: Value::EMPTY };
         let (failed, mut limit) = (Failed { goal, origin: Origin::Element(0), unfit: None }, None);
@@ -125,15 +117,14 @@ impl<'a> Inquiry<'a> {
     }
 
     fn explain(&self, input: &str, probe: Probe) -> Result<Failure, Limit> {
-        let limit = probe.search.limit.or(probe.has_missed().then_some(Limit::Steps));
-        let Probe { mut search, timing, furthest, findings, mut watches, .. } = probe;
+        let Probe { mut search, timing, mut evidence, mut watches } = probe;
+        evidence.limit = evidence.limit.or(evidence.has_missed().then_some(Limit::Steps));
         search.work.budget = self.budget(0, (1, 1));
         let (start, end) = search.question.input.bounds();
         let evaluator = self.runner.evaluator_in(search.work, timing)?;
         let judge = &mut Judge::new(&self.runner.compiled.definition, evaluator);
         judge.input = start..end;
-        let diagnosis =
-            Diagnosis::new((self.runner, timing), Evidence { furthest, findings, limit }, judge);
+        let diagnosis = Diagnosis::new((self.runner, timing), evidence, judge);
         let mut spoken = |judge: &mut Judge| {
             let leniency = Leniency { errors: 1, needs_message: true };
             let passage = diagnosis.passage(judge, &mut watches, leniency)?;

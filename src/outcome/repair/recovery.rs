@@ -2,18 +2,16 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::reparse::Reparse;
+use super::reparse::{Reparse, Setup};
 use super::search::{Change, Search};
 use super::units::plain_length;
 use super::value::Recipe;
 use super::{Edit, Repair};
-use crate::algebra::Operator;
 use crate::engine::{Runner, Waivers};
-use crate::grammar::Timing;
 use crate::input::Alignment;
 use crate::limits::{Budget, Limit};
 use crate::outcome::failure::{Diagnosis, Leniency, Passage};
-use crate::outcome::{Failure, Outcome};
+use crate::outcome::{Failure, OnError, Outcome};
 use crate::sorting::Order;
 
 /// The most errors that are reported.
@@ -43,10 +41,7 @@ enum Next {
 }
 
 struct Recoverer<'a> {
-    /// With watchpoints, and with the operator `poison`.
-    runner: &'a Runner,
-    timing: Timing,
-    poison: Operator,
+    setup: Setup<'a>,
     input: &'a str,
     /// The input with the edits so far.
     text: String,
@@ -76,9 +71,7 @@ impl Recovery {
         let (edits, alignment, waivers, errors, passed, doubt, undoubted) = Default::default();
         let (watched, timing, text) = (runner.watched(), first.timing, input.to_string());
         let mut recoverer = Recoverer {
-            runner: &watched,
-            timing,
-            poison,
+            setup: Setup { runner: &watched, timing, poison },
             input,
             text,
             edits,
@@ -101,10 +94,8 @@ impl Recovery {
         let repair =
             (matches!(end, Ok(Next::Accepted)) && is_mended && !errors.is_empty()).then(|| {
                 let time = budget.remainder().time.max(outcome.limits.grace());
-                let (input, has_spans) = (
-                    (Arc::clone(input), outcome.context.input.is_bytes()),
-                    outcome.recovers == Some(true),
-                );
+                let input = (Arc::clone(input), outcome.context.input.is_bytes());
+                let has_spans = outcome.on_error == OnError::Recover { has_spans: true };
                 let recipe = Recipe {
                     runner,
                     timing,
@@ -131,12 +122,7 @@ impl Recovery {
 impl Recoverer<'_> {
     /// Parses the text, up to the first error that takes more than to pass over a guard.
     fn parse(&mut self, budget: &mut Budget) -> Result<Next, Limit> {
-        let mut parse = Reparse::new(
-            (self.runner, self.timing, self.poison),
-            &self.text,
-            &self.waivers,
-            budget.clone(),
-        )?;
+        let mut parse = Reparse::new(self.setup, &self.text, &self.waivers, budget.clone())?;
         let next = loop {
             if let Some(next) = self.step(&mut parse)? {
                 break next;
@@ -151,16 +137,14 @@ impl Recoverer<'_> {
             self.waivers.push((*waiver, terms.collect::<Result<_, _>>()?));
         }
         let work = work.lend();
-        self.runner.compiled.recycle(work.automata);
+        self.setup.runner.compiled.recycle(work.automata);
         *budget = work.budget;
         Ok(next)
     }
 
     /// Deals with the next error. It is `None` if the same parse can go on.
     fn step(&mut self, parse: &mut Reparse) -> Result<Option<Next>, Limit> {
-        let Some(evidence) = parse.next_error()? else { return Ok(Some(Next::Accepted)) };
-        let diagnosis = parse
-            .judge(|judge, _| Ok(Diagnosis::new((self.runner, self.timing), evidence, judge)))?;
+        let Some(diagnosis) = parse.next_error()? else { return Ok(Some(Next::Accepted)) };
         diagnosis.limit().map_or(Ok(()), Err)?;
         if let Some(is_in_query) = self.pass(parse, &diagnosis, true)? {
             let is_full = self.errors.len() > MAX_ERRORS;

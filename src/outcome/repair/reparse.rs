@@ -3,10 +3,12 @@
 use std::ops::Range;
 
 use crate::algebra::Operator;
-use crate::engine::{Findings, Halt, Resumable, Runner, State, Waivers, Watches, word_start};
-use crate::grammar::Timing;
+use crate::engine::{
+    Evidence, Findings, Halt, Resumable, Runner, State, Waivers, Watches, word_start,
+};
+use crate::grammar::{Definition, Timing};
 use crate::limits::{Budget, Limit};
-use crate::outcome::failure::{Evidence, Judge};
+use crate::outcome::failure::{Diagnosis, Judge, watched_steps};
 
 /// The characters from one state that is kept to the next, and how many of those are kept.
 const STRIDE: usize = 4096;
@@ -14,16 +16,19 @@ const STATES: usize = 4;
 /// The units that a state leaves before an error, and the characters that those are first taken to need.
 const ROOM: usize = 6;
 const MARGIN: usize = 32;
-/// Without lookahead there may be no end of candidates. A watched run may take so many steps, and some more
-/// for each character.
-const WATCHED_STEPS: u64 = 4_000_000;
-const STEPS_PER_CHARACTER: u64 = 1000;
+
+/// What all the parses of one recovery have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Setup<'a> {
+    /// With watchpoints, and with the operator `poison`.
+    pub runner: &'a Runner,
+    pub timing: Timing,
+    pub poison: Operator,
+}
 
 /// Offsets are in characters of its text.
 pub(super) struct Reparse<'a> {
-    pub runner: &'a Runner,
-    timing: Timing,
-    poison: Operator,
+    setup: Setup<'a>,
     pub run: Resumable<'a>,
     pub text: Vec<char>,
     /// In order. The first has read nothing.
@@ -43,20 +48,17 @@ pub(super) struct Reach {
 
 impl<'a> Reparse<'a> {
     pub fn new(
-        (runner, timing, poison): (&'a Runner, Timing, Operator),
+        setup: Setup<'a>,
         text: &str,
         waivers: &Waivers,
         budget: Budget,
     ) -> Result<Self, Limit> {
-        let mut run = runner.resumable(timing, (text, waivers), budget)?;
-        Ok(Self {
-            runner,
-            timing,
-            poison,
-            states: vec![run.keep()],
-            run,
-            text: text.chars().collect(),
-        })
+        let mut run = setup.runner.resumable(setup.timing, (text, waivers), budget)?;
+        Ok(Self { setup, states: vec![run.keep()], run, text: text.chars().collect() })
+    }
+
+    pub fn definition(&self) -> &'a Definition {
+        &self.setup.runner.compiled.definition
     }
 
     fn restore(&mut self, rest: Option<&str>) -> Result<(), Limit> {
@@ -77,8 +79,8 @@ impl<'a> Reparse<'a> {
         Ok(offset..next.first().map_or(seen, |unit| unit.span.end) + 1)
     }
 
-    /// What is seen where the text next goes wrong, if it does.
-    pub fn next_error(&mut self) -> Result<Option<Evidence>, Limit> {
+    /// What is wrong where the text next goes wrong, if it does.
+    pub fn next_error(&mut self) -> Result<Option<Diagnosis<'a>>, Limit> {
         self.restore(None)?;
         let error = loop {
             match self.run.run(Some(self.state().offset + STRIDE), None)? {
@@ -91,12 +93,12 @@ impl<'a> Reparse<'a> {
             }
         };
         self.approach(error)?;
-        let (mut evidence, from) = self.watch(error)?;
+        let (mut evidence, Setup { runner, timing, .. }) = (self.watch(error)?, self.setup);
         // A scanner may have read a little further than its rules do.
-        if evidence.furthest < from {
-            (evidence, _) = self.watch((evidence.furthest - self.run.origin()) as usize)?;
+        if evidence.has_missed() {
+            evidence = self.watch(evidence.offset)?;
         }
-        Ok(Some(evidence))
+        self.judge(|judge, _| Ok(Some(Diagnosis::new((runner, timing), evidence, judge))))
     }
 
     /// Makes the latest state one that is near to `error`, but leaves room for edits before that.
@@ -121,35 +123,23 @@ impl<'a> Reparse<'a> {
 
     /// Runs on to the end, and watches from `offset` on.
     fn run_watched(&mut self, offset: usize) -> Result<Halt, Limit> {
-        let steps =
-            WATCHED_STEPS + STEPS_PER_CHARACTER * offset.saturating_sub(self.state().offset) as u64;
+        let characters = offset.saturating_sub(self.state().offset);
         let budget = &mut self.run.parts().0.budget;
         let most = budget.limits.steps;
-        budget.limits.steps = most.min(budget.spent() + steps);
+        budget.limits.steps = most.min(budget.spent() + watched_steps(&budget.limits, characters));
         let halt = self.run.run(None, Some(offset));
         self.run.parts().0.budget.limits.steps = most;
         halt
     }
 
-    /// What is seen from the word at `offset` on, and where that starts among the store's atoms.
-    fn watch(&mut self, offset: usize) -> Result<(Evidence, u32), Limit> {
-        let (origin, lexicon) = (self.run.origin(), &self.runner.compiled.definition.lexicon);
-        let from = word_start(
-            lexicon,
-            (origin, origin + offset as u32, origin + self.text.len() as u32),
-            self.run.parts().0,
-        );
+    /// What is seen from the word at `offset` on.
+    fn watch(&mut self, offset: usize) -> Result<Evidence, Limit> {
+        let origin = self.run.origin();
+        let places = (origin, origin + offset as u32, origin + self.text.len() as u32);
+        let from = word_start(&self.definition().lexicon, places, self.run.parts().0);
         self.restore(None)?;
         self.run_watched((from - origin) as usize)?;
-        let observer = self.run.parts().1;
-        Ok((
-            Evidence {
-                furthest: observer.furthest(),
-                findings: observer.take_findings(),
-                limit: None,
-            },
-            from,
-        ))
+        Ok(Evidence::take(self.run.parts().1, (origin, from), None))
     }
 
     /// Makes the latest state read the text up to `end`, and then `rest` in place of what is there.
@@ -204,13 +194,11 @@ impl<'a> Reparse<'a> {
         &mut self,
         ask: impl FnOnce(&mut Judge, &mut Watches) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
+        let (Setup { runner, timing, poison }, definition) = (self.setup, self.definition());
         let (origin, (work, observer)) = (self.run.origin(), self.run.parts());
-        let mut judge = Judge::new(
-            &self.runner.compiled.definition,
-            self.runner.evaluator_in(work.lend(), self.timing)?,
-        );
+        let mut judge = Judge::new(definition, runner.evaluator_in(work.lend(), timing)?);
         judge.input = origin..origin + self.text.len() as u32;
-        judge.poison = Some(self.poison);
+        judge.poison = Some(poison);
         let answer = ask(&mut judge, &mut observer.watches);
         *work = judge.evaluator.work;
         answer

@@ -94,7 +94,7 @@ impl<'a, 'p> Search<'a, 'p> {
 
     /// The nearest words on either side that are no keywords.
     fn words(&mut self) -> Result<Vec<Word>, Limit> {
-        let (text, lexicon) = (&self.parse.text, &self.parse.runner.compiled.definition.lexicon);
+        let (text, lexicon) = (&self.parse.text, &self.parse.definition().lexicon);
         let is_start = |&at: &usize| is_in_word(text[at]) && (at == 0 || !is_in_word(text[at - 1]));
         let before = Vec::from_iter(
             (self.error.saturating_sub(NEIGHBOURHOOD)..self.error).rev().filter(is_start),
@@ -122,7 +122,7 @@ impl<'a, 'p> Search<'a, 'p> {
     }
 
     fn insertions(&mut self, wants: &Wants) -> Vec<Insertion> {
-        let definition = &self.parse.runner.compiled.definition;
+        let definition = self.parse.definition();
         let (work, observer) = self.parse.run.parts();
         insertions(wants, &self.words, definition, (&work.store, &observer.watches))
     }
@@ -151,7 +151,7 @@ impl<'a, 'p> Search<'a, 'p> {
 
     /// `parts` side by side after the text up to `start`, with a space where two tokens might run together.
     fn joined(&self, start: usize, parts: &[Insertion], next: Option<char>) -> String {
-        let has_layout = self.parse.runner.compiled.definition.lexicon.layout.is_some();
+        let has_layout = self.parse.definition().lexicon.layout.is_some();
         let is_apart = |c: char| c.is_whitespace() || "()[]{},;".contains(c);
         let (mut text, mut last) =
             (String::new(), start.checked_sub(1).map(|at| self.parse.text[at]));

@@ -39,20 +39,17 @@ fn quotation_length(text: &[char]) -> Option<usize> {
 impl Reparse<'_> {
     /// The token at `offset`, and its length.
     pub fn token_at(&mut self, offset: usize) -> Result<Option<(TokenId, usize)>, Limit> {
+        let lexicon = &self.definition().lexicon;
         let (origin, (work, _)) = (self.run.origin() as usize, self.run.parts());
         let text = &work.store.atoms()[origin + offset..origin + self.text.len()];
-        let token = self.runner.compiled.definition.lexicon.read_token(
-            text,
-            &mut work.automata,
-            &mut work.budget,
-        )?;
+        let token = lexicon.read_token(text, &mut work.automata, &mut work.budget)?;
         Ok(token.map(|(token, length)| (token, length as usize)).filter(|&(_, length)| length > 0))
     }
 
     /// The length of the layout at `offset`. That by rules is taken to be just blanks.
     fn layout_at(&mut self, offset: usize) -> Result<usize, Limit> {
+        let lexicon = &self.definition().lexicon;
         let (origin, (work, _)) = (self.run.origin() as usize, self.run.parts());
-        let lexicon = &self.runner.compiled.definition.lexicon;
         if let Some(Layout::Answer(_)) = lexicon.layout {
             return Ok(self.text[offset..].iter().take_while(|c| c.is_whitespace()).count());
         }
