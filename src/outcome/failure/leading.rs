@@ -7,18 +7,17 @@ use rustc_hash::FxHashSet;
 
 use crate::algebra::Operator;
 use crate::grammar::Definition;
-use crate::grammar::analysis::Textless;
+use crate::grammar::analysis::{Textless, closure};
 use crate::grammar::rule::{Element, Kind, Maker, Part, Rule};
 
 pub(super) struct Leading<'a> {
     definition: &'a Definition,
-    /// The operators that can generate the empty text, whatever their arguments are.
-    optional: FxHashSet<Operator>,
+    /// By operator, whether it can generate the empty text, whatever its arguments are.
+    optional: Vec<bool>,
 }
 
 impl<'a> Leading<'a> {
     pub fn new(definition: &'a Definition) -> Self {
-        let mut leading = Self { definition, optional: FxHashSet::default() };
         let is_variable = |it: &Vec<Part>| matches!(it[..], [Part { kind: Kind::Variable(_), .. }]);
         let is_general = |rule: &&Rule| {
             rule.body.is_some()
@@ -27,26 +26,18 @@ impl<'a> Leading<'a> {
         };
         let textless = Textless::new(definition);
         let judgments = definition.operators.iter().filter(|&it| textless.operator(it));
-        leading.optional.extend(judgments.chain(definition.lexicon.opening));
-        loop {
-            let count = leading.optional.len();
-            for rule in definition.rules.iter().rev().filter(is_general) {
-                if rule.elements().iter().all(|element| leading.is_optional(element)) {
-                    leading.optional.insert(rule.operator);
-                }
-            }
-            if leading.optional.len() == count {
-                return leading;
-            }
-        }
+        let given = judgments.chain(definition.lexicon.opening).map(|it| (it.index(), Vec::new()));
+        let clauses = definition.rules.iter().filter(is_general).filter_map(|rule| {
+            let parts = rule.elements().iter().flat_map(|it| it.sides().0);
+            let needs = parts.map(|it| it.operator().map(Operator::index));
+            Some((rule.operator.index(), needs.collect::<Option<_>>()?))
+        });
+        Self { definition, optional: closure(definition.operators.len(), clauses.chain(given)) }
     }
 
     fn is_optional(&self, element: &Element) -> bool {
-        element
-            .sides()
-            .0
-            .iter()
-            .all(|part| part.operator().is_some_and(|it| self.optional.contains(&it)))
+        let mut parts = element.sides().0.iter();
+        parts.all(|part| part.operator().is_some_and(|it| self.optional[it.index()]))
     }
 
     /// Whether `elements` may start with the fixed `token`, or for `None`, may all be left out.
