@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use self::Terminals::{Bare, Quoted};
 use crate::algebra::{Operator, Operators, Role, Sink, Token, Value, quote, reveal};
 use crate::engine::{Compiled, Engine, Runner};
 use crate::fast_path::FastPaths;
@@ -20,9 +21,15 @@ const STEPS: (u64, u64) = (100_000, 1_000);
 /// The most tokens in a value that a proof or a message shows. A longer one is spelled, and cut.
 pub(crate) const MAX_SHOWN: usize = 600;
 
+/// How the terminals of a value itself are shown. Those in the arguments of a spelled operator are quoted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Terminals {
+    Quoted,
+    Bare,
+}
+
 enum Job {
-    /// With whether its terminals go in quotes.
-    Value(Value, bool),
+    Value(Value, Terminals),
     Put(Role, String),
 }
 
@@ -61,27 +68,16 @@ impl Shower {
         Self::new(&runner, &Limits::default()).ok()
     }
 
-    /// Shows `term` as it would stand among arguments, so with its own terminals in quotes. An
-    /// unknown in it has its name in `names`.
+    /// An unknown in `term` has its name in `names`.
     pub fn term(
         &mut self,
         term: &[Token],
+        terminals: Terminals,
         names: &[String],
         out: &mut dyn Sink,
     ) -> Result<(), Limit> {
         let value = self.begin(term, names)?;
-        self.run(vec![Job::Value(value, true)], out)
-    }
-
-    /// The same, with its own terminals as they are.
-    pub fn text(
-        &mut self,
-        term: &[Token],
-        names: &[String],
-        out: &mut dyn Sink,
-    ) -> Result<(), Limit> {
-        let value = self.begin(term, names)?;
-        self.run(vec![Job::Value(value, false)], out)
+        self.run(vec![Job::Value(value, terminals)], out)
     }
 
     /// Shows the pair `<left, right>`, if a line is for it, and says whether one is.
@@ -116,9 +112,9 @@ impl Shower {
     ) -> Result<(), Limit> {
         if !self.judgment([left, right], names, out)? {
             out.put(Role::Punctuation, if is_unicode { "⟨" } else { "<" });
-            self.term(left, names, out)?;
+            self.term(left, Quoted, names, out)?;
             out.put(Role::Punctuation, ", ");
-            self.term(right, names, out)?;
+            self.term(right, Quoted, names, out)?;
             out.put(Role::Punctuation, if is_unicode { "⟩" } else { ">" });
         }
         Ok(())
@@ -158,8 +154,8 @@ impl Shower {
         while let Some(job) = jobs.pop() {
             self.book.work().tick(0)?;
             match job {
-                Job::Value(value, is_quoted) => {
-                    jobs.extend(self.parts(value, is_quoted)?.into_iter().rev())
+                Job::Value(value, terminals) => {
+                    jobs.extend(self.parts(value, terminals)?.into_iter().rev())
                 }
                 Job::Put(role, text) => out.put(role, &reveal(&text)),
             }
@@ -192,7 +188,7 @@ impl Shower {
             {
                 let job = |phrase| match phrase {
                     Phrase::Text(text) => Job::Put(Role::Shown, text),
-                    Phrase::Foreign(value) => Job::Value(value, false),
+                    Phrase::Foreign(value) => Job::Value(value, Bare),
                 };
                 return Ok(Some(phrases.into_iter().map(job).collect()));
             }
@@ -200,7 +196,7 @@ impl Shower {
         Ok(None)
     }
 
-    fn terminals(&mut self, value: Value) -> Option<String> {
+    fn text(&mut self, value: Value) -> Option<String> {
         self.book.work().store.atoms_of(value).map(|atom| atom.terminal()).collect()
     }
 
@@ -212,22 +208,22 @@ impl Shower {
             .map(|it| (store.operator(it), store.all_arguments(it).to_vec()))
     }
 
-    fn parts(&mut self, value: Value, is_quoted: bool) -> Result<Vec<Job>, Limit> {
+    fn parts(&mut self, value: Value, terminals: Terminals) -> Result<Vec<Job>, Limit> {
         let mark = |text: &str| Job::Put(Role::Punctuation, text.to_owned());
-        match (self.terminals(value), is_quoted) {
-            (Some(text), false) => return Ok(vec![Job::Put(Role::Shown, text)]),
-            (Some(text), true) if text.is_empty() => return Ok(vec![mark("#")]),
-            (Some(text), true) => return Ok(vec![Job::Put(Role::Terminal, quote(&text))]),
+        match (self.text(value), terminals) {
+            (Some(text), Bare) => return Ok(vec![Job::Put(Role::Shown, text)]),
+            (Some(text), Quoted) if text.is_empty() => return Ok(vec![mark("#")]),
+            (Some(text), Quoted) => return Ok(vec![Job::Put(Role::Terminal, quote(&text))]),
             (None, _) => {}
         }
         let application = self.application(value);
         match &application {
             Some((VARIABLE, name)) => {
-                let name = self.terminals(name[0]).unwrap_or_default();
+                let name = self.text(name[0]).unwrap_or_default();
                 return Ok(vec![Job::Put(Role::Variable, subscripted(&name))]);
             }
             Some((QUERY, operands)) => {
-                let [meta, input] = [0, 1].map(|at| Job::Value(operands[at], true));
+                let [meta, input] = [0, 1].map(|at| Job::Value(operands[at], Quoted));
                 return Ok(vec![mark("("), meta, mark(" ? "), input, mark(")")]);
             }
             _ => {}
@@ -238,18 +234,18 @@ impl Shower {
             return Ok(jobs);
         }
         let Some((operator, arguments)) = application else {
-            return self.sequence(value, is_quoted);
+            return self.sequence(value, terminals);
         };
         let mut jobs = vec![Job::Put(Role::Operator, self.operators.name(operator).to_owned())];
         for (index, &argument) in arguments.iter().enumerate() {
-            jobs.extend([mark(if index == 0 { "[" } else { ", " }), Job::Value(argument, true)]);
+            jobs.extend([mark(if index == 0 { "[" } else { ", " }), Job::Value(argument, Quoted)]);
         }
         jobs.extend((!arguments.is_empty()).then(|| mark("]")));
         Ok(jobs)
     }
 
     /// The atoms of `value`, with a comma beside those that a pattern shows. A variable may stand for more of them.
-    fn sequence(&mut self, mut rest: Value, is_quoted: bool) -> Result<Vec<Job>, Limit> {
+    fn sequence(&mut self, mut rest: Value, terminals: Terminals) -> Result<Vec<Job>, Limit> {
         #[derive(Clone, Copy, PartialEq)]
         enum Sort {
             Text,
@@ -269,12 +265,12 @@ impl Shower {
             };
             let between = match (last.replace(sort), sort) {
                 (None, _) => "",
-                (Some(Sort::Text), _) | (_, Sort::Text) if !is_quoted => "",
+                (Some(Sort::Text), _) | (_, Sort::Text) if terminals == Bare => "",
                 (Some(Sort::Patterned), Sort::Patterned | Sort::Variable)
                 | (Some(Sort::Variable), Sort::Patterned) => ", ",
                 _ => " ",
             };
-            jobs.extend([Job::Put(Role::Shown, between.to_owned()), Job::Value(run, is_quoted)]);
+            jobs.extend([Job::Put(Role::Shown, between.to_owned()), Job::Value(run, terminals)]);
         }
         Ok(jobs)
     }
@@ -287,7 +283,7 @@ fn filled(template: &[Part], values: &[Value]) -> Vec<Job> {
     for (place, Part { kind, .. }) in template.iter().enumerate() {
         match kind {
             Kind::Variable(variable) if !values[*variable].is_empty() => {
-                jobs.push(Job::Value(values[*variable], false))
+                jobs.push(Job::Value(values[*variable], Bare))
             }
             Kind::Terminals(text) => {
                 let text = if place > 0 && jobs.is_empty() { text.trim_start() } else { text };

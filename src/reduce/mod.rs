@@ -15,6 +15,7 @@ use crate::generate::share;
 use crate::limits::{Budget, Limit, Limits};
 use crate::outcome::ProofNode;
 use crate::show::Shower;
+use crate::show::Terminals::Quoted;
 
 /// The terms that some reduce to, and the steps between them.
 ///
@@ -156,7 +157,7 @@ impl Reducer {
         self.budget.enforce_limits(self.bytes + self.pending.len() * size_of_val(&term[..]))?;
         if let Some(shower) = self.shower.as_mut().filter(|_| shown.len() < write::MAX_SHOWN) {
             let mut text = (term.len() <= write::MAX_TERM).then(String::new);
-            text.as_mut().map(|text| shower.term(&term, &[], text)).transpose()?;
+            text.as_mut().map(|text| shower.term(&term, Quoted, &[], text)).transpose()?;
             shown.push(text);
         }
         self.pending.push_back(term);

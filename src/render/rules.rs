@@ -12,6 +12,7 @@ use crate::grammar::rule::{self, Element, Kind, Part, open_term};
 use crate::grammar::{Definition, Rule, RuleId};
 use crate::limits::{Limit, Limits};
 use crate::show::Shower;
+use crate::show::Terminals::{Bare, Quoted};
 use crate::sorting::Order;
 use crate::syntax::token_text;
 
@@ -182,10 +183,10 @@ impl Setter<'_> {
         if is_syntax && !text.0.is_empty() {
             match &rule.value[..] {
                 [] | [Part { kind: Kind::Variable(_), .. }] => conclusion = text,
-                _ => self.shower.text(head[1], names, &mut conclusion)?,
+                _ => self.shower.term(head[1], Bare, names, &mut conclusion)?,
             }
             conclusion.put(Role::Shown, " ∈ ");
-            self.shower.term(head[0], names, &mut conclusion)?;
+            self.shower.term(head[0], Quoted, names, &mut conclusion)?;
         } else if !self.shower.judgment(head, names, &mut conclusion)? {
             self.shower.pair(head, names, true, &mut conclusion)?;
             conclusion.punctuation(if text.0.is_empty() { "" } else { " ⇒ " });
@@ -218,11 +219,8 @@ impl Setter<'_> {
         {
             text.put(Role::Shown, &token);
         } else if matches!(element, Element::Text(_)) || is_typed {
-            self.shower.text(
-                if is_typed && !right.is_empty() && !is_dropped { &sides[1] } else { &sides[0] },
-                names,
-                &mut text,
-            )?;
+            let side = usize::from(is_typed && !right.is_empty() && !is_dropped);
+            self.shower.term(&sides[side], Bare, names, &mut text)?;
         } else if is_textless {
             let fits_empty =
                 is_dropped && self.shower.judgment([&sides[0], &[]], names, &mut premise)?;
@@ -230,21 +228,18 @@ impl Setter<'_> {
                 self.shower.pair([&sides[0], &sides[1]], names, true, &mut premise)?;
             }
         } else if is_dropped {
-            self.shower.term(&sides[0], names, &mut text)?;
+            self.shower.term(&sides[0], Quoted, names, &mut text)?;
         } else if is_syntax
             || operator
                 .is_some_and(|it| definition.lexicon.is_kind(it) || self.shower.is_syntax(it))
         {
-            self.shower.text(&sides[1], names, &mut text)?;
+            self.shower.term(&sides[1], Bare, names, &mut text)?;
             premise = text.clone();
             premise.put(Role::Shown, " ∈ ");
-            self.shower.term(&sides[0], names, &mut premise)?;
+            self.shower.term(&sides[0], Quoted, names, &mut premise)?;
         } else {
-            self.shower.text(
-                &[Token::Unknown(0)],
-                &[format!("w{}", premises.len() + 1)],
-                &mut text,
-            )?;
+            let name = format!("w{}", premises.len() + 1);
+            self.shower.term(&[Token::Unknown(0)], Bare, &[name], &mut text)?;
             if !self.shower.judgment([&sides[0], &sides[1]], names, &mut premise)? {
                 self.shower.pair([&sides[0], &sides[1]], names, true, &mut premise)?;
                 premise.punctuation(" ⇒ ");
@@ -264,7 +259,7 @@ impl Setter<'_> {
     ) -> Result<(), Limit> {
         let about = |variable: usize, sign: &str, shower: &mut Shower| {
             let mut line = Line::default();
-            shower.term(&[Token::Unknown(variable as u32)], names, &mut line)?;
+            shower.term(&[Token::Unknown(variable as u32)], Quoted, names, &mut line)?;
             line.put(Role::Shown, sign);
             Ok(line)
         };
@@ -281,7 +276,7 @@ impl Setter<'_> {
         }
         for condition in rule.conditions.iter().filter(|it| it.rival.is_none()) {
             let mut line = about(condition.variable, " ≠ ", &mut self.shower)?;
-            self.shower.term(&open_term(&condition.other), names, &mut line)?;
+            self.shower.term(&open_term(&condition.other), Quoted, names, &mut line)?;
             premises.push(line);
         }
         if !rule.exclusions.is_empty() || rule.conditions.iter().any(|it| it.rival.is_some()) {

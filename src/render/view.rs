@@ -14,6 +14,7 @@ use crate::derivation::{Context, Derivation, list_rules};
 use crate::grammar::rule::Element;
 use crate::grammar::{Citation, Definition};
 use crate::outcome::Offsets;
+use crate::show::Terminals::{Bare, Quoted};
 use crate::show::{MAX_SHOWN, Shower};
 
 /// A pair or a query, and its place in the tree.
@@ -166,9 +167,9 @@ impl<'a> ProofView<'a> {
         let operator = self.store.operator(self.store.sole_application(answer)?);
         let is_syntax = shower.is_syntax(operator) || self.definition.lexicon.is_kind(operator);
         let ([left, right], mut line) = (is_syntax.then(|| self.sides(entry))??, Line::default());
-        shower.text(&right, &[], &mut line).ok()?;
+        shower.term(&right, Bare, &[], &mut line).ok()?;
         line.put(Role::Shown, " ∈ ");
-        shower.term(&left, &[], &mut line).ok().map(|()| line)
+        shower.term(&left, Quoted, &[], &mut line).ok().map(|()| line)
     }
 
     fn shown_pair(&self, entry: &Entry) -> Option<Line> {

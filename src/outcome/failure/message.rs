@@ -11,6 +11,7 @@ use crate::grammar::plan::{Action, Origin};
 use crate::grammar::rule::{Kind, Message, Part};
 use crate::grammar::template::Template;
 use crate::limits::{Limit, Limits};
+use crate::show::Terminals::Bare;
 use crate::show::{MAX_SHOWN, Shower};
 
 /// The characters of a message, and of each value in it, that are kept.
@@ -33,7 +34,7 @@ fn show(message: Value, store: &Store, runner: &Runner) -> Option<String> {
     let shower = (!runner.compiled.definition.shows.is_empty())
         .then(|| Shower::new(runner, &Limits::default()))?;
     let mut text = String::new();
-    shower.ok()?.text(&tokens, &[], &mut text).ok().map(|()| text)
+    shower.ok()?.term(&tokens, Bare, &[], &mut text).ok().map(|()| text)
 }
 
 impl Said {
