@@ -21,6 +21,11 @@ const STEPS: (u64, u64) = (100_000, 1_000);
 /// The most tokens in a value that a proof or a message shows. A longer one is spelled, and cut.
 pub(crate) const MAX_SHOWN: usize = 600;
 
+const OPENING: [char; 5] = ['(', '[', '{', '⟨', '⟦'];
+const CLOSING: [char; 5] = [')', ']', '}', '⟩', '⟧'];
+/// What follows one of these signs is read as far as it goes, as in `x: a -> b`.
+const DEFINING: [&str; 4] = [":", "=", ":=", "↦"];
+
 /// How the terminals of a value itself are shown. Those in the arguments of a spelled operator are quoted.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Terminals {
@@ -30,6 +35,9 @@ pub(crate) enum Terminals {
 
 enum Job {
     Value(Value, Terminals),
+    /// A value that goes in brackets if its text is compound, and the end of that text.
+    Operand(Value),
+    EndOperand,
     Put(Role, String),
 }
 
@@ -80,7 +88,8 @@ impl Shower {
         self.run(vec![Job::Value(value, terminals)], out)
     }
 
-    /// Shows the pair `<left, right>`, if a line is for it, and says whether one is.
+    /// Shows the pair `<left, right>`, if a line is for it, and says whether one is. One for the value `#` will do
+    /// for a value that is left open.
     pub fn judgment(
         &mut self,
         [left, right]: [&[Token]; 2],
@@ -96,10 +105,12 @@ impl Shower {
             if let Form::Judgment { pattern, template } = &show.form
                 && let Some(values) = self.book.matches(pattern, value)?
             {
-                return self.run(filled(template, &values), out).map(|()| true);
+                let jobs = grouped(filled(template, &values, "∅"), is_applied);
+                return self.run(jobs, out).map(|()| true);
             }
         }
-        Ok(false)
+        let is_open = matches!(right, &[Token::Unknown(it)] if name(it, names) == "_");
+        Ok(is_open && self.judgment([left, &[]], names, out)?)
     }
 
     /// Shows a pair as a judgment, or else in its brackets.
@@ -134,9 +145,10 @@ impl Shower {
         for &token in term {
             match token {
                 Token::Unknown(number) => {
-                    let name = names.get(number as usize).map_or("_", String::as_str);
                     tokens.push(Token::Operator(VARIABLE));
-                    tokens.extend(name.chars().map(Token::Terminal).chain([Token::Close]));
+                    tokens.extend(
+                        name(number, names).chars().map(Token::Terminal).chain([Token::Close]),
+                    );
                 }
                 Token::Query => tokens.push(Token::Operator(QUERY)),
                 _ => tokens.push(token),
@@ -150,14 +162,37 @@ impl Shower {
 
     /// `jobs` are in order.
     fn run(&mut self, mut jobs: Vec<Job>, out: &mut dyn Sink) -> Result<(), Limit> {
+        // Each open operand has the place of its bracket, and its text with a letter for what is surely one unit.
+        let (mut pieces, mut open) = (Vec::new(), Vec::<(usize, String)>::new());
         jobs.reverse();
         while let Some(job) = jobs.pop() {
             self.book.work().tick(0)?;
             match job {
+                Job::Operand(value) if self.text(value).is_none() => {
+                    open.last_mut().into_iter().for_each(|(_, outline)| outline.push('x'));
+                    open.push((pieces.len(), String::new()));
+                    pieces.push((Role::Shown, String::new()));
+                    jobs.extend([Job::EndOperand, Job::Value(value, Bare)]);
+                }
+                Job::Operand(value) => jobs.push(Job::Value(value, Bare)),
+                Job::EndOperand => {
+                    if let Some((start, _)) = open.pop().filter(|(_, it)| is_compound(it)) {
+                        pieces[start].1.push('(');
+                        pieces.push((Role::Shown, ")".to_owned()));
+                    }
+                }
                 Job::Value(value, terminals) => {
                     jobs.extend(self.parts(value, terminals)?.into_iter().rev())
                 }
-                Job::Put(role, text) => out.put(role, &reveal(&text)),
+                Job::Put(role, text) => {
+                    let part =
+                        if matches!(role, Role::Shown | Role::Punctuation) { &text } else { "x" };
+                    open.last_mut().into_iter().for_each(|(_, outline)| *outline += part);
+                    pieces.push((role, text));
+                }
+            }
+            if open.is_empty() {
+                pieces.drain(..).for_each(|(role, text)| out.put(role, &reveal(&text)));
             }
         }
         Ok(())
@@ -169,7 +204,7 @@ impl Shower {
             if let Form::Term { pattern, template } = &show.form
                 && let Some(values) = self.book.matches(pattern, value)?
             {
-                return Ok(Some(filled(template, &values)));
+                return Ok(Some(grouped(filled(template, &values, ""), is_exposed)));
             }
         }
         Ok(None)
@@ -190,7 +225,7 @@ impl Shower {
                     Phrase::Text(text) => Job::Put(Role::Shown, text),
                     Phrase::Foreign(value) => Job::Value(value, Bare),
                 };
-                return Ok(Some(phrases.into_iter().map(job).collect()));
+                return Ok(Some(grouped(phrases.into_iter().map(job).collect(), is_unfenced)));
             }
         }
         Ok(None)
@@ -276,23 +311,82 @@ impl Shower {
     }
 }
 
-/// `template` with these `values` for its variables. If it starts with one that is empty, as a
-/// context may be, the space after that goes too.
-fn filled(template: &[Part], values: &[Value]) -> Vec<Job> {
+fn name(unknown: u32, names: &[String]) -> &str {
+    names.get(unknown as usize).map_or("_", String::as_str)
+}
+
+/// `template` with these `values` for its variables, and `nothing` for an empty one at an edge. If it starts with
+/// such a one and a space, as it may with a context, both go.
+fn filled(template: &[Part], values: &[Value], nothing: &str) -> Vec<Job> {
+    let is_empty = |part: &Part| matches!(part.kind, Kind::Variable(it) if values[it].is_empty());
+    let is_spaced = |part: &Part| matches!(&part.kind, Kind::Terminals(it) if it.starts_with(' '));
+    let is_cut = matches!(template, [first, next, ..] if is_empty(first) && is_spaced(next));
     let mut jobs = Vec::new();
-    for (place, Part { kind, .. }) in template.iter().enumerate() {
-        match kind {
-            Kind::Variable(variable) if !values[*variable].is_empty() => {
-                jobs.push(Job::Value(values[*variable], Bare))
+    for (place, part) in template.iter().enumerate().skip(usize::from(is_cut)) {
+        let text = match &part.kind {
+            Kind::Terminals(text) if is_cut && place == 1 => text.trim_start(),
+            Kind::Terminals(text) => text,
+            Kind::Variable(it) if !is_empty(part) => {
+                jobs.push(Job::Value(values[*it], Bare));
+                continue;
             }
-            Kind::Terminals(text) => {
-                let text = if place > 0 && jobs.is_empty() { text.trim_start() } else { text };
-                jobs.push(Job::Put(Role::Shown, text.to_owned()));
-            }
-            _ => {}
+            _ if place == 0 || place + 1 == template.len() => nothing,
+            _ => "",
+        };
+        jobs.extend((!text.is_empty()).then(|| Job::Put(Role::Shown, text.to_owned())));
+    }
+    jobs
+}
+
+/// What stands before a value and after it, without spaces: `None` at an edge, and `""` for another value.
+type Neighbours<'a> = [Option<&'a str>; 2];
+
+/// `jobs`, in which the values with such neighbours are operands.
+fn grouped(mut jobs: Vec<Job>, is_operand: fn(Neighbours) -> bool) -> Vec<Job> {
+    for at in 0..jobs.len() {
+        let sign =
+            |at: usize| Some(if let Job::Put(_, text) = jobs.get(at)? { text.trim() } else { "" });
+        if let Job::Value(value, _) = jobs[at]
+            && is_operand([sign(at.wrapping_sub(1)), sign(at + 1)])
+        {
+            jobs[at] = Job::Operand(value);
         }
     }
     jobs
+}
+
+/// Whether no sign parts it from the phrase beside it, as `t` in `[x ↦ s] t` and `f` in `f(x)`.
+fn is_applied([before, after]: Neighbours) -> bool {
+    before.is_some_and(|it| it.is_empty() || it.ends_with(CLOSING))
+        || after.is_some_and(|it| it.is_empty() || it.starts_with(OPENING))
+}
+
+/// The same, or whether it is at one edge of a term, as `a` and `b` in `a + b`.
+fn is_exposed(neighbours: Neighbours) -> bool {
+    match neighbours {
+        [Some(before), None] => !DEFINING.contains(&before),
+        [None, Some(_)] => true,
+        _ => is_applied(neighbours),
+    }
+}
+
+/// Whether it lacks a bracket or a comma on some side. A syntax cannot tell how a foreign part binds.
+fn is_unfenced([before, after]: Neighbours) -> bool {
+    !(before.is_some_and(|it| it.ends_with(OPENING) || it.ends_with(','))
+        && after.is_some_and(|it| it.starts_with(CLOSING) || it.starts_with(',')))
+}
+
+/// Whether `text` is more than a sign, a word and some brackets in that order, as `@7`, `f(a, b)` and `(a b)` are.
+fn is_compound(text: &str) -> bool {
+    let is_letter = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'');
+    let is_sign = |c: char| !is_letter(c) && c != ' ' && !OPENING.contains(&c);
+    let mut depth = 0;
+    text.trim_start_matches(is_sign).trim_start_matches(is_letter).chars().any(|c| {
+        depth += isize::from(OPENING.contains(&c));
+        let is_outside = depth <= 0;
+        depth -= isize::from(CLOSING.contains(&c));
+        is_outside
+    })
 }
 
 /// `name`, with the digits that it ends in as a subscript. Primes may follow them.

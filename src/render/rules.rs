@@ -222,11 +222,7 @@ impl Setter<'_> {
             let side = usize::from(is_typed && !right.is_empty() && !is_dropped);
             self.shower.term(&sides[side], Bare, names, &mut text)?;
         } else if is_textless {
-            let fits_empty =
-                is_dropped && self.shower.judgment([&sides[0], &[]], names, &mut premise)?;
-            if !fits_empty {
-                self.shower.pair([&sides[0], &sides[1]], names, true, &mut premise)?;
-            }
+            self.shower.pair([&sides[0], &sides[1]], names, true, &mut premise)?;
         } else if is_dropped {
             self.shower.term(&sides[0], Quoted, names, &mut text)?;
         } else if is_syntax

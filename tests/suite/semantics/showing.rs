@@ -79,3 +79,49 @@ fn a_message_shows_its_operators() {
         rag("check", &format!("{}\n{rules}", read(LAMBDA)), &["λx:1.(x)", "--start", "S"]);
     assert!(status == 1 && err.contains("λx:1. x is a 1 -> 1"), "{err}");
 }
+
+/// How `pair` is set as the conclusion of a rule, in System F with some more `Show:` lines.
+fn shown(lines: &str, pair: &str) -> String {
+    rule(&parse(&format!("{}\n{lines}\n@It {pair} -> #", read(SYSTEM_F))), "It").concat()
+}
+
+#[test]
+fn a_compound_part_that_no_sign_sets_off_is_in_parentheses() {
+    let lines = "Show: <Put[&t, &x, &s], &r> => '[' &x ' ↦ ' &s '] ' &t ' = ' &r
+                 Show: <At[&f, &x], &r> => &f '(' &x ') = ' &r";
+    for (pair, expected) in [
+        ("<Put[Arrow[&X, &X], &X, Nat], Arrow[Nat, Nat]>", "[X ↦ Nat] (X -> X) = Nat -> Nat"),
+        ("<Put[&X, &X, Arrow[Nat, Nat]], &T>", "[X ↦ Nat -> Nat] X = T"),
+        ("<Put[Odd['(', &X], &X, Nat], &T>", "[X ↦ Nat] Odd['(', X] = T"),
+        ("<At[&Γ Entry[&x, Nat], &x], Nat>", "(Γ, x:Nat)(x) = Nat"),
+        ("<At[#, &x], #>", "∅(x) = ∅"),
+    ] {
+        assert_eq!(shown(lines, pair), expected);
+    }
+}
+
+#[test]
+fn terms_that_patterns_show_keep_their_grouping() {
+    let lines = "Show: <Is[&t]> => &t   Show: Sum[&a, &b] => &a '+' &b   Show: Fst[&p] => 'fst(' &p ')'
+                 Show: Sub[&x, &s, &t] => '[' &x ' ↦ ' &s '] ' &t   Show: Let[&x, &t] => &x ' = ' &t";
+    for (term, expected) in [
+        ("Sum[Sum[&a, &b], &c]", "(a+b)+c"),
+        ("Sum[&a, Sum[&b, &c]]", "a+(b+c)"),
+        ("Sum[App[&f, &x], Fst[Sum[&a, &b]]]", "(f x)+fst(a+b)"),
+        ("Sub[&X, Nat, Arrow[&X, &X]]", "[X ↦ Nat] (X -> X)"),
+        ("Arrow[Sub[&X, Nat, &X], &X]", "([X ↦ Nat] X) -> X"),
+        ("TApp[&t, Sub[&X, Nat, &X]]", "t[[X ↦ Nat] X]"),
+        ("Let[Let[&a, &b], Let[&c, &d]]", "(a = b) = c = d"),
+    ] {
+        assert_eq!(shown(lines, &format!("<Is[{term}], #>")), expected);
+    }
+}
+
+#[test]
+fn a_value_that_a_premise_drops_is_a_blank() {
+    let grammar = parse(
+        "Show: <F[&x], &y> => 'f(' &x ') = ' &y   Show: <Ok[&x], #> => &x ' ok'
+         @R <G[&x], #> -> <F[&x]> <Ok[&x]>",
+    );
+    assert_eq!(rule(&grammar, "R"), ["f(x) = _", "x ok", "⟨G[x], #⟩"]);
+}
