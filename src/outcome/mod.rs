@@ -23,7 +23,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use ambiguity::Ambiguity;
 pub use derive::Derivations;
-use failure::Inquiry;
+pub(crate) use failure::Inquiry;
 pub use failure::{Expectation, Failure, Guard, OpenRule, Premise};
 pub use json::JsonFields;
 pub(crate) use json::write_list;

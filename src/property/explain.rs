@@ -5,13 +5,13 @@ use std::fmt::Write;
 
 use super::Counterexample;
 use super::examiner::{Breach, Examiner};
-use crate::algebra::{Answer, Token, abridge, term};
+use crate::algebra::{Token, abridge, term};
 use crate::derivation::Derivation;
 use crate::grammar::lexicon::Layout;
 use crate::grammar::rule::{Element, Kind, write_term};
 use crate::grammar::statement::Claim;
 use crate::limits::Limits;
-use crate::outcome::{ProofNode, Term};
+use crate::outcome::{Inquiry, ProofNode, Term};
 use crate::show::Shower;
 
 /// The characters of a pair that an explanation shows.
@@ -99,24 +99,13 @@ impl Explainer<'_> {
     }
 
     fn why_not(&mut self, claim: &[Token]) -> Option<()> {
-        let (runner, limits) = (&self.examiner.runner, self.limits.clone().max_values(1));
-        let Token::Operator(operator) = *claim.first()? else { return None };
-        if !runner.compiled.definition.shows.is_empty() {
+        let (runner, limits) = (&self.examiner.runner, self.limits);
+        let has_shows = !runner.compiled.definition.shows.is_empty();
+        if has_shows {
             self.wanted(claim);
         }
-        let query = format!("({} ? #)", Answer::new(claim, &runner.operators));
-        let report = runner.evaluate(&query, &limits).ok()?.failure()?.report("", 1);
-        // The report speaks of the rule that the property was made into, which has the number 0.
-        let is_own = |line: &&str| !line.trim_start().starts_with(runner.operators.name(operator));
-        let lines =
-            Vec::from_iter(report.trim_start_matches(": rejected: ").lines().filter(is_own));
-        let definition = &runner.compiled.definition;
-        let own = format!("rule {}", definition.cite(*definition.rules_of(operator).first()?));
-        let report = lines
-            .join("\n")
-            .replace(&format!("for that, {own} "), &format!("{own} "))
-            .replace(&own, "the property");
-        self.lines += report.trim_start_matches("a guard fails: ");
+        let inquiry = Inquiry::new(runner, limits, 0, limits.time);
+        self.lines += &inquiry.of_claim(claim, has_shows.then_some(&mut self.shower)).ok()?;
         Some(())
     }
 

@@ -3,20 +3,20 @@
 use std::time::Duration;
 
 use super::Failure;
-use super::chain::Level;
+use super::causes::Reason;
+use super::chain::{Chain, Level};
 use super::diagnosis::Diagnosis;
 use super::judge::{Goal, Judge};
 use super::passing::Leniency;
 use super::replay::Failed;
 use super::report::Report;
-use super::sketch::Sketcher;
-use super::wording::Wording;
-use crate::algebra::{Atom, Store, Value};
+use crate::algebra::{Atom, Store, Token, Value};
 use crate::engine::{Probe, Question, Runner};
 use crate::grammar::Timing;
 use crate::grammar::analysis::Textless;
 use crate::grammar::plan::Origin;
 use crate::limits::{Budget, Limit, Limits};
+use crate::show::Shower;
 
 /// An explanation may take this many times the steps of the search, and some more.
 const STEPS_FACTOR: u64 = 40;
@@ -32,7 +32,7 @@ pub(in crate::outcome) fn watched_steps(limits: &Limits, characters: usize) -> u
 }
 
 #[derive(Clone)]
-pub(in crate::outcome) struct Inquiry<'a> {
+pub(crate) struct Inquiry<'a> {
     runner: &'a Runner,
     /// What the search took to reject.
     steps: u64,
@@ -101,19 +101,40 @@ impl<'a> Inquiry<'a> {
     }
 
     fn explain_judgment(&self, query: Question, store: &Store) -> Result<Failure, Limit> {
-        let (definition, operators) = (&*self.runner.compiled.definition, &*self.runner.operators);
-        let (mut evaluator, _) = self.runner.evaluator(self.budget(0, (1, 1)))?;
-        evaluator.work.store = store.fork(&self.clock.limits);
-        let mut judge = Judge::new(definition, evaluator);
-        let goal = Goal { meta: query.meta, input: query.input, following: Value::EMPTY };
-        let (failed, mut limit) = (Failed { goal, origin: Origin::Element(0), unfit: None }, None);
-        let reason = judge.chain(Level { rule: None, failed }, &mut limit);
-        let values = Sketcher { store: &mut judge.evaluator.work.store, operators };
-        let mut wording = Wording { definition, values };
+        let (mut judge, chain, limit) = self.follow(|own| {
+            *own = store.fork(&self.clock.limits);
+            Ok((query.meta, query.input))
+        })?;
+        let (mut wording, reason) = (judge.wording(self.runner), Reason::Chain(chain));
         let (headline, details) = (wording.headline(&reason), wording.details(&reason));
         let report = Report { plain: headline.clone(), headline, details, ..Report::default() };
         let guards = wording.guard(&reason).into_iter().collect();
         Ok(Failure { guards, limit, ..Failure::saying(report) })
+    }
+
+    /// The lines that say why the `claim` of a property has no value.
+    pub fn of_claim(&self, claim: &[Token], shower: Option<&mut Shower>) -> Result<String, Limit> {
+        let (mut judge, chain, limit) =
+            self.follow(|store| Ok((store.intern(claim)?, Value::EMPTY)))?;
+        let mut wording = judge.wording(self.runner);
+        wording.values.shower = shower;
+        let (headline, details) = wording.claim(chain);
+        let failure = Failure::saying(Report { details, ..Report::default() });
+        Ok(Failure { limit, ..failure }.with_details(headline))
+    }
+
+    /// The chain from a query without a value, whose operands `load` puts in the store.
+    fn follow(
+        &self,
+        load: impl FnOnce(&mut Store) -> Result<(Value, Value), Limit>,
+    ) -> Result<(Judge<'a>, Chain, Option<Limit>), Limit> {
+        let (mut evaluator, _) = self.runner.evaluator(self.budget(0, (1, 1)))?;
+        let (meta, input) = load(&mut evaluator.work.store)?;
+        let mut judge = Judge::new(&self.runner.compiled.definition, evaluator);
+        let goal = Goal { meta, input, following: Value::EMPTY };
+        let failed = Failed { goal, origin: Origin::Element(0), unfit: None };
+        let (chain, limit) = judge.follow(Level { rule: None, failed });
+        Ok((judge, chain, limit))
     }
 
     fn explain(&self, input: &str, probe: Probe) -> Result<Failure, Limit> {

@@ -27,7 +27,8 @@ use std::ops::Range;
 
 pub(super) use diagnosis::Diagnosis;
 pub use expected::Expectation;
-pub(super) use inquiry::{Inquiry, watched_steps};
+pub(crate) use inquiry::Inquiry;
+pub(super) use inquiry::watched_steps;
 pub(super) use judge::Judge;
 pub(super) use passing::{Leniency, Passage};
 use report::{Point, Report};

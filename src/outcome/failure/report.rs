@@ -185,7 +185,7 @@ impl Failure {
     }
 
     pub(super) fn write_report(&self, file: &str, lines_above: usize) -> String {
-        let Report { headline, is_spoken, details, second, .. } = &self.report;
+        let Report { headline, is_spoken, second, .. } = &self.report;
         let mut report =
             self.write_headline((file, lines_above), &format!("rejected: {headline}"), *is_spoken);
         if let Some((caret, note)) = second {
@@ -195,7 +195,12 @@ impl Failure {
                 caret.show(&reveal(file), lines_above, &format!("note: {note}"), 0)
             );
         }
-        details.iter().for_each(|detail| _ = write!(report, "\n{detail}"));
+        self.with_details(report)
+    }
+
+    /// The first lines of a `report`, and then those that explain them.
+    pub(super) fn with_details(&self, mut report: String) -> String {
+        self.report.details.iter().for_each(|detail| _ = write!(report, "\n{detail}"));
         if let Some(limit) = self.limit {
             let why = match limit {
                 Limit::Steps => {

@@ -1,6 +1,7 @@
 //! Long values in a few words, without losing the part that matters.
 
-use crate::algebra::{Operators, Side, Store, Value};
+use crate::algebra::{Operators, Side, Store, Token, Value, abridge};
+use crate::show::{MAX_SHOWN, Shower, Terminals};
 use crate::sorting::Order;
 
 /// The least width in which more than a name is shown.
@@ -11,13 +12,39 @@ const LEAD: u32 = 8;
 pub(super) struct Sketcher<'a> {
     pub store: &'a mut Store,
     pub operators: &'a Operators,
+    /// Without one, values are spelled.
+    pub shower: Option<&'a mut Shower>,
 }
 
 impl Sketcher<'_> {
-    /// The spelling of `value`, if it takes no more than `width` characters.
-    fn whole(&self, value: Value, width: usize) -> Option<String> {
-        Some(self.store.glimpse(value, self.operators, width + 1))
-            .filter(|it| it.chars().count() <= width)
+    /// `term` as the `Show:` lines want it, with a blank for each unknown.
+    pub fn shown(&mut self, term: &[Token]) -> Option<String> {
+        let mut text = String::new();
+        self.shower.as_mut()?.term(term, Terminals::Quoted, &[], &mut text).ok().map(|()| text)
+    }
+
+    /// The same for the pair of `left` and `right`, if a line is for it.
+    pub fn judgment(&mut self, left: Value, right: &[Token]) -> Option<String> {
+        let (left, mut text) = (self.tokens(left)?, String::new());
+        self.shower.as_mut()?.judgment([&left, right], &[], &mut text).ok()?.then_some(text)
+    }
+
+    /// Those of `value`, if it is to be shown.
+    pub fn tokens(&self, value: Value) -> Option<Vec<Token>> {
+        self.shower.as_ref().and_then(|_| self.store.tokens_up_to(value, MAX_SHOWN))
+    }
+
+    fn glimpse(&mut self, value: Value, width: usize) -> String {
+        let shown = self.tokens(value).and_then(|it| self.shown(&it));
+        shown.map_or_else(
+            || self.store.glimpse(value, self.operators, width),
+            |it| abridge(&it, width),
+        )
+    }
+
+    /// The text of `value`, if it takes no more than `width` characters.
+    fn whole(&mut self, value: Value, width: usize) -> Option<String> {
+        Some(self.glimpse(value, width + 1)).filter(|it| it.chars().count() <= width)
     }
 
     /// `value` in about `width` characters. Every argument gets its share, and a sequence keeps
@@ -29,6 +56,8 @@ impl Sketcher<'_> {
             return whole;
         }
         match application {
+            // A text has no arguments to share the room among.
+            _ if self.tokens(value).is_some() => self.glimpse(value, 2 * width),
             Some(application) => self.application(application, width),
             None if width < NARROWEST => "…".to_owned(),
             None if value.len() == 1 => self.store.glimpse(value, self.operators, width),
@@ -102,10 +131,6 @@ impl Sketcher<'_> {
 
     fn without_front(&mut self, value: Value, skipped: u32, width: usize) -> String {
         let rest = self.store.peel(value, Side::Front, skipped).map_or(value, |(_, rest)| rest);
-        format!(
-            "{}{}",
-            if skipped > 0 { "… " } else { "" },
-            self.store.glimpse(rest, self.operators, width)
-        )
+        format!("{}{}", if skipped > 0 { "… " } else { "" }, self.glimpse(rest, width))
     }
 }

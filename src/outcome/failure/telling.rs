@@ -16,7 +16,7 @@ use super::scene::{Open, Scene};
 use super::sketch::Sketcher;
 use super::wording::Wording;
 use super::{Failure, Guard, OpenRule};
-use crate::engine::{Expected, Wants, Watches};
+use crate::engine::{Expected, Runner, Wants, Watches};
 use crate::grammar::rule::Role;
 use crate::grammar::{Definition, RuleId};
 use crate::limits::Limit;
@@ -27,13 +27,14 @@ const MAX_OPEN: usize = 256;
 /// What the writer of an input is told of a guard without a message, if nothing else was expected.
 const BARE_GUARD: &str = "what comes before this is not allowed";
 
-impl Diagnosis<'_> {
-    fn wording<'a>(&'a self, judge: &'a mut Judge) -> Wording<'a> {
-        let values =
-            Sketcher { store: &mut judge.evaluator.work.store, operators: &self.runner.operators };
-        Wording { definition: judge.definition, values }
+impl Judge<'_> {
+    pub(super) fn wording<'a>(&'a mut self, Runner { operators, .. }: &'a Runner) -> Wording<'a> {
+        let values = Sketcher { store: &mut self.evaluator.work.store, operators, shower: None };
+        Wording { definition: self.definition, values }
     }
+}
 
+impl Diagnosis<'_> {
     fn text(&self, said: Said, judge: &mut Judge) -> Result<String, Limit> {
         said.to_text(&mut judge.evaluator.work.store, self.runner)
     }
@@ -56,7 +57,7 @@ impl Diagnosis<'_> {
         );
         let span = point.offset..point.offset + found.length;
         let has_words = judge.messages.is_some() || definition.has_descriptions();
-        let (blamed, wording) = (Vec::from_iter(self.blamed()), &mut self.wording(judge));
+        let (blamed, wording) = (Vec::from_iter(self.blamed()), &mut judge.wording(self.runner));
         let scene = Scene { runner, input, origin, point, open: &open, expected };
         let (plain, report) = match (unknown, blamed.split_first()) {
             (Some(unknown), _) => {
@@ -127,7 +128,7 @@ impl Diagnosis<'_> {
             let mut failure = bare.get_or_insert_with(|| self.bare_failure(input, judge)).clone();
             if complaint.said.is_some() || !all.is_empty() {
                 let message = complaint.said.map(|said| self.text(said, judge)).transpose()?;
-                let wording = &mut self.wording(judge);
+                let wording = &mut judge.wording(self.runner);
                 let (headline, details) =
                     (wording.headline(&complaint.reason), wording.details(&complaint.reason));
                 let report =

@@ -6,11 +6,11 @@ use super::replay::{Failed, Halt, Halted};
 use super::sketch::Sketcher;
 use super::words::Unknown;
 use super::{Guard, Premise};
-use crate::algebra::{Side, Value, abridge};
+use crate::algebra::{Side, Token, Value, abridge};
 use crate::diagnostic::Span;
 use crate::engine::{Misfit, Needed, Obstacle};
 use crate::grammar::plan::Origin;
-use crate::grammar::rule::{Part, has_wildcard};
+use crate::grammar::rule::{Part, has_wildcard, open_term};
 use crate::grammar::{Definition, RuleId};
 use crate::sorting::Order;
 
@@ -22,6 +22,8 @@ const KEPT: usize = 32;
 /// The characters that a report gives a premise, and any other value or pattern.
 const PREMISE_WIDTH: usize = 72;
 const WIDTH: usize = 48;
+/// Those that it gives a judgment which a `Show:` line is for.
+const JUDGMENT_WIDTH: usize = 160;
 /// The premises at the top and at the bottom of a long chain that a report shows.
 const TOP: usize = 3;
 const BOTTOM: usize = 4;
@@ -93,21 +95,34 @@ impl Wording<'_> {
 
     /// The cause in one line.
     pub fn headline(&mut self, reason: &Reason) -> String {
-        let Chain { levels, halts, .. } = match *reason {
-            Reason::Chain(ref chain) => chain,
-            Reason::Obstacle(rule, obstacle @ Obstacle::Mismatch { .. }) => {
+        let (lead, rule, obstacle) = match *reason {
+            Reason::Chain(ref chain) => {
+                let is_guard = chain.levels.iter().any(|level| level.rule.is_some());
                 return format!(
-                    "a value does not fit: {}",
-                    self.obstacle(rule, obstacle, &self.name(rule))
+                    "{}{}",
+                    if is_guard { "a guard fails: " } else { "" },
+                    self.cause(chain)
                 );
             }
-            Reason::Obstacle(rule, obstacle) => {
-                return format!(
-                    "a guard fails: {}",
-                    self.obstacle(rule, obstacle, &self.name(rule))
-                );
+            Reason::Obstacle(rule, it @ Obstacle::Mismatch { .. }) => {
+                ("a value does not fit", rule, it)
             }
+            Reason::Obstacle(rule, it) => ("a guard fails", rule, it),
         };
+        format!("{lead}: {}", self.obstacle(rule, obstacle, &self.name(rule)))
+    }
+
+    /// The headline and the details for the `chain` of a property's claim, whose own operator nobody wrote.
+    pub fn claim(&mut self, mut chain: Chain) -> (String, Vec<String>) {
+        chain.levels.remove(0);
+        if chain.levels.is_empty() {
+            let stop = chain.halts.first().map(|it| self.stop(it));
+            return (stop.unwrap_or_default(), Vec::new());
+        }
+        (self.cause(&chain), self.details(&Reason::Chain(chain)))
+    }
+
+    fn cause(&mut self, Chain { levels, halts, .. }: &Chain) -> String {
         let Level { rule, failed } = levels[levels.len() - 1];
         let user = rule.map_or_else(|| "the pair".to_owned(), |rule| self.name(rule));
         let mut tried = halts.iter().filter(|it| match it.halt {
@@ -121,9 +136,7 @@ impl Wording<'_> {
             }
             _ => String::new(),
         };
-        let lead =
-            if levels.iter().any(|level| level.rule.is_some()) { "a guard fails: " } else { "" };
-        format!("{lead}{}{why}", self.failed(failed, &user))
+        self.failed(rule, failed, &user) + &why
     }
 
     /// The lines that go under the headline.
@@ -143,7 +156,7 @@ impl Wording<'_> {
                 lines.extend((at == folded.start).then(|| self.fold(&levels[folded.clone()])));
                 continue;
             }
-            let (premise, is_last) = (self.premise(failed), at + 1 == levels.len());
+            let (premise, is_last) = (self.premise(rule, failed), at + 1 == levels.len());
             let Some(rule) = rule else {
                 lines.extend((!is_last).then(|| format!("  {premise} has no value")));
                 continue;
@@ -213,12 +226,14 @@ impl Wording<'_> {
             });
         }
         lines.extend((shown > 0).then(|| format!("  {title}")));
-        for &Halted { rule, halt, .. } in &halts[..shown] {
-            let located = self.located(rule, &self.definition.rules[rule].head_span);
-            lines.push(format!("    {located}: {}", self.halt(rule, halt)));
-        }
+        lines.extend(halts[..shown].iter().map(|it| format!("    {}", self.stop(it))));
         lines
             .extend((shown < halts.len()).then(|| format!("    and {} more", halts.len() - shown)));
+    }
+
+    fn stop(&mut self, &Halted { rule, halt, .. }: &Halted) -> String {
+        let located = self.located(rule, &self.definition.rules[rule].head_span);
+        format!("{located}: {}", self.halt(rule, halt))
     }
 
     fn halt(&mut self, rule: RuleId, halt: Halt) -> String {
@@ -240,13 +255,27 @@ impl Wording<'_> {
             Halt::Nothing => "it generates nothing".to_owned(),
             Halt::Text => "it has to read some text".to_owned(),
             Halt::Obstacle(obstacle) => self.obstacle(rule, obstacle, "it"),
-            Halt::Premise(failed) => self.failed(failed, "it"),
+            Halt::Premise(failed) => self.failed(Some(rule), failed, "it"),
         }
     }
 
-    fn premise(&mut self, failed: Failed) -> String {
+    /// A pair as a `Show:` line wants it, with the pattern that it has in `rule`.
+    fn judgment(&mut self, rule: Option<RuleId>, failed: Failed) -> Option<String> {
+        let pattern = match (rule, failed.origin) {
+            _ if is_query(failed) => return None,
+            (Some(rule), Origin::Element(at)) => {
+                open_term(self.definition.rules[rule].elements()[at].sides().1)
+            }
+            _ => vec![Token::WILDCARD],
+        };
+        Some(abridge(&self.values.judgment(failed.goal.meta, &pattern)?, JUDGMENT_WIDTH))
+    }
+
+    fn premise(&mut self, rule: Option<RuleId>, failed: Failed) -> String {
         if let Some(group) = failed.group(self.definition, self.values.store) {
             return on_one_line(group, PREMISE_WIDTH);
+        } else if let Some(judgment) = self.judgment(rule, failed) {
+            return judgment;
         }
         let meta = self.values.sketch(failed.goal.meta, PREMISE_WIDTH);
         match is_query(failed) {
@@ -255,11 +284,18 @@ impl Wording<'_> {
         }
     }
 
-    /// `user` is what to call the rule that has the premise.
-    fn failed(&mut self, failed: Failed, user: &str) -> String {
-        let premise = self.premise(failed);
+    /// `user` is what to call `rule`, which has the premise.
+    fn failed(&mut self, rule: Option<RuleId>, failed: Failed, user: &str) -> String {
+        let premise = self.premise(rule.filter(|_| failed.unfit.is_none()), failed);
         match failed.unfit {
-            Some((value, misfit)) => format!("{premise} gives {}", self.unfit(value, misfit, user)),
+            Some((value, misfit)) => {
+                let tokens = self.values.tokens(value).filter(|_| !is_query(failed));
+                let fact = (tokens.and_then(|it| self.values.judgment(failed.goal.meta, &it)))
+                    .filter(|it| it.chars().count() <= JUDGMENT_WIDTH)
+                    .unwrap_or_else(|| self.gives(&premise, value));
+                fact + &self.unfit(value, misfit, user)
+            }
+            None if self.judgment(rule, failed).is_some() => format!("{premise} does not hold"),
             None if is_query(failed) && !failed.goal.following.is_empty() => {
                 let following = self.values.store.glimpse(
                     failed.goal.following,
@@ -272,19 +308,24 @@ impl Wording<'_> {
         }
     }
 
+    fn gives(&mut self, giver: &str, value: Value) -> String {
+        format!("{giver} gives {}", self.values.sketch(value, WIDTH))
+    }
+
+    /// What follows the mention of `value`.
     fn unfit(&mut self, value: Value, misfit: Misfit, user: &str) -> String {
-        let (whole, (part, needed)) = (self.values.sketch(value, WIDTH), self.misfit(misfit));
+        let (part, needed) = self.misfit(misfit);
         let difference = match misfit.needed {
             Needed::Value(needed) => self.values.difference([misfit.part, needed], WIDTH),
             _ => None,
         };
         match difference {
-            Some([has, needs]) => format!("{whole}, which has {has} where {user} needs {needs}"),
+            Some([has, needs]) => format!(", which has {has} where {user} needs {needs}"),
             None if misfit.needed == Needed::Parts => {
-                format!("{whole}, which does not match the pattern")
+                ", which does not match the pattern".to_owned()
             }
-            None if misfit.part == value => format!("{whole}, but {user} needs {needed}"),
-            None => format!("{whole}, which has {part} where {user} needs {needed}"),
+            None if misfit.part == value => format!(", but {user} needs {needed}"),
+            None => format!(", which has {part} where {user} needs {needed}"),
         }
     }
 
@@ -297,11 +338,12 @@ impl Wording<'_> {
                 None => self.values.sketch(value, WIDTH),
             },
             Needed::Operator(operator) => {
-                format!(
-                    "{}[{}]",
-                    operators.name(operator),
-                    vec!["*"; operators.arity(operator)].join(", ")
-                )
+                let (name, arity) = (operators.name(operator), operators.arity(operator));
+                let blanks = vec![[Token::WILDCARD]; arity].join(&Token::Next);
+                let shown = self
+                    .values
+                    .shown(&[&[Token::Operator(operator)], &blanks[..], &[Token::Close]].concat());
+                shown.unwrap_or_else(|| format!("{name}[{}]", vec!["*"; arity].join(", ")))
             }
             Needed::Type(of) => {
                 format!("a member of {}", abridge(&self.definition.types[of].name, WIDTH))
@@ -343,7 +385,7 @@ impl Wording<'_> {
                     Some(Origin::Query(_)) => written,
                     None => "the text".to_owned(),
                 };
-                format!("{giver} gives {}", self.unfit(value, misfit, user))
+                self.gives(&giver, value) + &self.unfit(value, misfit, user)
             }
             Obstacle::Query { .. } => format!("{written} has no value"),
         }
@@ -370,7 +412,10 @@ impl Wording<'_> {
     }
 
     fn name(&self, rule: RuleId) -> String {
-        format!("rule {}", self.definition.cite(rule))
+        match self.definition.cite(rule) {
+            it if it.number == 0 && it.token.is_none() => "the property".to_owned(),
+            it => format!("rule {it}"),
+        }
     }
 
     fn place(&self, rule: RuleId, span: &Span) -> String {

@@ -125,3 +125,63 @@ fn a_value_that_a_premise_drops_is_a_blank() {
     );
     assert_eq!(rule(&grammar, "R"), ["f(x) = _", "x ok", "⟨G[x], #⟩"]);
 }
+
+/// The explanation for the first property of `grammar`, without the places and the quoted lines.
+fn explained(grammar: &str) -> Vec<String> {
+    let finding = parse(grammar).properties()[0].run(&rag::Trials::default().cases(20), &limits());
+    let is_place = |word: &&str| word.split(':').count() > 2;
+    let lines =
+        finding.counterexample().unwrap().explanation().lines().filter(|it| !it.contains('|'));
+    lines
+        .map(|it| Vec::from_iter(it.split_whitespace().filter(|it| !is_place(it))).join(" "))
+        .collect()
+}
+
+#[test]
+fn the_premises_under_a_counterexample_are_shown() {
+    let rules = "Layout: / +/   Import: Maps
+        <E, Not[&e]> -> `not` <E, &e>   <E, Var['x']> -> `x`   <E, Zero> -> `0`   <E, Call[&e]> -> `call` <E, &e>
+        <Of[&g, Not[&e]], Bool> -> <Of[&g, &e], Bool>
+        <Of[&g, Call[&e]], &b> -> <Of[&g, &e], Fun[&a, &b]>
+        <Of[&g, Var[&x]], &t> -> <Get[&g, &x], &t>
+        <Of[&g, Zero], Nat> -> #
+        Show: E   Show: Fun[&a, &b] => &a ' → ' &b
+        Show: <Of[&g, &e], &t> => &g ' ⊢ ' &e ' : ' &t   Show: <Get[&g, &x], &t> => &x ':' &t ' ∈ ' &g";
+    let of = |term| {
+        explained(&format!("{rules}  <S, {term}> -> `s`  Always: <S, &e> => <Of[#, &e], &t>"))
+    };
+    assert_eq!(
+        of("Not[Var['x']]"),
+        [
+            "but not ⊢ not x : t",
+            "x:_ ∈ ∅ does not hold",
+            "the property needs ⊢ not x : _",
+            "for that, rule 5 needs ⊢ x : Bool",
+            "note: for that, rule 7 needs x:_ ∈ ∅",
+        ]
+    );
+    assert_eq!(of("Not[Zero]")[1], "⊢ 0 : Nat, but rule 5 needs Bool");
+    assert_eq!(of("Call[Zero]")[1], "⊢ 0 : Nat, but rule 6 needs _ → _");
+    let long = format!("{}Zero{}", "Not[".repeat(45), "]".repeat(45));
+    assert!(!of(&long).concat().contains("Not["));
+}
+
+#[test]
+fn the_text_of_a_counterexample_is_not_taken_for_the_words_of_its_report() {
+    let lines = explained("<S, 'rule 0'> -> 's'  <Ok['a'], #> -> #  Always: <S, &v> => <Ok[&v]>");
+    assert!(lines[0].starts_with("Ok['rule 0'] has no value"), "{lines:?}");
+    assert_eq!(lines[1], "note: the property needs Ok['rule 0']");
+}
+
+#[test]
+fn a_claim_that_fails_by_a_condition_or_needs_text_says_so() {
+    let rules = "<S, 'a'> -> 's'  <Same[&x], &x> -> #  <Reads[&x], #> -> &x";
+    let of = |property| explained(&format!("{rules}  Always: {property}"));
+    assert_eq!(
+        of("&v != &w; <S, &v> => <Same[&v], &w>"),
+        ["the property &v != &w is false: both are 'a'"]
+    );
+    let lines = of("<S, &v> => <Reads[&v]>");
+    assert_eq!(lines[0], "Reads['a'] has no value");
+    assert_eq!(lines.last().unwrap(), "rule 3 it has to read some text");
+}
