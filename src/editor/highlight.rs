@@ -90,13 +90,16 @@ impl Project {
         let named = |mention @ Mention { symbol, span, .. }: &Mention| {
             let defined = glossary.get(symbol);
             let class = Class::of(symbol, defined.map(|defined| defined.mentions[0]));
-            let is_built_in = match defined {
-                Some(defined) => defined.document.is_library(),
-                None => {
-                    class == Class::Type
-                        && BUILT_IN_TYPES.iter().any(|(name, _)| *name == symbol.name())
-                }
-            };
+            let is_given = self.by_binders(symbol).is_some();
+            let class = if is_given { Class::Operator } else { class };
+            let is_built_in = is_given
+                || match defined {
+                    Some(defined) => defined.document.is_library(),
+                    None => {
+                        class == Class::Type
+                            && BUILT_IN_TYPES.iter().any(|(name, _)| *name == symbol.name())
+                    }
+                };
             Highlight { is_definition: mention.defines(), is_built_in, ..plain(span, class) }
         };
         let lexemes = root.tree.lexemes.iter().filter_map(|span| {

@@ -28,6 +28,10 @@ impl Project {
 
     fn describe(&self, symbol: &Symbol) -> Option<Description> {
         let plain = |prose: &str| Description { code: symbol.outline(), prose: prose.to_owned() };
+        if let Some((_, [head, meaning])) = self.by_binders(symbol) {
+            let prose = format!("Given by the Binder: lines: {meaning}.");
+            return Some(Description { code: head.to_owned(), prose });
+        }
         match (symbol, self.definer(symbol)) {
             (Symbol::Variable { name, item }, _) => {
                 Some(self.root().describe_variable(name, *item).unwrap_or_else(|| plain("")))

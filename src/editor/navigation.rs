@@ -45,7 +45,8 @@ pub(super) struct Reach<'a> {
 
 impl Project {
     /// The heads of an operator's rules, the `::=` of a type or a token, the first place that binds
-    /// a variable, or the top of an imported file. A fixed token is defined by its first use.
+    /// a variable, or the top of an imported file. A fixed token is defined by its first use, and a
+    /// judgment of binders by the `Binder:` lines.
     ///
     /// A part of a grammar may run what only its importer defines, which is looked for in `others`.
     pub fn definition(
@@ -59,9 +60,21 @@ impl Project {
             let first = self.root().mentions_of(symbol).take(1);
             return Some(Occurrences::new(self.root(), first.map(Occurrence::of)));
         }
-        let Some(document) = self.definer(symbol) else {
-            return self.definition_by_importer(symbol, others, files);
-        };
+        self.own_definition(symbol).or_else(|| {
+            let Symbol::Operator { .. } = symbol else { return None };
+            let imports_this =
+                |other: &Self| other.documents.iter().any(|part| part.origin == self.root().origin);
+            let others = others.filter_map(|path| Self::read(&path, files).ok());
+            others.filter(imports_this).find_map(|importer| importer.own_definition(symbol))
+        })
+    }
+
+    fn own_definition(&self, symbol: &Symbol) -> Option<Occurrences> {
+        if let Some((document, _)) = self.by_binders(symbol) {
+            let line = |span: &Span| Occurrence { span: span.clone(), is_definition: true };
+            return Some(Occurrences::new(document, document.binders().map(line)));
+        }
+        let document = self.definer(symbol)?;
         let definitions = document.definitions_of(symbol).map(Occurrence::of);
         Some(match symbol {
             Symbol::Import { .. } => {
@@ -70,22 +83,6 @@ impl Project {
             }
             Symbol::Variable { .. } => Occurrences::new(document, definitions.take(1)),
             _ => Occurrences::new(document, definitions),
-        })
-    }
-
-    fn definition_by_importer(
-        &self,
-        symbol: &Symbol,
-        others: impl Iterator<Item = PathBuf>,
-        files: &Files,
-    ) -> Option<Occurrences> {
-        let Symbol::Operator { .. } = symbol else { return None };
-        let imports_this =
-            |other: &Self| other.documents.iter().any(|part| part.origin == self.root().origin);
-        let others = others.filter_map(|path| Self::read(&path, files).ok());
-        others.filter(imports_this).find_map(|importer| {
-            let document = importer.definer(symbol)?;
-            Some(Occurrences::new(document, document.definitions_of(symbol).map(Occurrence::of)))
         })
     }
 

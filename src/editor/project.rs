@@ -10,13 +10,29 @@ use super::names::{Mention, Symbol, mentions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::grammar::{File, Root};
 use crate::limits::Limits;
-use crate::syntax::tree::Tree;
+use crate::syntax::tree::{Item, Tree};
 
 /// The types that need no definition, each with what it holds.
 pub(super) const BUILT_IN_TYPES: [(&str, &str); 3] = [
     ("LETTER", "Built in: one letter, [A-Za-z]."),
     ("WORD", "Built in: any number of letters, [A-Za-z]*."),
     ("ANSWER", "Built in: any answer, the same as no type."),
+];
+
+/// The judgments that `Binder:` lines give, each with its name and arity, its head and its meaning.
+const OF_BINDERS: [((&str, usize), [&str; 2]); 3] = [
+    (
+        ("Substitute", 3),
+        [
+            "<Substitute[&term, &x, &by], &result>",
+            "the term with &by for each free &x. A binder that would capture is renamed",
+        ],
+    ),
+    (
+        ("Free", 1),
+        ["<Free[&term], &items>", "an Item for each free variable, once and from left to right"],
+    ),
+    (("Alike", 2), ["<Alike[&a, &b], #>", "it holds if the two differ only in their bound names"]),
 ];
 
 /// The files on the disk, with the editor's text in place of those that it has open.
@@ -95,6 +111,11 @@ impl Document {
 
     pub fn definitions_of<'a>(&'a self, symbol: &'a Symbol) -> impl Iterator<Item = &'a Mention> {
         self.mentions_of(symbol).filter(|mention| mention.defines())
+    }
+
+    /// Its `Binder:` lines.
+    pub fn binders(&self) -> impl Iterator<Item = &Span> {
+        self.tree.items.iter().filter(|(it, _)| matches!(it, Item::Binder(_))).map(|(_, span)| span)
     }
 
     /// The name that a cursor at `offset` is on, or just after.
@@ -183,6 +204,13 @@ impl Project {
                 && self.meaning(*index, &meaning.symbol) == *meaning
         };
         self.documents.iter().enumerate().filter(uses).map(|(_, document)| document)
+    }
+
+    /// If `Binder:` lines give `symbol`, the first document that has some, and its head and its meaning.
+    pub(super) fn by_binders(&self, symbol: &Symbol) -> Option<(&Document, [&'static str; 2])> {
+        let Symbol::Operator { name, arity } = symbol else { return None };
+        let (_, words) = OF_BINDERS.iter().find(|(it, _)| *it == (name, *arity))?;
+        Some((self.documents.iter().find(|it| it.binders().next().is_some())?, *words))
     }
 
     /// The document that defines what the file itself means by `symbol`. A library's rules give way

@@ -36,6 +36,9 @@ impl Project {
         let (meaning, others) = (self.meaning(0, old), read_all(old, others, files));
         let reach = self.reach(&meaning, &others);
         refuse_libraries(old, reach.users.values().copied())?;
+        for grammar in &reach.grammars {
+            [old, &new].into_iter().try_for_each(|it| grammar.refuse_binders(it))?;
+        }
         if new != *old {
             self.refuse_taken(&new, &reach)?;
         }
@@ -54,10 +57,20 @@ impl Project {
             .ok_or("only an operator, a variable, a type or a token can be renamed")?;
         let (symbol, meaning) = (&mention.symbol, self.meaning(0, &mention.symbol));
         refuse_libraries(symbol, self.users(&meaning))?;
+        self.refuse_binders(symbol)?;
         if symbol.name() == EMPTY_TOKEN || (is_built_in(symbol) && meaning.home.is_none()) {
             return Err(format!("{} is built in, and cannot be renamed", symbol.outline()));
         }
         Ok(mention)
+    }
+
+    fn refuse_binders(&self, symbol: &Symbol) -> Result<(), String> {
+        let operator = |name: &str| Symbol::Operator { name: name.to_owned(), arity: 1 };
+        // The value of `Free` is made of items.
+        let judgment = if *symbol == operator("Item") { &operator("Free") } else { symbol };
+        self.by_binders(judgment).map_or(Ok(()), |_| {
+            Err(format!("{} is given by the `Binder:` lines, which fix its name", symbol.outline()))
+        })
     }
 
     fn refuse_taken(&self, new: &Symbol, reach: &Reach) -> Result<(), String> {

@@ -166,3 +166,50 @@ fn broken_rules_and_properties_have_their_names_too() {
         Ok(json!({ "a.rag": text.replace("A[", "Z[") }))
     );
 }
+
+const BINDING: &str = "Import: 'steps.rag'
+Binder: Lam[&x, &t] => Var[&x] in &t
+Show: Lam[&x, Var[&y]] => &x '.' &y
+Show: <Step[Lam[&x, &t]], Var[&y]> => &t
+<Closed[&t], #> -> <Free[&t], #> <Alike[&t, &t]> <Alike[&t]> <Free[&t], Item[*]>
+";
+const STEPS: &str = "<Step[Lam[&x, &t]], &u> -> <Substitute[&t, Var[&x], &t], &u>";
+
+#[test]
+fn the_judgments_of_binders_are_described_and_defined_by_their_lines() {
+    let files = [("a.rag", BINDING), ("steps.rag", STEPS), ("plain.rag", "<S, Free['a']> -> #")];
+    let editor = &mut Editor::with(&files);
+    for (name, marked, expected) in [
+        ("a.rag", "Free", "<Free[&term], &items>\n\nGiven by the Binder: lines"),
+        ("a.rag", "Alike[&t, ", "differ only in their bound names"),
+        ("a.rag", "Alike[&t]", "Data"),
+        ("plain.rag", "Free", "Data"),
+    ] {
+        let hover = editor.ask_at("hover", name, marked);
+        assert!(string(&hover["contents"]["value"]).contains(expected), "{marked}: {hover}");
+    }
+    for (name, marked) in [("a.rag", "Free"), ("steps.rag", "Substitute")] {
+        let line = "a.rag:2 Binder: Lam[&x, &t] => Var[&x] in &t";
+        assert_eq!(places(editor, "definition", name, marked), [line]);
+    }
+    assert!(rename(editor, "plain.rag", "Free", "Loose").is_ok());
+}
+
+#[test]
+fn rename_reaches_binder_and_show_lines_and_keeps_the_names_that_binders_give() {
+    let editor = &mut Editor::with(&[("a.rag", BINDING), ("steps.rag", STEPS)]);
+    for (old, new) in [("Lam", "Fun"), ("Var", "Ref"), ("Step", "Go")] {
+        let changed =
+            json!({ "a.rag": BINDING.replace(old, new), "steps.rag": STEPS.replace(old, new) });
+        assert_eq!(rename(editor, "a.rag", old, new), Ok(changed));
+    }
+    for (name, marked, new, given) in [
+        ("a.rag", "Free", "Loose", "Free[_]"),
+        ("a.rag", "Item", "One", "Item[_]"),
+        ("a.rag", "Lam", "Alike", "Alike[_, _]"),
+        ("steps.rag", "Substitute", "Put", "Substitute[_, _, _]"),
+    ] {
+        let refusal = rename(editor, name, marked, new).unwrap_err();
+        assert!(refusal.contains(&format!("{given} is given by the `Binder:` lines")), "{refusal}");
+    }
+}
