@@ -36,7 +36,7 @@ pub(super) struct Inference {
 ///     "@Two <Even[S[S[&n]]], #> -> <Even[&n]>   Show: <Even[&n]> => &n ' even'   Show: S[&n] => &n '+1'",
 /// )?;
 /// let figure = grammar.rules(&["Even"], &Limits::default())??;
-/// assert_eq!(figure.to_string(), "  n even\n────────── Two\nn+1+1 even\n");
+/// assert_eq!(figure.to_string(), "   n even\n──────────── Two\n(n+1)+1 even\n");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Figure {

@@ -179,6 +179,7 @@ const STEPS: &str = "<Step[Lam[&x, &t]], &u> -> <Substitute[&t, Var[&x], &t], &u
 fn the_judgments_of_binders_are_described_and_defined_by_their_lines() {
     let files = [("a.rag", BINDING), ("steps.rag", STEPS), ("plain.rag", "<S, Free['a']> -> #")];
     let editor = &mut Editor::with(&files);
+    files[1..].iter().for_each(|(name, text)| editor.write(name, text));
     for (name, marked, expected) in [
         ("a.rag", "Free", "<Free[&term], &items>\n\nGiven by the Binder: lines"),
         ("a.rag", "Alike[&t, ", "differ only in their bound names"),
@@ -198,6 +199,7 @@ fn the_judgments_of_binders_are_described_and_defined_by_their_lines() {
 #[test]
 fn rename_reaches_binder_and_show_lines_and_keeps_the_names_that_binders_give() {
     let editor = &mut Editor::with(&[("a.rag", BINDING), ("steps.rag", STEPS)]);
+    editor.write("steps.rag", STEPS);
     for (old, new) in [("Lam", "Fun"), ("Var", "Ref"), ("Step", "Go")] {
         let changed =
             json!({ "a.rag": BINDING.replace(old, new), "steps.rag": STEPS.replace(old, new) });

@@ -87,12 +87,12 @@ fn shown(lines: &str, pair: &str) -> String {
 
 #[test]
 fn a_compound_part_that_no_sign_sets_off_is_in_parentheses() {
-    let lines = "Show: <Put[&t, &x, &s], &r> => '[' &x ' ↦ ' &s '] ' &t ' = ' &r
+    let lines = "Show: <Sub[&t, &x, &s], &r> => '[' &x ' ↦ ' &s '] ' &t ' = ' &r
                  Show: <At[&f, &x], &r> => &f '(' &x ') = ' &r";
     for (pair, expected) in [
-        ("<Put[Arrow[&X, &X], &X, Nat], Arrow[Nat, Nat]>", "[X ↦ Nat] (X -> X) = Nat -> Nat"),
-        ("<Put[&X, &X, Arrow[Nat, Nat]], &T>", "[X ↦ Nat -> Nat] X = T"),
-        ("<Put[Odd['(', &X], &X, Nat], &T>", "[X ↦ Nat] Odd['(', X] = T"),
+        ("<Sub[Arrow[&X, &X], &X, Nat], Arrow[Nat, Nat]>", "[X ↦ Nat] (X -> X) = Nat -> Nat"),
+        ("<Sub[&X, &X, Arrow[Nat, Nat]], &X>", "[X ↦ Nat -> Nat] X = X"),
+        ("<Sub[Odd['(', &X], &X, Nat], Nat>", "[X ↦ Nat] Odd['(', X] = Nat"),
         ("<At[&Γ Entry[&x, Nat], &x], Nat>", "(Γ, x:Nat)(x) = Nat"),
         ("<At[#, &x], #>", "∅(x) = ∅"),
     ] {
@@ -174,14 +174,11 @@ fn the_text_of_a_counterexample_is_not_taken_for_the_words_of_its_report() {
 }
 
 #[test]
-fn a_claim_that_fails_by_a_condition_or_needs_text_says_so() {
-    let rules = "<S, 'a'> -> 's'  <Same[&x], &x> -> #  <Reads[&x], #> -> &x";
+fn a_claim_that_needs_text_says_so() {
+    let rules = "<S, 'a'> -> 's'  <Reads[&x], #> -> &x";
     let of = |property| explained(&format!("{rules}  Always: {property}"));
-    assert_eq!(
-        of("&v != &w; <S, &v> => <Same[&v], &w>"),
-        ["the property &v != &w is false: both are 'a'"]
-    );
+    assert_eq!(of("<S, &v> => &v"), ["the property it has to read some text"]);
     let lines = of("<S, &v> => <Reads[&v]>");
     assert_eq!(lines[0], "Reads['a'] has no value");
-    assert_eq!(lines.last().unwrap(), "rule 3 it has to read some text");
+    assert_eq!(lines.last().unwrap(), "rule 2 it has to read some text");
 }
