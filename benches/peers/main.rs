@@ -4,7 +4,10 @@
 mod baseline;
 mod lua;
 mod observed;
+#[path = "../../tests/suite/properties/planted.rs"]
+mod planted;
 mod process;
+mod properties;
 mod recovery;
 #[path = "../../tests/suite/slips.rs"]
 mod slips;
@@ -55,6 +58,9 @@ fn main() {
             }
             if is_named("recovery") {
                 recovery::measure();
+            }
+            if is_named("properties") {
+                properties::measure();
             }
             let named = sets.concat();
             if !named.is_empty() {

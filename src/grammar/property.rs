@@ -114,32 +114,35 @@ pub(super) fn statements(
         resolver.answer(&subject.left, "a property's subject");
         let left = apply(&format!("{name}_{}", span.start), Vec::new(), span);
         let head = Pair { left, right: Vec::new(), message: None, span: subject.span.clone() };
-        // Each mistake is reported once. The hypotheses may need nothing that only the claim binds.
-        let [whole, _] = [&body[..], &[]].map(|body| {
-            let mut resolver =
-                (errors.len() == earlier).then(|| Resolver::new(source, operators, errors))?;
-            let (name, body) = (own_name.clone(), Some([hypotheses, body].concat()));
-            let written = tree::Rule { name, premises: premises.clone(), head: head.clone(), body };
-            let rule = resolver.plain_rule(&written, (file, span), &mut around)?;
-            errors.extend(binding::check(&rule, &around.scopes.types, source, around.scopes.meter));
-            Some(rule)
+        let (name, body) = (own_name.clone(), Some([&hypotheses[..], body].concat()));
+        let written = tree::Rule { name, premises: premises.clone(), head, body };
+        // Each mistake is reported once.
+        let whole = (errors.len() == earlier).then(|| {
+            Resolver::new(source, operators, errors).plain_rule(&written, (file, span), &mut around)
         });
+        let Some(whole) = whole.flatten() else { continue };
         let hypotheses =
             hypotheses.iter().filter(|it| !matches!(it, Element::Lookahead { .. })).count();
+        let statement = Statement { file, line: source.line(span.start), claim, whole, hypotheses };
+        let check = |rule| binding::check(rule, &around.scopes.types, source, around.scopes.meter);
+        errors.extend(check(&statement.whole));
+        if errors.len() == earlier {
+            // The hypotheses may need nothing that only the claim binds.
+            let operator = statement.whole.operator;
+            let [given, _] = statement.cut(hypotheses, operator, |_| operator);
+            errors.extend(binding::check(
+                &given,
+                &around.scopes.types,
+                source,
+                around.scopes.meter,
+            ));
+        }
         // One with the name of a base's takes its place.
         let is_taken = |it: &Statement| {
-            it.file != file
-                && it.whole.name.is_some()
-                && it.whole.name.as_ref() == own_name.as_ref().map(|it| &it.text)
+            it.file != file && it.whole.name.is_some() && it.whole.name == statement.whole.name
         };
-        if let Some(whole) = whole.filter(|_| !statements.iter().any(is_taken)) {
-            statements.push(Statement {
-                file,
-                line: source.line(span.start),
-                claim,
-                whole,
-                hypotheses,
-            });
+        if !statements.iter().any(is_taken) {
+            statements.push(statement);
         }
     }
     statements

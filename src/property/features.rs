@@ -1,5 +1,5 @@
-//! What tells one sentence from another, to a search for slips: the rules in the proofs about it, and the
-//! names that meet in each.
+//! What tells one sentence from another, to a search for slips: the rules that prove judgments about it,
+//! and the names that meet in each.
 
 use std::rc::Rc;
 
@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::examiner::Survey;
-use crate::algebra::{Store, Value};
+use crate::algebra::{Atom, Store, Value};
 use crate::generate::Drawer;
 use crate::grammar::RuleId;
 
@@ -15,9 +15,21 @@ use crate::grammar::RuleId;
 const MAX_VARIABLES: usize = 16;
 const MAX_ATOMS: usize = 64;
 
-/// A rule has been used. With a variable of it that is a name, the name was in just these of its
-/// variables, each as a bit.
-pub(super) type Feature = (RuleId, Option<(usize, u32)>);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Feature {
+    Use(RuleId),
+    /// The second comes just after the first, in a proof that is read from the top and from the left.
+    Sequence(RuleId, RuleId),
+    /// The rule's variable at this place is a name, which stands in just these of its variables, each as a bit.
+    Meeting(RuleId, usize, u32),
+}
+
+impl Feature {
+    /// A rule has many of the others, which would drown out one that is rare but has no names.
+    pub fn weight(self) -> u64 {
+        if matches!(self, Self::Use(_)) { 8 } else { 1 }
+    }
+}
 
 /// A bit for each of some names.
 type NameSet = u64;
@@ -40,26 +52,24 @@ impl Features {
             let arguments = store.all_arguments(application).iter();
             within.push(arguments.fold(0, |set, &it| set | self.names_in(it, store, &within)));
         }
-        let (mut sets, mut size) = (Vec::new(), 0);
-        for (rule, variables) in survey.instances() {
-            if let Some(own) = drawer.size_of(rule) {
-                size += own;
-                continue;
-            }
+        let size: usize = survey.instances().map(|(rule, _)| drawer.size_of(rule)).sum();
+        self.size += size / survey.proofs.max(1);
+        let (mut sets, mut previous) = (Vec::new(), None);
+        for (rule, variables) in survey.instances().filter(|&(rule, _)| drawer.is_judgment(rule)) {
+            self.all.insert(Feature::Use(rule));
+            self.all.extend(previous.replace(rule).map(|it| Feature::Sequence(it, rule)));
             sets.clear();
             sets.extend(
                 variables.take(MAX_VARIABLES).map(|it| (it, self.names_in(it, store, &within))),
             );
-            self.all.insert((rule, None));
             for (place, &(value, own)) in sets.iter().enumerate() {
-                if store.atoms_of(value).next().is_some_and(|it| it.terminal().is_some()) {
-                    let meetings =
+                if store.atoms_of(value).next().and_then(Atom::terminal).is_some() {
+                    let holders =
                         sets.iter().fold(0, |all, (_, it)| all << 1 | u32::from(it & own != 0));
-                    self.all.insert((rule, Some((place, meetings))));
+                    self.all.insert(Feature::Meeting(rule, place, holders));
                 }
             }
         }
-        self.size += size / survey.proofs.max(1);
     }
 
     /// `within` has the set for each application.

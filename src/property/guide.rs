@@ -26,7 +26,7 @@ const FIRSTS: u64 = 3;
 const HALF_LIFE: u64 = 32;
 /// The steps that each specimen earns for mutants, up to so many times those of the draws.
 const STEPS_PER_SPECIMEN: u64 = 20_000;
-const MAX_SHARE: u64 = 15;
+const MAX_SHARE: u64 = 11;
 
 struct Specimen {
     text: String,
@@ -76,7 +76,9 @@ impl Guide {
     }
 
     fn worth(&self, Specimen { features, size, mutants, .. }: &Specimen) -> u64 {
-        let rarity: u64 = features.iter().map(|&it| (1 << 48) / self.features[it].0).sum();
+        let counts = features.iter().filter_map(|&it| self.features.get_index(it));
+        let rarity: u64 =
+            counts.map(|(feature, (count, _))| (feature.weight() << 40) / count).sum();
         rarity / ((1 + *size as u64) * (mutants + HALF_LIFE))
     }
 

@@ -15,7 +15,7 @@ use crate::sentences::{PART_SIZE, mutant, proof_of};
 /// The most proofs that are tried.
 const MAX_TRIES: usize = 20_000;
 /// The steps in which draws and mutants have to give a shorter one, once no other move is left.
-const RANDOM_STEPS: u64 = 300_000;
+const RANDOM_STEPS: u64 = 200_000;
 /// The members that others are renamed to.
 const PLAIN_WORDS: [&str; 11] = ["0", "1", "2", "a", "b", "c", "d", "A", "B", "C", "D"];
 
@@ -115,9 +115,21 @@ impl<'a> Shrinker<'a> {
         Ok(false)
     }
 
+    /// The same with all annotations left to the draw, and then with some, since the slip may need the others.
+    fn annotate(&mut self, proof: &PartialProof) -> Result<bool, Limit> {
+        for odds in [1, 2, 2, 3] {
+            let mut bare = proof.clone();
+            self.drawer.cut_minors(&mut bare, odds);
+            if bare.nodes.len() < proof.nodes.len() && self.complete(&bare)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Tries for each subtree a small new one, and each that it holds: as it is, and with new annotations.
     fn prune(&mut self) -> Result<bool, Limit> {
-        let (mut at, mut has_shrunk) = (1, false);
+        let (mut at, mut has_shrunk) = (0, false);
         'nodes: while at < self.proof.nodes.len() && self.tries < MAX_TRIES {
             for inner in self.proof.extent(at) {
                 let mut proof = self.proof.clone();
@@ -128,11 +140,7 @@ impl<'a> Shrinker<'a> {
                     }
                     false => continue,
                 }
-                let mut bare = proof.clone();
-                self.drawer.cut_minors(&mut bare);
-                if self.complete(&proof)?
-                    || (bare.nodes.len() < proof.nodes.len() && self.complete(&bare)?)
-                {
+                if self.complete(&proof)? || self.annotate(&proof)? {
                     has_shrunk = true;
                     continue 'nodes;
                 }

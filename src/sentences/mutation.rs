@@ -19,7 +19,7 @@ pub(crate) const PART_SIZE: usize = 10;
 const WEIGHTS: [u64; 4] = [5, 8, 4, 2];
 /// After one change in so many comes another. After one that was not possible, it is the other way round.
 const GOES_ON: usize = 4;
-/// One mutant in so many keeps its minor phrases. A changed term mostly needs new annotations.
+/// One mutant in so many for a property keeps its minor phrases. A changed term mostly needs new annotations.
 const KEEPS_MINORS: usize = 6;
 
 /// Some short inputs of the grammar's `Accept:` lines.
@@ -48,11 +48,11 @@ pub(crate) fn mutant(
     budget: &mut Budget,
 ) -> Result<Option<String>, Limit> {
     let mut proof = aim.given.cloned().unwrap_or_default();
-    if !drawer.dice.one_in(KEEPS_MINORS) {
-        drawer.cut_minors(&mut proof);
+    if drawer.is_testing && !drawer.dice.one_in(KEEPS_MINORS) {
+        drawer.cut_minors(&mut proof, 1);
     }
-    while proof.nodes.len() > 1 {
-        let at = 1 + drawer.dice.below(proof.nodes.len() - 1);
+    while !proof.nodes.is_empty() {
+        let at = drawer.dice.below(proof.nodes.len());
         let is_done = match drawer.dice.weighted(WEIGHTS.into_iter()) {
             Some(0) => cut(&mut proof, at, drawer),
             Some(1) => drawer.wrap(&mut proof, at),
@@ -69,7 +69,7 @@ pub(crate) fn mutant(
 
 /// Leaves out the subtree `at`, or a smaller one.
 fn cut(proof: &mut PartialProof, at: usize, drawer: &mut Drawer) -> Option<()> {
-    let other = 1 + drawer.dice.below(proof.nodes.len() - 1);
+    let other = drawer.dice.below(proof.nodes.len());
     let at = [at, other].into_iter().min_by_key(|&it| proof.extent(it).len())?;
     proof.cut(|it, _| it == at);
     Some(())

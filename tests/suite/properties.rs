@@ -1,6 +1,7 @@
 //! `Always:`, `Never:` and `Unique:`.
 
 mod command;
+mod planted;
 mod slips;
 
 use rag::{Finding, Grammar, Limit, Trials};
@@ -191,4 +192,14 @@ fn only_the_sentences_for_which_the_hypotheses_hold_are_counted() {
     ] {
         assert_eq!(tried(property), (Some(passed), cases_or_input.to_owned()), "{property}");
     }
+}
+
+#[test]
+fn a_condition_may_be_about_what_only_the_claim_binds() {
+    let rules = "<S, &c> -> </[a-c]/, &c>   <Next['a'], 'b'> -> #   <Next['b'], 'c'> -> #   <Next['c'], 'c'> -> #\n";
+    let property = "Always: &x != &y; <S, &x> => <Next[&x], &y>";
+    assert_eq!(broken_by(&format!("{rules}{property}")).unwrap(), "c");
+    let early = format!("{rules}Always: <S, &x> <Next[&y]> => <Next[&x], &y>");
+    let error = Grammar::parse("test.rag", &early).unwrap_err();
+    assert_eq!(error.diagnostics()[0].message(), "nothing binds &y");
 }

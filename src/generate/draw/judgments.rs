@@ -13,6 +13,7 @@
 use std::sync::Arc;
 
 use super::Drawer;
+use crate::algebra::Operator;
 use crate::generate::clause::{Head, Instance, Query};
 use crate::generate::oracle::is_computation;
 use crate::generate::terms::{Cell, Term, Terms, Unknown};
@@ -138,11 +139,13 @@ impl Drawer {
     fn head(&mut self, Query { meta, input, value }: Query) -> Result<Option<Head>, Limit> {
         let items = self.terms.flatten(meta)?;
         let ([item], true) = (&items[..], input == Term::EMPTY) else { return Ok(None) };
-        let application = self.terms.application(*item)?.filter(|it| {
-            self.clauses.textless.operator(it.operator)
-                && !is_computation(it.operator, &self.definition)
-        });
+        let application = self.terms.application(*item)?.filter(|it| self.unfolds(it.operator));
         Ok(application.map(|application| (application, value)))
+    }
+
+    /// Whether `operator` reads no text, and is not one whose rules are best left to the chart.
+    pub(super) fn unfolds(&self, operator: Operator) -> bool {
+        self.clauses.textless.operator(operator) && !is_computation(operator, &self.definition)
     }
 
     fn wait(&mut self, place: usize, unknown: Unknown) -> bool {

@@ -225,7 +225,7 @@ impl Drawer {
         (self.dead_ends, self.patience) = (0, 1 + u64::from(doublings));
         self.max_debt = text::MAX_DEBT * self.patience as usize + tokens + nodes + 2 * aim.leads;
         (self.taste, self.max_length) = (self.dice.roll(), aim.max_length);
-        let is_plain = self.is_testing && (nodes > 0 || !self.dice.one_in(8));
+        let is_plain = self.is_testing && !self.dice.one_in(8);
         let names = self.given.members().map(|it| it.2).chain(aim.names).cloned();
         self.members.begin_sentence(is_plain, names.collect(), &mut self.dice);
         (self.state.leads, self.state.is_following) = (aim.leads, nodes > 0);

@@ -3,12 +3,16 @@
 
 use super::Drawer;
 use super::sizes::last;
-use crate::algebra::Atom;
+use crate::algebra::{Atom, Operator};
 use crate::derivation::Derivation;
 use crate::derivation::proof::{BoundRule, NodeId, Piece, Proof};
 use crate::generate::partial::{Label, Node, PartialProof, Place};
 use crate::grammar::RuleId;
 use crate::grammar::rule::{Element, Kind, Part};
+
+/// The most rules that are put around a subtree at once, and how often some are looked for.
+const MAX_WRAPPERS: usize = 4;
+const WRAPPING_TRIES: usize = 8;
 
 /// A part of a proof that is yet to be read.
 enum Unread<'a> {
@@ -57,7 +61,9 @@ impl Drawer {
                     pending.extend(text.map(|it| (Unread::Text(bound, it), place, depth)));
                     continue;
                 }
-                Unread::Rule(first) if !self.is_judgment(first.rule) => {
+                Unread::Rule(first)
+                    if !self.clauses.textless.operator(rules[first.rule].operator) =>
+                {
                     let bound = self.past_links(first, proof);
                     let children = Vec::from_iter(body(proof, bound, rules[bound.rule].elements()));
                     (Label::Rule(bound.rule), Some(rules[first.rule].operator), children)
@@ -103,44 +109,64 @@ impl Drawer {
         self.sizes.path_to(operator, rule, &self.definition).is_some()
     }
 
-    /// Puts a rule around the subtree `at`, if one takes it. The rest of that rule is left to be drawn.
+    /// Puts a rule around the subtree `at`, or a few where one is not enough, as for an item of a list.
+    /// The rest of them is left to be drawn.
     pub fn wrap(&mut self, proof: &mut PartialProof, at: usize) -> Option<()> {
-        let (old, definition) = (proof.nodes[at].clone(), self.definition.clone());
-        let mut ways = Vec::new();
-        for rule in self.sizes.paths(old.operator?, &definition).iter().map(last) {
-            let pairs = definition.rules[rule]
-                .elements()
-                .iter()
-                .filter(|it| matches!(it, Element::Pair { .. }));
-            for (place, pair) in pairs.enumerate().filter(|_| !self.sizes.rules[rule].is_detour) {
-                let operator = if let [only] = pair.sides().0 { only.operator() } else { None };
-                ways.push((rule, Node { operator, place: Place::Pair(place), ..old.clone() }));
+        let old = proof.nodes[at].clone();
+        let mut chains = (0..WRAPPING_TRIES).filter_map(|_| {
+            let (mut chain, mut inner) = (Vec::new(), old.clone());
+            while chain.is_empty() || !self.fits(&inner, &old) {
+                let (rule, operator, place) =
+                    self.any_pair(inner.operator?).filter(|_| chain.len() < MAX_WRAPPERS)?;
+                let below =
+                    Node { operator: Some(operator), place, depth: inner.depth + 1, ..old.clone() };
+                chain.push(Node {
+                    label: Label::Rule(rule),
+                    ..std::mem::replace(&mut inner, below)
+                });
             }
-        }
-        self.dice.shuffle(&mut ways);
-        let (rule, inner) = ways.into_iter().find(|(_, inner)| self.fits(inner, &old))?;
-        let extent = proof.extent(at);
-        proof.nodes[at] = inner;
-        proof.nodes[extent].iter_mut().for_each(|it| it.depth += 1);
-        proof.nodes.insert(at, Node { label: Label::Rule(rule), ..old });
+            Some((chain, inner))
+        });
+        let ((chain, inner), extent) = (chains.next()?, proof.extent(at));
+        proof.nodes[extent].iter_mut().for_each(|it| it.depth += chain.len());
+        proof.nodes.splice(at..=at, chain.into_iter().chain([inner]));
         Some(())
     }
 
-    /// Leaves out the [minor](super::sizes::Sizes::is_minor) phrases, such as annotations, for a draw to infer.
-    pub fn cut_minors(&self, proof: &mut PartialProof) {
+    /// A rule that `operator` can come to, with the operator and the place of a pair in it that can grow.
+    fn any_pair(&mut self, operator: Operator) -> Option<(RuleId, Operator, Place)> {
+        let (paths, mut all) = (self.sizes.paths(operator, &self.definition), Vec::new());
+        for rule in paths.iter().map(last).filter(|&it| !self.sizes.rules[it].is_detour) {
+            let elements = self.definition.rules[rule].elements().iter();
+            for (pair, place) in elements.filter(|it| matches!(it, Element::Pair { .. })).zip(0..) {
+                if let [Part { kind: Kind::Operator(it, _), .. }] = *pair.sides().0
+                    && self.sizes.operator(it).appetite > 0
+                    && !self.clauses.textless.operator(it)
+                {
+                    all.push((rule, it, Place::Pair(place)));
+                }
+            }
+        }
+        self.dice.pick(&all).copied()
+    }
+
+    /// Leaves out [minor](super::sizes::Sizes::is_minor) phrases, such as annotations, for a draw to
+    /// infer: one in so many.
+    pub fn cut_minors(&mut self, proof: &mut PartialProof, odds: usize) {
         proof.cut(|_, node| {
-            node.operator.is_some_and(|it| self.sizes.is_minor(self.sizes.operator(it).appetite))
+            node.operator.is_some_and(|it| self.sizes.is_minor(it)) && self.dice.one_in(odds)
         });
     }
 
-    fn is_judgment(&self, rule: RuleId) -> bool {
-        self.clauses.textless.operator(self.definition.rules[rule].operator)
+    /// What a use of `rule` adds to the size of a sentence without its minor phrases.
+    pub fn size_of(&self, rule: RuleId) -> usize {
+        let operator = self.definition.rules[rule].operator;
+        let is_free = self.clauses.textless.operator(operator) || self.sizes.is_minor(operator);
+        if is_free { 0 } else { self.sizes.rules[rule].cost }
     }
 
-    /// What a use of `rule` adds to the size of a sentence without its minor phrases, or `None` for a judgment.
-    pub fn size_of(&self, rule: RuleId) -> Option<usize> {
-        let appetite = self.sizes.operator(self.definition.rules[rule].operator).appetite;
-        let size = if self.sizes.is_minor(appetite) { 0 } else { self.sizes.rules[rule].cost };
-        (!self.is_judgment(rule)).then_some(size)
+    /// Whether `rule` is one of a judgment that a draw [unfolds](Self::unfolds).
+    pub fn is_judgment(&self, rule: RuleId) -> bool {
+        self.unfolds(self.definition.rules[rule].operator)
     }
 }

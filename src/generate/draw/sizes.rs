@@ -119,7 +119,9 @@ impl Sizes {
                 |part: &&Part| part.operator().is_some_and(|it| definition.lexicon.is_kind(it));
             let reads_name =
                 runs.iter().any(is_kind) || rule.variables.iter().any(|it| !it.types.is_empty());
-            let spans = Vec::from_iter(rule.elements().iter().map(Element::span));
+            let spans = Vec::from_iter(
+                rule.elements().iter().flat_map(|it| it.sides().0).map(|it| &it.span),
+            );
             let (form, _) = forms.insert_full((definition.written_rule(id), spans));
             sizes.rules[id] = OfRule { cost, link, is_detour, reads_name, form, ..sizes.rules[id] };
         }
@@ -140,9 +142,9 @@ impl Sizes {
         self.operators.get(operator.index()).copied().unwrap_or_default()
     }
 
-    /// Whether `appetite` is that of a phrase which is less than others, as a type is less than a term.
-    pub fn is_minor(&self, appetite: u64) -> bool {
-        appetite > 0 && 2 * appetite <= self.most_appetite
+    /// Whether the phrases of `operator` can grow, but are less than others, as a type is less than a term.
+    pub fn is_minor(&self, operator: Operator) -> bool {
+        (1..=self.most_appetite / 2).contains(&self.operator(operator).appetite)
     }
 
     /// The ways in which a proof of `operator` can start. Each operator is reached by its fewest links.

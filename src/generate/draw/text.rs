@@ -306,8 +306,8 @@ impl Drawer {
             };
             let items = self.terms.flatten(pair.answer)?;
             if !matches!(items[..], [it @ Item::Unknown(_)] if self.terms.is_run(it)) {
-                let (_, appetite) = self.needs(pair.answer)?;
-                ready.push((1 + usize::from(self.sizes.is_minor(appetite)), index));
+                let mut operators = items.iter().filter_map(|&it| self.terms.operator(it));
+                ready.push((1 + usize::from(operators.any(|it| self.sizes.is_minor(it))), index));
             }
         }
         let Some((_, index)) = ready.into_iter().min() else { return Ok(false) };

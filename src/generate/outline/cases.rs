@@ -164,8 +164,8 @@ impl Builder<'_> {
         all.iter().find_map(|&(_, query)| self.guess(query).transpose()).transpose()
     }
 
-    /// A value for the unknown in `query` with which it holds. A conversion mostly leaves a plain text as
-    /// it is, as that of a numeral or of escapes does, or only gives it a sign.
+    /// Guesses the unknown in a `query` whose value is a text, for the query to be tried on. A conversion
+    /// mostly leaves a plain text as it is, as that of a numeral or of escapes does, or only gives it a sign.
     fn guess(&mut self, query: Query) -> Result<Option<Split>, Limit> {
         let terms = &mut *self.terms;
         if let (Precision::Guesses, Some(value)) = (self.wanted.precision, query.value)
@@ -173,22 +173,10 @@ impl Builder<'_> {
             && let Some(unknown) =
                 terms.find(query.meta, |_, _| true)?.or(terms.find(query.input, |_, _| true)?)
         {
-            for text in [text.as_str()].into_iter().chain(text.strip_prefix('-')) {
-                let (term, way) = (terms.term(&[Item::Unknown(unknown)]), terms.text(text)?);
-                let (mark, mut holds) = (terms.mark(), false);
-                if terms.unify(term, way)?
-                    && let Some(Split { ways, .. }) = terms.solve(query)?
-                {
-                    holds = ways
-                        .into_iter()
-                        .try_fold(false, |any, it| Ok(any || terms.unify(it, value)?))?;
-                }
-                terms.undo(&mark);
-                if holds {
-                    self.outline.has_guessed = true;
-                    return Ok(Some(Split { term, ways: vec![way] }));
-                }
-            }
+            let ways = text.strip_prefix('-').into_iter().chain([&*text]).map(|it| terms.text(it));
+            let ways = ways.collect::<Result<_, _>>()?;
+            self.outline.has_guessed = true;
+            return Ok(Some(Split { term: terms.term(&[Item::Unknown(unknown)]), ways }));
         }
         Ok(None)
     }

@@ -92,7 +92,7 @@ pub(crate) enum Precision {
     Values,
     /// Also what a pair binds for the others. That may have no end, so it gets only some steps.
     Solutions,
-    /// The same, but where a computation has a plain input for its result, the others are left out.
+    /// The same, but a judgment whose value is a text is tried on that text, and not run backwards.
     Guesses,
 }
 
@@ -206,7 +206,14 @@ impl Outline {
         let outline = build(wanted, terms);
         let spent = std::mem::replace(&mut terms.work.budget, whole).spent();
         terms.draw(spent, 0)?;
-        outline.or_else(|_| build(Wanted { precision: Precision::Values, ..wanted }, terms))
+        let precision = match &outline {
+            Ok(it) if it.has_guessed && it.best[Nonterminal::START].is_none() => {
+                Precision::Solutions
+            }
+            Ok(_) => return outline,
+            Err(_) => Precision::Values,
+        };
+        Self::of(Wanted { precision, ..wanted }, definition, clauses, terms)
     }
 }
 

@@ -38,7 +38,7 @@ fn drawn_tokens_have_one_space_between_them() {
 #[test]
 fn layout_that_has_no_space_still_keeps_drawn_tokens_apart() {
     let grammar = parse(
-        "Layout: /_/   Name ::= /[a-z]+/   <S, &x> -> <Name, &x>   <S, &x> -> <Name> <S, &x>",
+        "Layout: /_/   Name ::= /[a-z]+/   <S, &x> -> <Name> <Name, &x>   <S, &x> -> <Name> <S, &x>",
     );
     let texts = texts(drawn(&grammar, 1).size(12).take(10));
     assert!(texts.iter().all(|text| text.contains('_') && !text.contains("__")), "{texts:?}");

@@ -133,3 +133,37 @@ fn the_command_prints_one_text_for_a_whole_value_and_refuses_what_is_no_pattern(
         assert!(status == 2 && err.contains(cause), "{err}");
     }
 }
+
+fn printed(grammar: &Grammar, value: &str) -> Option<String> {
+    grammar.print(&value.parse().unwrap(), &limits().max_steps(2_000_000)).unwrap().unwrap()
+}
+
+#[test]
+fn a_token_of_which_only_a_part_is_known_is_printed_whole() {
+    let grammar = parse(
+        "Layout: / +/   Name ::= /[a-z]+/   &X ::= /x/   <S, Keyword> -> `if`
+         &x : &X; <S, Ending> -> <Name, 'if' &x>   &x : &X; <S, Within[&a]> -> <Name, &x &a &x> `;`",
+    );
+    assert_eq!(printed(&grammar, "Ending").unwrap(), "ifx");
+    assert_eq!(printed(&grammar, "Within['yz']").unwrap(), "xyzx;");
+    assert_eq!(print(&grammar, "Ending"), "ifx");
+}
+
+#[test]
+fn a_number_that_is_computed_from_its_numeral_is_printed() {
+    let grammar = load("grammars/languages/proto3.rag");
+    let file = r#"syntax = "proto3"; message M { int32 a = 12; } enum E { A = 0; B = -345; }"#;
+    let spelled = file.replace("12", "0xC").replace("345", "0531");
+    assert_eq!(printed(&grammar, &values(&grammar, &spelled)[0]).unwrap(), file);
+}
+
+#[test]
+fn a_guess_that_leads_nowhere_does_not_hide_the_text() {
+    let grammar = parse(
+        "Import: Numbers   &N ::= /[0-9]/
+         &n : &N; <S, &size> -> &n <Size[&n], &size> <Compare[&n, '5'], Greater>
+         <Size[&n], &n> -> #   <Size['7'], '1'> -> #",
+    );
+    assert_eq!(printed(&grammar, "'1'").unwrap(), "7");
+    assert_eq!(printed(&grammar, "'2'"), None);
+}

@@ -2,37 +2,13 @@
 
 use std::ops::Range;
 
-use rag::{Grammar, Trials};
-use serde::Deserialize;
+use rag::Trials;
 
+use super::planted::slips_in;
 use crate::support::{limits, load, parse};
 
-#[derive(Deserialize)]
-struct Slip {
-    slip: String,
-    replace: Vec<(String, String)>,
-    /// A small sentence that shows it.
-    shown_by: String,
-}
-
-fn slips_in(model: &str) -> Vec<(Grammar, Slip)> {
-    let read = |ending| std::fs::read_to_string(format!("tests/cases/properties/{model}{ending}"));
-    let slips: Vec<Slip> = serde_json::from_str(&read("-slips.json").unwrap()).unwrap();
-    let plant = |slip: Slip| {
-        let text = slip.replace.iter().fold(read(".rag").unwrap(), |text, (old, new)| {
-            assert!(text.contains(old), "{old}");
-            text.replace(old, new)
-        });
-        (parse(&text), slip)
-    };
-    slips.into_iter().map(plant).collect()
-}
-
-/// A slip about readings is for the model's last property, and any other for its first.
-fn assert_found(slips: Vec<(Grammar, Slip)>, seeds: Range<u64>, cases: usize) {
-    for (grammar, Slip { slip, shown_by, .. }) in slips {
-        let is_ambiguous = grammar.check(&shown_by, &limits()).unwrap().values().len() > 1;
-        let property = &grammar.properties()[usize::from(is_ambiguous)];
+fn assert_found(model: &str, seeds: Range<u64>, cases: usize) {
+    for (property, grammar, slip, shown_by) in slips_in(model) {
         for seed in seeds.clone() {
             let finding = property.run(&Trials::default().cases(cases).seed(seed), &limits());
             let found = finding.counterexample().unwrap_or_else(|| panic!("{slip}, seed {seed}"));
@@ -47,27 +23,49 @@ fn assert_found(slips: Vec<(Grammar, Slip)>, seeds: Range<u64>, cases: usize) {
 
 #[test]
 fn the_nine_slips_of_the_lambda_calculus_are_found_on_five_seeds() {
-    assert_found(slips_in("stlc"), 1..6, 5_000);
+    assert_found("stlc", 1..6, 5_000);
 }
 
 #[test]
 fn the_slips_of_the_imperative_language_are_found() {
-    assert_found(slips_in("while"), 1..2, 3_000);
+    assert_found("while", 1..2, 3_000);
 }
 
 #[test]
 fn the_slips_of_system_f_and_of_the_list_machine_are_found() {
-    assert_found(slips_in("systemf"), 1..3, 3_000);
-    assert_found(slips_in("list-machine"), 1..3, 1_000);
+    assert_found("systemf", 1..3, 3_000);
+    assert_found("list-machine", 1..3, 1_000);
 }
 
-/// The others need a rarer meeting of names and types, and take too long to look for here.
 #[test]
-fn the_slips_in_fresh_names_that_short_terms_show_are_found() {
-    let mut slips = slips_in("fresh");
-    slips.retain(|(_, it)| it.shown_by.len() < 25);
-    assert_eq!(slips.len(), 3);
-    assert_found(slips, 1..2, 10_000);
+fn the_slips_in_fresh_names_and_free_variables_are_found() {
+    assert_found("fresh", 1..2, 10_000);
+}
+
+/// Nothing in the syntax suggests the name `tmp7x`, and the slip shows with no other.
+#[test]
+fn a_name_that_a_rule_makes_is_tried_in_the_sentence() {
+    let grammar = parse(
+        "Import: Lists   Import: Numbers   Layout: / /   Name ::= /[a-z][a-z0-9]*/
+         <Names, Item[&x] &rest> -> <Name, &x> <Names, &rest>   <Names, #> -> #
+         <Temporary[*], 'tmp' &n 'x'> -> <Add['3', '4'], &n>
+         Always: <Names, &all> => <Temporary[&all], &name> <Excludes[&all, &name]>",
+    );
+    let finding = grammar.properties()[0].run(&Trials::default().cases(1_000), &limits());
+    assert_eq!(finding.counterexample().unwrap().input(), "tmp7x");
+}
+
+/// An item of a list is two rules below the call, and its neighbours have to stay.
+#[test]
+fn a_counterexample_is_shrunk_within_lists_and_to_plain_names() {
+    let grammar = parse(
+        "Layout: / /   Name ::= /[a-z]+/
+         <E, Var[&x]> -> <Name, &x>   <E, Call[&f, &all]> -> <E, &f> `(` <E, &all> ** `,` `)`
+         <Deep[Call[*, * Call[*, Var[&x] Var[&y] *]]], Pair[&x, &y]> -> #
+         Never: &x != &y; <E, &e> <Deep[&e], Pair[&x, &y]>",
+    );
+    let finding = grammar.properties()[0].run(&Trials::default(), &limits());
+    assert_eq!(finding.counterexample().unwrap().input(), "a(a(a,b))");
 }
 
 #[test]
