@@ -1,8 +1,8 @@
 //! Rules run backwards, from a value or from nothing to a text.
 //!
 //! Each rule is a [`clause`] over [`terms`] with unknowns. Two searches run those. [`draw`] makes one
-//! proof at random. An [`outline`] holds all the proofs that are wanted: the [`printer`] writes its
-//! shortest text, and the [`listing`] goes through its texts in order.
+//! proof at random, or completes a [`partial`] one. An [`outline`] holds all the proofs that are wanted: the
+//! [`printer`] writes its shortest text, and the [`listing`] goes through its texts in order.
 //!
 //! They only propose texts, for the recogniser to decide. That the listing misses none rests on three facts:
 //!

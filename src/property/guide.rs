@@ -15,11 +15,14 @@ use rustc_hash::FxBuildHasher;
 use super::features::{Feature, Features};
 use crate::engine::Runner;
 use crate::generate::{Aim, Drawer, PartialProof};
-use crate::limits::{Budget, Limit};
+use crate::limits::{Budget, Limit, bytes_of};
 use crate::sentences::{MAX_LENGTH, PART_SIZE, mutant, proof_of};
 
-/// The most features that are told apart.
+/// The most features that are told apart, and the most names that a specimen keeps.
 const MAX_FEATURES: usize = 20_000;
+const MAX_NAMES: usize = 64;
+/// About what a specimen's text, names and proof take.
+const BYTES_PER_CHARACTER: usize = 32;
 /// How many of the first sentences with a feature are kept, whatever their sizes.
 const FIRSTS: u64 = 3;
 /// After so many mutants a specimen is worth half, even if none of them was a sentence.
@@ -47,6 +50,8 @@ pub(super) struct Guide {
     specimens: Vec<Specimen>,
     /// The place of each specimen, with a worth that it once had. A worth can only fall.
     queue: BinaryHeap<(u64, usize)>,
+    /// About the bytes that the specimens take.
+    pub memory: usize,
 }
 
 impl Guide {
@@ -62,7 +67,8 @@ impl Guide {
             }
         }
         if is_kept && text.len() <= MAX_LENGTH {
-            let (text, names) = (text.to_owned(), names.into_iter().collect());
+            self.memory += bytes_of(&features) + BYTES_PER_CHARACTER * text.len();
+            let (text, names) = (text.to_owned(), names.into_iter().take(MAX_NAMES).collect());
             self.queue.push((u64::MAX, self.specimens.len()));
             self.specimens.push(Specimen { text, proof: None, names, features, size, mutants: 0 });
         }

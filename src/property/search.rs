@@ -208,7 +208,7 @@ impl Search<'_> {
             return Ok(false);
         }
         self.seen_bytes += text.len() + 2 * size_of::<String>();
-        self.budget.enforce_limits(self.seen_bytes)?;
+        self.budget.enforce_limits(self.seen_bytes + self.guide.memory)?;
         let judged = self.examiner.judge(&text, &mut self.budget)?;
         match judged {
             Judged::Irrelevant => return Ok(false),
@@ -219,12 +219,13 @@ impl Search<'_> {
                 if is_guided || self.trials.counts_uses || self.finding.coverage.has_unused() {
                     let mut features = Features::default();
                     self.examiner.survey((&text, &held), &mut self.budget, |survey| {
-                        survey
-                            .instances()
-                            .for_each(|(rule, _)| self.finding.coverage.add_use(rule));
-                        features.add(survey, &self.proposer.drawer);
+                        let coverage = &mut self.finding.coverage;
+                        survey.instances().for_each(|(rule, _)| coverage.add_use(rule));
+                        if is_guided {
+                            features.add(survey, &self.proposer.drawer);
+                        }
                     })?;
-                    self.guide.note(&text, if is_guided { features } else { Features::default() });
+                    self.guide.note(&text, features);
                 }
                 if !self.distinct.admits((&text, &held), self.examiner, &mut self.budget)? {
                     return Ok(true);

@@ -15,6 +15,7 @@ mod partials;
 mod picking;
 mod sizes;
 mod text;
+mod writing;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -48,6 +49,8 @@ const MAX_DOUBLINGS: u32 = 10;
 const NODES_PER_RULE: usize = 3;
 /// A draw for a property gets this many times fewer, since any other sentence will do as well.
 const IMPATIENCE: u64 = 3;
+/// One such draw in so many does not keep to a few plain names.
+const ODD_NAMES: usize = 8;
 /// The bytes of values from earlier draws that are kept, with what the chart has said of them.
 const KEPT_BYTES: usize = 1 << 20;
 
@@ -225,7 +228,7 @@ impl Drawer {
         (self.dead_ends, self.patience) = (0, 1 + u64::from(doublings));
         self.max_debt = text::MAX_DEBT * self.patience as usize + tokens + nodes + 2 * aim.leads;
         (self.taste, self.max_length) = (self.dice.roll(), aim.max_length);
-        let is_plain = self.is_testing && !self.dice.one_in(8);
+        let is_plain = self.is_testing && !self.dice.one_in(ODD_NAMES);
         let names = self.given.members().map(|it| it.2).chain(aim.names).cloned();
         self.members.begin_sentence(is_plain, names.collect(), &mut self.dice);
         (self.state.leads, self.state.is_following) = (aim.leads, nodes > 0);

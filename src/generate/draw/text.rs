@@ -2,17 +2,14 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::judgments::Waiting;
 use super::sizes::ENDLESS;
 use super::{Drawer, Piece};
 use crate::generate::clause::{Forbidden, Pair, Step};
 use crate::generate::partial::{Label, Place};
-use crate::generate::spacing::Draft;
-use crate::generate::terms::{Application, Item, Term, Terms, Unknown};
+use crate::generate::terms::{Application, Item, Term, Unknown};
 use crate::grammar::RuleId;
-use crate::grammar::rule::{Maker, TokenId};
+use crate::grammar::rule::Maker;
 use crate::id::id;
 use crate::limits::Limit;
 
@@ -30,12 +27,12 @@ id! {
 }
 
 /// The node of the given proof that a task follows, if there is one.
-type Guide = Option<usize>;
+type GivenNode = Option<usize>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Task {
-    Run(Pair, Share, Guide),
-    Write(Piece, Guide),
+    Run(Pair, Share, GivenNode),
+    Write(Piece, GivenNode),
     /// The pair whose choice is at this place is proved.
     Close(usize),
 }
@@ -73,10 +70,10 @@ impl Drawer {
 
     pub(super) fn perform(&mut self, id: TaskId) -> Result<bool, Limit> {
         let (task, next) = self.tasks[id];
-        if let Task::Write(Piece::Text(text) | Piece::Token(_, text), guide) = task
+        if let Task::Write(Piece::Text(text) | Piece::Token(_, text), node) = task
             && let Some(unknown) = self.terms.find(text, |_, domain| domain.of.is_some())?
         {
-            return match guide.map(|it| &self.given.nodes[it].label) {
+            return match node.map(|it| &self.given.nodes[it].label) {
                 Some(Label::Member(_, member)) => {
                     let member = self.terms.text(member)?;
                     self.terms.unify(text, member)
@@ -90,7 +87,7 @@ impl Drawer {
         }
         self.state.agenda = next;
         match task {
-            Task::Run(pair, share, guide) => self.run(pair, share, guide),
+            Task::Run(pair, share, node) => self.run(pair, share, node),
             Task::Write(piece, _) => self.add(piece),
             Task::Close(place) => {
                 self.close(place);
@@ -105,15 +102,15 @@ impl Drawer {
         true
     }
 
-    fn run(&mut self, pair: Pair, share: Share, guide: Guide) -> Result<bool, Limit> {
+    fn run(&mut self, pair: Pair, share: Share, node: GivenNode) -> Result<bool, Limit> {
         let item = self.terms.sole(pair.answer).filter(|&item| self.terms.is_run(item));
         let Some(item) = item else {
             let Some(steps) = self.clauses.divide(pair, &mut self.terms)? else { return Ok(false) };
-            let steps = self.guided(steps.into_iter(), guide);
+            let steps = self.with_nodes(steps.into_iter(), node);
             return self.schedule(steps, share).map(|()| true);
         };
         let Some(application) = self.terms.application(item)? else {
-            return Ok(self.put_off(Task::Run(pair, share, guide)));
+            return Ok(self.put_off(Task::Run(pair, share, node)));
         };
         let operator = application.operator;
         if self.clauses.textless.operator(operator) {
@@ -124,13 +121,13 @@ impl Drawer {
         if let [only] = *self.definition.rules_of(operator)
             && self.definition.rules[only].is_token()
         {
-            return self.apply(&[only], goal, guide);
+            return self.apply(&[only], goal, node);
         }
-        if let Some(&Label::Rule(rule)) = guide.map(|it| &self.given.nodes[it].label)
+        if let Some(&Label::Rule(rule)) = node.map(|it| &self.given.nodes[it].label)
             && let Some(path) = self.sizes.path_to(operator, rule, &self.definition)
         {
             let (mark, waiting) = (self.terms.mark(), self.state.waiting.len());
-            if self.apply(&path, goal, guide)? {
+            if self.apply(&path, goal, node)? {
                 return Ok(true);
             }
             self.terms.undo(&mark);
@@ -144,7 +141,11 @@ impl Drawer {
     }
 
     /// Each of the `steps` of the node `parent`, with its own.
-    fn guided(&self, steps: impl Iterator<Item = Step>, parent: Guide) -> Vec<(Step, Guide)> {
+    fn with_nodes(
+        &self,
+        steps: impl Iterator<Item = Step>,
+        parent: GivenNode,
+    ) -> Vec<(Step, GivenNode)> {
         let (mut pairs, mut texts) = (0.., 0..);
         Vec::from_iter(steps.map(|step| {
             let place = match step {
@@ -199,7 +200,7 @@ impl Drawer {
         &mut self,
         path: &[RuleId],
         goal: Goal,
-        guide: Guide,
+        node: GivenNode,
     ) -> Result<bool, Limit> {
         let (clauses, end) = (Arc::clone(&self.clauses), self.state.size.saturating_add(goal.room));
         let (mut head, mut steps, mut place) = ((goal.application, goal.value), Vec::new(), 0);
@@ -224,8 +225,8 @@ impl Drawer {
             let Some(instance) = clauses.instantiate(rule, head, &mut self.terms)? else {
                 return Ok(false);
             };
-            let own = guide.filter(|_| index + 1 == path.len());
-            steps.splice(place..place, self.guided(clauses.body(instance), own));
+            let own = node.filter(|_| index + 1 == path.len());
+            steps.splice(place..place, self.with_nodes(clauses.body(instance), own));
             self.state.waiting.extend(clauses.queries(instance).map(Waiting::new));
             self.state.size += self.sizes.rules[rule].cost;
             self.state.rules += 1;
@@ -236,7 +237,7 @@ impl Drawer {
                 self.schedule(steps, Share { end, rivals: 0, debt: goal.debt })?
             }
             (Maker::Token(id), Some(&(Step::Text(text), _))) => {
-                self.push(Task::Write(Piece::Token(Some(id), text), guide))
+                self.push(Task::Write(Piece::Token(Some(id), text), node))
             }
             _ => self.push(Task::Write(Piece::Token(None, Term::EMPTY), None)),
         }
@@ -244,17 +245,17 @@ impl Drawer {
     }
 
     /// Makes `steps` the next tasks. The judgments among them do not wait for their turn.
-    fn schedule(&mut self, steps: Vec<(Step, Guide)>, mut share: Share) -> Result<(), Limit> {
+    fn schedule(&mut self, steps: Vec<(Step, GivenNode)>, mut share: Share) -> Result<(), Limit> {
         let earlier = self.state.waiting.len();
-        for (step, guide) in steps.into_iter().rev() {
+        for (step, node) in steps.into_iter().rev() {
             match step {
-                Step::Text(text) => self.push(Task::Write(Piece::Text(text), guide)),
+                Step::Text(text) => self.push(Task::Write(Piece::Text(text), node)),
                 Step::Not(forbidden) => self.push(Task::Write(Piece::Not(forbidden), None)),
                 Step::Pair(pair) if self.clauses.is_judgment(pair.answer, &self.terms) => {
                     self.state.waiting.push(Waiting::new(pair));
                 }
                 Step::Pair(pair) => {
-                    self.push(Task::Run(pair, share, guide));
+                    self.push(Task::Run(pair, share, node));
                     let (least, appetite) = self.needs(pair.answer)?;
                     share.end = share.end.saturating_sub(least);
                     share.rivals += appetite;
@@ -263,36 +264,6 @@ impl Drawer {
         }
         self.state.waiting[earlier..].reverse();
         Ok(())
-    }
-
-    /// Adds `piece` to the text, unless the lexer or a lookahead just before it is sure to refuse it.
-    fn add(&mut self, piece: Piece) -> Result<bool, Limit> {
-        let (token, text) = self.known(piece)?.unwrap_or_default();
-        let draft = Draft::of(&text);
-        self.state.length += draft.len;
-        if self.state.length > self.max_length
-            || !self.spacing.reads(token, &text, &draft, &mut self.terms)?
-        {
-            return Ok(false);
-        }
-        for forbidden in
-            lookaheads(if text.is_empty() { &[] } else { &self.pieces }, &mut self.terms)?
-        {
-            if self.spacing.forbids(&forbidden, &draft, &mut self.terms)? {
-                return Ok(false);
-            }
-        }
-        self.pieces.push(piece);
-        Ok(true)
-    }
-
-    /// The token and the text of `piece`, if it has a text that is known.
-    fn known(&mut self, piece: Piece) -> Result<Option<(Option<TokenId>, String)>, Limit> {
-        Ok(match piece {
-            Piece::Text(term) => self.terms.text_of(term)?.map(|text| (None, text)),
-            Piece::Token(token, term) => self.terms.text_of(term)?.map(|text| (token, text)),
-            _ => None,
-        })
     }
 
     /// Takes up a task that was put off, unless all wait for their answers. Names come first, and
@@ -337,64 +308,4 @@ impl Drawer {
         }
         Ok(None)
     }
-
-    /// The text of the whole proof, unless it cannot be written.
-    pub(super) fn write(&mut self) -> Result<Option<String>, Limit> {
-        let starts = self.pieces.iter().enumerate().filter_map(|(place, piece)| match *piece {
-            Piece::Filling(hole) => Some((hole, place + 1)),
-            _ => None,
-        });
-        let (fillings, mut pending, mut pieces) =
-            (FxHashMap::from_iter(starts), vec![0], Vec::new());
-        while let Some(place) = pending.pop() {
-            match self.pieces.get(place) {
-                None | Some(Piece::Filling(_)) => {}
-                Some(Piece::Hole) => pending.extend([place + 1].iter().chain(fillings.get(&place))),
-                Some(&piece) => {
-                    pieces.push(piece);
-                    pending.push(place + 1);
-                }
-            }
-        }
-        let spaced = self.lay_out(&pieces, true)?;
-        if spaced.is_some() { Ok(spaced) } else { self.lay_out(&pieces, false) }
-    }
-
-    /// The text of `pieces`, unless it is too long or no layout lets them all be read as what they are.
-    fn lay_out(
-        &mut self,
-        mut pieces: &[Piece],
-        wants_spaces: bool,
-    ) -> Result<Option<String>, Limit> {
-        let mut draft = Draft::default();
-        while let Some(&piece) = pieces.split_off_last() {
-            let (known, terms) = (self.known(piece)?, &mut self.terms);
-            let fits = match (piece, known) {
-                (Piece::Not(forbidden), _) => match forbidden.known(terms)? {
-                    Some(forbidden) => !self.spacing.forbids(&forbidden, &draft, terms)?,
-                    None => true,
-                },
-                (Piece::Token(..), Some((token, text))) => {
-                    let (before, opens) =
-                        (lookaheads(pieces, terms)?, pieces.is_empty() && token.is_none());
-                    let layout = (wants_spaces && !opens, &Vec::from_iter(&before)[..]);
-                    self.spacing.put_token((token, &text), layout, &mut draft, terms)?
-                }
-                (_, known) => known.map(|(_, text)| draft.prepend(&text)).is_some(),
-            };
-            if !fits || draft.len > self.max_length {
-                return Ok(None);
-            }
-        }
-        Ok(Some(draft.chars().collect()))
-    }
-}
-
-/// The lookaheads that `pieces` end with, as far as they are known.
-fn lookaheads(pieces: &[Piece], terms: &mut Terms) -> Result<Vec<Forbidden<String>>, Limit> {
-    let last = pieces.iter().rev().map_while(|piece| match piece {
-        Piece::Not(forbidden) => Some(forbidden.known(terms).transpose()),
-        _ => None,
-    });
-    last.flatten().collect()
 }
