@@ -16,6 +16,8 @@ use crate::sentences::{PART_SIZE, mutant, proof_of};
 const MAX_TRIES: usize = 20_000;
 /// The steps in which draws and mutants have to give a shorter one, once no other move is left.
 const RANDOM_STEPS: u64 = 200_000;
+/// The most characters in a row that are dropped from the text.
+const MAX_DROPPED: usize = 4;
 /// The members that others are renamed to.
 const PLAIN_WORDS: [&str; 11] = ["0", "1", "2", "a", "b", "c", "d", "A", "B", "C", "D"];
 
@@ -179,14 +181,18 @@ impl<'a> Shrinker<'a> {
         Ok(false)
     }
 
-    /// Spare layout goes last, and whatever else a partial proof does not hold.
+    /// Spare layout goes last, and then any few characters that no move on the proof could take out.
     fn drop_characters(&mut self) -> Result<(), Limit> {
-        for (at, character) in self.best.0.clone().char_indices().rev() {
-            let (before, after) = (&self.best.0[..at], &self.best.0[at + character.len_utf8()..]);
-            // A lexer may tell two words apart without a space, but a reader does not.
-            let joins_words = before.ends_with(is_in_word) && after.starts_with(is_in_word);
-            if !(character.is_whitespace() && joins_words) {
-                self.breaks(&[before, after].concat())?;
+        for count in 1..=MAX_DROPPED {
+            for (at, _) in self.best.0.clone().char_indices().rev() {
+                let (before, rest) = self.best.0.split_at(at);
+                let (dropped, after) =
+                    rest.split_at(rest.chars().take(count).map(char::len_utf8).sum());
+                // A lexer may tell two words apart without a space, but a reader does not.
+                let joins_words = before.ends_with(is_in_word) && after.starts_with(is_in_word);
+                if !(dropped.contains(char::is_whitespace) && joins_words) {
+                    self.breaks(&[before, after].concat())?;
+                }
             }
         }
         Ok(())

@@ -68,6 +68,19 @@ fn a_counterexample_is_shrunk_within_lists_and_to_plain_names() {
     assert_eq!(finding.counterexample().unwrap().input(), "a(a(a,b))");
 }
 
+/// No rule of `Sum` stands for a text alone, so there is no sum to put in the place of the whole.
+#[test]
+fn a_counterexample_loses_the_operands_that_play_no_part() {
+    let grammar = parse(
+        "Layout: / /   Text ::= /'[a-z]*'/   <Atom, Zero> -> `0`   <Atom, Text[&t]> -> <Text, &t>
+         <Sum, &a> -> <Atom, &a>   <Sum, &a &b> -> <Sum, &a> `+` <Atom, &b>
+         Never: <Sum, &all> => <Has[&all]>   <Has[* Text[\"'slip'\"] *], #> -> #
+         Accept: \"0 + 0 + 'slip' + 0\"",
+    );
+    let finding = grammar.properties()[0].run(&Trials::default().cases(10), &limits());
+    assert_eq!(finding.counterexample().unwrap().input(), "'slip'");
+}
+
 #[test]
 fn the_sound_lambda_calculus_passes_and_every_rule_of_it_is_used() {
     let property = &load("tests/cases/properties/stlc.rag").properties()[0];
