@@ -227,6 +227,7 @@ impl Builder<'_> {
             self.terms.undo(&empty);
             result?;
         }
+        drop((self.goals, self.solutions));
         self.outline.measure(self.definition, &mut self.terms.work.budget)?;
         Ok(self.outline)
     }
