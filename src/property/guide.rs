@@ -16,7 +16,7 @@ use super::features::{Feature, Features};
 use crate::engine::Runner;
 use crate::generate::{Aim, Drawer, PartialProof};
 use crate::limits::{Budget, Limit, bytes_of};
-use crate::sentences::{MAX_LENGTH, PART_SIZE, mutant, proof_of};
+use crate::sentences::{MAX_LENGTH, mutant, proof_of};
 
 /// The most features that are told apart, and the most names that a specimen keeps.
 const MAX_FEATURES: usize = 20_000;
@@ -108,10 +108,6 @@ impl Guide {
             Some(proof) => proof,
             none => none.insert(proof_of(text, runner, drawer, budget)?),
         };
-        mutant(
-            Aim { given: Some(proof), names, ..Aim::new(&runner.start, PART_SIZE) },
-            drawer,
-            budget,
-        )
+        mutant(proof, Aim { names, ..Aim::new(&runner.start, 0) }, drawer, budget)
     }
 }

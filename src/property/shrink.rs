@@ -10,7 +10,7 @@ use super::examiner::{Breach, Examiner, Judged};
 use super::search::MAX_LEADS;
 use crate::generate::{Aim, Drawer, PartialProof};
 use crate::limits::{Budget, Limit};
-use crate::sentences::{PART_SIZE, mutant, proof_of};
+use crate::sentences::{mutant, proof_of};
 
 /// The most proofs that are tried.
 const MAX_TRIES: usize = 20_000;
@@ -56,8 +56,10 @@ impl<'a> Shrinker<'a> {
                     (1 + dice.below(self.proof.nodes.len() / 2), dice.below(MAX_LEADS));
                 (self.drawer.draw(Aim { leads, ..Aim::new(start, size) }, self.budget)?, 2 * best)
             } else {
-                let aim = Aim { given: Some(&self.proof), ..Aim::new(start, PART_SIZE) };
-                (mutant(aim, self.drawer, self.budget)?, best + best / 8)
+                (
+                    mutant(&self.proof, Aim::new(start, 0), self.drawer, self.budget)?,
+                    best + best / 8,
+                )
             };
             self.tries += 1;
             if let Some(text) = text.filter(|it| self.order(it).0 <= most)

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use mutation::{MAX_LENGTH, PART_SIZE, mutant, proof_of, tests_of};
+pub(crate) use mutation::{MAX_LENGTH, mutant, proof_of, tests_of};
 pub(crate) use proposer::{Proposer, Size};
 
 use crate::algebra::Answer;
@@ -234,14 +234,14 @@ impl Sentences {
     }
 
     fn list(&mut self, budget: &mut Budget) -> Result<Progress, Limit> {
-        let precision = match &self.value {
-            Some(pattern) if pattern.is_whole() => Precision::Solutions,
-            Some(_) => Precision::Values,
-            None => Precision::Syntax,
-        };
         let outline = match &mut self.outline {
             Some(outline) => outline,
             none => {
+                let precision = match &self.value {
+                    Some(pattern) if pattern.is_whole() => Precision::Solutions,
+                    Some(_) => Precision::Values,
+                    None => Precision::Syntax,
+                };
                 none.insert(Outline::new(&self.runner, (self.value.as_ref(), precision), budget)?)
             }
         };

@@ -14,7 +14,7 @@ use crate::limits::{Budget, Limit};
 const MAX_TESTS: usize = 32;
 pub(crate) const MAX_LENGTH: usize = 400;
 /// The most size of a new part.
-pub(crate) const PART_SIZE: usize = 10;
+const PART_SIZE: usize = 10;
 /// How likely it is that a change cuts, wraps, renames and hoists.
 const WEIGHTS: [u64; 4] = [5, 8, 4, 2];
 /// After one change in so many comes another. After one that was not possible, it is the other way round.
@@ -41,13 +41,14 @@ pub(crate) fn proof_of(
     Ok(outcome.derivations().first().map(|it| drawer.partial_proof(it)).unwrap_or_default())
 }
 
-/// A text for the proof that `aim` gives, after a change or a few. Each new part has up to its size.
+/// A text for `proof` after a change or a few. The rest of `aim` is kept to, but for its size.
 pub(crate) fn mutant(
+    proof: &PartialProof,
     aim: Aim,
     drawer: &mut Drawer,
     budget: &mut Budget,
 ) -> Result<Option<String>, Limit> {
-    let mut proof = aim.given.cloned().unwrap_or_default();
+    let mut proof = proof.clone();
     if drawer.is_testing && !drawer.dice.one_in(KEEPS_MINORS) {
         drawer.cut_minors(&mut proof, 1);
     }
@@ -63,7 +64,7 @@ pub(crate) fn mutant(
             break;
         }
     }
-    let size = drawer.dice.below(aim.size);
+    let size = drawer.dice.below(PART_SIZE);
     drawer.draw(Aim { given: Some(&proof), size, ..aim }, budget)
 }
 

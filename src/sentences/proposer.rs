@@ -1,6 +1,6 @@
 //! Random texts for a caller that wants many different sentences: which sizes, and from what source.
 
-use super::mutation::{PART_SIZE, mutant, proof_of, tests_of};
+use super::mutation::{mutant, proof_of, tests_of};
 use crate::engine::Runner;
 use crate::generate::{Aim, Drawer, PartialProof};
 use crate::limits::{Budget, Limit};
@@ -71,9 +71,9 @@ impl Proposer {
                     none.insert(proofs.collect::<Result<_, _>>()?)
                 }
             };
-            if let given @ Some(_) = drawer.dice.pick(examples) {
+            if let Some(example) = drawer.dice.pick(examples) {
                 self.was_drawn = false;
-                return mutant(Aim { given, size: PART_SIZE, ..aim }, drawer, budget);
+                return mutant(example, aim, drawer, budget);
             }
         }
         let size = match size {
